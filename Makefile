@@ -1,0 +1,44 @@
+# Each target installs what it needs. `demo`, `test` and `lint` need only Python 3.11 or later.
+PYTHON ?= python3
+CONDA ?= $(firstword $(foreach name,micromamba mamba conda,$(shell command -v $(name))))
+VENV := .venv
+SOLVERS := .conda
+
+.PHONY: demo test test-all lint benchmark clean
+
+demo: $(VENV)/installed
+	$(VENV)/bin/eoq-pyomo compare two-price-1
+
+test: $(VENV)/installed-dev
+	$(VENV)/bin/python -m pytest -n auto
+
+lint: $(VENV)/installed-dev
+	$(VENV)/bin/ruff check .
+	$(VENV)/bin/ruff format --check .
+	$(VENV)/bin/mypy
+
+test-all: $(SOLVERS)/installed
+	PATH="$(CURDIR)/$(SOLVERS)/bin:$$PATH" $(SOLVERS)/bin/python -m pytest -n auto --all-solvers
+
+benchmark: $(SOLVERS)/installed
+	PATH="$(CURDIR)/$(SOLVERS)/bin:$$PATH" $(SOLVERS)/bin/python -m benchmarks.$(or $(NAME),single_item)
+
+clean:
+	rm -rf $(VENV) $(SOLVERS)
+
+$(VENV)/installed: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.12")'
+	$(PYTHON) -m venv $(VENV)
+	$(VENV)/bin/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/installed-dev: $(VENV)/installed
+	$(VENV)/bin/python -m pip install --quiet --editable '.[dev]'
+	touch $@
+
+$(SOLVERS)/installed: environment.yml pyproject.toml
+	@test -n "$(CONDA)" || { echo "This target needs micromamba, mamba or conda: see solvers.md." >&2; exit 1; }
+	rm -rf $(SOLVERS)
+	$(CONDA) env create --yes --quiet --prefix "$(CURDIR)/$(SOLVERS)" --file environment.yml
+	$(SOLVERS)/bin/python -m pip install --quiet --editable '.[dev]'
+	touch $@

@@ -1,0 +1,121 @@
+"""Parameters that a host model supplies as its own variables, Params or expressions."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from math import inf, isfinite
+from typing import Any
+
+from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr
+from pyomo.core import value
+from pyomo.core.base.indexed_component import IndexedComponent
+from pyomo.core.expr.numvalue import NumericValue
+from pyomo.core.expr.visitor import identify_mutable_parameters, identify_variables
+
+from .._errors import InvalidItem, quoted
+from .._items.item import Item
+from .._items.parameters import PARAMETERS, Kind, canonical
+from .._maths.laws import Value, is_constant
+from .._maths.pieces import Range
+
+# These choose the form of an expression, so they must be known when the block is built.
+_STRUCTURAL = ("decay_shape", "impatience", "rented_until", "unit_space")
+_EARNING = (
+    "price",
+    "aged_price",
+    "backorder_price",
+    "demand",
+    "demand_slope",
+    "demand_curvature",
+    "aged_demand",
+)
+
+
+def split(item: Item, parameters: Mapping[str, Any]) -> tuple[Item, dict[str, Any]]:
+    """The item with the plain values applied and a typical value for each of the host's; and those."""
+    plain, hosted = {}, {}
+    for key, given in parameters.items():
+        if isinstance(given, IndexedComponent) and given.is_indexed():
+            raise InvalidItem(f"{key} is given the whole of {given.name}; give one of its members")
+        if not isinstance(given, NumericValue):
+            plain[key] = given
+        elif given.is_constant() or not (variables_in(given) or any(identify_mutable_parameters(given))):
+            plain[key] = value(given)
+        else:
+            hosted[canonical(key)] = given
+    known = {name: given for name, given in hosted.items() if name in item._declaration.parameters}
+    if problems := [fault for name, given in known.items() if (fault := _fault(name, given))]:
+        raise InvalidItem(problems)
+    typical = {name: _stand_in(item, name, given) if name in known else 0 for name, given in hosted.items()}
+    item = item.replace(**plain, **typical) if parameters else item
+    if item._cycle.sense == "cost":
+        earning = [name for name in _EARNING if name in hosted and variables_in(hosted[name])]
+        if earning:
+            raise InvalidItem(
+                f"{' and '.join(earning)} cannot be variable in a model that minimises cost, since it has no "
+                'revenue to trade against; use accounting="cash"'
+            )
+    return item, hosted
+
+
+def variables_in(expression: Any) -> list[Any]:
+    return list(identify_variables(expression, include_fixed=True))
+
+
+def can_be_reset(expression: Any) -> bool:
+    """Whether its range can change after the block is built, through a Param or a fixed variable."""
+    if any(True for _ in identify_mutable_parameters(expression)):
+        return True
+    return any(variable.fixed and None in variable.bounds for variable in variables_in(expression))
+
+
+def range_now(expression: Any, *, as_fixed: bool = False) -> Range:
+    """The range of an expression. A fixed variable counts as free within its bounds, if it has them."""
+    if is_constant(expression):
+        return expression, expression
+    low, high = compute_bounds_on_expr(expression, ignore_fixed=not as_fixed)
+    if (low is None or high is None) and not as_fixed:
+        return range_now(expression, as_fixed=True)
+    return -inf if low is None else low, inf if high is None else high
+
+
+def value_now(name: str, expression: Value) -> float:
+    """Its current value, brought back from any hair by which a solver overstepped 0."""
+    number = float(value(expression))
+    return number if PARAMETERS[name].signed else max(number, 0.0)
+
+
+def _fault(name: str, given: Any) -> str | None:
+    if not PARAMETERS[name].is_number or name in _STRUCTURAL:
+        return (
+            f"{name} decides the form of the block, so it must be a plain value and not {quoted(str(given))}"
+        )
+    for variable in variables_in(given):
+        if None in variable.bounds and not variable.fixed:
+            side = "lower and upper bounds" if variable.lb is variable.ub is None else "both of its bounds"
+            return f"{name} depends on the variable {variable.name}, which needs {side}; give it bounds=(low, high)"
+    try:
+        low, high = range_now(given)
+    except ValueError:
+        return f"{name} depends on a Param that has no value yet; give it one before the block is built"
+    if not (isfinite(low) and isfinite(high)):
+        return f"{name} = {quoted(str(given))} has no finite range; tighten the bounds of its variables"
+    if high < 0 and not PARAMETERS[name].signed:
+        return f"{name} = {quoted(str(given))} is negative throughout its range"
+    return None
+
+
+def _stand_in(item: Item, name: str, expression: Any) -> float:
+    """A value to size the block by: the current one where it is usable, else the item's or the midpoint."""
+    parameter = PARAMETERS[name]
+    low, high = range_now(expression)
+    low = low if parameter.signed else max(low, 0.0)
+    high = min(high, 1.0) if parameter.kind is Kind.SHARE else high
+    has_value = all(variable.value is not None for variable in variables_in(expression))
+    own = getattr(item, name)
+    for candidate in (value(expression) if has_value else None, own, (low + high) / 2):
+        if candidate is not None and low <= candidate <= high:
+            candidate = 0.0 if abs(candidate) < 1e-20 else candidate
+            if candidate > 1e-3 * high or not parameter.positive:
+                return float(candidate)
+    return float(own or 1.0)

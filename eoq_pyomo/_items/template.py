@@ -1,0 +1,99 @@
+"""Item files to start from."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from .loading import model_class
+from .parameters import PARAMETERS, Kind
+
+# An invented yoghurt. Values that a model lacks are left out, and the rest of EXAMPLES is commented out.
+_ORDINARY = {
+    "name": "Yoghurt",
+    "order_cost": 40,
+    "unit_cost": 1.2,
+    "price": 2.0,
+    "aged_price": 1.6,
+    "holding_cost": "0.02/week",
+    "demand": "350/week",
+    "fresh_period": "7 days",
+    "decay_rate": "2%/day",
+    "credit_period": "30 days",
+    "interest_charged": "10%",
+    "interest_earned": "4%",
+    "shelf_life": "21 days",
+}
+_BY_MODEL: dict[str, dict[str, Any]] = {
+    "two-price": {"aged_price": 1.9, "order_cost": 60},
+    "partial-backlog": {"backorder_cost": "0.3/day", "lost_sale_cost": 0.8, "impatience": "50%/day"},
+    "two-warehouse": {
+        "aged_price": 1.9,
+        "order_cost": 60,
+        "owned_capacity": 300,
+        "rented_holding_cost": "0.03/week",
+    },
+    "two-level-credit": {"stock_effect": "1%/week", "customer_credit_period": "5 days"},
+    "rising-decay": {"decay_growth": "0.5%/day"},
+}
+_EXAMPLES = {
+    "time_unit": "year",
+    "backorder_price": 1.8,
+    "holding_cost_slope": 0,
+    "demand_slope": 0,
+    "demand_curvature": 0,
+    "aged_demand": "300/week",
+    "stock_effect": "1%/week",
+    "decay_growth": "0.1%/day",
+    "decay_shape": 1,
+    "allow_shortage": True,
+    "backorder_cost": "0.3/day",
+    "lost_sale_cost": 0.5,
+    "impatience": "50%/day",
+    "backlog_fraction": "80%",
+    "backlog_shape": "exponential",
+    "customer_credit_period": "5 days",
+    "rented_holding_cost": "0.03/week",
+    "rented_decay_rate": "1%/day",
+    "rented_until": "2 days",
+    "owned_capacity": 300,
+    "cycle_length": "14 days",
+    "max_cycle": "28 days",
+    "max_stock": 1000,
+    "unit_space": 1,
+    "accounting": "cash",
+    "sense": "profit",
+}
+
+
+def template(model: str | None = None) -> str:
+    """A file for this model that lists all its parameters; or, for no model, a short `general` one."""
+    declaration = model_class(model or "general")._declaration
+    values = _ORDINARY | _BY_MODEL.get(declaration.name, {})
+    names = [name for name in declaration.parameters if PARAMETERS[name].kind is not Kind.LAW]
+    lines = [
+        f"# {declaration.summary}",
+        '# A plain number is in years or per year. You may name the period instead: "30 days", "100/week".',
+        "# Save this as item.toml, change the values, and run: eoq-pyomo solve item.toml",
+        "",
+        f'model = "{declaration.name}"',
+        *commented({name: values[name] for name in names if name in values}),
+        "",
+    ]
+    if model is None:
+        lines.append(
+            "# `eoq-pyomo new general` lists the other parameters: shortages, limits, a rented store."
+        )
+    else:
+        optional = commented({name: _EXAMPLES[name] for name in names if name not in values})
+        lines += ["# Optional, with example values:", *(f"# {line}" for line in optional)]
+    return "\n".join([*lines, ""])
+
+
+def commented(values: Mapping[str, Any]) -> list[str]:
+    """TOML lines, each with its parameter's meaning."""
+    lines = {name: f"{name} = {json.dumps(value)}" for name, value in values.items()}
+    return [
+        line if name == "name" else f"{line:<34} # {PARAMETERS[name].meaning}" for name, line in lines.items()
+    ]

@@ -1,0 +1,85 @@
+"""From the names and values that a user gives to checked values, with every fault reported at once."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from .._errors import InvalidItem, quoted
+from .checks import faults, missing, sentences
+from .declaration import Declaration
+from .parameters import PARAMETERS, Kind, canonical, nearest
+from .published import read_published
+from .user_laws import law_faults
+from .values import BadValue, read
+
+_MOST_PROBLEMS = 60
+
+
+def by_canonical_name(values: Mapping[Any, Any], problems: list[str]) -> dict[str, tuple[str, Any]]:
+    """Each value that is not None, with its name as typed, under its canonical name."""
+    found: dict[str, tuple[str, Any]] = {}
+    for key, value in values.items():
+        name = canonical(str(key))
+        if name in found:
+            problems.append(f"{quoted(found[name][0])} and {quoted(key)} are the same parameter; keep one")
+        elif value is not None or name not in (*PARAMETERS, "published"):
+            found[name] = (str(key), value)
+    return found
+
+
+def validate(model: Declaration, values: Mapping[Any, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The given parameters as typed, and in the item's own units. Raises `InvalidItem`."""
+    problems: list[str] = []
+    typed: dict[str, Any] = {}
+    for name, (key, value) in by_canonical_name(values, problems).items():
+        if name in model.parameters or name == "published":
+            typed[name] = value
+        elif name != "model" or canonical(str(value)) != canonical(model.name):
+            problems.append(_unknown(model, key))
+        if len(problems) >= _MOST_PROBLEMS:
+            raise InvalidItem([*problems, "and perhaps more; is this an item at all?"])
+    given = _read_all(typed, problems)
+    problems += missing(model, typed, model.resolve({k: v for k, v in given.items() if isinstance(v, str)}))
+    problems += _combined_faults(model, typed, given)
+    if problems:
+        raise InvalidItem(problems)
+    if "published" in given:
+        typed["published"] = given["published"]
+    return typed, given
+
+
+def _read_all(typed: dict[str, Any], problems: list[str]) -> dict[str, Any]:
+    given: dict[str, Any] = {}
+    # The unit and the Weibull shape say how other values convert, so they are read first.
+    for name in sorted(typed, key=lambda name: name not in ("time_unit", "decay_shape")):
+        if name == "published":
+            given[name] = read_published(typed[name], problems)
+            continue
+        per_time = given.get("decay_shape") if name in ("decay_rate", "rented_decay_rate") else None
+        try:
+            given[name] = read(PARAMETERS[name], typed[name], given.get("time_unit", "year"), per_time)
+        except BadValue as error:
+            problems.append(f"{name} {error}")
+    return given
+
+
+def _combined_faults(model: Declaration, typed: dict[str, Any], given: dict[str, Any]) -> list[str]:
+    """Faults between the values that could be read. NaN stands for the others, and fails no comparison."""
+    unread = {name for name in (*typed, "order_cost", "unit_cost", "demand") if name not in given}
+    if any(PARAMETERS[name].kind in (Kind.WORD, Kind.LAW) for name in unread):
+        return []
+    cycle = model.cycle(given | {name: float("nan") for name in unread if PARAMETERS[name].is_number})
+    return (list(law_faults(cycle)) if cycle.has_user_laws else []) or sentences(faults(cycle, typed))
+
+
+def _unknown(model: Declaration, key: str) -> str:
+    name = canonical(key)
+    if name == "model":
+        return f"model must be {model.name} here; use load to build an item of another model"
+    if name in PARAMETERS:
+        where = "two-warehouse" if name == "rented_until" else "general"
+        return f'{name} is not a parameter of {model.name}; remove it, or use model = "{where}"'
+    guess = nearest(key, list(model.parameters))
+    fix = f"did you mean {guess}?" if guess else f"`eoq-pyomo new {model.name}` lists them"
+    return f"{quoted(key)} is not a parameter; {fix}"

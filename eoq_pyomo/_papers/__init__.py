@@ -1,0 +1,1 @@
+"""The papers' own methods, and how they compare with the exact answer."""

@@ -1,0 +1,1 @@
+"""Running solvers on Pyomo models. Nothing here knows about inventory."""

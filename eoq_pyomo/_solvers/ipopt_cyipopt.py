@@ -1,0 +1,120 @@
+"""Ipopt through cyipopt, with CasADi's derivatives.
+
+Pyomo's own cyipopt interface needs a compiled library that neither pip nor conda-forge installs.
+"""
+
+from __future__ import annotations
+
+from contextlib import nullcontext
+from functools import cache
+from typing import Any
+
+import casadi
+import numpy as np
+from pyomo.common.tee import capture_output
+
+from .graph import Graph
+from .ipopt import Reply, outcome_of, with_run_options
+from .nl import Floats, NlFile, Request
+from .run import Outcome, Settings
+
+
+@cache
+def version() -> str | None:
+    try:
+        import cyipopt
+    except (ImportError, OSError, ValueError):  # absent, or built against other libraries
+        return None
+    return f"{'.'.join(map(str, cyipopt.IPOPT_VERSION))} in cyipopt {cyipopt.__version__}"
+
+
+class Engine:
+    def __init__(self, program: NlFile) -> None:
+        self.graph = Graph(program)
+        self._callbacks = _Callbacks(self.graph.problem)
+
+    def __call__(self, request: Request, settings: Settings) -> Reply:
+        import cyipopt
+
+        given = self.graph.arguments(request)
+        self._callbacks.use(given["p"])
+        bounds = {"lb": given["lbx"], "ub": given["ubx"], "cl": given["lbg"], "cu": given["ubg"]}
+        problem = cyipopt.Problem(len(given["x0"]), len(given["lbg"]), self._callbacks, **bounds)
+        for name, setting in ({"option_file_name": ""} | with_run_options(settings)).items():
+            if not _accepts(problem, name, setting):
+                return Reply(Outcome("failed", f"Ipopt refused the option {name}"), request.start)
+        x, found = problem.solve(given["x0"])
+        return self.graph.reply(request, outcome_of(found["status"]), x, found["obj_val"], found["mult_g"])
+
+
+_ACCEPTED: set[str] = set()
+
+
+def _accepts(problem: Any, name: str, setting: Any) -> bool:
+    """Set an option. Ipopt prints a refusal from C, so the first try of each is made with output captured."""
+    key = (
+        name
+        if name == "max_wall_time" and isinstance(setting, float) and setting > 0
+        else f"{name}={setting!r}"
+    )
+    with nullcontext() if key in _ACCEPTED else capture_output(capture_fd=True):
+        # cyipopt chooses the option's type by the value's, and 1 may be meant as 1.0.
+        for form in (setting, float(setting)) if isinstance(setting, int) else (setting,):
+            try:
+                problem.add_option(name, form)
+            except (TypeError, OverflowError):
+                continue
+            if form is setting:
+                _ACCEPTED.add(key)
+            return True
+    return False
+
+
+class _Callbacks:
+    """The functions that cyipopt asks for, under the names that it gives them."""
+
+    def __init__(self, problem: dict[str, Any]) -> None:
+        x, p, f, g = (problem[key] for key in "xpfg")
+        weight, multipliers = casadi.SX.sym("weight"), casadi.SX.sym("multipliers", g.numel())
+        jacobian = casadi.jacobian(g, x)
+        hessian = casadi.tril(casadi.hessian(weight * f + casadi.dot(multipliers, g), x)[0])
+        self._structures = jacobian.sparsity().get_triplet(), hessian.sparsity().get_triplet()
+        outputs = {"f": f, "gradient": casadi.densify(casadi.gradient(f, x)), "g": g, "jacobian": jacobian}
+        self._functions = {name: casadi.Function(name, [x, p], [output]) for name, output in outputs.items()}
+        self._functions["h"] = casadi.Function("h", [x, p, weight, multipliers], [hessian])
+
+    def use(self, parameters: Floats) -> None:
+        self._parameters = parameters
+
+    def _call(self, name: str, x: Floats, *more: Any) -> Floats:
+        # Buffers spare the conversion to and from CasADi's matrices, which costs more than the function.
+        function = self._functions[name]
+        buffer, evaluate = function.buffer()
+        inputs = [np.ascontiguousarray(array, dtype=float) for array in (x, self._parameters, *more)]
+        for position, array in enumerate(inputs):
+            buffer.set_arg(position, memoryview(array))
+        output = np.zeros(function.nnz_out(0))
+        buffer.set_res(0, memoryview(output))
+        evaluate()
+        return output
+
+    def objective(self, x: Floats) -> float:
+        return float(self._call("f", x)[0])
+
+    def gradient(self, x: Floats) -> Floats:
+        return self._call("gradient", x)
+
+    def constraints(self, x: Floats) -> Floats:
+        return self._call("g", x)
+
+    def jacobian(self, x: Floats) -> Floats:
+        return self._call("jacobian", x)
+
+    def hessian(self, x: Floats, multipliers: Floats, weight: float) -> Floats:
+        return self._call("h", x, weight, multipliers)
+
+    def jacobianstructure(self) -> Any:
+        return self._structures[0]
+
+    def hessianstructure(self) -> Any:
+        return self._structures[1]

@@ -1,0 +1,126 @@
+"""A nonlinear program in AMPL's .nl format, which every route to Ipopt starts from."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import inf
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from pyomo.core import ConcreteModel, ConstraintList, Objective
+from pyomo.repn.plugins.nl_writer import NLWriter
+
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+
+class Bounds(NamedTuple):
+    lower: Floats
+    upper: Floats
+
+    def copy(self) -> Bounds:
+        return Bounds(self.lower.copy(), self.upper.copy())
+
+
+@dataclass(frozen=True)
+class Request:
+    """One run of a program. The scales are typical sizes, by which Ipopt's view of it is divided."""
+
+    start: Floats
+    columns: Bounds
+    rows: Bounds
+    column_scale: Floats
+    row_scale: Floats
+    objective_scale: float
+    prices: Floats | None = None
+    """Adds prices · rows to the objective. Only the routes that run in this process can."""
+
+
+class NlFile:
+    """Minimise `objective` subject to `constraints`, which are Pyomo's relational expressions.
+
+    They are written from a scratch model, so the user's suffixes and other objectives cannot leak in.
+    Integer variables are written too; it is for the caller to fix or refuse them.
+    """
+
+    def __init__(self, objective: Any, constraints: Sequence[Any]) -> None:
+        scratch = ConcreteModel()
+        scratch.objective = Objective(expr=objective)
+        scratch.rows = ConstraintList(starting_index=0)
+        for constraint in constraints:
+            scratch.rows.add(constraint)
+        stream = io.StringIO()
+        written = NLWriter().write(
+            scratch, stream, linear_presolve=False, scale_model=False, skip_trivial_constraints=False
+        )
+        self.text: str = stream.getvalue()
+        self.variables: list[Any] = written.variables
+        self.external_libraries: list[str] = written.external_function_libraries
+        self.source_of_row = np.array([row.index() for row in written.constraints], dtype=int)
+        """For each row, its position in `constraints`."""
+        self._read_numbers()
+
+    def _read_numbers(self) -> None:
+        nonlinear_rows = int(self.text.split("\n", 3)[2].split()[0])
+        self._start_at = self.text.rindex("\nx") + 1
+        lines = self.text[self._start_at :].split("\n")
+        rows, columns = len(self.source_of_row), len(self.variables)
+        r = lines.index("r") + 1
+        self.rows = _read_bounds(lines[r : r + rows])
+        self.columns = _read_bounds(lines[r + rows + 1 : r + rows + 1 + columns])
+        self._sparsity = lines[r + rows + 1 + columns :]
+        self.is_linear: Mask = np.arange(rows) >= nonlinear_rows
+        entries, row = [], None
+        for line in self._sparsity:
+            if line[:1] in ("J", "G", ""):
+                row = int(line[1:].split()[0]) if line[:1] == "J" else None
+            elif row is not None:
+                column, coefficient = line.split()
+                entries.append((row, int(column), float(coefficient)))
+        table = np.array(entries, dtype=float).reshape(-1, 3)
+        self.entry_row, self.entry_column = table[:, 0].astype(int), table[:, 1].astype(int)
+        self.entry_coefficient = table[:, 2]
+        """The linear part of each entry of the Jacobian."""
+
+    def per_row(self, entries: Any) -> Floats:
+        """The sum of each row's entries."""
+        return np.bincount(self.entry_row, entries, minlength=len(self.source_of_row)).astype(float)
+
+    def text_for(self, request: Request) -> str:
+        """The file with this request's start, bounds and scales in place of its own."""
+        *header, body = self.text[: self._start_at].split("\n", 10)
+        lines = header
+        for kind, scales in enumerate(
+            (request.column_scale, request.row_scale, [request.objective_scale]), 4
+        ):
+            if len(scales):
+                lines += [f"S{kind} {len(scales)} scaling_factor", *_numbered(1 / np.asarray(scales))]
+        lines += [body.rstrip("\n"), f"x{len(request.start)}", *_numbered(request.start)]
+        lines += ["r", *_written_bounds(request.rows), "b", *_written_bounds(request.columns)]
+        return "\n".join([*lines, *self._sparsity])
+
+
+def _numbered(values: Floats) -> list[str]:
+    return [f"{index} {value!r}" for index, value in enumerate(values.tolist())]
+
+
+def _read_bounds(lines: list[str]) -> Bounds:
+    def pair(kind: str, first: str = "0", second: str = "0") -> tuple[float, float]:
+        a, b = float(first), float(second)
+        return {"0": (a, b), "1": (-inf, a), "2": (a, inf), "3": (-inf, inf), "4": (a, a)}[kind]
+
+    return Bounds(*np.array([pair(*line.split()) for line in lines], dtype=float).reshape(-1, 2).T.copy())
+
+
+def _written_bounds(bounds: Bounds) -> list[str]:
+    def line(lower: float, upper: float) -> str:
+        if lower == -inf:
+            return "3" if upper == inf else f"1 {upper!r}"
+        return (
+            f"2 {lower!r}" if upper == inf else f"4 {lower!r}" if lower == upper else f"0 {lower!r} {upper!r}"
+        )
+
+    return list(map(line, bounds.lower.tolist(), bounds.upper.tolist()))

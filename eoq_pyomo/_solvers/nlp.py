@@ -1,0 +1,151 @@
+"""A Pyomo NLP that is compiled once and solved by Ipopt many times, with rows switched on and off."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from math import inf
+from typing import Any
+
+import numpy as np
+from pyomo.core import value
+
+from .ipopt import Route
+from .nl import Bounds, Floats, Mask, NlFile, Request
+from .presolve import can_hold, fold, release
+from .run import OUT_OF_TIME, Outcome, Settings
+
+_INFEASIBLE = Outcome("infeasible", "the constraints contradict one another")
+_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Answer:
+    outcome: Outcome
+    point: Floats
+    objective: float = inf
+    multipliers: Floats | None = None
+    """By row: the objective plus multipliers · rows is stationary."""
+
+
+class Nlp:
+    """Minimises `objective`. Masks over rows follow `program`'s order; `rows_of` converts to it."""
+
+    def __init__(self, route: Route, objective: Any, constraints: Sequence[Any]) -> None:
+        self._objective, self._constraints = objective, constraints
+        self.program = NlFile(objective, [constraint.expr for constraint in constraints])
+        self.route = route
+        self.column_of = {id(variable): column for column, variable in enumerate(self.program.variables)}
+        self._engines: dict[str, Any] = {}
+
+    def rows_of(self, by_constraint: Any) -> Any:
+        return np.asarray(by_constraint)[self.program.source_of_row]
+
+    def constraint_in(self, row: int) -> Any:
+        return self._constraints[self.program.source_of_row[row]]
+
+    def current_point(self) -> Floats:
+        """The variables' values, with 0 for those that have none."""
+        return np.array([variable.value or 0.0 for variable in self.program.variables], dtype=float)
+
+    def load(self, point: Floats) -> None:
+        for variable, number in zip(self.program.variables, point.tolist(), strict=True):
+            variable.set_value(number, skip_validation=True)
+
+    def column_scales(self, sizes: Mapping[int, float]) -> Floats:
+        """A scale for each column, from the typical sizes of some variables by their `id`."""
+        return np.array([sizes.get(id(variable), 1.0) for variable in self.program.variables], dtype=float)
+
+    def solve(
+        self,
+        settings: Settings,
+        start: Floats,
+        *,
+        enforced: Mask | None = None,
+        needs_multiplier: Mask | None = None,
+        columns: Bounds | None = None,
+        column_scale: Floats | None = None,
+        objective_scale: float = 1.0,
+        prices: Floats | None = None,
+    ) -> Answer:
+        """One run, with the `enforced` rows alone. It may leave any values in the Pyomo variables."""
+        program = self.program
+        if settings.seconds_left <= 0:
+            return Answer(OUT_OF_TIME, start)
+        columns, rows = (columns or program.columns).copy(), program.rows.copy()
+        scale = np.ones_like(start) if column_scale is None else column_scale
+        row_scale = np.ones_like(rows.lower) if column_scale is None else self._row_scales(scale)
+        if enforced is not None:
+            release(rows, ~enforced)
+        may_fold = np.ones_like(program.is_linear) if needs_multiplier is None else ~needs_multiplier
+        if (columns.lower > columns.upper).any() or not fold(program, columns, rows, may_fold, scale):
+            return Answer(_INFEASIBLE, start)
+        start = np.clip(start, *columns)
+        if not can_hold(program, columns, rows) or not self._drop_settled_rows(start, columns, rows):
+            return Answer(_INFEASIBLE, start)
+        if (columns.lower == columns.upper).all():
+            self.load(start)
+            return Answer(Outcome("optimal"), start, value(self._objective), np.zeros_like(rows.lower))
+        request = Request(start, columns, rows, scale, row_scale, objective_scale, prices)
+        outcome, point, objective, multipliers = self.engine(in_process=prices is not None)(request, settings)
+        point = np.clip(point, *columns)
+        if outcome.status != "optimal":
+            return Answer(outcome, point)
+        if not np.isfinite(point).all():
+            return Answer(Outcome("failed", "Ipopt's answer is not a number"), start)
+        if objective is None:
+            self.load(point)
+            objective = value(self._objective)
+        return Answer(outcome, point, objective, multipliers)
+
+    def engine(self, *, in_process: bool = False) -> Any:
+        """The route's compiled form of the program."""
+        route = self.route.in_process() if in_process else self.route
+        if route.name not in self._engines:
+            self._engines[route.name] = route.compile(self.program)
+        return self._engines[route.name]
+
+    def disagreement(self, answer: Answer, enforced: Mask | None = None) -> str | None:
+        """Load an answer and check it against the Pyomo model itself. None if it stands."""
+        self.load(answer.point)
+        try:
+            objective = value(self._objective)
+            rows = range(len(self.program.is_linear)) if enforced is None else np.flatnonzero(enforced)
+            broken = next((c for c in map(self.constraint_in, rows) if not _holds(c, 100 * _TOLERANCE)), None)
+        except (ArithmeticError, TypeError, ValueError) as error:
+            return f"the model cannot be evaluated at the solver's answer ({error})"
+        if broken is not None:
+            return f"the solver's answer breaks the constraint {broken.name}"
+        if abs(objective - answer.objective) > 100 * _TOLERANCE * max(1.0, abs(objective)):
+            return f"the solver's objective, {answer.objective:g}, is not the model's, {objective:g}"
+        return None
+
+    def _row_scales(self, column_scale: Floats) -> Floats:
+        """The size of each row's bound or of its largest linear term."""
+        program = self.program
+        sizes = np.maximum(*(np.where(np.isfinite(side), np.abs(side), 0.0) for side in program.rows))
+        terms = np.abs(program.entry_coefficient) * column_scale[program.entry_column]
+        np.maximum.at(sizes, program.entry_row, terms)
+        # A row that sums many variables would otherwise be nearly flat in each.
+        sizes /= np.maximum(program.per_row(np.ones_like(terms)) / 10, 1.0)
+        return np.where(sizes > 0, sizes, 1.0)
+
+    def _drop_settled_rows(self, point: Floats, columns: Bounds, rows: Bounds) -> bool:
+        """Release the rows that have no free variable. False if one of them is broken."""
+        program = self.program
+        settled = program.per_row((columns.lower < columns.upper)[program.entry_column]) == 0
+        to_check = np.flatnonzero(settled & ~program.is_linear & ((rows.lower > -inf) | (rows.upper < inf)))
+        release(rows, settled)
+        if to_check.size:
+            self.load(point)
+        return all(_holds(self.constraint_in(row), 1e-3 * _TOLERANCE) for row in to_check)
+
+
+def _holds(constraint: Any, tolerance: float) -> bool:
+    lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
+    level = value(body)
+    excess = max(0.0 if lower is None else lower - level, 0.0 if upper is None else level - upper)
+    if excess <= tolerance * max(1.0, abs(level)):
+        return True
+    terms = body.args if getattr(body, "is_expression_type", bool)() else ()
+    return bool(excess <= tolerance * max((abs(value(term)) for term in terms), default=0.0))

@@ -1,0 +1,56 @@
+"""What the linear rows of a program settle before any solver runs.
+
+Choosing a disjunct pins variables to their bounds. Left as rows, those pins leave an interior-point
+method no interior.
+"""
+
+from __future__ import annotations
+
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from .nl import Bounds, Floats, Mask, NlFile
+
+_TOLERANCE = 1e-9
+
+
+def fold(program: NlFile, columns: Bounds, rows: Bounds, may_fold: Mask, scale: Floats) -> bool:
+    """Turn linear rows of one free variable into bounds, in place. False if the bounds then cross."""
+    row, column, coefficient = program.entry_row, program.entry_column, program.entry_coefficient
+    while True:
+        is_free = (columns.lower < columns.upper)[column]
+        binds = (rows.lower > -inf) | (rows.upper < inf)
+        single = binds & may_fold & program.is_linear & (program.per_row(is_free) == 1)
+        entries = np.flatnonzero(single[row] & is_free & (coefficient != 0))
+        if not entries.size:
+            return True
+        settled = program.per_row(coefficient * np.where(is_free, 0.0, columns.lower[column]))
+        ends = [(side - settled)[row[entries]] / coefficient[entries] for side in rows]
+        np.maximum.at(columns.lower, column[entries], np.minimum(*ends))
+        np.minimum.at(columns.upper, column[entries], np.maximum(*ends))
+        release(rows, row[entries])
+        width = columns.upper - columns.lower
+        if (width < -_TOLERANCE * scale).any():
+            return False
+        pinned = width <= 1e-4 * _TOLERANCE * scale
+        columns.upper[pinned] = columns.lower[pinned]
+
+
+def can_hold(program: NlFile, columns: Bounds, rows: Bounds) -> bool:
+    """Whether each linear row, taken alone, can be met within the variables' bounds."""
+    coefficient = program.entry_coefficient
+    with np.errstate(invalid="ignore"):
+        ends = [np.where(coefficient == 0, 0.0, coefficient * side[program.entry_column]) for side in columns]
+    least, most = np.minimum(*ends), np.maximum(*ends)
+    too_high = program.per_row(least - _TOLERANCE * np.abs(least)) > rows.upper + _TOLERANCE * np.abs(
+        rows.upper
+    )
+    too_low = program.per_row(most + _TOLERANCE * np.abs(most)) < rows.lower - _TOLERANCE * np.abs(rows.lower)
+    return not (program.is_linear & (too_high | too_low)).any()
+
+
+def release(rows: Bounds, which: Any) -> None:
+    """Let these rows take any value."""
+    rows.lower[which], rows.upper[which] = -inf, inf

@@ -1,0 +1,49 @@
+"""The best policy by brute force, on a grid that shares nothing with the solver's survey."""
+
+import numpy as np
+
+from eoq_pyomo._maths.domain import demand_ends
+from eoq_pyomo._maths.numeric import ledger_at, policy_at
+from eoq_pyomo._maths.quadrature import Rule
+from support.random_items import least_t1
+
+
+def net_rates(item, t1, T):
+    """The exact net rate at each policy, and −inf where the policy is not allowed."""
+    cycle = item._cycle
+    with np.errstate(all="ignore"):
+        policy = policy_at(cycle, t1, T, Rule(40, 3))
+        ledger = ledger_at(cycle, policy, Rule(40, 3))
+        values = ledger.net / T
+        stockout = T if cycle.t1_is_onset else t1
+        allowed = (
+            (t1 >= least_t1(item)) & (t1 <= T) & (T > 0) & (demand_ends(cycle) >= T) & np.isfinite(values)
+        )
+        for level, limit in (
+            (T, item.max_cycle),
+            (stockout, item.shelf_life),
+            (ledger.stock.peak, item.max_stock),
+        ):
+            allowed = allowed & (limit is None or level <= limit)
+    return np.where(allowed, values, -np.inf)
+
+
+def best_on_grid(item, reach=6.0, points=81, zooms=5):
+    """The best net rate with T up to `reach` classic cycles past the least t1."""
+    low = least_t1(item)
+    width = reach * (item.order_cost / item.holding_cost / item.demand) ** 0.5 + (item.fresh_period or 0)
+    centre, best = np.array([low + width / 2, width / 2]), -np.inf
+    for _ in range(zooms):
+        first, second = (np.linspace(c - width / 2, c + width / 2, points) for c in centre)
+        t1, gap = np.maximum(first, low)[:, None], np.maximum(second, 0)[None, :]
+        if item.model == "two-level-credit":
+            t1 = t1 if item.fresh_period is None else np.full_like(t1, item.fresh_period)
+        elif not item.allow_shortage:
+            t1, gap = t1 if item.cycle_length is None else np.full_like(t1, item.cycle_length), gap[:, :1] * 0
+        T = t1 + gap if item.cycle_length is None else np.full_like(t1, item.cycle_length)
+        values = net_rates(item, t1, T)
+        row, column = np.unravel_index(values.argmax(), values.shape)
+        if values[row, column] > best:
+            best, centre = values[row, column], np.array([first[row], second[column]])
+        width /= 8
+    return float(best)
