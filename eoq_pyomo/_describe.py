@@ -20,7 +20,8 @@ def describe(item: Item, policy: Policy, status: str, cycle: Cycle | None = None
     ledger = ledger_at(cycle, policy)
     numbers = {name: float(value) + 0.0 for name, value in figures(cycle, policy, ledger).items()}
     reached = limits_reached(cycle, policy, ledger)
-    worked_out = {
+    worked_out: dict[str, Any] = {
+        **numbers,
         "case": case_at(cycle, policy),
         "breakdown": {line: float(amount / policy.T) + 0.0 for line, amount in ledger.lines.items()},
         "active_limits": [name for name, is_reached in reached.items() if is_reached],
@@ -29,11 +30,11 @@ def describe(item: Item, policy: Policy, status: str, cycle: Cycle | None = None
             *sentences(policy_doubts(cycle, numbers, reached, status == "optimal")),
         ],
     }
-    return Result(status=status, time_unit=item.time_unit, sense=cycle.sense, **numbers | worked_out | known)
+    return Result(status=status, time_unit=item.time_unit, sense=cycle.sense, **worked_out | known)
 
 
 def without_policy(item: Item, status: str, message: str, **known: Any) -> Result:
-    common = {"warnings": list(item._warnings), "time_unit": item.time_unit, "sense": item._cycle.sense}
+    common: dict[str, Any] = {"warnings": list(item._warnings), "time_unit": item.time_unit, "sense": item._cycle.sense}
     return Result(status=status, message=message, **common | known)
 
 

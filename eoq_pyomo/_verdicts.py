@@ -40,9 +40,7 @@ def why_unbounded(cycle: Cycle, escape: Escape) -> str:
             "Profit grows without limit: stock on display draws more sales than it costs to hold. "
             "Set max_stock or max_cycle, or a short fresh_period."
         )
-    if cycle.aged_demand is None and (
-        cycle.demand_slope > 0 or cycle.demand_curvature > 0 or cycle.demand_law
-    ):
+    if cycle.aged_demand is None and (cycle.demand_slope > 0 or cycle.demand_curvature > 0 or cycle.demand_law):
         return (
             "Demand grows with the length of the cycle faster than the cost of holding stock for it. "
             "Set max_cycle, shelf_life or aged_demand."

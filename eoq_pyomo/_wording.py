@@ -80,9 +80,7 @@ def ledger_rows(result: Result) -> list[tuple[str, float]]:
     """Each line's title and signed amount, then the total. A cost model counts costs as positive."""
     sign = 1 if result.sense == "profit" else -1
     lines = [line for line in LINES if line in result.breakdown]
-    rows = [
-        (LINES[line], sign * result.breakdown[line] * (1 if line in INCOME else -1) + 0.0) for line in lines
-    ]
+    rows = [(LINES[line], sign * result.breakdown[line] * (1 if line in INCOME else -1) + 0.0) for line in lines]
     return [*rows, (result.sense.capitalize(), result.objective or 0.0)]
 
 

@@ -53,9 +53,7 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
 
     _layout: Layout | None = None
 
-    def build(
-        self, item: ItemSource, *, case: str | None = None, active: Any = None, **parameters: Any
-    ) -> None:
+    def build(self, item: ItemSource, *, case: str | None = None, active: Any = None, **parameters: Any) -> None:
         """Add the item's components: every case as a Disjunction, or the one `case`.
 
         `parameters` replace the item's own, and may be the host's bounded Vars, mutable Params or
@@ -110,9 +108,7 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
         """
         self._built()
         if not self._is_on():
-            zeros = dict.fromkeys(
-                ("order_quantity", "peak_stock", "peak_backlog", "objective", "net_rate"), 0.0
-            )
+            zeros = dict.fromkeys(("order_quantity", "peak_stock", "peak_backlog", "objective", "net_rate"), 0.0)
             off = without_policy(self._item, self._status(), "The block is switched off.", **zeros)
             return replace(off, breakdown=dict.fromkeys(self.breakdown, 0.0))
         cycle = self._current_cycle()
@@ -177,9 +173,7 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
 
     def _piece(self) -> Piece:
         pieces, disjuncts = self._built().pieces, self._disjuncts()
-        chosen = max(
-            disjuncts, key=lambda name: disjuncts[name].binary_indicator_var.value or 0, default=None
-        )
+        chosen = max(disjuncts, key=lambda name: disjuncts[name].binary_indicator_var.value or 0, default=None)
         return next(iter(pieces.values())) if chosen is None else pieces[chosen]
 
     def _start_at(self, policy: Policy, piece: Piece, cycle: Cycle) -> None:
@@ -245,9 +239,7 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
         if self._is_on() and (reached := self._assumed_bound_reached()):
             moment, is_upper = reached
             bound = self._built().box.assumed[reached]
-            fix = (
-                "Set max_cycle to the longest cycle you would accept" if is_upper else "Check its order_cost"
-            )
+            fix = "Set max_cycle to the longest cycle you would accept" if is_upper else "Check its order_cost"
             troubles.append(
                 f"{self.name} sits on the {'upper' if is_upper else 'lower'} bound of {bound:.4g} that it had "
                 f"to assume for {moment}, so its bounds no longer hold the optimum, if there is one. "

@@ -67,9 +67,7 @@ class Collector:
                 result = _times(result, base)
             return result
         if isinstance(node, nodes.UnaryFunctionExpression):
-            return self._function(
-                node.getname(), node.args[0], lambda x: node.create_node_with_local_data((x,))
-            )
+            return self._function(node.getname(), node.args[0], lambda x: node.create_node_with_local_data((x,)))
         return self._factor(id(node), lambda: node)
 
     def _function(self, name: str, argument: Any, apply: Any) -> Terms:

@@ -116,9 +116,7 @@ class _Builder:
             rows["no shortage"] = block.t1 == block.T
             defined.add(("t1", "T"))
         shared = set.intersection(*(set(piece.choices) for piece in self.pieces.values()))
-        rows |= self._orderings(
-            [pair for pair in (*assumed_order(cycle), *sorted(shared)) if pair not in defined]
-        )
+        rows |= self._orderings([pair for pair in (*assumed_order(cycle), *sorted(shared)) if pair not in defined])
         if cycle.t1_is_onset and cycle.fresh_period is not None:
             rows["fresh_period"] = block.t1 == cycle.fresh_period
         for limit in user_limits(cycle):
@@ -210,7 +208,5 @@ def _by_disjunct_name(pieces: Sequence[Piece]) -> dict[str, Piece]:
     for case, group in groupby(sorted(pieces, key=lambda piece: piece.case), lambda piece: piece.case):
         members = list(group)
         for number, piece in enumerate(members):
-            named[case if len(members) == 1 else f"{case}{chr(97 + number % 26) * (1 + number // 26)}"] = (
-                piece
-            )
+            named[case if len(members) == 1 else f"{case}{chr(97 + number % 26) * (1 + number // 26)}"] = piece
     return named

@@ -87,9 +87,7 @@ def value_now(name: str, expression: Value) -> float:
 
 def _fault(name: str, given: Any) -> str | None:
     if not PARAMETERS[name].is_number or name in _STRUCTURAL:
-        return (
-            f"{name} decides the form of the block, so it must be a plain value and not {quoted(str(given))}"
-        )
+        return f"{name} decides the form of the block, so it must be a plain value and not {quoted(str(given))}"
     for variable in variables_in(given):
         if None in variable.bounds and not variable.fixed:
             side = "lower and upper bounds" if variable.lb is variable.ub is None else "both of its bounds"

@@ -132,9 +132,7 @@ def _variants(item: Item, hosted: Mapping[str, Any]) -> list[Cycle]:
     for name, expression in hosted.items():
         low, high = range_now(expression)
         if low < high:
-            least = (
-                low if PARAMETERS[name].signed else max(low, high / 100 if PARAMETERS[name].positive else 0.0)
-            )
+            least = low if PARAMETERS[name].signed else max(low, high / 100 if PARAMETERS[name].positive else 0.0)
             cycles += [item._declaration.cycle(item._given | {name: float(end)}) for end in (least, high)]
     return cycles
 

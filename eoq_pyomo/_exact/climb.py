@@ -178,8 +178,8 @@ def _snapped(cycle: Cycle, piece: Piece, t1: float, T: float) -> tuple[Policy, L
                 yield first, first if is_sold_out_at_end and first > 0 else length
 
     found = []
-    for times in dict.fromkeys(candidates(t1, T)):
-        policy = policy_at(cycle, *map(np.float64, times))
+    for first, length in dict.fromkeys(candidates(t1, T)):
+        policy = policy_at(cycle, np.float64(first), np.float64(length))
         if not piece.rents and cycle.owned_capacity is not None and policy.tr <= _SNAP * T:
             policy = policy._replace(tr=0.0)
         found.append((policy, ledger_at(cycle, policy)))

@@ -39,9 +39,7 @@ def evaluate(item: ItemSource, t1: float | str, T: float | str) -> Result:
     with np.errstate(all="ignore"):
         result = describe(item, policy_at(cycle, np.float64(min(t1, T)), np.float64(T)), "evaluated")
     if not all(isfinite(amount) and amount < _LARGEST_LINE for amount in result.breakdown.values()):
-        raise InvalidItem(
-            f"the stock for this policy is too large to compute; are t1 and T in {item.time_unit}s?"
-        )
+        raise InvalidItem(f"the stock for this policy is too large to compute; are t1 and T in {item.time_unit}s?")
     broken = limits_broken(cycle, result)
     return replace(result, warnings=[*result.warnings, *(f"This policy breaks {name}." for name in broken)])
 

@@ -60,9 +60,7 @@ def solve(
         def verdict(label: str | None) -> Result:
             own = [summit for summit in summits if label in (None, summit.piece.case)]
             edges = [e for piece, found in escapes.items() if label in (None, piece.case) for e in found]
-            return replace(
-                _verdict(item, label or case, own, edges), solver=f"{route.name} {route.version()}"
-            )
+            return replace(_verdict(item, label or case, own, edges), solver=f"{route.name} {route.version()}")
 
         cases = {label: verdict(label) for label in dict.fromkeys(piece.case for piece in possible)}
         return replace(next(iter(cases.values())) if len(cases) == 1 else verdict(None), cases=cases)

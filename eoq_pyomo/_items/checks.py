@@ -57,9 +57,7 @@ def faults(cycle: Cycle, given: Collection[str]) -> Iterator[Check]:
     if "price" not in given and cycle.sense == "cost":
         yield Check(cycle.interest_earned > 0, lambda _: "price is missing; interest_earned is earned on it")
     if cycle.rented_until is not None and "rented_holding_cost" not in given:
-        yield Check(
-            cycle.rented_until > 0, lambda _: "rented_holding_cost is missing; a rented store needs it"
-        )
+        yield Check(cycle.rented_until > 0, lambda _: "rented_holding_cost is missing; a rented store needs it")
     if cycle.has_rented_store:
         yield Check(
             cycle.stock_effect > 0,
@@ -117,19 +115,14 @@ def doubts(cycle: Cycle, given: Collection[str], time_unit: str) -> Iterator[Che
 def _too_long(name: str, time: Any, years: float, most_years: float) -> Check:
     return Check(
         time * years >= most_years,
-        lambda row: (
-            f"{name} is {row(time) * years:,.3g} years. If that was meant in days, write "
-            f'"{row(time):g} days".'
-        ),
+        lambda row: f'{name} is {row(time) * years:,.3g} years. If that was meant in days, write "{row(time):g} days".',
     )
 
 
 def _too_dear(name: str, rate: Any, years: float) -> Check:
     def says(row: Callable[[Any], float]) -> str:
         meant = row(rate) if row(rate) >= 1 else 100 * row(rate)
-        return (
-            f'{name} is {row(rate) / years:,.0%} a year. If {meant:g}% a year was meant, write "{meant:g}%".'
-        )
+        return f'{name} is {row(rate) / years:,.0%} a year. If {meant:g}% a year was meant, write "{meant:g}%".'
 
     return Check(rate / years >= 1, says)
 

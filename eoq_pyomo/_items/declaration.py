@@ -28,9 +28,7 @@ class Declaration:
 
     def resolve(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """Every parameter of the model. Some defaults follow other parameters."""
-        values = (
-            {name: PARAMETERS[name].default for name in self.parameters} | dict(self.defaults) | dict(given)
-        )
+        values = {name: PARAMETERS[name].default for name in self.parameters} | dict(self.defaults) | dict(given)
         aged_demand = values["demand"] if self.aged_demand_is_constant else None
         if self.traits.get("t1_is_onset") and aged_demand is not None and values["price"] is not None:
             aged_demand = aged_demand + values["stock_effect"] * values["price"]
@@ -40,9 +38,7 @@ class Declaration:
             "aged_demand": aged_demand,
             "allow_shortage": "backorder_cost" in given,
         }
-        return values | {
-            name: value for name, value in following.items() if name in values and name not in given
-        }
+        return values | {name: value for name, value in following.items() if name in values and name not in given}
 
     def sense(self, values: Mapping[str, Any]) -> str:
         return "profit" if values["accounting"] == "cash" else values.get("sense", self.published_sense)
@@ -52,4 +48,5 @@ class Declaration:
         known = {name: value for name, value in values.items() if name in _CYCLE_FIELDS and value is not None}
         known.setdefault("aged_price", known.get("price", 0.0))
         known.setdefault("backorder_price", known["aged_price"])
-        return Cycle(**known | dict(self.traits) | {"sense": self.sense(values)})
+        known.update(self.traits, sense=self.sense(values))
+        return Cycle(**known)

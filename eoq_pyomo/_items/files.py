@@ -84,9 +84,7 @@ def _refuse_deep_nesting(text: str) -> None:
         if depth > DEEPEST_NESTING:
             break
     if depth > DEEPEST_NESTING or any(key.count(".") > DEEPEST_NESTING for key in re.split(r"[\n=,]", bare)):
-        raise InvalidItem(
-            f"the file is nested more than {DEEPEST_NESTING} deep; an item is a flat list of values"
-        )
+        raise InvalidItem(f"the file is nested more than {DEEPEST_NESTING} deep; an item is a flat list of values")
 
 
 def _parse_json(text: str) -> Any:
@@ -99,9 +97,7 @@ def _parse_json(text: str) -> Any:
         return found
 
     try:
-        return json.loads(
-            text, object_pairs_hook=without_duplicates, parse_float=_Printed, parse_int=_integer
-        )
+        return json.loads(text, object_pairs_hook=without_duplicates, parse_float=_Printed, parse_int=_integer)
     except json.JSONDecodeError as error:
         line = quoted(text.split("\n")[error.lineno - 1][max(error.colno - 30, 0) :].strip())
         raise InvalidItem(f"line {error.lineno} is not valid JSON ({error.msg}): {line}") from None

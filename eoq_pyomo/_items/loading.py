@@ -65,9 +65,7 @@ def model_class(name: object) -> type[Item]:
         return MODELS[word]
     guess = nearest(word, list(MODELS))
     fault = "model is missing" if name is None else f"model {quoted(name)} is unknown"
-    raise InvalidItem(
-        f"{fault}; " + (f"did you mean {guess}?" if guess else f"give one of {', '.join(MODELS)}")
-    )
+    raise InvalidItem(f"{fault}; " + (f"did you mean {guess}?" if guess else f"give one of {', '.join(MODELS)}"))
 
 
 def _locate(source: str | os.PathLike[str]) -> Path:

@@ -54,9 +54,7 @@ class PartialBacklog(_PartialBacklog, Item, model="partial-backlog", published_s
     holding_cost_slope: float
 
 
-class TwoWarehouse(
-    _PartialBacklog, _TwoStores, Item, model="two-warehouse", traits={"names_cases_by_store": True}
-):
+class TwoWarehouse(_PartialBacklog, _TwoStores, Item, model="two-warehouse", traits={"names_cases_by_store": True}):
     """An owned and a rented store, and two prices; maximises profit.
 
     Babangida, Muazu, Malumfashi and Yusuf (2024), doi:10.51584/IJRIAS.2024.911040.
@@ -66,9 +64,7 @@ class TwoWarehouse(
     rented_until: float | None
 
 
-class TwoLevelCredit(
-    Item, model="two-level-credit", defaults={"fresh_period": None}, traits={"t1_is_onset": True}
-):
+class TwoLevelCredit(Item, model="two-level-credit", defaults={"fresh_period": None}, traits={"t1_is_onset": True}):
     """Customers get credit too, and stock on display draws demand; maximises profit.
 
     Aliyu and Ibrahim (2025). Here t1 is when decay starts, and stock lasts until T.
@@ -80,9 +76,7 @@ class TwoLevelCredit(
     customer_credit_period: float
 
 
-class RisingDecay(
-    _Shortages, Item, model="rising-decay", published_sense="cost", aged_demand_is_constant=False
-):
+class RisingDecay(_Shortages, Item, model="rising-decay", published_sense="cost", aged_demand_is_constant=False):
     """Decay speeds up with age, and every customer waits; minimises cost.
 
     Vandana and Sharma.

@@ -68,8 +68,8 @@ PARAMETERS = {parameter.name: parameter for parameter in (
     _P("stock_effect", _K.SHARE_RATE, "extra fresh demand per unit on display", "k"),
     _P("fresh_period", _K.DURATION, "time before decay starts", "td"),
     _P("decay_rate", _K.SHARE_RATE, "share of stock lost per time", "theta θ"),
-    _P("decay_growth", _K.SHARE_RATE, "growth of the decay rate with age", "alpha α", per_time=2),  # noqa: RUF001
-    _P("decay_shape", _K.NUMBER, "Weibull shape of decay", "gamma γ", 1.0, positive=True),  # noqa: RUF001
+    _P("decay_growth", _K.SHARE_RATE, "growth of the decay rate with age", "alpha α", per_time=2),
+    _P("decay_shape", _K.NUMBER, "Weibull shape of decay", "gamma γ", 1.0, positive=True),
     _P("allow_shortage", _K.SWITCH, "whether stock may run out before the next order", default=None),
     _P("backorder_cost", _K.MONEY_RATE, "cost of a waiting unit, per time", "Cb"),
     _P("lost_sale_cost", _K.MONEY, "penalty per lost unit, on top of any lost margin", "Cpi Cπ"),

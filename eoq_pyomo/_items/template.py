@@ -82,9 +82,7 @@ def template(model: str | None = None) -> str:
         "",
     ]
     if model is None:
-        lines.append(
-            "# `eoq-pyomo new general` lists the other parameters: shortages, limits, a rented store."
-        )
+        lines.append("# `eoq-pyomo new general` lists the other parameters: shortages, limits, a rented store.")
     else:
         optional = commented({name: _EXAMPLES[name] for name in names if name not in values})
         lines += ["# Optional, with example values:", *(f"# {line}" for line in optional)]
@@ -94,6 +92,4 @@ def template(model: str | None = None) -> str:
 def commented(values: Mapping[str, Any]) -> list[str]:
     """TOML lines, each with its parameter's meaning."""
     lines = {name: f"{name} = {json.dumps(value)}" for name, value in values.items()}
-    return [
-        line if name == "name" else f"{line:<34} # {PARAMETERS[name].meaning}" for name, line in lines.items()
-    ]
+    return [line if name == "name" else f"{line:<34} # {PARAMETERS[name].meaning}" for name, line in lines.items()]

@@ -116,9 +116,7 @@ def _typed_number(parameter: Parameter, text: str, time_unit: str, per_time: flo
         raise _expected(parameter, text, hint)
     number, is_percent = float(typed["number"]), typed["sign"] == "%"
     if is_percent and kind in _MONEY:
-        raise _expected(
-            parameter, text, "; multiply the percentage by the cost or price that it is a share of"
-        )
+        raise _expected(parameter, text, "; multiply the percentage by the cost or price that it is a share of")
     if is_percent and kind not in (Kind.SHARE, Kind.SHARE_RATE, Kind.INTEREST):
         raise _expected(parameter, text)
     if (typed["currency"] or typed["sign"].strip("%")) and kind not in _MONEY:

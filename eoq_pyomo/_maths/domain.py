@@ -67,9 +67,7 @@ def first_zero_of_demand(cycle: Cycle) -> Value:
             negative = np.flatnonzero(law(PROBE_TIMES) + np.zeros_like(PROBE_TIMES) < 0)
         if not negative.size:
             return inf
-        return float(
-            crossing(lambda t: -law(t), PROBE_TIMES[max(negative[0] - 1, 0)], PROBE_TIMES[negative[0]])
-        )
+        return float(crossing(lambda t: -law(t), PROBE_TIMES[max(negative[0] - 1, 0)], PROBE_TIMES[negative[0]]))
     a, b, c = cycle.demand, cycle.demand_slope, cycle.demand_curvature
     if is_zero(b) and is_zero(c):
         return inf

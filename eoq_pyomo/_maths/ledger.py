@@ -16,9 +16,7 @@ INCOME = ("revenue", "interest_earned")
 class Ledger:
     """What one cycle earns and costs. Each figure is worked out when it is first asked for."""
 
-    def __init__(
-        self, cycle: Cycle, clock: Timeline, functions: Functions, owned_stock: Value | None = None
-    ) -> None:
+    def __init__(self, cycle: Cycle, clock: Timeline, functions: Functions, owned_stock: Value | None = None) -> None:
         self._cycle, self._clock = cycle, clock
         self.stock = Stock(cycle, clock, functions, owned_stock)
 
@@ -30,18 +28,14 @@ class Ledger:
         revenue = self._takings(self._sales) + cycle.backorder_price * unmet.backlog
         return {
             **({"revenue": revenue} if cycle.sense == "profit" else {}),
-            "interest_earned": 0.0
-            if is_zero(cycle.interest_earned)
-            else cycle.interest_earned * self._earning,
+            "interest_earned": 0.0 if is_zero(cycle.interest_earned) else cycle.interest_earned * self._earning,
             "ordering": cycle.order_cost,
             cycle.goods_line: cycle.unit_cost * goods,
             "holding": stock.held(None, cycle.holding_rate_at, Polynomial(cycle.rented_holding_cost)),
             "backorders": cycle.backorder_cost * unmet.waiting,
             "lost_sales": cycle.lost_sale_cost * unmet.lost,
             "interest_charged": (
-                0.0
-                if is_zero(cycle.interest_charged)
-                else cycle.unit_cost * cycle.interest_charged * self._financed
+                0.0 if is_zero(cycle.interest_charged) else cycle.unit_cost * cycle.interest_charged * self._financed
             ),
         }
 
@@ -84,9 +78,7 @@ class Ledger:
             from_stock = self._takings(sales(start, due, Polynomial(clock.time(due), -1.0)))
             return from_stock + cycle.backorder_price * self.shortage.backlog * clock.span(start, due)
         if cycle.customers_pay_on_a_date:
-            return self._takings(sales(clock.at("N"), M)) + cycle.price * cycle.aged_demand * clock.span(
-                t1, M
-            )
+            return self._takings(sales(clock.at("N"), M)) + cycle.price * cycle.aged_demand * clock.span(t1, M)
         return self._takings(sales(start, M, Polynomial(clock.span(t1, M), 1.0)))
 
     @property

@@ -81,10 +81,4 @@ class OrderedTimeline:
     @staticmethod
     def _pick(a: OrderedMoment, b: OrderedMoment, how: str, takes_a: list[bool]) -> OrderedMoment:
         names = tuple(x if take else y for take, x, y in zip(takes_a, a.names, b.names, strict=True))
-        return (
-            a
-            if names == a.names
-            else b
-            if names == b.names
-            else OrderedMoment(names, f"{how}({a.text}, {b.text})")
-        )
+        return a if names == a.names else b if names == b.names else OrderedMoment(names, f"{how}({a.text}, {b.text})")

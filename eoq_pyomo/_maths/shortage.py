@@ -33,15 +33,11 @@ def shortage(cycle: Cycle, stretch: Stretch, demand: Law) -> Shortage:
     demanded = stretch.total(demand)
     if cycle.backlog_law is None and (cycle.backlog_shape == "hyperbolic" or is_zero(cycle.impatience)):
         # The same as demanded − backlog, without subtracting nearly equal numbers.
-        return Shortage(
-            backlog, waiting, (1 - cycle.backlog_fraction) * demanded + cycle.impatience * waiting
-        )
+        return Shortage(backlog, waiting, (1 - cycle.backlog_fraction) * demanded + cycle.impatience * waiting)
     return Shortage(backlog, waiting, demanded - backlog)
 
 
-def _in_closed_form(
-    cycle: Cycle, stretch: Stretch, demand: Polynomial, least_wait: Value
-) -> tuple[Value, Value]:
+def _in_closed_form(cycle: Cycle, stretch: Stretch, demand: Polynomial, least_wait: Value) -> tuple[Value, Value]:
     """Both shapes are a constant times the same shape in u, the time until the stretch ends."""
     functions, length, rate = stretch.functions, stretch.length, cycle.impatience
     family = hyperbolic if cycle.backlog_shape == "hyperbolic" else fading
@@ -67,9 +63,7 @@ def _by_quadrature(cycle: Cycle, stretch: Stretch, demand: Law, least_wait: Valu
     def waits(x: Value) -> Value:
         return demand_at(1 - x) * _share_that_waits(cycle, stretch, shortest + length * x)
 
-    return stretch.quadrature(waits), stretch.quadrature(
-        lambda x: waits(x) * (least_wait + stretch.length * x)
-    )
+    return stretch.quadrature(waits), stretch.quadrature(lambda x: waits(x) * (least_wait + stretch.length * x))
 
 
 def _share_that_waits(cycle: Cycle, stretch: Stretch, wait: Value) -> Value:

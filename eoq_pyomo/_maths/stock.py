@@ -33,9 +33,7 @@ class _Selling(NamedTuple):
 class Stock:
     """Both stores. The rented one meets demand until tr, and the owned one from then until t1."""
 
-    def __init__(
-        self, cycle: Cycle, clock: Timeline, functions: Functions, owned_stock: Value | None = None
-    ) -> None:
+    def __init__(self, cycle: Cycle, clock: Timeline, functions: Functions, owned_stock: Value | None = None) -> None:
         self._cycle, self._clock, self._functions = cycle, clock, functions
         self._start, self._td, self._t1 = clock.at("0"), clock.at("td"), clock.at("t1")
         self._tr = clock.at("tr" if cycle.has_rented_store else "0")

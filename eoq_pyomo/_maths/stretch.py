@@ -70,9 +70,7 @@ class Stretch:
 
     def quadrature(self, integrand: Law) -> Value:
         """∫ integrand(x) dt, where x runs from 0 to 1 along the stretch."""
-        return self.length * self.functions.weigh(
-            self.functions.rule.weights, self.functions.sample(integrand)
-        )
+        return self.length * self.functions.weigh(self.functions.rule.weights, self.functions.sample(integrand))
 
     def along(self, law: Law) -> Law:
         """A law of time, as a function of x."""

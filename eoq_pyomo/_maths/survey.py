@@ -117,9 +117,7 @@ class _Grid:
 
     def _marks(self, low: float, high: float) -> Floats:
         """The ends of a range and the known moments within it, with even steps between them."""
-        known = [
-            end for ends in self._ranges.values() for end in ends if low <= end <= high and isfinite(end)
-        ]
+        known = [end for ends in self._ranges.values() for end in ends if low <= end <= high and isfinite(end)]
         marks = np.unique([low, *known])
         return np.concatenate([marks, *(a + (b - a) * _STEPS_BETWEEN_MARKS for a, b in pairwise(marks))])
 
@@ -155,7 +153,7 @@ class _Grid:
             return stockouts
         if low == high:
             return np.full_like(stockouts, low)
-        lengths = np.minimum(stockouts + np.concatenate([[0.0], self._scale * LADDER]), high)
+        lengths: Floats = np.minimum(stockouts + np.concatenate([[0.0], self._scale * LADDER]), high)
         if not self._cycle.may_sell_out_fresh:
             return lengths
         onset = np.clip(self._ranges["td"][0], stockouts, high)
@@ -172,9 +170,7 @@ class _Grid:
     def terrain(self, piece: Piece, values: Floats) -> Terrain:
         inside = np.where(self._holds(piece), values, -inf)
         edges = self._open_edges(piece, values)
-        escapes = [
-            Escape(name, float(inside[edge].max())) for name, edge in edges if (inside[edge] > -inf).any()
-        ]
+        escapes = [Escape(name, float(inside[edge].max())) for name, edge in edges if (inside[edge] > -inf).any()]
         ruled_out = _beaten(inside)
         for _, edge in edges:
             ruled_out |= edge

@@ -51,17 +51,11 @@ def closed_form(item: ItemSource, *, case: str | None = None) -> Result:
             raise NoClosedForm("the paper's approximation has no best finite cycle for this item")
         claimed = best.claimed_net_rate if cycle.sense == "profit" else -best.claimed_net_rate
         policy = policy_at(cycle, np.float64(best.t1), np.float64(best.T))
-        result = describe(
-            item, policy, "evaluated", case=best.case, claimed_objective=claimed, details=best.details
-        )
+        result = describe(item, policy, "evaluated", case=best.case, claimed_objective=claimed, details=best.details)
     if not all(amount < _LARGEST_COST for amount in result.breakdown.values()):
-        raise NoClosedForm(
-            "the paper's policy keeps stock so long that its true cost is too large to compute"
-        )
+        raise NoClosedForm("the paper's policy keeps stock so long that its true cost is too large to compute")
     if broken := limits_broken(cycle, result):
-        raise NoClosedForm(
-            f"the paper's policy (t1 = {best.t1:.4g}, T = {best.T:.4g}) breaks {' and '.join(broken)}"
-        )
+        raise NoClosedForm(f"the paper's policy (t1 = {best.t1:.4g}, T = {best.T:.4g}) breaks {' and '.join(broken)}")
     return result
 
 

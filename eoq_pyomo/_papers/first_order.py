@@ -40,8 +40,7 @@ def _net_rate(cycle: Cycle, policy: Policy) -> Value:
     clock = NumericTimeline(cycle.times(policy.t1, policy.T))
     functions = _Linearised(_EXACT_FOR_POLYNOMIALS, ndim=2)
     up, none, down = (
-        Ledger(replace(cycle, decay_growth=sign * cycle.decay_growth), clock, functions).net
-        for sign in (1, 0, -1)
+        Ledger(replace(cycle, decay_growth=sign * cycle.decay_growth), clock, functions).net for sign in (1, 0, -1)
     )
     return (none + (up - down) / 2) / policy.T
 

@@ -49,9 +49,7 @@ def propose(cycle: Cycle, piece: Piece, printed: tuple[float, float] | None) -> 
 
 def _derivatives(cycle: Cycle, piece: Piece, point: Floats) -> tuple[float, Floats, Floats]:
     h = 1e-4 * abs(point[1])
-    f = np.broadcast_to(
-        _profit(cycle, piece, point[0] + h * _STENCIL[:, None], point[1] + h * _STENCIL), (3, 3)
-    )
+    f = np.broadcast_to(_profit(cycle, piece, point[0] + h * _STENCIL[:, None], point[1] + h * _STENCIL), (3, 3))
     gradient = np.array([f[2, 1] - f[0, 1], f[1, 2] - f[1, 0]]) / (2 * h)
     mixed = (f[2, 2] - f[2, 0] - f[0, 2] + f[0, 0]) / 4
     second = [[f[2, 1] - 2 * f[1, 1] + f[0, 1], mixed], [mixed, f[1, 2] - 2 * f[1, 1] + f[1, 0]]]

@@ -81,9 +81,7 @@ def check_printed(item: Item, printed: Published, exact: Result) -> PrintedCheck
 def _judged(text: str, computed: float | None) -> PrintedValue:
     printed = Decimal(text)
     last_digit = Decimal(1).scaleb(int(printed.as_tuple().exponent))
-    return PrintedValue(
-        text, computed, computed is not None and abs(Decimal(computed) - printed) <= last_digit
-    )
+    return PrintedValue(text, computed, computed is not None and abs(Decimal(computed) - printed) <= last_digit)
 
 
 def _printed_policy(item: Item, printed: Published) -> tuple[float, float] | None:

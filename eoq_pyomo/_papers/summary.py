@@ -43,18 +43,12 @@ def findings(comparison: Comparison) -> list[str]:
     elif comparison.regret is not None:
         share = f" ({comparison.regret / abs(exact.objective):.2%})" if exact.objective else ""
         lines.append(f"Following the closed form loses {number(comparison.regret, 3)} {per}{share}.")
-    if (
-        (error := comparison.claim_error)
-        and approximate
-        and abs(error) > 1e-9 * abs(approximate.objective or 0)
-    ):
+    if (error := comparison.claim_error) and approximate and abs(error) > 1e-9 * abs(approximate.objective or 0):
         way = "overstates" if error > 0 else "understates"
         lines.append(f"It {way} the {exact.sense} of its own policy by {number(abs(error), 3)} {per}.")
     if printed is not None:
         lines += printed.problems + _recomputed(printed)
-        lines += [
-            f"{title}: {text}" for title, text in (("Source", printed.source), ("Note", printed.note)) if text
-        ]
+        lines += [f"{title}: {text}" for title, text in (("Source", printed.source), ("Note", printed.note)) if text]
     return lines
 
 

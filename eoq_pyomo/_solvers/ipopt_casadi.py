@@ -62,17 +62,13 @@ class Engine:
             solver = self._solver_for(settings)
         except RuntimeError as error:
             unknown = re.search(r"No such IPOPT option: (\S+)", str(error))
-            message = (
-                f"Ipopt has no option {unknown[1]}" if unknown else "Ipopt refused the value of an option"
-            )
+            message = f"Ipopt has no option {unknown[1]}" if unknown else "Ipopt refused the value of an option"
             return Reply(Outcome("failed", message), request.start)
         found = solver(**self.graph.arguments(request))
         status = solver.stats()["return_status"]
         if status == "NonIpopt_Exception_Thrown":  # how CasADi reports Ctrl-C
             raise KeyboardInterrupt
-        outcome = (
-            outcome_of(_CODES[status]) if status in _CODES else Outcome("failed", f"Ipopt says {status}")
-        )
+        outcome = outcome_of(_CODES[status]) if status in _CODES else Outcome("failed", f"Ipopt says {status}")
         return self.graph.reply(request, outcome, found["x"], found["f"], found["lam_g"])
 
     def _solver_for(self, settings: Settings) -> Any:

@@ -52,11 +52,7 @@ _ACCEPTED: set[str] = set()
 
 def _accepts(problem: Any, name: str, setting: Any) -> bool:
     """Set an option. Ipopt prints a refusal from C, so the first try of each is made with output captured."""
-    key = (
-        name
-        if name == "max_wall_time" and isinstance(setting, float) and setting > 0
-        else f"{name}={setting!r}"
-    )
+    key = name if name == "max_wall_time" and isinstance(setting, float) and setting > 0 else f"{name}={setting!r}"
     with nullcontext() if key in _ACCEPTED else capture_output(capture_fd=True):
         # cyipopt chooses the option's type by the value's, and 1 may be meant as 1.0.
         for form in (setting, float(setting)) if isinstance(setting, int) else (setting,):
@@ -76,11 +72,13 @@ class _Callbacks:
     def __init__(self, problem: dict[str, Any]) -> None:
         x, p, f, g = (problem[key] for key in "xpfg")
         weight, multipliers = casadi.SX.sym("weight"), casadi.SX.sym("multipliers", g.numel())
-        jacobian = casadi.jacobian(g, x)
-        hessian = casadi.tril(casadi.hessian(weight * f + casadi.dot(multipliers, g), x)[0])
+        jacobian: Any = casadi.jacobian(g, x)
+        hessian: Any = casadi.tril(casadi.hessian(weight * f + casadi.dot(multipliers, g), x)[0])
         self._structures = jacobian.sparsity().get_triplet(), hessian.sparsity().get_triplet()
         outputs = {"f": f, "gradient": casadi.densify(casadi.gradient(f, x)), "g": g, "jacobian": jacobian}
-        self._functions = {name: casadi.Function(name, [x, p], [output]) for name, output in outputs.items()}
+        self._functions: dict[str, Any] = {
+            name: casadi.Function(name, [x, p], [output]) for name, output in outputs.items()
+        }
         self._functions["h"] = casadi.Function("h", [x, p, weight, multipliers], [hessian])
 
     def use(self, parameters: Floats) -> None:
@@ -92,9 +90,9 @@ class _Callbacks:
         buffer, evaluate = function.buffer()
         inputs = [np.ascontiguousarray(array, dtype=float) for array in (x, self._parameters, *more)]
         for position, array in enumerate(inputs):
-            buffer.set_arg(position, memoryview(array))
+            buffer.set_arg(position, array.data)
         output = np.zeros(function.nnz_out(0))
-        buffer.set_res(0, memoryview(output))
+        buffer.set_res(0, output.data)
         evaluate()
         return output
 

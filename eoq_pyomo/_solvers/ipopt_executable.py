@@ -67,9 +67,7 @@ class Engine:
             except (OSError, ValueError, IndexError, AssertionError, SolverError, MouseTrap):
                 refusal = re.search(r".*(not a valid|Invalid).*", log)
                 cause = refusal[0] if refusal else log.strip().rpartition("\n")[2]
-                return Reply(
-                    Outcome("failed", f"the ipopt program gave no answer: {cause[:200]!r}"), request.start
-                )
+                return Reply(Outcome("failed", f"the ipopt program gave no answer: {cause[:200]!r}"), request.start)
 
     def _options(self, request: Request, settings: Settings) -> dict[str, Any]:
         options = with_run_options(settings)

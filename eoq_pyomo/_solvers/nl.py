@@ -93,11 +93,10 @@ class NlFile:
         """The file with this request's start, bounds and scales in place of its own."""
         *header, body = self.text[: self._start_at].split("\n", 10)
         lines = header
-        for kind, scales in enumerate(
-            (request.column_scale, request.row_scale, [request.objective_scale]), 4
-        ):
+        suffixes = {4: request.column_scale, 5: request.row_scale, 6: np.array([request.objective_scale])}
+        for kind, scales in suffixes.items():
             if len(scales):
-                lines += [f"S{kind} {len(scales)} scaling_factor", *_numbered(1 / np.asarray(scales))]
+                lines += [f"S{kind} {len(scales)} scaling_factor", *_numbered(1 / scales)]
         lines += [body.rstrip("\n"), f"x{len(request.start)}", *_numbered(request.start)]
         lines += ["r", *_written_bounds(request.rows), "b", *_written_bounds(request.columns)]
         return "\n".join([*lines, *self._sparsity])
@@ -119,8 +118,6 @@ def _written_bounds(bounds: Bounds) -> list[str]:
     def line(lower: float, upper: float) -> str:
         if lower == -inf:
             return "3" if upper == inf else f"1 {upper!r}"
-        return (
-            f"2 {lower!r}" if upper == inf else f"4 {lower!r}" if lower == upper else f"0 {lower!r} {upper!r}"
-        )
+        return f"2 {lower!r}" if upper == inf else f"4 {lower!r}" if lower == upper else f"0 {lower!r} {upper!r}"
 
     return list(map(line, bounds.lower.tolist(), bounds.upper.tolist()))

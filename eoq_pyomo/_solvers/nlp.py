@@ -110,7 +110,7 @@ class Nlp:
         self.load(answer.point)
         try:
             objective = value(self._objective)
-            rows = range(len(self.program.is_linear)) if enforced is None else np.flatnonzero(enforced)
+            rows = range(len(self.program.is_linear)) if enforced is None else np.flatnonzero(enforced).tolist()
             broken = next((c for c in map(self.constraint_in, rows) if not _holds(c, 100 * _TOLERANCE)), None)
         except (ArithmeticError, TypeError, ValueError) as error:
             return f"the model cannot be evaluated at the solver's answer ({error})"
@@ -138,7 +138,7 @@ class Nlp:
         release(rows, settled)
         if to_check.size:
             self.load(point)
-        return all(_holds(self.constraint_in(row), 1e-3 * _TOLERANCE) for row in to_check)
+        return all(_holds(self.constraint_in(row), 1e-3 * _TOLERANCE) for row in to_check.tolist())
 
 
 def _holds(constraint: Any, tolerance: float) -> bool:

@@ -44,9 +44,7 @@ def can_hold(program: NlFile, columns: Bounds, rows: Bounds) -> bool:
     with np.errstate(invalid="ignore"):
         ends = [np.where(coefficient == 0, 0.0, coefficient * side[program.entry_column]) for side in columns]
     least, most = np.minimum(*ends), np.maximum(*ends)
-    too_high = program.per_row(least - _TOLERANCE * np.abs(least)) > rows.upper + _TOLERANCE * np.abs(
-        rows.upper
-    )
+    too_high = program.per_row(least - _TOLERANCE * np.abs(least)) > rows.upper + _TOLERANCE * np.abs(rows.upper)
     too_low = program.per_row(most + _TOLERANCE * np.abs(most)) < rows.lower - _TOLERANCE * np.abs(rows.lower)
     return not (program.is_linear & (too_high | too_low)).any()
 

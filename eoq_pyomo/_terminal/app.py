@@ -13,8 +13,7 @@ from .._errors import InvalidItem, SolverUnavailable
 from .output import EXIT_INVALID, tell
 
 app = typer.Typer(
-    help="Exact lot-sizing for perishable goods bought on trade credit.\n\n"
-    "Start with: eoq-pyomo compare two-price-1",
+    help="Exact lot-sizing for perishable goods bought on trade credit.\n\nStart with: eoq-pyomo compare two-price-1",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

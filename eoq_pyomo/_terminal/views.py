@@ -29,16 +29,12 @@ def show_result(item: Item, result: Result) -> None:
     rows = ledger_rows(result)
     decimals = len(number(max(abs(amount) for _, amount in rows)).partition(".")[2])
     say()
-    print_table(
-        ["", f"per {result.time_unit}"], [(title, f"{amount:,.{decimals}f}") for title, amount in rows]
-    )
+    print_table(["", f"per {result.time_unit}"], [(title, f"{amount:,.{decimals}f}") for title, amount in rows])
     if len(result.cases) > 1:
         say()
         print_table(["Case", "t1", "T", result.sense.capitalize(), ""], _case_rows(result), left=(0, 4))
     if result.solver:
-        proof = (
-            "the global optimum" if result.optimality == "global" else "the best of the local optima found"
-        )
+        proof = "the global optimum" if result.optimality == "global" else "the best of the local optima found"
         bound = "" if result.bound is None else f", with a proven bound of {number(result.bound, 8)}"
         say()
         say(f"This is {proof}{bound}. Solver: {result.solver}.", style="dim")

@@ -16,9 +16,7 @@ def net_rates(item, t1, T):
         ledger = ledger_at(cycle, policy, Rule(40, 3))
         values = ledger.net / T
         stockout = T if cycle.t1_is_onset else t1
-        allowed = (
-            (t1 >= least_t1(item)) & (t1 <= T) & (T > 0) & (demand_ends(cycle) >= T) & np.isfinite(values)
-        )
+        allowed = (t1 >= least_t1(item)) & (t1 <= T) & (T > 0) & (demand_ends(cycle) >= T) & np.isfinite(values)
         for level, limit in (
             (T, item.max_cycle),
             (stockout, item.shelf_life),

@@ -52,13 +52,9 @@ def ode_breakdown(item, t1, T, tr=0.0):
         ])  # fmt: skip
 
     state = np.zeros(7)
-    for end, start in pairwise(
-        sorted({0, t1, *(t for t in (td, tr, M, N, M - N) if 0 < t < t1)}, reverse=True)
-    ):
+    for end, start in pairwise(sorted({0, t1, *(t for t in (td, tr, M, N, M - N) if 0 < t < t1)}, reverse=True)):
         tolerances = {"rtol": 1e-12, "atol": 1e-14 * item.demand * T}
-        state = solve_ivp(slopes, (end, start), state, "DOP853", args=((start + end) / 2,), **tolerances).y[
-            :, -1
-        ]
+        state = solve_ivp(slopes, (end, start), state, "DOP853", args=((start + end) / 2,), **tolerances).y[:, -1]
     owned, rented, sold, revenue, earned, holding, financed = state
 
     def waits(t):

@@ -62,9 +62,7 @@ def random_item(model, seed):
         values |= {"customer_credit_period": values.get("credit_period", 0) * rng.uniform(0, 1)}
         values |= sometimes(0.6, max_stock=demand * cycle * around(1.5, 2))
     if model == "general":
-        values |= sometimes(0.3, owned_capacity=capacity, **rented) or sometimes(
-            0.4, stock_effect=around(0.1) / cycle
-        )
+        values |= sometimes(0.3, owned_capacity=capacity, **rented) or sometimes(0.4, stock_effect=around(0.1) / cycle)
         values |= sometimes(0.35, decay_shape=float(rng.choice([0.4, 0.5, 1.3, 2, 2.5, 3])))
         if "backorder_cost" in values:
             values |= sometimes(0.4, backlog_shape="exponential", backorder_price=price * rng.uniform(0.8, 1))

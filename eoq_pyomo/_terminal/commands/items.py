@@ -17,9 +17,7 @@ def solve(
     case: CaseOption = None,
     solver: Annotated[str, typer.Option(metavar="S", help="See `eoq-pyomo solvers`.")] = "ipopt",
     method: Annotated[str, typer.Option(metavar="M", help="enumerate, bigm, hull or gdpopt.")] = "enumerate",
-    time_limit: Annotated[
-        float, typer.Option(min=0, metavar="SECONDS", help="Give up after this long.")
-    ] = 60,
+    time_limit: Annotated[float, typer.Option(min=0, metavar="SECONDS", help="Give up after this long.")] = 60,
     as_json: JsonOption = False,
 ) -> None:
     """Find the best policy and its credit case."""
@@ -35,9 +33,7 @@ def solve(
 
 
 def compare(
-    items: Annotated[
-        list[str] | None, typer.Argument(metavar="ITEM...", help="Files or bundled names.")
-    ] = None,
+    items: Annotated[list[str] | None, typer.Argument(metavar="ITEM...", help="Files or bundled names.")] = None,
     everything: Annotated[bool, typer.Option("--all", help="Every example that the papers print.")] = False,
     changes: SetOption = None,
     case: CaseOption = None,
