@@ -63,6 +63,13 @@ class Stock:
     def decayed(self) -> Value:
         return self._owned.aged.lost + self._rented.aged.lost + self.owned_load * (1 - self._survival)
 
+    def levels(self, moment: Moment) -> tuple[Value, Value]:
+        """The owned and the rented store's stock at a moment. An array must have the policy's shape."""
+        cycle, clock = self._cycle, self._clock
+        for_sale = self._selling(cycle.owned_decay, clock.later(self._tr, moment), self._t1).opening
+        doomed = self.owned_load * (self._left_at(clock.earlier(moment, self._tr)) - self._survival)
+        return for_sale + doomed, self._selling(cycle.rented_decay, moment, self._tr).opening
+
     def held(self, since: Moment | None = None, owned_rate: Law = ONE, rented_rate: Law = ONE) -> Value:
         """∫ rate(t) I(t) dt over both stores, from a moment on."""
         owned, rented = self._owned, self._rented
@@ -104,6 +111,9 @@ class Stock:
 
     @cached_property
     def _survival(self) -> Value:
-        """The share of the owned store's load that is left at tr."""
-        decayed = decayed_by(self._clock.span(self._td, self._tr), self._cycle.owned_decay, self._functions)
+        return self._left_at(self._tr)
+
+    def _left_at(self, moment: Moment) -> Value:
+        """The share of the owned store's load that is left at a moment, if none is sold."""
+        decayed = decayed_by(self._clock.span(self._td, moment), self._cycle.owned_decay, self._functions)
         return 1.0 if is_zero(decayed) else self._functions.exp(-decayed)
