@@ -16,7 +16,7 @@ import pandas as pd
 
 from .._errors import InvalidItem, quoted
 from .atomic import FilePath, expanded, replacing
-from .encoding import csv_header, csv_rows, json_rows, sheet_rows
+from .formats import csv_header, csv_rows, json_rows, sheet_rows
 from .limits import LONGEST_CELL, MOST_SHEET_ROWS
 
 

@@ -1,4 +1,4 @@
-"""A frame's rows as CSV, JSON Lines or a sheet's cells. Work is done a column at a time, which is what makes it quick."""
+"""A frame's rows as CSV, JSON Lines or a sheet's cells, worked out a column at a time for speed."""
 
 from __future__ import annotations
 

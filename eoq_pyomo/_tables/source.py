@@ -1,0 +1,45 @@
+"""What a text file and a workbook have in common."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from .headers import Header
+
+BLOCK = 500
+"""The rows that are surveyed at once. Parts are made of whole blocks."""
+
+
+class Part(Protocol):
+    """Consecutive rows, in a form that is cheap to send to another process."""
+
+    @property
+    def first_row(self) -> int: ...
+
+    def rows(self) -> Iterable[list[Any]]: ...
+
+
+@dataclass(frozen=True)
+class Cells:
+    first_row: int
+    cells: list[list[Any]]
+
+    def rows(self) -> list[list[Any]]:
+        return self.cells
+
+
+class Source(Protocol):
+    """The rows under a header. An empty cell is the empty string."""
+
+    header: Header
+    delimiter: str | None
+    description: str
+    warnings: list[str]
+
+    def blocks(self) -> Iterator[Cells]:
+        """A first pass, which raises `InvalidItem` if the file is malformed or past a limit."""
+
+    def parts(self, size: int) -> Iterator[Part]:
+        """The same rows again, about `size` at a time."""
