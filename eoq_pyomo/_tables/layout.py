@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from .._errors import quoted
 from .headers import Meaning, as_text, is_blank, whole
 from .numerals import Ambiguous, Convention, resolve
 from .sheet_xml import Formatted
@@ -33,6 +34,14 @@ class Column:
     meaning: Meaning | None
     """None for a column that only passes through."""
     convention: Convention = field(default_factory=Convention)
+
+    @property
+    def reading(self) -> str:
+        """What the column is read as, for the user to check."""
+        unit = f" in {self.meaning.unit}" if self.meaning and self.meaning.unit else ""
+        if self.heading == self.name and self.name.isidentifier():
+            return self.name + unit
+        return quoted(self.name) if self.heading == self.name else f"{quoted(self.heading)} as {self.name}{unit}"
 
     def read(self, cells: Sequence[Any], problems: dict[int, list[str]]) -> NDArray[Any]:
         """Floats if every cell is a bare number or empty. Adds to `problems`, by position."""

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 from tempfile import TemporaryDirectory
 from typing import Any, BinaryIO
 
@@ -25,8 +26,8 @@ class Format:
     """Writing comes in two steps, so that other processes can do the slow one, `encode`."""
 
     encode: Callable[[pd.DataFrame], Any]
-    write: Callable[[BinaryIO, Sequence[str], Iterable[Any]], None]
-    """Writes the column names and the encoded parts."""
+    write: Callable[[Any, Sequence[str], Iterable[Any]], None]
+    """Writes the column names and the encoded parts to a binary file."""
     most_rows: float = math.inf
 
     def refuse_too_many(self, rows: int) -> None:
@@ -50,12 +51,12 @@ def format_of(path: FilePath) -> Format:
 
 
 def _write_csv(file: BinaryIO, names: Sequence[str], parts: Iterable[bytes], delimiter: str) -> None:
-    file.write(csv_header(names, delimiter))
-    file.writelines(parts)
+    _write_lines(file, names, chain([csv_header(names, delimiter)], parts))
 
 
-def _write_json(file: BinaryIO, names: Sequence[str], parts: Iterable[bytes]) -> None:
-    file.writelines(parts)
+def _write_lines(file: BinaryIO, names: Sequence[str], parts: Iterable[bytes]) -> None:
+    for part in parts:
+        file.write(part)
 
 
 def _write_workbook(file: BinaryIO, names: Sequence[str], parts: Iterable[list[tuple[Any, ...]]]) -> None:
@@ -115,6 +116,6 @@ FORMATS = {
     ".csv": Format(partial(csv_rows, delimiter=","), partial(_write_csv, delimiter=",")),
     ".tsv": Format(partial(csv_rows, delimiter="\t"), partial(_write_csv, delimiter="\t")),
     ".xlsx": Format(sheet_rows, _write_workbook, MOST_SHEET_ROWS - 1),
-    ".jsonl": Format(json_rows, _write_json),
-    ".ndjson": Format(json_rows, _write_json),
+    ".jsonl": Format(json_rows, _write_lines),
+    ".ndjson": Format(json_rows, _write_lines),
 }

@@ -1,0 +1,108 @@
+"""Solving one part of a table, from its cells to the encoded results, in whichever process it is sent to."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from .._catalogue.solve import solve_table
+from .._errors import InvalidItem, quoted
+from .._items.loading import model_class
+from .._items.models import MODELS
+from .._items.parameters import PARAMETERS, canonical, nearest
+from .._items.values import BadValue, read
+from .headers import NAMES
+from .layout import Layout
+from .source import BLOCK, Part
+
+_CELLS_IN_A_PART = 400_000
+_PARTS_FOR_A_WORKER = 2
+_FAULTS_KEPT = 10
+
+
+@dataclass
+class Tally:
+    statuses: Counter[str] = field(default_factory=Counter)
+    with_warnings: int = 0
+    first_faults: list[str] = field(default_factory=list)
+
+    def add(self, other: Tally) -> None:
+        self.statuses += other.statuses
+        self.with_warnings += other.with_warnings
+        self.first_faults = (self.first_faults + other.first_faults)[:_FAULTS_KEPT]
+
+
+@dataclass(frozen=True)
+class Solved:
+    names: list[str]
+    encoded: Any
+    tally: Tally
+
+
+@dataclass(frozen=True)
+class Job:
+    layout: Layout
+    fill: Mapping[str, str]
+    """Values for the columns that the table lacks, from `checked_fill`."""
+    encode: Callable[[pd.DataFrame], Any]
+
+    def __call__(self, part: Part) -> Solved:
+        results = solve_table(_filled(self.layout.frame(part), self.fill))
+        is_invalid = results["status"] == "invalid"
+        faults = [f"row {row}: {message}" for row, message in results.loc[is_invalid, "message"].items()]
+        if faults:
+            results.loc[is_invalid, "message"] = faults
+        statuses = Counter(results["status"].tolist())
+        tally = Tally(statuses, sum(map(bool, results["warnings"].tolist())), faults[:_FAULTS_KEPT])
+        return Solved([str(name) for name in results.columns], self.encode(results), tally)
+
+
+def part_size(rows: int, columns: int, workers: int) -> int:
+    """Large enough for arrays to pay, and small enough to bound memory and keep every worker busy."""
+    shared = rows if workers == 1 else rows // (workers * _PARTS_FOR_A_WORKER)
+    return max(min(_CELLS_IN_A_PART // max(columns, 20), shared + BLOCK - 1), BLOCK)
+
+
+def checked_fill(model: str | None, values: Mapping[str, str | None]) -> dict[str, str]:
+    """`--model` and `--set`, by canonical name. A fault here would spoil every row, so it raises `InvalidItem`."""
+    fill = {} if model is None else {"model": model}
+    for key, value in values.items():
+        name = canonical(key)
+        if name not in NAMES:
+            guess = nearest(key, NAMES)
+            fix = f"did you mean {guess}?" if guess else "`eoq-pyomo new` lists them"
+            raise InvalidItem(f"--set: {quoted(key)} is not a parameter; {fix}")
+        if name in fill:
+            raise InvalidItem(f"--set: {name} is given twice; keep one")
+        if value is not None:
+            fill[name] = value
+    for name, value in fill.items():
+        try:
+            model_class(value) if name == "model" else read(PARAMETERS[name], value)
+        except BadValue as error:
+            raise InvalidItem(f"--set: {name} {error}") from None
+    return fill
+
+
+def _filled(frame: pd.DataFrame, fill: Mapping[str, str]) -> pd.DataFrame:
+    if "model" in fill:  # it has no default, so it fills empty cells too
+        given = frame["model"] if "model" in frame else pd.Series(None, frame.index, dtype=object)
+        frame = frame.assign(model=given.where(given.notna(), fill["model"]))
+    if not (missing := [name for name in fill if name not in frame]):
+        return frame
+    parameters = {typed: _parameters_of(typed) for typed in set(frame["model"])}
+    for name in missing:
+        has_it = frame["model"].isin([typed for typed, known in parameters.items() if name in known])
+        frame[name] = pd.Series(fill[name], frame.index, dtype=object).where(has_it, None)
+    return frame
+
+
+def _parameters_of(model: object) -> tuple[str, ...]:
+    try:
+        return model_class(model)._declaration.parameters
+    except InvalidItem:
+        return MODELS["general"]._declaration.parameters  # the row is invalid, but not for lack of these
