@@ -84,6 +84,29 @@ def ledger_rows(result: Result) -> list[tuple[str, float]]:
     return [*rows, (result.sense.capitalize(), result.objective or 0.0)]
 
 
+def ledger_table(result: Result) -> list[list[str]]:
+    """A heading row, then `ledger_rows` with the decimals that the largest needs."""
+    rows = ledger_rows(result)
+    decimals = len(number(max(abs(amount) for _, amount in rows)).partition(".")[2])
+    return [["", f"per {result.time_unit}"], *([title, f"{amount:,.{decimals}f}"] for title, amount in rows)]
+
+
+def case_table(result: Result) -> list[list[str]]:
+    """A heading row, then each possible case with its best policy."""
+    rows = [["Case", "t1", "T", result.sense.capitalize(), ""]]
+    for label, case in result.cases.items():
+        figures = ["" if value is None else number(value) for value in (case.t1, case.T, case.objective)]
+        rows.append([label, *figures, "best" if label == result.case else "" if case.T else case.status])
+    return rows
+
+
+def proof(result: Result) -> str:
+    """How far an optimum is proven, and by which solver."""
+    what = "the global optimum" if result.optimality == "global" else "the best of the local optima found"
+    bound = "" if result.bound is None else f", with a proven bound of {number(result.bound, 8)}"
+    return f"This is {what}{bound}. Solver: {result.solver}."
+
+
 def _case_meaning(item: Item, result: Result) -> str:
     times = item._cycle.times(result.t1, result.T)
     if times["M"] == 0:

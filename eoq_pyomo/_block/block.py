@@ -18,7 +18,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from pyomo.core import Any as AnySet
 from pyomo.core import Expression, value
 from pyomo.core.base.block import BlockData, declare_custom_block
@@ -30,17 +29,15 @@ from .._items.item import Item
 from .._items.loading import ItemSource, load
 from .._items.parameters import PARAMETERS, Kind
 from .._maths.cycle import Cycle, Policy
-from .._maths.numeric import policy_at
-from .._maths.pieces import Piece, Range
-from .._maths.survey import time_scale
+from .._maths.pieces import Piece, Range, case_at
 from .._result import Result
 from .._verdicts import read_case
 from .box import Box
-from .formulation import Layout, formulate
+from .formulation import formulate
 from .hosted import range_now, split, value_now, variables_in
+from .layout import Layout, policy_of
 from .sizing import Ranges, size
-
-_ON_BOUND = 1e-5
+from .troubles import off_the_ledger, on_assumed_bound, outgrown
 
 
 @declare_custom_block(name="EOQBlock")
@@ -52,6 +49,10 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
     """
 
     _layout: Layout | None = None
+    _starts: dict[Piece, Policy]
+    """The item's own best policy in each piece, best first."""
+    _solved: tuple[tuple[float, ...], str] = ((), "")
+    """The values that `SolverFactory("eoq")` last found optimal, and the solver that it ran."""
 
     def build(self, item: ItemSource, *, case: str | None = None, active: Any = None, **parameters: Any) -> None:
         """Add the item's components: every case as a Disjunction, or the one `case`.
@@ -74,15 +75,27 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
             raise
         if switch is not None:
             self.switch = Expression(expr=switch, doc="1 while the item is stocked, and 0 otherwise")
-        self._assemble(item, sizing.pieces, sizing.box, cycle, sizing.allowed)
+        self._assemble(item, list(sizing.starts), sizing.box, cycle, sizing.allowed)
         self._keep_parameters_legal()
-        self._relief = sizing.relief
-        self._start_at(sizing.start, sizing.start_piece, item._cycle)
+        self._starts = sizing.starts
+        piece, policy = next(iter(sizing.starts.items()))
+        self._start_at(policy, piece, item._cycle)
 
     @property
     def case(self) -> str | None:
         """The case that holds at the current values, or None while the block is switched off."""
-        return self._piece().case if self._is_on() else None
+        if not self._is_on():
+            return None
+        pieces, disjuncts = self._built().pieces, self._disjuncts()
+        chosen = max(disjuncts, key=lambda name: disjuncts[name].binary_indicator_var.value or 0, default=None)
+        piece = next(iter(pieces.values())) if chosen is None else pieces[chosen]
+        if self._status() == "optimal":
+            return piece.case
+        # The times may have been set by hand since the disjunct was chosen.
+        policy = policy_of(self, cycle := self._current_cycle())
+        times = cycle.times(policy.t1, policy.T, policy.tr)
+        holds = all(times[a] <= times[b] + 1e-5 * policy.T for a, b in piece.choices)
+        return piece.case if holds else case_at(cycle, policy)
 
     def fix_case(self, case: str) -> None:
         """Allow only this case, until `unfix_case`."""
@@ -111,15 +124,11 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
             zeros = dict.fromkeys(("order_quantity", "peak_stock", "peak_backlog", "objective", "net_rate"), 0.0)
             off = without_policy(self._item, self._status(), "The block is switched off.", **zeros)
             return replace(off, breakdown=dict.fromkeys(self.breakdown, 0.0))
-        cycle = self._current_cycle()
-        status = self._status()
-        solved = {"optimality": "local", "solver": self._solved[1]} if status == "optimal" else {}
-        result = describe(self._item, self._policy(cycle), status, cycle, case=self.case, **solved)
-        return replace(result, warnings=[*self._troubles(result), *result.warnings])
+        result = self._ledger()
+        troubles = filter(None, (outgrown(self), on_assumed_bound(self), off_the_ledger(self, result)))
+        return replace(result, warnings=[*troubles, *result.warnings])
 
     # The rest is for this package's solvers.
-
-    _solved: tuple[tuple[float, ...], str] = ((), "")
 
     def _assemble(
         self,
@@ -143,7 +152,8 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
         return {} if self.component("parameter") is None else dict(self.parameter.items())
 
     def _disjuncts(self) -> dict[str, Any]:
-        return {name: self.cases[name] for name in self._built().pieces} if self.component("cases") else {}
+        pieces = self._built().pieces
+        return {name: self.cases[name] for name in pieces} if len(pieces) > 1 else {}
 
     def _keep_parameters_legal(self) -> None:
         for name, expression in self._hosted().items():
@@ -154,11 +164,8 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
                 self.domain[f"{name} <= 1"] = expression <= 1
 
     def _is_on(self) -> bool:
-        return (
-            self.component("switch") is None
-            or value(self.switch, exception=False) is None
-            or (value(self.switch) > 0.5)
-        )
+        level = None if self.component("switch") is None else value(self.switch, exception=False)
+        return level is None or level > 0.5
 
     def _current_cycle(self) -> Cycle:
         item, hosted = self._item, self._hosted()
@@ -166,100 +173,26 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
             return item._cycle
         return item._declaration.cycle(item._given | {name: value_now(name, e) for name, e in hosted.items()})
 
-    def _policy(self, cycle: Cycle) -> Policy:
-        T = np.float64(self.T.value)
-        t1 = np.clip(self.t1.value, 0.0, T) if cycle.allow_shortage or cycle.t1_is_onset else T
-        return policy_at(cycle, t1, T)
-
-    def _piece(self) -> Piece:
-        pieces, disjuncts = self._built().pieces, self._disjuncts()
-        chosen = max(disjuncts, key=lambda name: disjuncts[name].binary_indicator_var.value or 0, default=None)
-        return next(iter(pieces.values())) if chosen is None else pieces[chosen]
+    def _ledger(self) -> Result:
+        cycle, status = self._current_cycle(), self._status()
+        solved = {"optimality": "local", "solver": self._solved[1]} if status == "optimal" else {}
+        return describe(self._item, policy_of(self, cycle), status, cycle, case=self.case, **solved)
 
     def _start_at(self, policy: Policy, piece: Piece, cycle: Cycle) -> None:
         """Give every variable its value at this policy."""
         layout = self._built()
-        times = cycle.times(policy.t1, policy.T, policy.tr)
-        position = list(layout.pieces.values()).index(piece)
-        values = [(self.t1, policy.t1), (self.T, policy.T)]
-        if cycle.owned_capacity is not None:
-            values += [(self.rented_until, policy.tr), (self.owned_stock, policy.owned_stock)]
-        for text, sides in layout.durations.items():
-            pair = sides[position]
-            values.append((self.duration[text], 0.0 if pair is None else times[pair[1]] - times[pair[0]]))
-        for variable, number in values:
-            if not variable.fixed:
-                low, high = variable.bounds
-                number = number if low is None else max(number, low)
-                variable.set_value(float(number if high is None else min(number, high)), skip_validation=True)
+        for variable, number in layout.values_at(self, policy, piece, cycle):
+            low, high = variable.bounds
+            variable.set_value(float(min(max(number, low), high)), skip_validation=True)
         for name, disjunct in self._disjuncts().items():
-            if not disjunct.indicator_var.fixed:
-                disjunct.indicator_var.set_value(layout.pieces[name] is piece or layout.pieces[name] == piece)
-
-    def _sizes(self, cycle: Cycle) -> dict[int, float]:
-        """The typical size of each variable near the current values, by its `id`."""
-        T = self.T.value
-        kept = T if cycle.t1_is_onset else max(self.t1.value, min(T, time_scale(cycle)))
-        sizes = {id(self.t1): kept, id(self.T): T}
-        if cycle.owned_capacity is not None:
-            sizes[id(self.rented_until)] = kept
-            sizes[id(self.owned_stock)] = self.owned_stock.value or cycle.owned_capacity
-        for text, sides in self._built().durations.items():
-            duration = self.duration[text]
-            reaches_T = any(pair[1] == "T" for pair in filter(None, sides))
-            sizes[id(duration)] = max(T if reaches_T else kept, duration.value)
-        return sizes
-
-    def _assumed_bound_reached(self) -> tuple[str, bool] | None:
-        """The bound, chosen by this package and not the user, that the current values sit on."""
-        stockout = self.T if self._item._cycle.t1_is_onset else self.t1
-        for (moment, is_upper), bound in self._built().box.assumed.items():
-            variable = self.T if moment == "T" else stockout
-            if not variable.fixed and abs(variable.value - bound) <= _ON_BOUND * bound:
-                return moment, is_upper
-        return None
-
-    def _outgrown(self) -> str | None:
-        """Why the block must be built again, if a Param or a bound has moved past what it allows."""
-        for name, (low, high) in self._allowed.items():
-            least, most = range_now(self.parameter[name], as_fixed=True)
-            if max(least, 0.0) < low - 1e-9 * high or most > high * (1 + 1e-9):
-                return (
-                    f"The bounds of {self.name} no longer hold: it was built for {name} from {low:g} to "
-                    f"{high:g}, which now reaches {most if most > high else least:g}. Build the block again."
-                )
-        for name, expression in self._hosted().items():
-            if not PARAMETERS[name].signed and (most := range_now(expression, as_fixed=True)[1]) < 0:
-                return f"The bounds of {self.name} no longer hold: {name} is now {most:g}, below 0."
-        return None
-
-    def _troubles(self, result: Result | None = None) -> list[str]:
-        """What makes the current values less than the optimum that they seem."""
-        troubles = list(filter(None, [self._outgrown()]))
-        if self._is_on() and (reached := self._assumed_bound_reached()):
-            moment, is_upper = reached
-            bound = self._built().box.assumed[reached]
-            fix = "Set max_cycle to the longest cycle you would accept" if is_upper else "Check its order_cost"
-            troubles.append(
-                f"{self.name} sits on the {'upper' if is_upper else 'lower'} bound of {bound:.4g} that it had "
-                f"to assume for {moment}, so its bounds no longer hold the optimum, if there is one. "
-                f"{fix}, and build the block again."
-            )
-        if result is not None and result.net_rate is not None:
-            error = abs(value(self.net_rate) - result.net_rate) / (max(result.breakdown.values()) or 1.0)
-            if error > 1e-5:
-                troubles.append(
-                    f"{self.name}.net_rate is off the exact ledger by {error:.1e} of its largest line. Either "
-                    "the model is not solved, or the block's bounds no longer hold and it must be built again."
-                )
-        return troubles
+            disjunct.indicator_var.set_value(layout.pieces[name] == piece)
 
     def _state(self) -> tuple[float, ...]:
         hosted = (value(expression, exception=False) for expression in self._hosted().values())
         return (self.t1.value, self.T.value, self._is_on(), *hosted)
 
-    def _mark_solved(self, solver: str) -> None:
-        self._solved = (self._state(), solver)
+    def _mark_solved(self, solver: str | None) -> None:
+        self._solved = (self._state(), solver) if solver else ((), "")
 
     def _status(self) -> str:
         return "optimal" if self._solved[0] == self._state() else "evaluated"

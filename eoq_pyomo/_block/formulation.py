@@ -8,7 +8,6 @@ them, and big-M and hull reformulations are exact with no help from the user.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
@@ -25,16 +24,7 @@ from .._maths.pieces import Pair, Piece, Range, assumed_order, narrowed
 from .box import Box
 from .collect import Collector
 from .functions import PyomoFunctions
-
-
-@dataclass(frozen=True)
-class Layout:
-    """How a built block's components map to the maths."""
-
-    pieces: dict[str, Piece]
-    """By the index of their disjuncts."""
-    durations: dict[str, Sides]
-    box: Box
+from .layout import Layout
 
 
 def formulate(
@@ -205,7 +195,9 @@ def _constraints(rows: dict[str, Any], doc: str | None = None) -> Any:
 def _by_disjunct_name(pieces: Sequence[Piece]) -> dict[str, Piece]:
     """A case's own label, with a letter added where it has several pieces."""
     named = {}
-    for case, group in groupby(sorted(pieces, key=lambda piece: piece.case), lambda piece: piece.case):
+    for case, group in groupby(
+        sorted(pieces, key=lambda piece: (piece.case, piece.rents, piece.choices)), lambda piece: piece.case
+    ):
         members = list(group)
         for number, piece in enumerate(members):
             named[case if len(members) == 1 else f"{case}{chr(97 + number % 26) * (1 + number // 26)}"] = piece

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from math import inf, isfinite
+from math import isfinite
 from statistics import median
 from typing import Any
 
@@ -16,7 +16,7 @@ from .._items.parameters import PARAMETERS, Kind
 from .._maths.cycle import Cycle, Policy
 from .._maths.laws import Value, is_constant
 from .._maths.numeric import policy_at
-from .._maths.pieces import Piece, Range, limited_ranges, pieces
+from .._maths.pieces import Piece, Range, limited_ranges, narrowed, pieces
 from .._maths.survey import Peak, survey, time_scale
 from .._verdicts import escapes_beyond, why_infeasible
 from .box import Box, box_around
@@ -32,11 +32,9 @@ _SHAPES_THE_BLOCK = ("decay_rate", "rented_decay_rate", "stock_effect", "owned_c
 
 @dataclass(frozen=True)
 class Sizing:
-    pieces: list[Piece]
+    starts: dict[Piece, Policy]
+    """Each piece that the block needs, with a policy to start from, best first."""
     box: Box
-    start: Policy
-    start_piece: Piece
-    relief: float
     allowed: dict[str, Range]
     """The range that the block is built for, of each host parameter that shapes it."""
 
@@ -77,17 +75,19 @@ def size(item: Item, cycle: Cycle, hosted: Mapping[str, Any], case: str | None) 
 
     reachable = pieces(cycle, box.ranges, case)
     if not hosted:
-        reachable = [p for p in reachable if any(p.rents == q.rents and _agree(p, q) for q in feasible)]
+        reachable = [p for p in reachable if any(_agree(p, q) for q in feasible)]
     if not reachable:
         raise InvalidItem(why_infeasible(typical, case))
-    start = anchors[0]
-    times = typical.times(start.t1, start.T, start.tr)
-    rents = bool(start.tr > 0)
-    start_piece = min(
-        reachable,
-        key=lambda piece: (piece.rents != rents, sum(max(times[a] - times[b], 0) for a, b in piece.choices)),
-    )
-    return Sizing(reachable, box, start, start_piece, nearby[0].relief if nearby else 0.0, allowed)
+    # Tighter ranges can leave a piece with fewer choices to make, so its peak is found by the order alone.
+    starts = {}
+    for peak in nearby:
+        for piece in reachable:
+            if piece not in starts and _agree(piece, peak.piece):
+                starts[piece] = peak.policy
+    for piece in reachable:
+        if piece not in starts:
+            starts[piece] = _any_policy(typical, narrowed(box.ranges, piece.order), usual)
+    return Sizing(starts, box, allowed)
 
 
 class Ranges:
@@ -143,11 +143,11 @@ def _is_sane(peak: Peak, best: Peak) -> bool:
 
 
 def _agree(a: Piece, b: Piece) -> bool:
-    return not any((y, x) in b.order for x, y in a.order)
+    return a.rents == b.rents and not any((y, x) in b.order for x, y in a.order)
 
 
 def _any_policy(cycle: Cycle, ranges: Mapping[str, Range], usual: float) -> Policy:
     stockout = float(np.clip(usual, *ranges["t1"]))
     T = max(float(np.clip(usual, *ranges["T"])), stockout)
-    t1 = float(np.clip(T, ranges["td"][0], min(ranges["td"][1], inf))) if cycle.t1_is_onset else stockout
+    t1 = float(np.clip(T, *ranges["td"])) if cycle.t1_is_onset else stockout
     return Policy(*(None if x is None else float(x) for x in policy_at(cycle, t1, T)))

@@ -11,7 +11,9 @@ import numpy as np
 from pyomo.core import value
 
 from .._block.box import box_around
+from .._block.layout import policy_of
 from .._block.model import empty_model, with_objective
+from .._block.troubles import assumed_bound_reached
 from .._items.item import Item
 from .._maths.cycle import Cycle, Policy
 from .._maths.ledger import Ledger
@@ -95,7 +97,7 @@ class _Compiled:
             settings,
             nlp.current_point(),
             enforced=nlp.rows_of([owner in (None, peak.piece) for owner in self._owners]).astype(bool),
-            column_scale=nlp.column_scales(self.block._sizes(self._cycle)),
+            column_scale=nlp.column_scales(self.block._layout.sizes_at(self.block, peak.policy, self._cycle)),
             objective_scale=max(10 * peak.relief, 1e-5 * _turnover(self._cycle, peak.policy)) or 1.0,
         )
         if answer.outcome.status == "optimal":
@@ -151,9 +153,9 @@ def checked(cycle: Cycle, peak: Peak, outcome: Outcome, block: Any) -> Summit:
 
 def _trouble(cycle: Cycle, block: Any, summit: Summit) -> str:
     assert summit.policy is not None
-    if block._assumed_bound_reached():
+    if assumed_bound_reached(block):
         return "the optimum kept moving beyond the bounds assumed for it"
-    ledger = ledger_at(cycle, policy := block._policy(cycle))
+    ledger = ledger_at(cycle, policy := policy_of(block, cycle))
     if abs(value(block.net_rate) - ledger.net / policy.T) > _MODEL_ERROR * _largest_line(ledger, policy):
         return "the model's integrals are not exact enough there; a law of your own must be smooth"
     return ""

@@ -2,16 +2,9 @@
 
 from __future__ import annotations
 
-import contextlib
-import os
-import re
-import signal
-import subprocess
-import sys
 import tempfile
-import threading
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 from pyomo.common.errors import MouseTrap
@@ -20,6 +13,7 @@ from pyomo.contrib.solver.solvers.asl_sol_reader import parse_asl_sol_file
 
 from .ipopt import Reply, outcome_of, with_run_options
 from .nl import NlFile, Request
+from .process import last_words, run_program
 from .programs import find_program
 from .run import OUT_OF_TIME, Outcome, Settings
 
@@ -39,7 +33,6 @@ _CODES = {
     504: -10,
     550: -13,
 }
-_GRACE_SECONDS = 2.0
 
 
 def version() -> str | None:
@@ -65,9 +58,7 @@ class Engine:
             try:
                 return self._read(folder / "model.sol", request)
             except (OSError, ValueError, IndexError, AssertionError, SolverError, MouseTrap):
-                refusal = re.search(r".*(not a valid|Invalid).*", log)
-                cause = refusal[0] if refusal else log.strip().rpartition("\n")[2]
-                return Reply(Outcome("failed", f"the ipopt program gave no answer: {cause[:200]!r}"), request.start)
+                return Reply(Outcome("failed", f"the ipopt program gave no answer: {last_words(log)}"), request.start)
 
     def _options(self, request: Request, settings: Settings) -> dict[str, Any]:
         options = with_run_options(settings)
@@ -86,27 +77,7 @@ class Engine:
         environment.pop("ipopt_options", None)
         if self._program.external_libraries:
             environment["AMPLFUNC"] = "\n".join(self._program.external_libraries)
-        lines: list[str] = []
-        with subprocess.Popen(
-            [self._ipopt.path, "model.nl", "-AMPL"],
-            cwd=folder,
-            env=environment,
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
-            errors="replace",
-            start_new_session=True,
-        ) as process:
-            reader = threading.Thread(target=_relay, args=(process.stdout, lines, settings.tee), daemon=True)
-            reader.start()
-            try:
-                reader.join(min(max(settings.seconds_left, 0) + _GRACE_SECONDS, 1e6))
-                finished = not reader.is_alive()
-            finally:
-                _stop(process)
-                reader.join()
-        return "".join(lines) if finished else None
+        return run_program([self._ipopt.path, "model.nl", "-AMPL"], folder, environment, settings)
 
     @staticmethod
     def _read(path: Path, request: Request) -> Reply:
@@ -119,19 +90,3 @@ class Engine:
             return Reply(outcome, request.start)
         duals = np.array(solution.duals) if len(solution.duals) == len(request.row_scale) else None
         return Reply(outcome, np.array(solution.primals), None, None if duals is None else -duals)
-
-
-def _relay(stream: IO[str], lines: list[str], tee: bool) -> None:
-    for line in stream:
-        lines.append(line)
-        if tee:
-            sys.stdout.write(line)
-
-
-def _stop(process: subprocess.Popen[str]) -> None:
-    """Stop the program and, should it be a wrapper script, whatever it started."""
-    with contextlib.suppress(ProcessLookupError, PermissionError):
-        if hasattr(os, "killpg"):
-            os.killpg(process.pid, signal.SIGKILL)
-        else:
-            process.kill()

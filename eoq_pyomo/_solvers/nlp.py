@@ -12,7 +12,7 @@ from pyomo.core import value
 
 from .ipopt import Route
 from .nl import Bounds, Floats, Mask, NlFile, Request
-from .presolve import can_hold, fold, release
+from .presolve import fold, release, unmeetable
 from .run import OUT_OF_TIME, Outcome, Settings
 
 _INFEASIBLE = Outcome("infeasible", "the constraints contradict one another")
@@ -72,16 +72,14 @@ class Nlp:
         program = self.program
         if settings.seconds_left <= 0:
             return Answer(OUT_OF_TIME, start)
-        columns, rows = (columns or program.columns).copy(), program.rows.copy()
+        columns, rows = self._bounds(columns, enforced)
         scale = np.ones_like(start) if column_scale is None else column_scale
-        row_scale = np.ones_like(rows.lower) if column_scale is None else self._row_scales(scale)
-        if enforced is not None:
-            release(rows, ~enforced)
+        row_scale = np.ones_like(rows.lower) if column_scale is None else self.row_scales(scale)
         may_fold = np.ones_like(program.is_linear) if needs_multiplier is None else ~needs_multiplier
-        if (columns.lower > columns.upper).any() or not fold(program, columns, rows, may_fold, scale):
+        if fold(program, columns, rows, may_fold, scale).any():
             return Answer(_INFEASIBLE, start)
         start = np.clip(start, *columns)
-        if not can_hold(program, columns, rows) or not self._drop_settled_rows(start, columns, rows):
+        if unmeetable(program, columns, rows).any() or not self._drop_settled_rows(start, columns, rows):
             return Answer(_INFEASIBLE, start)
         if (columns.lower == columns.upper).all():
             self.load(start)
@@ -97,6 +95,12 @@ class Nlp:
             self.load(point)
             objective = value(self._objective)
         return Answer(outcome, point, objective, multipliers)
+
+    def conflicts(self, columns: Bounds, enforced: Mask, scale: Floats) -> tuple[Mask, Mask]:
+        """The columns and the rows in which the linear rows alone show a contradiction."""
+        columns, rows = self._bounds(columns, enforced)
+        crossed = fold(self.program, columns, rows, self.program.is_linear, scale)
+        return crossed, unmeetable(self.program, columns, rows)
 
     def engine(self, *, in_process: bool = False) -> Any:
         """The route's compiled form of the program."""
@@ -120,7 +124,13 @@ class Nlp:
             return f"the solver's objective, {answer.objective:g}, is not the model's, {objective:g}"
         return None
 
-    def _row_scales(self, column_scale: Floats) -> Floats:
+    def _bounds(self, columns: Bounds | None, enforced: Mask | None) -> tuple[Bounds, Bounds]:
+        rows = self.program.rows.copy()
+        if enforced is not None:
+            release(rows, ~enforced)
+        return (columns or self.program.columns).copy(), rows
+
+    def row_scales(self, column_scale: Floats) -> Floats:
         """The size of each row's bound or of its largest linear term."""
         program = self.program
         sizes = np.maximum(*(np.where(np.isfinite(side), np.abs(side), 0.0) for side in program.rows))

@@ -16,37 +16,37 @@ from .nl import Bounds, Floats, Mask, NlFile
 _TOLERANCE = 1e-9
 
 
-def fold(program: NlFile, columns: Bounds, rows: Bounds, may_fold: Mask, scale: Floats) -> bool:
-    """Turn linear rows of one free variable into bounds, in place. False if the bounds then cross."""
+def fold(program: NlFile, columns: Bounds, rows: Bounds, may_fold: Mask, scale: Floats) -> Mask:
+    """Turn linear rows of one free variable into bounds, in place. Returns the columns whose bounds cross."""
     row, column, coefficient = program.entry_row, program.entry_column, program.entry_coefficient
+    crossed = columns.lower > columns.upper
     while True:
         is_free = (columns.lower < columns.upper)[column]
         binds = (rows.lower > -inf) | (rows.upper < inf)
         single = binds & may_fold & program.is_linear & (program.per_row(is_free) == 1)
         entries = np.flatnonzero(single[row] & is_free & (coefficient != 0))
         if not entries.size:
-            return True
+            return crossed
         settled = program.per_row(coefficient * np.where(is_free, 0.0, columns.lower[column]))
         ends = [(side - settled)[row[entries]] / coefficient[entries] for side in rows]
         np.maximum.at(columns.lower, column[entries], np.minimum(*ends))
         np.minimum.at(columns.upper, column[entries], np.maximum(*ends))
         release(rows, row[entries])
         width = columns.upper - columns.lower
-        if (width < -_TOLERANCE * scale).any():
-            return False
+        crossed |= width < -_TOLERANCE * scale
         pinned = width <= 1e-4 * _TOLERANCE * scale
         columns.upper[pinned] = columns.lower[pinned]
 
 
-def can_hold(program: NlFile, columns: Bounds, rows: Bounds) -> bool:
-    """Whether each linear row, taken alone, can be met within the variables' bounds."""
+def unmeetable(program: NlFile, columns: Bounds, rows: Bounds) -> Mask:
+    """The linear rows that cannot be met within the variables' bounds, even taken alone."""
     coefficient = program.entry_coefficient
     with np.errstate(invalid="ignore"):
         ends = [np.where(coefficient == 0, 0.0, coefficient * side[program.entry_column]) for side in columns]
     least, most = np.minimum(*ends), np.maximum(*ends)
     too_high = program.per_row(least - _TOLERANCE * np.abs(least)) > rows.upper + _TOLERANCE * np.abs(rows.upper)
     too_low = program.per_row(most + _TOLERANCE * np.abs(most)) < rows.lower - _TOLERANCE * np.abs(rows.lower)
-    return not (program.is_linear & (too_high | too_low)).any()
+    return np.asarray(program.is_linear & (too_high | too_low))
 
 
 def release(rows: Bounds, which: Any) -> None:

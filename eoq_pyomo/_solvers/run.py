@@ -8,6 +8,8 @@ from dataclasses import dataclass, field, replace
 from math import inf
 from typing import Any, Literal, TypeAlias
 
+from .._errors import InvalidItem
+
 Status: TypeAlias = Literal["optimal", "infeasible", "unbounded", "time_limit", "failed"]
 
 
@@ -22,7 +24,7 @@ class Settings:
     @classmethod
     def starting_now(cls, time_limit: float | None, options: Mapping[str, Any] | None, tee: bool) -> Settings:
         if time_limit is not None and not time_limit >= 0:
-            raise ValueError(f"time_limit must be a number of seconds, or None; not {time_limit!r}")
+            raise InvalidItem(f"time_limit must be a number of seconds, or None; not {time_limit!r}")
         return cls(dict(options or {}), tee, inf if time_limit is None else time.monotonic() + time_limit)
 
     @property

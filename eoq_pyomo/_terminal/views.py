@@ -8,7 +8,7 @@ from .._items.item import Item
 from .._papers.compare import Comparison
 from .._papers.summary import SUMMARY_HEADINGS, findings, side_by_side, summary_row
 from .._result import Result
-from .._wording import ledger_rows, number, recommendation
+from .._wording import case_table, ledger_table, proof, recommendation
 from .output import print_table, say, tell
 
 
@@ -26,18 +26,16 @@ def show_result(item: Item, result: Result) -> None:
     say(first, style="bold")
     for line in rest:
         say(line)
-    rows = ledger_rows(result)
-    decimals = len(number(max(abs(amount) for _, amount in rows)).partition(".")[2])
     say()
-    print_table(["", f"per {result.time_unit}"], [(title, f"{amount:,.{decimals}f}") for title, amount in rows])
+    headings, *rows = ledger_table(result)
+    print_table(headings, rows)
     if len(result.cases) > 1:
         say()
-        print_table(["Case", "t1", "T", result.sense.capitalize(), ""], _case_rows(result), left=(0, 4))
+        headings, *rows = case_table(result)
+        print_table(headings, rows, left=(0, 4))
     if result.solver:
-        proof = "the global optimum" if result.optimality == "global" else "the best of the local optima found"
-        bound = "" if result.bound is None else f", with a proven bound of {number(result.bound, 8)}"
         say()
-        say(f"This is {proof}{bound}. Solver: {result.solver}.", style="dim")
+        say(proof(result), style="dim")
 
 
 def show_comparison(item: Item, comparison: Comparison) -> None:
@@ -56,11 +54,3 @@ def show_summary(comparisons: Mapping[str, Comparison]) -> None:
 def _show_title(item: Item) -> None:
     say(f"{item.name} ({item.model})" if item.name else item.model, style="bold")
     say()
-
-
-def _case_rows(result: Result) -> list[list[str]]:
-    rows = []
-    for label, case in result.cases.items():
-        figures = ["" if value is None else number(value) for value in (case.t1, case.T, case.objective)]
-        rows.append([label, *figures, "best" if label == result.case else "" if case.T else case.status])
-    return rows

@@ -1,0 +1,61 @@
+"""What can make a block's values less than the optimum that they seem."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from pyomo.core import value
+
+from .._items.parameters import PARAMETERS
+from .._result import Result
+from .hosted import range_now
+
+_ON_BOUND = 1e-5
+_SOLVER_TOLERANCE = 1e-5
+
+
+def outgrown(block: Any) -> str | None:
+    """Why the block must be built again, if a Param or a bound has moved past what it allows."""
+    for name, expression in block._hosted().items():
+        least, most = range_now(expression, as_fixed=True)
+        if most < 0 and not PARAMETERS[name].signed:
+            return f"The bounds of {block.name} no longer hold: {name} is now {most:g}, and may not be negative."
+        low, high = block._allowed.get(name, (least, most))
+        if max(least, 0.0) < low - 1e-9 * abs(high) or most > high + 1e-9 * abs(high):
+            return (
+                f"The bounds of {block.name} no longer hold: it was built for {name} from {low:g} to {high:g}, "
+                f"which now reaches {most if most > high else least:g}. Build the block again."
+            )
+    return None
+
+
+def assumed_bound_reached(block: Any) -> tuple[str, bool] | None:
+    """The bound, chosen by this package and not the user, that the block's values sit on."""
+    stockout = block.T if block._item._cycle.t1_is_onset else block.t1
+    for (moment, is_upper), bound in block._layout.box.assumed.items():
+        variable = block.T if moment == "T" else stockout
+        if not variable.fixed and abs(variable.value - bound) <= _ON_BOUND * bound:
+            return moment, is_upper
+    return None
+
+
+def on_assumed_bound(block: Any) -> str | None:
+    if (reached := assumed_bound_reached(block)) is None:
+        return None
+    moment, is_upper = reached
+    fix = "Set max_cycle to the longest cycle you would accept" if is_upper else "Check its order_cost"
+    return (
+        f"{block.name} sits on the {'upper' if is_upper else 'lower'} bound of "
+        f"{block._layout.box.assumed[reached]:.4g} that it had to assume for {moment}, so its bounds no longer "
+        f"hold the optimum, if there is one. {fix}, and build the block again."
+    )
+
+
+def off_the_ledger(block: Any, exact: Result) -> str | None:
+    error = abs(value(block.net_rate) - exact.net_rate) / (max(exact.breakdown.values()) or 1.0)
+    if error <= _SOLVER_TOLERANCE:
+        return None
+    return (
+        f"{block.name}.net_rate is off the exact ledger by {error:.1e} of its largest line. Either the model is "
+        "not solved, or the block's bounds no longer hold and it must be built again."
+    )

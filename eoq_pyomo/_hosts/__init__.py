@@ -1,0 +1,1 @@
+"""Solving a host model: choosing its blocks' cases and its own discrete decisions."""
