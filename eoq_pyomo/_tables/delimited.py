@@ -93,36 +93,37 @@ class DelimitedFile:
                 while line := file.readline(LONGEST_LINE + 1):
                     if len(line) > LONGEST_LINE:
                         raise InvalidItem(f"a line is over {LONGEST_LINE:,} characters long, which is the limit")
-                    if "\0" in line:
-                        raise InvalidItem(_NOT_TEXT)
                     yield line
             except UnicodeError:
                 raise InvalidItem(_NOT_TEXT) from None
 
     def _find_header(self, headings: Headings) -> tuple[Dialect, Header]:
-        """The delimiter is the one under which the header names most parameters."""
-        found: list[tuple[Dialect, Header]] = []
-        for delimiter in _DELIMITERS:
-            dialect = Dialect(delimiter)
+        """The dialect is the one under which the header names most parameters."""
+        found: dict[Dialect, Header] = {}
+        for dialect in (Dialect(mark, is_padded) for mark in _DELIMITERS for is_padded in (False, True)):
             with closing(self._lines()) as lines, suppress(csv.Error):
                 if header := headings.find(dialect.parse(lines)):
-                    found.append((dialect, header))
-                    if header.score >= CONVINCING:
-                        break
+                    found[dialect] = header
+            if dialect.is_padded and any(header.score >= CONVINCING for header in found.values()):
+                break
+        if not found:
+            raise self._why_no_header()
+        dialect = max(found, key=lambda dialect: found[dialect].score)
+        with closing(self._lines()) as lines:
+            cells = next(islice(dialect.parse(lines), found[dialect].row - 1, None))
+        padded = Dialect(dialect.delimiter, is_padded=True)
+        dialect = padded if padded in found and any(cell.startswith(" ") for cell in cells[1:]) else dialect
+        return dialect, found[dialect]
+
+    def _why_no_header(self) -> InvalidItem:
+        with self._path.open("rb") as file:
+            if b"\0" in file.read(4096) and not self._encoding.startswith(("utf-16", "utf-32")):
+                return InvalidItem(_NOT_TEXT)
         with closing(self._lines()) as lines:
             try:
-                if not found:
-                    raise no_header(next((row for row in Dialect(",").parse(lines) if not is_blank(row)), None))
+                return no_header(next((row for row in csv.reader(lines) if not is_blank(row)), None))
             except csv.Error:
-                raise _too_long(1) from None
-            dialect, header = max(found, key=lambda pair: (pair[1].score, len(pair[1].headings)))
-            cells = next(islice(dialect.parse(lines), header.row - 1, None))
-        if not any(cell.startswith(" ") for cell in cells[1:]):
-            return dialect, header
-        padded = Dialect(dialect.delimiter, is_padded=True)
-        with closing(self._lines()) as lines, suppress(csv.Error):
-            return padded, headings.find(padded.parse(lines)) or header
-        return dialect, header
+                return _too_long(1)
 
     def _check_quotes(self, rows: list[list[str]], lines: list[str], first_row: int) -> None:
         """A stray quotation mark swallows the rows up to the next one, which must not pass unnoticed."""
@@ -158,8 +159,7 @@ def _encoding(path: Path) -> str:
         decoder = codecs.getincrementaldecoder(encoding)()
         try:
             while data := file.read(1 << 20):
-                if "\0" in decoder.decode(data):
-                    raise InvalidItem(_NOT_TEXT)
+                decoder.decode(data)
             decoder.decode(b"", final=True)
         except UnicodeDecodeError:
             return "cp1252"

@@ -100,7 +100,7 @@ def no_header(first_row: Sequence[Any] | None) -> InvalidItem:
 
 def is_blank(cells: Sequence[Any]) -> bool:
     for cell in cells:  # noqa: SIM110 (twice as fast as a generator, and it runs for every row)
-        if type(cell) is not str or cell.strip(" \t\r\n\xa0\ufeff\x1a"):
+        if type(cell) is not str or cell.strip(" \t\r\n\xa0\ufeff\x1a\0"):
             return False
     return True
 
@@ -126,12 +126,12 @@ _BY_SQUEEZED = {squeezed(name): name for name in NAMES}
 def resembled(heading: str, absent: Sequence[str]) -> str | None:
     """The parameter that an unknown heading was probably meant for."""
     key, lacking = squeezed(heading), {squeezed(name): name for name in absent}
+    numbers = [name for name in absent if Meaning(name).is_number]
+    if contained := [name for name in numbers if squeezed(name) in key]:
+        return max(contained, key=len)
     if close := get_close_matches(key, lacking, 1, 0.7) or get_close_matches(key, _BY_SQUEEZED, 1, 0.88):
         return _BY_SQUEEZED[close[0]]
-    numbers = [name for name in absent if Meaning(name).is_number]
-    contained = [name for name in numbers if squeezed(name) in key]
-    by_symbol = [name for name in numbers if heading in PARAMETERS[name].symbols.split()]
-    return max(contained or by_symbol, key=len, default=None)
+    return next((name for name in numbers if heading in PARAMETERS[name].symbols.split()), None)
 
 
 def with_unit(name: str, unit: str) -> Meaning | None:

@@ -60,7 +60,7 @@ class Column:
     def _words(self, cells: Sequence[Any]) -> NDArray[Any]:
         if set(map(type, cells)) - {str}:
             cells = [as_text(c) if self.name == "name" or type(c) is Formatted else whole(c) for c in cells]
-        if self.meaning and self.name != "name":
+        if self.meaning:
             cells = [cell.strip() if type(cell) is str else cell for cell in cells]
         values = np.array(cells, dtype=object)
         values[values == ""] = None

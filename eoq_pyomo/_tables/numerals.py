@@ -18,9 +18,8 @@ CURRENCY = re.compile(
     rf"(?:\b(?:US|AU?|CA?|HK|NZ|R|S))?\$|[£¤¥￥₠-⃀฿]|(?<![^\W\d])(?:{_CODES.replace(' ', '|')})(?![^\W\d])",
     re.IGNORECASE,
 )
-_LOOKALIKES = str.maketrans(
-    {"−": "-", "–": "-", "\u2019": "'", "\uff05": "%"} | dict.fromkeys("\u200b\u200e\u200f\ufeff")
-)
+_LOOKALIKES: dict[int, int | None] = str.maketrans("−–\u2019", "--'", "\u200b\u200e\u200f\ufeff")
+_LOOKALIKES |= {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}  # the full-width forms
 _NUMERAL = re.compile(r"'?([-+]?) ?([.,]?\d(?:[\d.,' ]*\d)?[.,]?)(e[-+]?\d+)? ?(.*)", re.IGNORECASE)
 _UNGROUPED = {mark: re.compile(rf"\d*[{mark}]?\d*") for mark in ".,"}
 _GROUPED = {

@@ -61,6 +61,8 @@ class Table:
         self.description = f"{source.description}, header in row {source.header.row}"
         if any(column.convention.thousands == "." for column in columns):
             self.description += ", decimal commas"
+        if survey.skipped:
+            self.description += f", further header rows: {quoted(sorted(survey.skipped)).strip('[]')}"
         self.warnings = [*source.warnings, *_doubts(source, survey, self.layout, headings)]
 
     def parts(self, size: int) -> Iterator[Part]:

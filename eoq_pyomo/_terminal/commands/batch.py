@@ -81,8 +81,10 @@ class _Stdout:
     def write(self, data: bytes, /) -> None:
         if sys.stdout.isatty():
             sys.stdout.write("\n".join(map(harmless, data.decode().split("\n"))))
-        else:
+        elif hasattr(sys.stdout, "buffer"):
             sys.stdout.buffer.write(data)
+        else:  # a notebook's
+            sys.stdout.write(data.decode())
         sys.stdout.flush()
 
 

@@ -1,0 +1,40 @@
+import csv
+import io
+
+import pytest
+from support.command import run
+
+
+@pytest.fixture
+def save(tmp_path):
+    """Writes text, byte for byte, and gives its path."""
+
+    def save(text, name="items.csv", encoding="utf-8"):
+        path = tmp_path / name
+        path.write_bytes(text if isinstance(text, bytes) else text.encode(encoding))
+        return path
+
+    return save
+
+
+@pytest.fixture
+def batch():
+    """Runs `eoq-pyomo batch`, and parses the rows that it prints."""
+
+    def batch(*arguments):
+        ran = run("batch", *arguments)
+        ran.rows = list(csv.DictReader(io.StringIO(ran.out, newline="")))
+        return ran
+
+    return batch
+
+
+@pytest.fixture
+def classic_items(save):
+    """A file of so many classic EOQ items. Row n has the SKU n, and its best order is n + 10 units."""
+
+    def classic_items(count):
+        rows = (f"{n:06},partial-backlog,{(n + 10) ** 2 / 1000},1,2,1000\n" for n in range(count))
+        return save("sku,model,order_cost,unit_cost,holding_cost,demand\n" + "".join(rows))
+
+    return classic_items
