@@ -1,0 +1,1 @@
+"""Why a policy is best, and what if: sensitivity, sweeps, plots and the report."""
