@@ -39,7 +39,7 @@ def split(item: Item, parameters: Mapping[str, Any]) -> tuple[Item, dict[str, An
             raise InvalidItem(f"{key} is given the whole of {given.name}; give one of its members")
         if not isinstance(given, NumericValue):
             plain[key] = given
-        elif given.is_constant() or not (variables_in(given) or any(identify_mutable_parameters(given))):
+        elif given.is_constant() or not (variables_in(given) or can_be_reset(given)):
             plain[key] = value(given)
         else:
             hosted[canonical(key)] = given

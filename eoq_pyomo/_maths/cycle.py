@@ -28,7 +28,7 @@ class Cycle:
     fresh_period: Value | None = None
     decay_rate: Value = 0.0
     decay_growth: Value = 0.0
-    decay_shape: float = 1.0
+    decay_shape: Value = 1.0
     allow_shortage: bool = False
     backorder_cost: Value = 0.0
     lost_sale_cost: Value = 0.0

@@ -47,10 +47,13 @@ def user_limits(cycle: Cycle) -> list[Limit]:
 
 
 def limits(cycle: Cycle) -> list[Limit]:
-    """Every bound on a time. Demand's first zero is one only where it is a known number."""
+    """Every bound on a time. Demand's first zero is one only where no host can move it."""
     found = [*lower_limits(cycle), *user_limits(cycle)]
-    if all(map(is_constant, (cycle.demand, cycle.demand_slope, cycle.demand_curvature))):
+    coefficients = (cycle.demand, cycle.demand_slope, cycle.demand_curvature)
+    if all(map(is_constant, coefficients)):
         found.append(Limit("demand", "T", float(demand_ends(cycle)), True))
+    elif all(is_constant(c) or isinstance(c, np.ndarray) for c in coefficients):
+        found.append(Limit("demand", "T", demand_ends(cycle), True))
     return found
 
 

@@ -86,7 +86,7 @@ class Decay:
 
     rate: Value = 0.0
     growth: Value = 0.0
-    shape: float = 1.0
+    shape: Value = 1.0
     law: Law | None = None
 
     def __call__(self, age: Value) -> Value:
@@ -94,15 +94,20 @@ class Decay:
             return 0.0
         if self.law is not None:
             return self.law(age)
-        total = 0.0 if is_zero(self.rate) else self.rate * (age if self.shape == 1 else age**self.shape)
+        total = 0.0 if is_zero(self.rate) else self.rate * (age if self._is_linear else age**self.shape)
         return total if is_zero(self.growth) else total + self.growth / 2 * age**2
 
     @property
     def is_steady(self) -> bool:
         """Whether stock is lost at the constant `rate`."""
-        return self.law is None and is_zero(self.growth) and (self.shape == 1 or is_zero(self.rate))
+        return self.law is None and is_zero(self.growth) and (self._is_linear or is_zero(self.rate))
 
     @property
     def is_smooth(self) -> bool:
         """Whether Λ is known to have every derivative at age 0."""
-        return self.law is None and (float(self.shape).is_integer() or is_zero(self.rate))
+        is_whole = is_constant(self.shape) and float(self.shape).is_integer()
+        return self.law is None and (is_whole or is_zero(self.rate))
+
+    @property
+    def _is_linear(self) -> bool:
+        return is_constant(self.shape) and bool(self.shape == 1)

@@ -89,7 +89,9 @@ class Stretch:
 
 def decayed_by(age: Value, decay: Decay, functions: Functions) -> Value:
     """Λ(age)."""
-    return decay(age if decay.is_smooth else functions.off_zero(age))
+    safe = age if decay.is_smooth else functions.off_zero(age)
+    # A steep law is well above 0 even a hair past age 0, and the last factor brings it back.
+    return decay(age) if safe is age else decay(safe) * (age / safe) ** 2
 
 
 class Drawdown:

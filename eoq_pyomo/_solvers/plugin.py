@@ -47,13 +47,13 @@ class Finding:
 
 
 class Plugin:
-    """What `SolverFactory` expects of a solver. `solver` names the route to Ipopt, and `options` are Ipopt's."""
+    """What `SolverFactory` expects of a solver. `nlp_solver` names the route to Ipopt, and `options` are Ipopt's."""
 
     name = ""
     default_time_limit: float | None = None
 
-    def __init__(self, *, solver: str = "ipopt", options: Mapping[str, Any] | None = None, **more: Any) -> None:
-        self.options, self._solver = Bunch(**(options or {})), solver
+    def __init__(self, *, nlp_solver: str = "ipopt", options: Mapping[str, Any] | None = None, **more: Any) -> None:
+        self.options, self._solver = Bunch(**(options or {})), nlp_solver
         self._refuse_unknown(more)
 
     def available(self, exception_flag: bool = False) -> bool:
@@ -88,7 +88,7 @@ class Plugin:
         """Solve the model, and load values and any `dual` suffix. Without a solution it is left as it was."""
         self._refuse_unknown(more)
         if self._solver != "ipopt" and self._solver not in ROUTES:
-            raise ValueError(f"solver must be ipopt or one of {', '.join(ROUTES)}; not {self._solver!r}")
+            raise ValueError(f"nlp_solver must be ipopt or one of {', '.join(ROUTES)}; not {self._solver!r}")
         limit = next((s for s in (time_limit, timelimit) if s is not None), self.default_time_limit)
         settings = Settings.starting_now(limit, {**self.options, **(options or {})}, tee)
         started, route = time.monotonic(), find_route(self._solver)
