@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from math import isnan
 from typing import Any
 
 import numpy as np
@@ -67,11 +68,12 @@ def take(cycle: Cycle, which: Rows | Mask | slice) -> Cycle:
     return replace(cycle, **{name: v[which] for name, v in vars(cycle).items() if isinstance(v, np.ndarray)})
 
 
-def cycle_of_row(cycle: Cycle, row: int) -> Cycle:
-    """The cycle that the row would have as an item."""
-    numbers = {name: float(v[row]) for name, v in vars(cycle).items() if isinstance(v, np.ndarray)}
-    changes: dict[str, Any] = {name: None if number != number else number for name, number in numbers.items()}
-    return replace(cycle, **changes)
+def cycles_of_rows(cycle: Cycle, rows: Rows) -> Iterator[Cycle]:
+    """The cycle that each of these rows would have as an item."""
+    columns = {name: v[rows].tolist() for name, v in vars(cycle).items() if isinstance(v, np.ndarray)}
+    for at in range(len(rows)):
+        numbers: dict[str, Any] = {name: None if isnan(v[at]) else v[at] for name, v in columns.items()}
+        yield replace(cycle, **numbers)
 
 
 def as_frame(items: pd.DataFrame | Iterable[ItemSource]) -> pd.DataFrame:
@@ -171,6 +173,7 @@ class Catalogue:
             switch.codes >= 0, np.array([*switch.values, 0, 0])[switch.codes], self._given("backorder_cost")
         )
         flags = [
+            allows != 0,
             *map(self._given, _DECIDE_WHAT_IS_MISSING),
             *(self._given(name) & (allows == 0) for name in _SHORTAGE_PARAMETERS),
             self._given("aged_demand") & of_models(lambda model: not model.aged_demand_is_constant),

@@ -1,0 +1,190 @@
+"""Every hill of each row's objective, and what the objective tends to where no limit closes the domain."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from math import inf
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from .._maths.cycle import Policy
+from .._maths.laws import Value
+from .._maths.ledger import Ledger
+from .._maths.quadrature import Floats
+from .columns import Mask, Rows
+from .groups import Group, take
+from .newton import climb
+from .regions import ENDLESS, Cells, Placing, Region, ledger_of, plain_policy, working_rule
+
+Objective: TypeAlias = Callable[[Group, Policy, Ledger], Value]
+"""What a cycle is worth. Its ratio to T is maximised."""
+
+DIRECTIONS = ("short cycles", "long shortage", "long stock")
+
+_STOCK_STEPS = np.array([0, 0.01, 0.04, 0.12, 0.25, 0.45, 0.7, 1, 1.5, 2.3, 4, 10, 40, 1e3])
+_SHORTAGE_STEPS = np.array([0, 0.03, 0.1, 0.3, 0.7, 1.5, 4, 15, 100, 1e4])
+_ONSET_SHARES = np.array([0, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98, 1])
+_MOST_HILLS = 4
+_POINTS_AT_ONCE = 45_000
+"""Enough to hide Python's overhead, and few enough to stay in the processor's cache."""
+
+
+def net(group: Group, policy: Policy, ledger: Ledger) -> Value:
+    return ledger.net
+
+
+class Starts(NamedTuple):
+    """A point in each of some cells. A cell with several hills appears once for each."""
+
+    cells: Cells
+    t1: Floats
+    T: Floats
+
+    def part(self, which: Any) -> Starts:
+        return Starts(self.cells.part(which), self.t1[which], self.T[which])
+
+
+class Hills(NamedTuple):
+    at: Starts
+    policy: Policy
+    rate: Floats
+    """−∞ where the top is not a policy that the row allows."""
+    is_optimal: Mask
+    direction: Rows
+    """The position in DIRECTIONS of the open side that the climb ran into, or −1."""
+
+
+@dataclass(frozen=True)
+class Search:
+    """The search of a region for one objective. `time_scale` is where each row's hills are expected."""
+
+    region: Region
+    time_scale: Floats
+    objective: Objective = net
+
+    def guesses(self, cells: Cells) -> Starts:
+        """One start in each cell: enough where the cost is convex."""
+        box, scale = cells.box, self.time_scale[cells.owner]
+        t1 = np.clip(0.9 * scale, box.t1_low, box.t1_high)
+        T = t1 + 0.3 * scale if self.region.cycle.allow_shortage else scale
+        return Starts(cells, t1, np.clip(T, box.T_low, box.T_high))
+
+    def scan(self, cells: Cells) -> Starts:
+        """The points of a grid over each cell that no neighbour beats."""
+        found = [(cells.owner[:0], np.empty(0), np.empty(0))]
+        for block in self._blocks(len(cells.owner), _STOCK_STEPS.size * _SHORTAGE_STEPS.size // 3):
+            some = cells.part(block)
+            t1, T = self._grid(some)
+            rates = self.rates(some.owner, t1, T, cells.placing)
+            t1, T, rates = np.broadcast_arrays(t1, T, np.where(rates < inf, rates, -inf))
+            peaks = _peaks(rates)
+            found.append((peaks[-1] + block.start, t1[peaks], T[peaks]))
+        which, t1, T = map(np.concatenate, zip(*found, strict=True))
+        return Starts(cells.part(which), t1, T)
+
+    def climb(self, starts: Starts) -> Hills:
+        region, (cells, t1, T) = self.region, starts
+        owner = cells.owner
+
+        def amount(which: Rows, t1: Floats, T: Floats) -> Floats:
+            return self.rates(owner[which], t1, T, cells.placing) * T
+
+        t1, T, rate, is_optimal = climb(amount, cells.box, t1, T, self.time_scale[owner])
+        is_plain = cells.placing is plain_policy
+        policy = Policy(t1 if region.cycle.allow_shortage or region.cycle.t1_is_onset else T, T)
+        if region.has_brim and owner.size:
+            cycle = take(region.cycle, owner)
+            policy = cells.placing(cycle, t1, T)
+            rate = np.where(ledger_of(cycle, policy).stock.peak > cycle.max_stock * (1 + 1e-11), -inf, rate)
+        direction = self._side_reached(owner, policy) if is_plain else np.full(len(owner), -1)
+        return Hills(Starts(cells, t1, T), policy, np.where(np.isnan(rate), -inf, rate), is_optimal, direction)
+
+    def escapes(self) -> Floats:
+        """The objective far out in each of the DIRECTIONS, or −∞ where a limit closes it."""
+        region, box = self.region, self.region.box
+        cycle, far, (earliest, latest) = region.cycle, ENDLESS * region.time_scale, region.stockouts
+        shortest, longest = region.searched.T_low, np.minimum(earliest + far, region.hopeless_after)
+        probes = (
+            ((box.T_low == 0) & (cycle.order_cost == 0), np.minimum(shortest, box.t1_high), shortest),
+            ((box.T_high == inf) & cycle.allow_shortage, box.t1_low, box.T_low + far),
+            (latest == inf, np.minimum(longest, box.t1_high), longest),
+        )
+        levels = np.full((len(DIRECTIONS), region.size), -inf)
+        for level, (is_open, t1, T) in zip(levels, probes, strict=True):
+            rows = np.flatnonzero(is_open & region.is_feasible)
+            level[rows] = self.rates(rows, t1[rows], T[rows])
+        return np.where(np.isnan(levels), -inf, levels)
+
+    def best_just_after(self, rows: Rows, t1: Floats, T: Floats) -> Floats:
+        """The best of some slightly longer stocks. Weibull decay can start with a hill too narrow for Newton."""
+        box, later = self.region.box.part(rows), t1 * np.logspace(-8, -4, 5)[:, None]
+        T = np.minimum(T + later, box.T_high)
+        return np.asarray(self.rates(rows, np.minimum(t1 + later, box.t1_high), T).max(axis=0))
+
+    def rates(self, rows: Rows, t1: Floats, T: Floats, placing: Placing = plain_policy) -> Floats:
+        """The objective per time of these rows, which the last axis of the times runs over."""
+        rates = np.empty(np.broadcast_shapes(t1.shape, T.shape))
+        for block in self._blocks(len(rows), max(rates[..., :1].size, 4)):
+            group = self.region.group.part(rows[block])
+            policy = placing(group.cycle, t1[..., block], T[..., block])
+            rates[..., block] = self.objective(group, policy, ledger_of(group.cycle, policy)) / policy.T
+        return rates
+
+    def _blocks(self, count: int, points_each: int) -> Iterator[slice]:
+        cycle = self.region.cycle
+        nodes = working_rule(cycle).size // 6 if cycle.needs_quadrature else 1
+        size = max(_POINTS_AT_ONCE // min(points_each * nodes, 150 if nodes > 1 else 45), 1)
+        return (slice(start, start + size) for start in range(0, count, size))
+
+    def _grid(self, cells: Cells) -> tuple[Floats, Floats]:
+        cycle, box, scale = self.region.cycle, cells.box, self.time_scale[cells.owner]
+        if cycle.allow_shortage:
+            t1 = _spread(box.t1_low, box.t1_high, scale, _STOCK_STEPS[:, None, None])
+            return t1, _spread(np.maximum(t1, box.T_low), box.T_high, scale, _SHORTAGE_STEPS[:, None])
+        T = _spread(box.T_low, box.T_high, scale, _STOCK_STEPS[:, None, None])
+        shares = _ONSET_SHARES[:, None] if cycle.fresh_period is None else np.zeros((1, 1))
+        return box.t1_low + (np.minimum(box.t1_high, T) - box.t1_low) * shares, T
+
+    def _side_reached(self, owner: Rows, policy: Policy) -> Rows:
+        region = self.region
+        own, searched = region.box.part(owner), region.searched.part(owner)
+        too_long = (searched.T_high <= policy.T) & (searched.T_high < own.T_high)
+        sides = [(searched.T_low >= policy.T) & (own.T_low == 0), too_long & region.cycle.allow_shortage, too_long]
+        if region.cycle.allow_shortage:
+            sides[2] = (policy.t1 >= searched.t1_high) & (searched.t1_high < own.t1_high)
+        return np.select(sides, range(len(sides)), -1)
+
+
+def _spread(low: Floats, high: Floats, scale: Floats, steps: Floats) -> Floats:
+    """Times from low towards high: multiples of the scale, squeezed to fit. One, if no range has a width."""
+    width = high - low
+    if not width.any():
+        return low + 0 * steps[:1]
+    offsets = np.minimum(scale, width) * steps
+    return low + offsets * (width / (width + offsets + 1e-300))
+
+
+def _peaks(rates: Floats) -> tuple[Rows, Rows, Rows]:
+    """The highest few of each cell's peaks. Of equal neighbours, the first counts."""
+    height, width, _ = rates.shape
+    padded = np.pad(rates, ((1, 1), (1, 1), (0, 0)), constant_values=-inf)
+    is_peak = np.ones(rates.shape, dtype=bool)
+    for i, j in np.ndindex(3, 3):
+        neighbour = padded[i : i + height, j : j + width]
+        is_peak &= rates > neighbour if (i, j) < (1, 1) else rates >= neighbour
+    i, j, cell = np.nonzero(is_peak)
+    order = np.lexsort((-rates[i, j, cell], cell))
+    rank = np.arange(len(order)) - np.searchsorted(cell[order], cell[order])
+    kept = order[rank < _MOST_HILLS]
+    return i[kept], j[kept], cell[kept]
+
+
+def best_of_each(owner: Rows, values: Floats, size: int) -> tuple[Floats, Rows]:
+    """Each row's greatest value and a position that has it; −∞ and −1 for a row with none."""
+    best, position = np.full(size, -inf), np.full(size, -1, dtype=np.intp)
+    np.maximum.at(best, owner, values)
+    winners = np.flatnonzero((values == best[owner]) & (values > -inf))[::-1]
+    position[owner[winners]] = winners
+    return best, position
