@@ -1,6 +1,6 @@
 """`eoq-pyomo batch` from file to file: its time and peak memory by size, format and number of processes.
 
-Each figure is for a whole process, start-up included. It needs Linux or macOS, and about 1 GB of temporary files.
+Each figure is for a whole process, start-up included. It needs Linux or macOS, and about 600 MB of temporary files.
 """
 
 import os
@@ -19,7 +19,6 @@ from eoq_pyomo._tables.workers import cores
 from eoq_pyomo._tables.writing import write_table
 
 SMALL, LARGE, AT_ONCE = 100_000, 1_000_000, 10_000
-REPEATS = 3
 BY_PANDAS = """
 import sys, pandas, eoq_pyomo
 eoq_pyomo.solve_table(pandas.read_csv(sys.argv[1], dtype={"sku": str})).to_csv(sys.argv[2], index=False)
@@ -46,8 +45,8 @@ def write_inputs(folder: Path) -> None:
     write_table(pd.concat(map(items, range(0, SMALL, AT_ONCE))), folder / "small.xlsx")
 
 
-def measure(arguments: list[str], folder: Path) -> tuple[float, float]:
-    """Seconds, and the megabytes of the largest process."""
+def measure(arguments: list[str], folder: Path) -> tuple[float, float, float]:
+    """Seconds on the clock, seconds of CPU, and the megabytes of the largest process."""
     start = time.perf_counter()
     with (
         (folder / "log").open("w") as log,
@@ -56,7 +55,8 @@ def measure(arguments: list[str], folder: Path) -> tuple[float, float]:
         _, status, usage = os.wait4(run.pid, 0)
     if os.waitstatus_to_exitcode(status):
         raise SystemExit((folder / "log").read_text())
-    return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return time.perf_counter() - start, usage.ru_utime + usage.ru_stime, megabytes
 
 
 def batch(source: str, output: str, *options: str) -> list[str]:
@@ -78,12 +78,11 @@ def main() -> None:
         # A child's peak memory starts from its parent's, so this process must stay small.
         with ProcessPoolExecutor(1) as pool:
             pool.submit(write_inputs, Path(name)).result()
-        rounds = [[measure(arguments, Path(name)) for _, arguments in runs.values()] for _ in range(REPEATS)]
-    figures = np.median(rounds, axis=0)
-    print(f"{'run':28} {'rows':>10} {'seconds':>8} {'× first':>8} {'µs a row':>9} {'peak MB':>8}")
-    for (title, (rows, _)), (seconds, megabytes) in zip(runs.items(), figures, strict=True):
-        ratio = seconds / figures[0, 0]
-        print(f"{title:28} {rows:10,} {seconds:8.1f} {ratio:8.1f} {1e6 * seconds / rows:9.0f} {megabytes:8.0f}")
+        figures = {title: measure(arguments, Path(name)) for title, (_, arguments) in runs.items()}
+    print(f"{'run':28} {'rows':>10} {'seconds':>8} {'CPU seconds':>12} {'CPU × first':>12} {'peak MB':>8}")
+    for title, (seconds, cpu, megabytes) in figures.items():
+        ratio = cpu / figures["CSV to CSV"][1]
+        print(f"{title:28} {runs[title][0]:10,} {seconds:8.1f} {cpu:12.1f} {ratio:12.1f} {megabytes:8.0f}")
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ import json
 import math
 import re
 from collections.abc import Callable, Iterable
+from json.encoder import encode_basestring
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ def csv_header(names: Iterable[object], delimiter: str) -> bytes:
 
 
 def csv_rows(frame: pd.DataFrame, delimiter: str) -> bytes:
-    columns = _columns(frame, "", lambda cells: _csv_cells([_text(cell) for cell in cells], delimiter))
+    columns = _columns(frame, "", lambda cells: _csv_cells(_texts(cells), delimiter))
     return _lines(map(delimiter.join, zip(*columns, strict=True)))
 
 
@@ -71,8 +72,8 @@ def _flat(cell: Any) -> Any:
     return _LIST_SEPARATOR.join(map(str, cell)) if isinstance(cell, (list, tuple)) else cell
 
 
-def _text(cell: Any) -> str:
-    return cell if type(cell) is str else "" if cell is None else str(_flat(cell))
+def _texts(cells: list[Any]) -> list[str]:
+    return [cell if type(cell) is str else "" if cell is None or cell == [] else str(_flat(cell)) for cell in cells]
 
 
 def _csv_cells(texts: list[str], delimiter: str) -> list[str]:
@@ -92,6 +93,6 @@ def _json_cells(cells: list[Any]) -> list[str]:
     def encoded(cell: Any) -> str:
         if cell is None or (isinstance(cell, float) and not math.isfinite(cell)):
             return "null"
-        return "[]" if type(cell) is list and not cell else _to_json(cell)
+        return _to_json(cell)
 
-    return list(map(encoded, cells))
+    return [encode_basestring(cell) if type(cell) is str else "[]" if cell == [] else encoded(cell) for cell in cells]

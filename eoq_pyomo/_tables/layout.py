@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
-from itertools import zip_longest
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import islice, zip_longest
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from .._errors import quoted
 from .headers import Meaning, as_text, is_blank, whole
 from .numerals import Ambiguous, Convention, resolve
 from .sheet_xml import Formatted
-from .source import Part
+from .source import BLOCK, Part
 
 PROBLEM = "_problem"
 """The column that tells `solve_table` of a fault found in reading."""
@@ -33,7 +34,7 @@ class Column:
     name: str
     meaning: Meaning | None
     """None for a column that only passes through."""
-    convention: Convention = field(default_factory=Convention)
+    convention: Convention
 
     @property
     def reading(self) -> str:
@@ -48,13 +49,17 @@ class Column:
         if self.meaning is None or not self.meaning.is_number:
             return self._words(cells)
         if not self.meaning.unit:
+            if all(type(cell) is float for cell in cells):  # a sheet's numbers
+                return np.array(cells)
             with suppress(TypeError, ValueError):
                 return self._plain_numbers(cells)
-        values, faults = self._numbers(cells, self.meaning)
-        if faults:
-            for position, cell in enumerate(cells):
-                if type(cell) is str and cell in faults:
-                    problems.setdefault(position, []).append(f"{self.name} {faults[cell]}")
+        values = []
+        for position, cell in enumerate(cells):
+            try:
+                values.append(_value(cell, self.meaning, self.convention))
+            except Ambiguous as fault:
+                values.append(cell)
+                problems.setdefault(position, []).append(f"{self.name} {fault}")
         return np.array(values, dtype=float if set(map(type, values)) <= {float} else object)
 
     def _words(self, cells: Sequence[Any]) -> NDArray[Any]:
@@ -80,26 +85,6 @@ class Column:
             raise ValueError
         return np.array([cell or "nan" for cell in cells] if "" in cells else cells, dtype=float)
 
-    def _numbers(self, cells: Sequence[Any], meaning: Meaning) -> tuple[list[Any], dict[str, str]]:
-        known: dict[str, float | str] = {}
-        faults: dict[str, str] = {}
-
-        def value(cell: Any) -> Any:
-            if type(cell) is str:
-                if cell not in known:
-                    try:
-                        known[cell] = _from_text(cell, meaning, self.convention)
-                    except Ambiguous as fault:
-                        known[cell], faults[cell] = cell, str(fault)
-                return known[cell]
-            if type(cell) is Formatted:
-                return _from_text(cell, meaning, Convention())
-            if type(cell) in (float, int):
-                return f"{cell!r} {meaning.unit}" if meaning.unit else float(cell)
-            return cell if type(cell) is bool else f"the date or time {cell}"
-
-        return list(map(value, cells)), faults
-
 
 @dataclass(frozen=True)
 class Layout:
@@ -114,20 +99,31 @@ class Layout:
     def frame(self, part: Part) -> pd.DataFrame:
         """The part's items, indexed by their row numbers."""
         numbered = enumerate(part.rows(), start=part.first_row)
-        rows = {number: row for number, row in numbered if not is_blank(row) and number not in self.skipped}
+        items = (pair for pair in numbered if not is_blank(pair[1]) and pair[0] not in self.skipped)
+        blocks = [self._arrays(list(islice(items, BLOCK)))]  # a block's cells fit the processor's cache
+        while block := list(islice(items, BLOCK)):
+            blocks.append(self._arrays(block))
+        numbers, *values = map(np.concatenate, zip(*blocks, strict=True))
+        index = pd.Index(numbers, name="row")
+        columns = zip([*(column.name for column in self.columns), PROBLEM], values, strict=True)
+        return pd.DataFrame(
+            {name: pd.Series(cells, index, cells.dtype) for name, cells in columns if name != PROBLEM or cells.any()}
+        )
+
+    def _arrays(self, numbered: list[tuple[int, list[Any]]]) -> list[NDArray[Any]]:
+        """The row numbers, each column, and the problems."""
+        rows = [row for _, row in numbered]
         problems = {
             position: [fault]
-            for position, row in enumerate(rows.values())
+            for position, row in enumerate(rows)
             if len(row) > self.width and (fault := self._overflow(row))
         }
-        cells = list(zip_longest(*rows.values(), fillvalue=""))
+        cells = list(zip_longest(*rows, fillvalue=""))
         cells += [("",) * len(rows)] * (self.width - len(cells))
-        values = {column.name: column.read(cells[column.place], problems) for column in self.columns}
-        if problems:
-            values[PROBLEM] = np.full(len(rows), None)
-            values[PROBLEM][list(problems)] = ["; ".join(faults) for faults in problems.values()]
-        index = pd.Index(list(rows), dtype=int, name="row")
-        return pd.DataFrame({name: pd.Series(v, index, v.dtype) for name, v in values.items()}, index)
+        values = [column.read(cells[column.place], problems) for column in self.columns]
+        messages = np.full(len(rows), None)
+        messages[list(problems)] = ["; ".join(faults) for faults in problems.values()]
+        return [np.array([number for number, _ in numbered], dtype=int), *values, messages]
 
     def _overflow(self, row: list[str]) -> str | None:
         # If the last column is empty, a split number pushes nothing but an empty cell past the header.
@@ -140,6 +136,15 @@ class Layout:
         )
 
 
+def _value(cell: Any, meaning: Meaning, convention: Convention) -> Any:
+    if isinstance(cell, str):
+        return _from_text(cell, meaning, Convention() if type(cell) is Formatted else convention)
+    if type(cell) in (float, int):
+        return f"{cell!r} {meaning.unit}" if meaning.unit else float(cell)
+    return cell if type(cell) is bool else f"the date or time {cell}"
+
+
+@lru_cache(maxsize=50_000)
 def _from_text(text: str, meaning: Meaning, convention: Convention) -> float | str:
     if not text.strip():
         return np.nan

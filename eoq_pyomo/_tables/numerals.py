@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from .._errors import quoted
 
@@ -33,8 +33,7 @@ class Ambiguous(ValueError):
     """A number that has two readings. The message is the rest of a sentence that starts with its column."""
 
 
-@dataclass(frozen=True)
-class Convention:
+class Convention(NamedTuple):
     """What the mark in 1,234 or 1.234 means in one column. A mark in neither field is undecided."""
 
     decimal: str = "."

@@ -123,7 +123,7 @@ def _columns(source: Source, survey: Survey, headings: Headings) -> tuple[Column
             columns[meaning.name] = Column(place, title, meaning.name, meaning, convention)
         elif title or place in survey.filled:
             name = _free_name(title or f"column_{place + 1}", columns)
-            columns[name] = Column(place, title, name, None)
+            columns[name] = Column(place, title, name, None, Convention())
     return tuple(columns.values())
 
 
@@ -142,6 +142,8 @@ def _doubts(source: Source, survey: Survey, layout: Layout, headings: Headings) 
         is_unknown = source.header.meanings[column.place] is None and squeezed(column.heading) not in headings.renames
         if is_unknown and (name := resembled(column.heading, absent)):
             yield f"column {quoted(column.heading)} is not a parameter, and only passes through; did you mean {name}?"
+    if survey.with_point and not any(survey.marks.values()) and source.delimiter not in (",", ";"):
+        yield f"the point in numbers such as {survey.with_point} is read as a decimal point, not as marking thousands"
     for cells in source.header.above:
         filled = [cell for cell in cells if cell != ""]
         if len(filled) > 1 and headings.header(0, filled).score:
@@ -151,4 +153,4 @@ def _doubts(source: Source, survey: Survey, layout: Layout, headings: Headings) 
     if uneven:
         count, first = sum(survey.widths[w] for w in uneven), min(survey.first_of_width[w] for w in uneven)
         rows = f"row {first} does" if count == 1 else f"{count:,} rows, from row {first}, do"
-        yield f"{rows} not have the header's {layout.width} cells; any that are missing count as empty, at the end"
+        yield f"{rows} not have the header's {layout.width} cells; check that no value is in the wrong column"

@@ -15,14 +15,19 @@ from xml.etree import ElementTree
 from xml.parsers import expat
 from zipfile import ZipFile
 
-from .._errors import InvalidItem
+from .._errors import InvalidItem, quoted
 from .limits import LARGEST_SHEET, MOST_COLUMNS, MOST_SHEET_ROWS
 
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]')
 _UNIT = re.compile(r"%|\b(?:d|days?|daily|wks?|weeks?|mo|months?|yrs?|years?|(?:week|month|year)ly|p\.a)\b", re.I)
-# A sheet with none of these has no formula or error, and is at most 26 columns by a million rows.
-_WORTH_A_LOOK = (rb"[<:]f[\s>/]", rb"t=[\"']e[\"']", rb"r=[\"'](?![A-Z]?\d{1,6}[\"'])", rb"<(?:\w+:)?c(?! r=)[\s>/]")
+# Most sheets have none of these, and need no scan.
+_WORTH_A_LOOK = (
+    rb":sheetData",  # tags with a prefix, which the patterns below would miss
+    rb"<f[\s>/]",  # a formula
+    rb"t=[\"']e[\"']",  # an error
+    rb"<c(?! r=\"[A-Z]\d{1,6}\")[\s>/]",  # a cell that is not plainly within 26 columns and a million rows
+)
 
 
 @dataclass(frozen=True)
@@ -68,7 +73,10 @@ class SheetXml:
         scan = _Scan(self._styles)
         parser = expat.ParserCreate()
         parser.StartElementHandler, parser.CharacterDataHandler = scan.start, scan.text
-        parser.Parse(xml, True)
+        try:
+            parser.Parse(xml, True)
+        except InvalidItem as error:
+            raise InvalidItem(f"sheet {quoted(sheet)}: {error}") from None
         return scan.found
 
     def _read(self, path: str) -> bytes:
@@ -136,7 +144,7 @@ class _Scan:
             raise InvalidItem(f"row {self._row} reaches column {self._width:,}, and the limit is {MOST_COLUMNS:,}")
         if self._height > MOST_SHEET_ROWS or self._height * self._width > LARGEST_SHEET:
             raise InvalidItem(
-                f"a sheet spans {self._height:,} rows and {self._width:,} columns, and the limit is "
+                f"it spans {self._height:,} rows and {self._width:,} columns, and the limit is "
                 f"{LARGEST_SHEET:,} cells; delete any stray cell far from the table, or save it as CSV"
             )
 
@@ -152,5 +160,5 @@ def _shown(code: str) -> Shown:
     code = code.partition(";")[0][:255]
     if re.fullmatch("00+", code):
         return Shown(digits=len(code))
-    literal = "".join(quoted + escaped for quoted, escaped in _LITERAL.findall(code))
+    literal = "".join(text + letter for text, letter in _LITERAL.findall(code))
     return Shown("%" in _LITERAL.sub("", code), literal.rstrip() if _UNIT.search(literal) else "")

@@ -14,11 +14,13 @@ from .numerals import note_decimal_marks
 from .source import Source
 
 _WORD_IN_A_CELL = re.compile(r"\n\s*[A-Za-z_]{5}")
+_THREE_DECIMALS = re.compile(r"\d+\.\d{3}")
 
 
 class Survey:
     def __init__(self, source: Source, headings: Headings) -> None:
         self._header, self._headings = source.header, headings
+        self._is_sheet = source.delimiter is None
         self.meanings = list(source.header.meanings)
         """The header's, with the units of any row of units under it."""
         self.skipped: set[int] = set()
@@ -30,6 +32,8 @@ class Survey:
         """The columns without a heading that hold something."""
         self.marks: defaultdict[int, set[str]] = defaultdict(set)
         """The decimal marks that each column is seen to use."""
+        self.with_point: str | None = None
+        """The first number like 1.234, if no other had shown by then what a point means."""
         self._numeric = [place for place, meaning in enumerate(self.meanings) if meaning and meaning.is_number]
         for block in source.blocks():
             rows = {number: row for number, row in enumerate(block.cells, block.first_row) if not is_blank(row)}
@@ -47,12 +51,12 @@ class Survey:
         for place in self._numeric:
             if place >= len(columns):
                 break
-            try:
-                texts, joined = columns[place], "\n".join(columns[place])
-            except TypeError:  # a sheet's column, with numbers in it
-                texts = tuple(cell for cell in columns[place] if type(cell) is str)
-                joined = "\n".join(texts)
+            # A sheet's real numbers say nothing of how its text is written.
+            texts = [cell for cell in columns[place] if type(cell) is str] if self._is_sheet else columns[place]
+            joined = "\n".join(texts)
             note_decimal_marks(texts, joined, self.marks[place])
+            if not (self.with_point or any(self.marks.values())) and (found := _THREE_DECIMALS.search(joined)):
+                self.with_point = found[0]
             if _WORD_IN_A_CELL.search(f"\n{joined}"):
                 self._skip_headers(rows, place)
         for place, (heading, cells) in enumerate(zip(self._header.headings, columns, strict=False)):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import multiprocessing
 import os
 import signal
@@ -13,6 +14,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from threading import Thread
 from typing import Any, TypeVar
+from uuid import uuid4
 
 from .._errors import InvalidItem, SolverUnavailable, quoted
 
@@ -87,8 +89,10 @@ def cluster_workers(address: str, on_wait: Callable[[], None]) -> Iterator[Worke
     """Dask keeps each part until its result has arrived, and gives a lost worker's parts to the others."""
     try:
         from distributed import KilledWorker
+        from distributed.comm import CommClosedError
     except ImportError:
         raise SolverUnavailable('--scheduler needs Dask: pip install "eoq-pyomo[dask]"') from None
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # it logs tracebacks of the faults raised here
     with _connect(address) as client:
         if not client.nthreads():
             on_wait()
@@ -99,19 +103,22 @@ def cluster_workers(address: str, on_wait: Callable[[], None]) -> Iterator[Worke
         _refuse_other_versions(client)
 
         def submit(function: Callable[[Any], Any], part: Any) -> Any:
-            return client.submit(function, part, pure=False)
+            return client.submit(function, part, key=f"eoq-pyomo-{uuid4().hex}")
 
         try:
             yield Workers(max(sum(client.nthreads().values()), 1), submit)
-        except (KilledWorker, CancelledError) as error:
+        except (KilledWorker, CancelledError, CommClosedError) as error:
             raise SolverUnavailable(f"the cluster could not finish a part of the table: {error}") from None
 
 
 def _connect(address: str) -> Any:
     from distributed import Client
+    from distributed.comm import get_address_host_port
 
-    if not address.strip():  # Dask would start a cluster of its own
-        raise InvalidItem("--scheduler needs an address, such as tcp://127.0.0.1:8786")
+    try:
+        get_address_host_port(address)  # given less, Client hangs or starts a cluster of its own
+    except (ValueError, NotImplementedError):
+        raise InvalidItem(f"--scheduler {quoted(address)} must have the form tcp://HOST:PORT") from None
     try:
         return Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:

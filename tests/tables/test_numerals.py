@@ -64,7 +64,6 @@ def test_a_currency_sign_stays_where_no_money_is_due(read):
         (",", [("1,234", "2.5")], 1234),
         (",", [("1,234", "2,5")], 1.234),
         (",", [("1.234", "2")], 1.234),
-        ("\t", [("1.234", "2")], 1.234),
         (";", [("1.234", "2,5")], 1234),
         (";", [("1.234", "2.5")], 1.234),
         (";", [("1,234", "1.000.000")], 1.234),
@@ -93,6 +92,11 @@ def test_what_the_file_does_not_settle_is_named(read, delimiter, rows):
     problems = read(rows, delimiter)["_problem"].dropna()
     assert problems.index.tolist() == [0]
     assert problems[0].startswith(f"price {rows[0][0]!r} is ambiguous: it may be 1234 or 1.234")
+
+
+def test_a_point_that_nothing_settles_among_tabs_is_decimal_with_a_warning(read):
+    with pytest.warns(UserWarning, match=r"1\.200 is read as a decimal point"):
+        assert read([("1.200", "2")], "\t")["price"][0] == 1.2
 
 
 def test_evidence_in_the_last_row_settles_the_first_part(save):

@@ -90,6 +90,13 @@ def test_a_cell_without_a_number_is_never_taken_for_the_default(book, saved, val
     assert re.match(f"credit_period .*{named}", result.message)
 
 
+@pytest.mark.parametrize("error", ["#SPILL!", "#CALC!", "#GETTING_DATA"])
+def test_the_newer_errors_spoil_only_their_row(book, saved, error):
+    book.active["G2"] = "#N/A"
+    path = rewrite_sheet(saved(), lambda xml: xml.replace(b"#N/A", error.encode()))
+    assert eoq.read_table(path)["credit_period"].tolist() == [error]
+
+
 def test_a_formula_gives_its_stored_value(tmp_path):
     with xlsxwriter.Workbook(tmp_path / "items.xlsx") as book:
         sheet = book.add_worksheet()

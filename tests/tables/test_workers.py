@@ -106,6 +106,12 @@ def test_a_scheduler_that_does_not_answer_is_named(batch, classic_items, monkeyp
     assert "no Dask scheduler answers" in run.err
 
 
+@pytest.mark.parametrize("address", ["", "tcp://", "unknown://"])
+def test_a_malformed_address_is_refused_without_connecting(batch, classic_items, address):
+    pytest.importorskip("distributed")
+    assert "must have the form tcp://HOST:PORT" in batch(classic_items(1), "--scheduler", address).err
+
+
 def test_without_dask_the_error_says_how_to_install_it(batch, classic_items, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert "eoq-pyomo[dask]" in batch(classic_items(1), "--scheduler", "unused").err
