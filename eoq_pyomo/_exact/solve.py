@@ -13,13 +13,15 @@ from .._describe import describe, without_policy
 from .._items.item import Item
 from .._items.loading import ItemSource, load
 from .._maths.domain import is_convex
-from .._maths.pieces import limited_ranges, pieces
-from .._maths.survey import Escape, survey
+from .._maths.survey import Escape
 from .._result import Result
-from .._solvers.ipopt import find_route
+from .._solvers.ipopt import find_route, is_ipopt
+from .._solvers.naming import identify, read_pairing
 from .._solvers.run import Settings
 from .._verdicts import escapes_beyond, read_case, why_infeasible, why_unbounded
 from .climb import Summit, climb_all
+from .confirm import Confirmation, best_known, confirm
+from .outlook import Outlook
 
 
 def solve(
@@ -34,6 +36,9 @@ def solve(
 ) -> Result:
     """The policy with the best exact objective, over every case or in the one `case`.
 
+    `solver="scip"` also proves a `bound`. solvers.md describes the solvers, and the methods `enumerate`,
+    `bigm`, `hull` and `gdpopt`.
+
     `time_limit` is in seconds, for the whole call. `options` go to the solver, and `tee` shows its log.
     An item with no optimum gives a result whose `status` and `message` say so.
 
@@ -42,31 +47,42 @@ def solve(
     ('1', 0.4784, 296.82)
     """
     item = load(item)
-    cycle = item._cycle
-    case, route = read_case(cycle, case), find_route(solver)
+    solver, method = read_pairing(solver, method)
+    case, chosen = read_case(item._cycle, case), identify(solver)
     settings = Settings.starting_now(time_limit, options, tee)
+    route, is_plain = find_route(solver if is_ipopt(solver) else "ipopt"), is_ipopt(solver) and method == "enumerate"
     with np.errstate(all="ignore"):
-        possible = pieces(cycle, limited_ranges(cycle), case)
-        terrains = survey(cycle, possible)
-        escapes = {piece: terrain.escapes for piece, terrain in terrains.items()}
-        peaks = [
-            peak
-            for terrain in terrains.values()
-            for peak in terrain.peaks[: 1 if is_convex(cycle) else None]
-            if not any(escapes_beyond(escape, peak.ceiling) for escape in terrain.escapes)
-        ]
-        summits = climb_all(item, peaks, route, settings)
+        outlook = Outlook.of(item._cycle, case)
+        summits = climb_all(item, outlook.peaks, route, settings if is_plain else Settings(deadline=settings.deadline))
 
         def verdict(label: str | None) -> Result:
             own = [summit for summit in summits if label in (None, summit.piece.case)]
-            edges = [e for piece, found in escapes.items() if label in (None, piece.case) for e in found]
-            return replace(_verdict(item, label or case, own, edges), solver=f"{route.name} {route.version()}")
+            return replace(verdict_on(item, label or case, own, outlook.edges(label)), solver=identify(route.name))
 
-        cases = {label: verdict(label) for label in dict.fromkeys(piece.case for piece in possible)}
-        return replace(next(iter(cases.values())) if len(cases) == 1 else verdict(None), cases=cases)
+        cases = {label: verdict(label) for label in dict.fromkeys(piece.case for piece in outlook.pieces)}
+        result = next(iter(cases.values())) if len(cases) == 1 else verdict(None)
+        if not is_plain and result.status in ("optimal", "failed"):
+            best = best_known(item._cycle, outlook, summits)
+            result = _confirmed(item, confirm(item, outlook, best, route, solver, method, settings), outlook)
+            if result.case is not None:
+                cases[result.case] = replace(result, solver=chosen)
+        return replace(result, solver=chosen, cases=cases)
 
 
-def _verdict(item: Item, case: str | None, summits: Sequence[Summit], escapes: Sequence[Escape]) -> Result:
+def _confirmed(item: Item, confirmation: Confirmation, outlook: Outlook) -> Result:
+    summit, bound, is_tight, caveats = confirmation
+    result = verdict_on(item, None, [summit], outlook.edges(None))
+    if result.status != "optimal" or bound is None:
+        return result
+    return replace(
+        result,
+        bound=bound if result.sense == "profit" else -bound,
+        optimality="global" if is_tight else result.optimality,
+        warnings=[*result.warnings, *caveats],
+    )
+
+
+def verdict_on(item: Item, case: str | None, summits: Sequence[Summit], escapes: Sequence[Escape]) -> Result:
     """What these solver runs and open edges come to."""
     cycle = item._cycle
     for status in ("time_limit", "failed"):

@@ -22,7 +22,7 @@ _STATUSES: dict[str, Status] = {
     "unbounded": "unbounded",
     "maxTimeLimit": "time_limit",
 }
-_GLOBAL = ("baron", "scip_direct", "scip_persistent", "gurobi_direct_minlp", "maingo", "appsi_maingo")
+GLOBAL = ("baron", "scip_direct", "scip_persistent", "gurobi_direct_minlp", "maingo", "appsi_maingo")
 """The solvers whose bound holds on a nonconvex model. Others report one too, but it proves nothing."""
 
 
@@ -43,8 +43,7 @@ def solve(name: str, model: Any, settings: Settings) -> Outcome:
     try:
         with unlogged(not settings.tee):
             results = solver.solve(model, load_solutions=False, tee=settings.tee, **limit, **options)
-            ending = str(results.solver.termination_condition)
-            status = _STATUSES.get(ending, "failed")
+            ending, status = results.solver.termination_condition, status_of(results)
             if status == "optimal" and len(results.solution):
                 model.solutions.load_from(results)
     except TimeoutExpired:
@@ -53,7 +52,11 @@ def solve(name: str, model: Any, settings: Settings) -> Outcome:
         return Outcome("failed", f"{name} raised {type(error).__name__}: {quoted(str(error), 200)}")
     if status != "optimal":
         return OUT_OF_TIME if status == "time_limit" else Outcome(status, f"{name} says: {ending}")
-    return Outcome("optimal", bound=_bound(model, results) if name in _GLOBAL else None)
+    return Outcome("optimal", bound=_bound(model, results) if name in GLOBAL else None)
+
+
+def status_of(results: Any) -> Status:
+    return _STATUSES.get(str(results.solver.termination_condition), "failed")
 
 
 def _bound(model: Any, results: Any) -> float | None:

@@ -22,6 +22,11 @@ INSTALL = {name: route.install for name, route in ROUTES.items()} | {name: own.I
 """The command that installs each solver that this package supports."""
 
 
+def is_global(solver: str) -> bool:
+    """Whether its bound is a proof, on a model that is not convex."""
+    return solver == "scip" or solver in factory.GLOBAL
+
+
 def version(solver: str) -> str:
     """The version of a solver that runs here. Raises `SolverUnavailable`."""
     found: str | None = _OWN[solver].version() if solver in _OWN else factory.version(solver)

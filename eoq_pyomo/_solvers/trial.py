@@ -8,7 +8,8 @@ import pyomo.environ as pyo
 
 from .._errors import SolverUnavailable
 from . import others
-from .ipopt import ROUTES, find_route, is_ipopt
+from .ipopt import ROUTES
+from .naming import identify
 from .nlp import Nlp
 from .run import Settings
 
@@ -21,14 +22,6 @@ class Trial(NamedTuple):
     """`works`, `missing` or `broken`."""
     detail: str
     """Its version, the command that installs it, or what went wrong."""
-
-
-def identify(solver: str) -> str:
-    """The route and version that this name stands for here. Raises `SolverUnavailable`."""
-    if is_ipopt(solver):
-        route = find_route(solver)
-        return f"{route.name} {route.version()}"
-    return f"{solver} {others.version(solver)}"
 
 
 def try_out(solver: str) -> Trial:
