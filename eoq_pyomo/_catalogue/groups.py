@@ -123,6 +123,9 @@ class Catalogue:
         cells = ((name, column[row]) for name, column in self._cells.items() if name not in (PROBLEM, "name"))
         return load({name: plain_cell(name, cell) for name, cell in cells if not is_empty(cell)})
 
+    def name(self, row: int) -> Any:
+        return self._cells["name"][row] if "name" in self._cells else None
+
     def _read_words(self, name: str) -> Words:
         if name not in self._cells:
             return Words(np.full(self.size, EMPTY, dtype=np.intp), [])

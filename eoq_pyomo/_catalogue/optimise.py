@@ -14,9 +14,9 @@ from .._maths.survey import Escape
 from .._verdicts import escapes_beyond, why_infeasible, why_unbounded
 from .columns import Mask, Rows
 from .groups import Group, cycles_of_rows
-from .regions import LONGEST, Region, decays_smoothly
+from .regions import DIRECTIONS, LONGEST, Region, decays_smoothly
 from .results import Results
-from .search import DIRECTIONS, Hills, Search, best_of_each
+from .search import Hills, Search, best_of_each
 
 SOLVER = "vectorised-newton"
 _RUNAWAY = 1e9
@@ -73,7 +73,7 @@ def optimise(group: Group, results: Results) -> Rows:
 
 
 def _hills(search: Search, convex: Mask) -> Iterator[Hills]:
-    for cells in search.region.cells():
+    for cells in search.region.cells:
         has_one_hill = convex[cells.owner]
         yield search.climb(search.guesses(cells.part(has_one_hill)))
         yield search.climb(search.scan(cells.part(~has_one_hill)))

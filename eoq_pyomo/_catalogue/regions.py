@@ -6,11 +6,11 @@ for its edges, so rows whose moments fall in different orders can share one arra
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf
-from typing import Any, NamedTuple, Self, TypeAlias
+from typing import Any, Final, NamedTuple, Self, TypeAlias
 
 import numpy as np
 
@@ -27,6 +27,8 @@ from .groups import Group, take
 
 SHORTEST, LONGEST, ENDLESS = LADDER[0], 1e8, LADDER[-1]
 """In multiples of a row's time scale: the cycles that are searched, and the one that stands for T = ∞."""
+
+DIRECTIONS: Final = ("short cycles", "long shortage", "long stock")
 
 _SMOOTH, _GRADED = Rule(20), Rule(40, grading=3)
 _ROUNDING = 1e-12
@@ -149,18 +151,31 @@ class Region:
         """Whether max_stock bounds a curve and not a side, since the stock depends on both decisions."""
         return self.cycle.fresh_period is None and self.cycle.max_stock is not None
 
-    def cells(self) -> Iterator[Cells]:
+    @cached_property
+    def far_points(self) -> list[tuple[Mask, Floats, Floats]]:
+        """For each of the DIRECTIONS, the rows that no limit closes it for, and a (t1, T) far along it."""
+        cycle, box, (earliest, latest) = self.cycle, self.box, self.stockouts
+        far = ENDLESS * self.time_scale
+        shortest, longest = self.searched.T_low, np.minimum(earliest + far, self.hopeless_after)
+        points = (
+            ((box.T_low == 0) & (cycle.order_cost == 0), np.minimum(shortest, box.t1_high), shortest),
+            ((box.T_high == inf) & cycle.allow_shortage, box.t1_low, box.T_low + far),
+            (latest == inf, np.minimum(longest, box.t1_high), longest),
+        )
+        return [(is_open & self.is_feasible, t1, T) for is_open, t1, T in points]
+
+    @cached_property
+    def cells(self) -> list[Cells]:
         cycle, box = self.cycle, self.searched
         times = cycle.times(None, None)
         dates = [times["M"]] if is_zero(cycle.customer_credit_period) else [times["M"], times["M-N"]]
         onset = [cycle.fresh_period] if cycle.may_sell_out_fresh else []
         kinks = [*dates, *onset, *self._handovers([0.0, cycle.fresh_period, *dates])]
         if cycle.allow_shortage:
-            yield _cut(box, self.is_feasible, kinks, onset, plain_policy)
+            cells = _cut(box, self.is_feasible, kinks, onset, plain_policy)
         else:
-            yield _cut(box, self.is_feasible, dates if cycle.t1_is_onset else [], kinks, plain_policy)
-        if self.has_brim:
-            yield self._brim(dates)
+            cells = _cut(box, self.is_feasible, dates if cycle.t1_is_onset else [], kinks, plain_policy)
+        return [cells, self._brim(dates)] if self.has_brim else [cells]
 
     def _limited(self) -> Box:
         cycle = self.cycle

@@ -16,12 +16,10 @@ from .._maths.quadrature import Floats
 from .columns import Mask, Rows
 from .groups import Group, take
 from .newton import climb
-from .regions import ENDLESS, Cells, Placing, Region, ledger_of, plain_policy, working_rule
+from .regions import DIRECTIONS, Cells, Placing, Region, ledger_of, plain_policy, working_rule
 
 Objective: TypeAlias = Callable[[Group, Policy, Ledger], Value]
 """What a cycle is worth. Its ratio to T is maximised."""
-
-DIRECTIONS = ("short cycles", "long shortage", "long stock")
 
 _STOCK_STEPS = np.array([0, 0.01, 0.04, 0.12, 0.25, 0.45, 0.7, 1, 1.5, 2.3, 4, 10, 40, 1e3])
 _SHORTAGE_STEPS = np.array([0, 0.03, 0.1, 0.3, 0.7, 1.5, 4, 15, 100, 1e4])
@@ -74,7 +72,7 @@ class Search:
     def scan(self, cells: Cells) -> Starts:
         """The points of a grid over each cell that no neighbour beats."""
         found = [(cells.owner[:0], np.empty(0), np.empty(0))]
-        for block in self._blocks(len(cells.owner), _STOCK_STEPS.size * _SHORTAGE_STEPS.size // 3):
+        for block in self.blocks(len(cells.owner), _STOCK_STEPS.size * _SHORTAGE_STEPS.size // 3):
             some = cells.part(block)
             t1, T = self._grid(some)
             rates = self.rates(some.owner, t1, T, cells.placing)
@@ -103,17 +101,9 @@ class Search:
 
     def escapes(self) -> Floats:
         """The objective far out in each of the DIRECTIONS, or −∞ where a limit closes it."""
-        region, box = self.region, self.region.box
-        cycle, far, (earliest, latest) = region.cycle, ENDLESS * region.time_scale, region.stockouts
-        shortest, longest = region.searched.T_low, np.minimum(earliest + far, region.hopeless_after)
-        probes = (
-            ((box.T_low == 0) & (cycle.order_cost == 0), np.minimum(shortest, box.t1_high), shortest),
-            ((box.T_high == inf) & cycle.allow_shortage, box.t1_low, box.T_low + far),
-            (latest == inf, np.minimum(longest, box.t1_high), longest),
-        )
-        levels = np.full((len(DIRECTIONS), region.size), -inf)
-        for level, (is_open, t1, T) in zip(levels, probes, strict=True):
-            rows = np.flatnonzero(is_open & region.is_feasible)
+        levels = np.full((len(DIRECTIONS), self.region.size), -inf)
+        for level, (is_open, t1, T) in zip(levels, self.region.far_points, strict=True):
+            rows = np.flatnonzero(is_open)
             level[rows] = self.rates(rows, t1[rows], T[rows])
         return np.where(np.isnan(levels), -inf, levels)
 
@@ -126,13 +116,13 @@ class Search:
     def rates(self, rows: Rows, t1: Floats, T: Floats, placing: Placing = plain_policy) -> Floats:
         """The objective per time of these rows, which the last axis of the times runs over."""
         rates = np.empty(np.broadcast_shapes(t1.shape, T.shape))
-        for block in self._blocks(len(rows), max(rates[..., :1].size, 4)):
+        for block in self.blocks(len(rows), max(rates[..., :1].size, 4)):
             group = self.region.group.part(rows[block])
             policy = placing(group.cycle, t1[..., block], T[..., block])
             rates[..., block] = self.objective(group, policy, ledger_of(group.cycle, policy)) / policy.T
         return rates
 
-    def _blocks(self, count: int, points_each: int) -> Iterator[slice]:
+    def blocks(self, count: int, points_each: int) -> Iterator[slice]:
         cycle = self.region.cycle
         nodes = working_rule(cycle).size // 6 if cycle.needs_quadrature else 1
         size = max(_POINTS_AT_ONCE // min(points_each * nodes, 150 if nodes > 1 else 45), 1)
