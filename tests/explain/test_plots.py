@@ -64,6 +64,14 @@ def test_plots_are_legible_on_a_phone(name, monkeypatch):
         assert not ax.axison or eoq.load(name).time_unit in ax.get_xlabel()
 
 
+@pytest.mark.parametrize("money", [1e-3, 1e4, 1e8])
+def test_plots_are_legible_in_any_currency(money, monkeypatch):
+    amounts = {"order_cost": 100, "unit_cost": 5, "price": 9, "holding_cost": 2, "backorder_cost": 8}
+    item = eoq.General(demand=900, **{name: money * amount for name, amount in amounts.items()})
+    for plot in plots_of(item, eoq.compare(item)):
+        assert_legible(plot(ax=axes(PHONE)), monkeypatch)
+
+
 @pytest.mark.solver("ipopt-cyipopt")
 @pytest.mark.parametrize("name", [*bundled(), *(f"{model} {seed}" for model in MODELS for seed in range(3))])
 def test_plots_are_legible_for_every_instance(name, monkeypatch):

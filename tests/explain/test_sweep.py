@@ -35,9 +35,11 @@ def test_the_classic_cycle_is_where_credit_outlasts_the_stock():
 
 
 def test_an_optimum_on_a_boundary_does_not_flicker():
-    item = SALT.replace(accounting="published", credit_period=0.3, interest_earned=0.3, max_cycle=0.3)
-    item = item.replace(interest_earned=0, cycle_length=0.3, max_cycle=None)
-    assert set(eoq.sweep(item, "order_cost", 50, 150, steps=4).switch) == {""}
+    # Stock runs out just as the price falls and the supplier is paid, so cases 1 and 3 tie up to rounding.
+    item = SALT.replace(fresh_period=0.2, credit_period=0.2, aged_price=5, backorder_cost=5)
+    table = eoq.sweep(item.replace(interest_earned=0.08, interest_charged=0.1), "order_cost", 80, 160, steps=8)
+    assert list(table.t1) == pytest.approx([0.2] * 9)
+    assert set(table.switch) == {""}
 
 
 def test_the_end_of_the_optimum_is_a_switch_too():

@@ -25,6 +25,7 @@ INK, GREY, PALE = "#222222", "#707070", "#EEEEEE"
 WIDTH, HEIGHT = 7.0, 4.6
 BEST: dict[str, Any] = {"marker": "*", "markersize": 14, "color": ORANGE, "markeredgecolor": INK, "zorder": 6}
 
+_LARGE = ((1e6, " mn"), (1e9, " bn"), (1e12, " tn"))
 _GAP = 3.0
 """Points between a label and anything else."""
 
@@ -35,8 +36,8 @@ class Label(Annotation):
     It finds its place when it is drawn, since only then is the size of the axes known.
     """
 
-    def __init__(self, ax: Axes, text: str, x: float, y: float | None = None) -> None:
-        """Without y, it hangs from the top of the axes."""
+    def __init__(self, ax: Axes, text: str, x: float, y: float | None = None, *, leads: bool = True) -> None:
+        """Without y, it hangs from the top of the axes. If it `leads`, a line joins it to a point that it left."""
         super().__init__(
             text,
             (x, 1.0 if y is None else y),
@@ -55,7 +56,7 @@ class Label(Annotation):
         )
         self._markers = [line for line in ax.lines if len(line.get_xydata()) == 1]  # type: ignore[arg-type]
         self._earlier = [text for text in ax.texts if isinstance(text, Label)]
-        self._frame = ax.patch
+        self._frame, self._leads = ax.patch, leads
         ax.add_artist(self).set_clip_on(False)
 
     def draw(self, renderer: RendererBase) -> None:
@@ -75,19 +76,20 @@ class Label(Annotation):
         places = (highest + 1.01 * box.height * step for step in (*range(0, -12, -1), *range(1, 12)))
         up = next(filter(is_free, places), highest)
         self.set_position((right, up))
-        self.arrow_patch.set_visible(right != 0 or up != highest)
+        self.arrow_patch.set_visible(self._leads and (right != 0 or up != highest))
         super().draw(renderer)
 
 
 class PlainTicks(Formatter):
-    """Tick labels in full, with no offset or power of ten to overlook in a corner."""
+    """Tick labels that stand alone, with no offset or power of ten to overlook in a corner."""
 
     def __call__(self, x: float, pos: int | None = None) -> str:
         return self.fix_minus(f"{x + 0.0:,.12g}")
 
     def format_ticks(self, values: list[float]) -> list[str]:
-        rounding = 1e-12 * max(map(abs, values), default=0.0)
-        return [self(value if abs(value) > rounding else 0.0) for value in values]
+        largest = max(map(abs, values), default=0.0)
+        unit, word = next(((unit, word) for unit, word in _LARGE if 1 <= largest / unit < 1000), (1.0, ""))
+        return [self(value / unit) + word if abs(value) > 1e-12 * largest else "0" for value in values]
 
 
 def prepared(ax: Axes | None, title: str, height: float = HEIGHT) -> Axes:

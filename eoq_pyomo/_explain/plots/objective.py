@@ -45,7 +45,7 @@ def plot_objective(item: ItemSource, *, comparison: Comparison | None = None, ax
     comparison, cycle = comparison or compare(item), item._cycle
     exact, free = comparison.exact, free_times(cycle)
     title = figure_title("objective", exact.sense, item.time_unit)
-    ax = prepared(ax, f"True {exact.sense} of each policy" + (": none is best" if exact.T is None else ""))
+    ax = prepared(ax, "No policy is best" if exact.T is None else f"True {exact.sense} of each policy")
     if exact.status == "infeasible":
         return explain_no_policy(ax, exact)
     marks = _marks(item, comparison)

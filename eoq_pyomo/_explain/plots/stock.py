@@ -91,6 +91,6 @@ def _mark(ax: Axes, moments: dict[str, float], end: float) -> None:
     for time, symbols in together.items():
         if time <= end:
             ax.axvline(time, color=GREY, linewidth=0.8, linestyle="--")
-            Label(ax, " = ".join(symbols), time)
+            Label(ax, " = ".join(symbols), time, leads=False)
         else:
-            Label(ax, " = ".join([*symbols, f"{number(time, 3, 0)} →"]), 1.04 * end)
+            Label(ax, " = ".join([*symbols, f"{number(time, 3, 0)} →"]), 1.04 * end, leads=False)
