@@ -37,7 +37,7 @@ def _run(solver: str, model: Any, settings: Settings) -> Outcome:
     if not is_ipopt(solver):
         return others.run(solver, model, settings)
     seconds = max(settings.seconds_left, 0.0)
-    report = IpoptSolver(solver=solver).solve(model, time_limit=seconds, options=settings.options, tee=settings.tee)
+    report = IpoptSolver(nlp_solver=solver).solve(model, time_limit=seconds, options=settings.options, tee=settings.tee)
     status = factory.status_of(report)
     return Outcome(status, "" if status == "optimal" else report.solver.message)
 

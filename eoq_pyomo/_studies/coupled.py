@@ -1,0 +1,114 @@
+"""Many items that share one store, as an instance of a study."""
+
+from __future__ import annotations
+
+import dataclasses
+import time
+from dataclasses import dataclass
+from math import prod
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from .._block.layout import policy_of
+from .._exact.attempt import TOLERANCE, default_options, keeps_max_stock, limit_broken
+from .._exact.restated import net_rate_at
+from .._items.item import Item
+from .._maths.numeric import ledger_at
+from .._portfolio.model import build_portfolio_model
+from .._portfolio.solve import solve_portfolio
+from .._solvers.factory import status_of
+from .._solvers.ipopt import is_ipopt
+from .._solvers.methods import reformulate, settle
+from .._solvers.naming import REFORMULATIONS
+from .._solvers.run import Outcome, Settings
+from .instances import CLOSED_FORM, Row, described
+
+_MOST_COMBINATIONS = 10_000
+_UNITS = 100.0
+"""The objective that a solver sees is about this large."""
+
+
+@dataclass(frozen=True)
+class Coupled:
+    """The portfolio `solve_portfolio(items, max_space=max_space)`, which is also its reference."""
+
+    name: str
+    items: tuple[Item, ...]
+    max_space: float
+    scale: float = dataclasses.field(default=1.0, repr=False)
+
+    replace = dataclasses.replace
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"items": [described(item) for item in self.items], "max_space": self.max_space}
+
+    def build_model(self) -> Any:
+        return build_portfolio_model(self.items, max_space=self.max_space)
+
+    def prepared(self) -> tuple[Coupled, Row]:
+        plan = solve_portfolio(self.items, max_space=self.max_space)
+        shared: Row = {
+            "model": "portfolio",
+            "sense": "profit",
+            "proven": plan.gap is not None and plan.gap <= TOLERANCE,
+        }
+        if plan.net_rate is None:
+            return self, shared | {"status": plan.status}
+        scale = float(plan.policies["net_rate"].abs().sum())
+        return dataclasses.replace(self, scale=scale), shared | {"best_objective": plan.net_rate, "scale": scale}
+
+    def run(self, solver: str, method: str, rng: np.random.Generator | None, settings: Settings) -> Row:
+        """Each item starts at its own best policy: in its best case, or with `rng` in any."""
+        if solver == CLOSED_FORM:
+            return {"status": "failed", "message": "no closed form: the papers know no shared limit"}
+        began, model = time.perf_counter(), self.build_model()
+        blocks, unit = list(model.item.values()), self.scale / _UNITS
+        for block in blocks if rng is not None else ():
+            piece, policy = list(block._starts.items())[rng.integers(len(block._starts))]  # type: ignore[union-attr]
+            block._start_at(policy, piece, block._item._cycle)
+        is_own_search = is_ipopt(solver) and method == "enumerate"
+        if not is_own_search:
+            _minimise_a_variable(model, unit)
+        reformulate(model, method)
+        built = time.perf_counter()
+        if is_own_search:
+            report = pyo.SolverFactory("eoq", nlp_solver=solver).solve(model, time_limit=max(settings.seconds_left, 0))
+            outcome = Outcome(status_of(report), str(report.solver.message))
+        elif method in REFORMULATIONS or is_ipopt(solver) or _combinations(blocks) <= _MOST_COMBINATIONS:
+            outcome = settle(model, solver, settings.over(default_options(solver)[0]))
+        else:
+            outcome = Outcome("failed", f"{_combinations(blocks):,} combinations of cases are too many to try in turn")
+        row: Row = {"build_seconds": built - began, "solve_seconds": time.perf_counter() - built}
+        if outcome.status != "optimal":
+            return row | {"status": outcome.status, "message": outcome.message}
+        claimed = pyo.value(model.objective) if is_own_search else unit * model.rate.value
+        bound = None if outcome.bound is None else -unit * outcome.bound
+        return row | {"claimed_objective": claimed, "bound": bound} | self._judged(blocks)
+
+    def _judged(self, blocks: list[Any]) -> Row:
+        total = space = 0.0
+        for item, block in zip(self.items, blocks, strict=True):
+            cycle = item._cycle
+            fits = any(not limit_broken(cycle, piece, block.t1.value, block.T.value) for piece in block._starts)
+            if not fits or not keeps_max_stock(cycle, policy := policy_of(block, cycle)):
+                return {"status": "failed", "message": "the solver's answer breaks an item's limits", "bound": None}
+            total += net_rate_at(cycle, policy)
+            space += item.unit_space * ledger_at(cycle, policy).stock.peak
+        if not space <= self.max_space * (1 + TOLERANCE):
+            return {"status": "failed", "message": "the solver's answer breaks max_space", "bound": None}
+        return {"status": "optimal", "objective": total}
+
+
+def _minimise_a_variable(model: Any, unit: float) -> None:
+    """GDPopt's first master problem needs an objective that is bounded."""
+    earned = model.objective.expr / unit
+    model.objective.deactivate()
+    model.rate = pyo.Var(bounds=(-1e4 * _UNITS, 10 * _UNITS), initialize=pyo.value(earned))
+    model.earned = pyo.Constraint(expr=model.rate <= earned)
+    model.loss = pyo.Objective(expr=-model.rate)
+
+
+def _combinations(blocks: list[Any]) -> int:
+    return prod(len(block._starts) for block in blocks)

@@ -1,0 +1,185 @@
+"""Seeded families of instances, each hard in its own way."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from math import sqrt
+from numbers import Integral
+from typing import Any
+from zlib import crc32
+
+import numpy as np
+from numpy.random import Generator
+
+from .._errors import InvalidItem, quoted
+from .._exact.solve import solve
+from .._items.item import Item
+from .._items.loading import load, model_class
+from .._items.models import MODELS
+from .._items.parameters import canonical
+from .._result import Result
+from .coupled import Coupled
+from .instances import REFERENCE_ROUTE
+
+_MOST_INSTANCES = 100_000
+_MOST_DRAWS = 100
+
+
+def generate(family: str = "ordinary", *, model: str | None = None, count: int = 6, seed: int = 0) -> list[Any]:
+    """`count` instances of a family, each with an optimum. Without `model`, the six models take turns.
+
+    The families are `ordinary`, `boundary`, `two-peaks`, `tiny-rates`, `badly-scaled` and `coupled`. The last
+    gives portfolios, for `study` and `export`, and the others give items. A larger `count` only adds instances.
+
+    >>> [item.name for item in generate("tiny-rates", model="two-price", count=2)]
+    ['tiny-rates/two-price/0.1', 'tiny-rates/two-price/0.2']
+    """
+    name = canonical(str(family)).replace("_", "-")
+    if name not in FAMILIES:
+        raise InvalidItem(f"family {quoted(family)} is unknown; give one of {', '.join(FAMILIES)}")
+    if not isinstance(count, Integral) or not 0 <= count <= _MOST_INSTANCES:
+        raise InvalidItem(f"count must be a whole number from 0 to {_MOST_INSTANCES:,}, not {quoted(count)}")
+    if not isinstance(seed, Integral) or seed < 0:
+        raise InvalidItem(f"seed must be a whole number of 0 or more, not {quoted(seed)}")
+    models = list(MODELS) if model is None else [model_class(model).model]
+    return [_member(name, models[n % len(models)], seed, n // len(models) + 1) for n in range(count)]
+
+
+def _member(family: str, model: str, seed: int, number: int) -> Any:
+    name = f"{family}/{model}/{seed}.{number}"
+    rng = np.random.default_rng(crc32(name.encode()))
+    for _ in range(_MOST_DRAWS):
+        if (found := FAMILIES[family](model, rng)) is not None:
+            return found.replace(name=name)
+    raise RuntimeError(f"no instance was found for {name}")
+
+
+def _draw(model: str, rng: Generator, money: float = 1.0, units: float = 1.0, time: float = 1.0) -> dict[str, Any]:
+    """A shop's product, in these multiples of ordinary units of money, goods and time."""
+
+    def around(typical: float, factor: float = 2.0) -> float:
+        return float(typical * factor ** rng.uniform(-1, 1))
+
+    cost, demand, cycle = around(20 * money, 3), around(800 * units / time, 3), around(0.25 * time)
+    price, holding = cost * rng.uniform(1.3, 2), cost * around(0.3 / time)
+    every = {
+        "order_cost": holding * demand * cycle**2,
+        "unit_cost": cost,
+        "price": price,
+        "aged_price": price * rng.uniform(0.92, 1),
+        "holding_cost": holding,
+        "holding_cost_slope": around(0.3) * holding / cycle,
+        "demand": demand,
+        "demand_slope": rng.uniform(0, 0.3) * demand / cycle,
+        "aged_demand": demand * rng.uniform(0.9, 1.1),
+        "fresh_period": around(0.3) * cycle,
+        "decay_rate": around(0.04) / cycle,
+        "backorder_cost": around(3) * holding,
+        "lost_sale_cost": around(0.3) * cost,
+        "impatience": around(0.3) / cycle,
+        "credit_period": around(0.7, 2.5) * cycle,
+        "interest_charged": around(0.13 / time, 1.5),
+        "interest_earned": around(0.08 / time, 1.5),
+    }
+    own: dict[str, Any] = {}
+    if model == "two-warehouse":
+        own = {"rented_holding_cost": holding * around(1.5, 1.3), "rented_decay_rate": around(0.02) / cycle}
+        own |= {"owned_capacity": around(0.6) * demand * cycle}
+    elif model == "two-level-credit":
+        own = {"stock_effect": around(0.3) * holding / price, "fresh_period": None, "max_cycle": around(4) * cycle}
+        own |= {"customer_credit_period": rng.uniform(0.05, 0.2) * cycle}
+    elif model == "rising-decay":
+        own = {"decay_growth": around(0.1) / cycle**2}
+    elif model == "general":
+        own = {"backlog_shape": "exponential", "customer_credit_period": around(0.1) * cycle}
+    known = MODELS[model]._declaration.parameters
+    return {"model": model} | {name: given for name, given in (every | own).items() if name in known}
+
+
+def _solved(values: dict[str, Any]) -> tuple[Item, Result]:
+    """Five digits keep an instance readable, and the same on every machine."""
+    item = load({name: float(f"{x:.5g}") if isinstance(x, float) else x for name, x in values.items()})
+    return item, solve(item, solver=REFERENCE_ROUTE, time_limit=None)
+
+
+def _if_solvable(values: dict[str, Any]) -> Item | None:
+    item, result = _solved(values)
+    return item if result.status == "optimal" else None
+
+
+def _ordinary(model: str, rng: Generator) -> Item | None:
+    return _if_solvable(_draw(model, rng))
+
+
+def _tiny_rates(model: str, rng: Generator) -> Item | None:
+    """Rates at which the textbook formulas lose their digits."""
+    values = _draw(model, rng)
+    rates = ("decay_rate", "rented_decay_rate", "decay_growth", "impatience", "stock_effect")
+    return _if_solvable(values | {name: values[name] * 10 ** rng.uniform(-11, -4) for name in rates if name in values})
+
+
+def _badly_scaled(model: str, rng: Generator) -> Item | None:
+    """Money, goods and time are each 100 to 100,000 times too large or too small."""
+    factors = 10 ** (rng.choice([-1, 1], 3) * rng.uniform(2, 5, 3))
+    return _if_solvable(_draw(model, rng, *factors.tolist()))
+
+
+def _boundary(model: str, rng: Generator) -> Item | None:
+    """The best policy runs out within 0.1% of the day of payment. Under cash accounting, nothing repels it."""
+    values, offset = _draw(model, rng) | {"accounting": "cash"}, 1 + rng.uniform(-5e-4, 5e-4)
+    for _ in range(8):
+        item, result = _solved(values)
+        if result.stockout_time is None:
+            break
+        if abs(result.stockout_time / item.credit_period - 1) < 1e-3:
+            return item
+        values["credit_period"] = result.stockout_time * offset
+    return None
+
+
+def _two_peaks(model: str, rng: Generator) -> Item | None:
+    """Two policies, at least 5% apart, all but tie. One parameter is bisected to where the optimum jumps."""
+    values = _draw(model, rng) | {"accounting": "published"}
+    usual = sqrt(values["order_cost"] / values["holding_cost"] / values["demand"])
+    if model == "two-level-credit":  # short cycles of aged goods, or long ones that live on the stock effect
+        values |= {"aged_demand": 1.5 * values["demand"], "stock_effect": 8 * values["stock_effect"]}
+        knob, low, high = "max_cycle", 3 * usual, 40 * usual
+    else:  # where sales slow down, published interest has a kink at t1 = M, which a thin margin leaves exposed
+        thin = {"price": 1.02 * values["unit_cost"], "interest_earned": 2.5 * values["interest_earned"]}
+        slowing = {"demand_slope": -0.4 * values["demand"] / usual, "aged_demand": 0.3 * values["demand"]}
+        values |= thin | {name: given for name, given in slowing.items() if name in values}
+        values = {name: x for name, x in values.items() if name not in ("aged_price", "customer_credit_period")}
+        knob, low, high = "credit_period", usual / 4, 3 * usual
+
+    def probe(setting: float) -> tuple[Item, float, bool]:
+        item, result = _solved(values | {knob: setting})
+        lasts = result.stockout_time or 0.0
+        return item, lasts, lasts > 0.9 * setting if knob == "max_cycle" else lasts < setting
+
+    ends = [probe(low), probe(high)]
+    if ends[0][2] or not ends[1][2]:
+        return None
+    for _ in range(8):
+        found = probe(middle := sqrt(low * high))
+        low, high = (low, middle) if found[2] else (middle, high)
+        ends[found[2]] = found
+    shorter, longer = sorted(end[1] for end in ends)
+    return ends[int(rng.integers(2))][0] if 0 < 1.05 * shorter < longer else None
+
+
+def _coupled(model: str, rng: Generator) -> Coupled | None:
+    """From 5 to 20 items, in a store that holds 60% to 90% of what they would take unlimited."""
+    drawn = [_solved(_draw(model, rng)) for _ in range(rng.integers(5, 21))]
+    stocked = [(item, result.peak_stock) for item, result in drawn if result.peak_stock is not None]
+    room = float(f"{rng.uniform(0.6, 0.9) * sum(peak for _, peak in stocked):.5g}")
+    return Coupled("", tuple(item for item, _ in stocked), room) if len(stocked) >= 5 else None
+
+
+FAMILIES: dict[str, Callable[[str, Generator], Any]] = {
+    "ordinary": _ordinary,
+    "boundary": _boundary,
+    "two-peaks": _two_peaks,
+    "tiny-rates": _tiny_rates,
+    "badly-scaled": _badly_scaled,
+    "coupled": _coupled,
+}

@@ -1,0 +1,104 @@
+"""A study's folder. runs.csv grows by a line with each run, and is all that resuming needs to read."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from .._errors import InvalidItem, quoted
+from .._tables.atomic import FilePath, expanded, replacing
+from .._tables.formats import csv_header, csv_rows
+from .instances import Row
+from .scoring import COLUMNS, scored
+
+FORMAT = 1
+"""Raise it when a folder's files change in a way that an earlier release would misread."""
+_FIXED = ("seed", "time_limit")
+
+
+class Folder:
+    """Opens or starts the folder of a study with this record. Raises `InvalidItem` if it holds another."""
+
+    def __init__(self, path: FilePath, record: Mapping[str, Any]) -> None:
+        self.path, self._source = expanded(path), os.fspath(path)
+        self._runs = self.path / "runs.csv"
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+            self.record = self._merged(self._earlier_record(), record)
+            self.rows = self._earlier_rows()
+        except OSError as error:
+            raise InvalidItem(f"this cannot be a study's folder: {error.strerror}", self._source) from None
+        self.write("study.json", json.dumps({"format": FORMAT} | self.record, indent=1).encode())
+        self.write_runs(scored(self.rows))
+
+    def add(self, row: Row) -> None:
+        try:
+            with self._runs.open("ab") as file:
+                file.write(csv_rows(scored([row]), ","))
+        except OSError as error:
+            raise InvalidItem(f"runs.csv cannot be written: {error.strerror}", self._source) from None
+
+    def write_runs(self, frame: pd.DataFrame) -> None:
+        self.write("runs.csv", csv_header(COLUMNS, ",") + (csv_rows(frame, ",") if len(frame) else b""))
+
+    def write(self, name: str, content: bytes) -> None:
+        with replacing(self.path / name) as file:
+            file.write(content)
+
+    def _refuse(self, reason: str) -> InvalidItem:
+        return InvalidItem(f"{reason}; choose another folder", self._source)
+
+    def _earlier_record(self) -> dict[str, Any] | None:
+        if not (path := self.path / "study.json").exists():
+            if taken := [name for name in ("runs.csv", "summary.md", "profile.png") if (self.path / name).exists()]:
+                raise self._refuse(f"it holds a {taken[0]} but no study.json, so it is not a study's")
+            return None
+        try:
+            record: dict[str, Any] = json.loads(path.read_bytes())
+            if record.pop("format") > FORMAT:
+                raise self._refuse("a later release of eoq-pyomo wrote this study; upgrade, or else")
+            shapes = {"instances": dict, "options": dict, "environments": list}
+            if all(isinstance(record[name], kind) for name, kind in shapes.items()) and set(_FIXED) <= set(record):
+                return record
+        except InvalidItem:
+            raise
+        except (ValueError, KeyError, TypeError, AttributeError):
+            pass
+        raise self._refuse("its study.json is damaged, or is not a study's")
+
+    def _merged(self, old: dict[str, Any] | None, new: Mapping[str, Any]) -> dict[str, Any]:
+        """More instances, solvers, methods or starts may join a study. Nothing in it may change."""
+        if old is None:
+            return dict(new)
+        for name in _FIXED:
+            if old[name] != new[name]:
+                raise self._refuse(f"its study has {name} {quoted(old[name])}, not {new[name]}; give that, or else")
+        for name, instance in new["instances"].items():
+            if old["instances"].get(name, instance) != instance:
+                raise self._refuse(f"its study has a different instance named {quoted(name)}")
+        environments = old["environments"] + [each for each in new["environments"] if each not in old["environments"]]
+        return old | {name: old[name] | new[name] for name in ("instances", "options")} | {"environments": environments}
+
+    def _earlier_rows(self) -> list[Row]:
+        if not self._runs.exists():
+            return []
+        whole_lines = self._runs.read_bytes().rpartition(b"\n")[0]  # a kill can cut the last one short
+        names = {each["fingerprint"]: name for name, each in self.record["instances"].items()}
+        try:
+            lines = csv.DictReader(io.StringIO(whole_lines.decode("utf-8-sig"), newline=""))
+            rows = [{name: _read(kind, line[name]) for name, kind in COLUMNS.items()} for line in lines]
+            return [row | {"instance": names[row["fingerprint"]]} for row in rows]
+        except (ValueError, KeyError, TypeError, AttributeError, csv.Error):
+            raise self._refuse("its runs.csv has been changed and cannot be read; restore it, or else") from None
+
+
+def _read(kind: type, text: str) -> Any:
+    if kind is bool:
+        return text.lower() == "true"
+    return None if kind is float and not text else kind(text)
