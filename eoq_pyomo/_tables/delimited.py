@@ -117,11 +117,13 @@ class DelimitedFile:
 
     def _why_no_header(self) -> InvalidItem:
         with self._path.open("rb") as file:
-            if b"\0" in file.read(4096) and not self._encoding.startswith(("utf-16", "utf-32")):
-                return InvalidItem(_NOT_TEXT)
+            start = file.read(4096).decode(self._encoding, errors="replace")
+        if "\0" in start:
+            return InvalidItem(_NOT_TEXT)
+        dialect = Dialect(max(_DELIMITERS, key=start.count))
         with closing(self._lines()) as lines:
             try:
-                return no_header(next((row for row in csv.reader(lines) if not is_blank(row)), None))
+                return no_header(next((row for row in dialect.parse(lines) if not is_blank(row)), None))
             except csv.Error:
                 return _too_long(1)
 

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from .._errors import InvalidItem, quoted
 from .._items.parameters import PARAMETERS, Kind, nearest
 from .._items.values import BadValue, read
-from .limits import HEADER_WITHIN
+from .limits import HEADER_WITHIN, MOST_COLUMNS
 from .numerals import CURRENCY
 
 NAMES = ["model", *(name for name, parameter in PARAMETERS.items() if parameter.kind is not Kind.LAW)]
@@ -61,7 +61,7 @@ class Headings:
         self._typed = list(renames)
 
     def header(self, row: int, cells: Sequence[Any], above: Sequence[Sequence[Any]] = ()) -> Header:
-        headings = tuple(as_text(cell).lstrip("\ufeff").strip() for cell in cells)
+        headings = tuple(as_text(cell).lstrip("\ufeff").strip() for cell in cells[:MOST_COLUMNS])
         meanings = tuple(self.renames.get(squeezed(heading), _meaning(heading)) or None for heading in headings)
         return Header(row, headings, meanings, tuple(above))
 
@@ -91,6 +91,8 @@ class Headings:
 def no_header(first_row: Sequence[Any] | None) -> InvalidItem:
     if first_row is None:
         return InvalidItem("the table is empty")
+    if not is_blank(first_row[MOST_COLUMNS:]):
+        return InvalidItem(f"the table has {len(first_row):,} columns, and the limit is {MOST_COLUMNS:,}")
     start = quoted(", ".join(filter(None, map(as_text, first_row))), 100)
     return InvalidItem(
         f"no header was found: none of the first {HEADER_WITHIN} rows names a parameter, such as order_cost (the "

@@ -14,14 +14,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from .._catalogue.columns import PROBLEM
 from .._errors import quoted
 from .headers import Meaning, as_text, is_blank, whole
 from .numerals import Ambiguous, Convention, resolve
 from .sheet_xml import Formatted
 from .source import BLOCK, Part
-
-PROBLEM = "_problem"
-"""The column that tells `solve_table` of a fault found in reading."""
 
 _PLAIN = str.maketrans("", "", "0123456789.eE+- \n")
 _SPLIT_NUMBER = re.compile(r",-?(?:0,\d+|\d{1,3},\d{3}(?:\.\d+)?),")

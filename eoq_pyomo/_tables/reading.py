@@ -9,12 +9,13 @@ from contextlib import contextmanager
 
 import pandas as pd
 
+from .._catalogue.columns import PROBLEM
 from .._errors import InvalidItem, quoted
 from .._items.parameters import PARAMETERS, canonical
 from .atomic import FilePath, expanded
 from .delimited import DelimitedFile
 from .headers import NAMES, Headings, resembled, squeezed
-from .layout import PROBLEM, Column, Layout
+from .layout import Column, Layout
 from .numerals import Convention
 from .source import Cells, Part, Source
 from .survey import Survey

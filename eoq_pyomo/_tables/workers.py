@@ -89,7 +89,7 @@ def cluster_workers(address: str, on_wait: Callable[[], None]) -> Iterator[Worke
     """Dask keeps each part until its result has arrived, and gives a lost worker's parts to the others."""
     try:
         from distributed import KilledWorker
-        from distributed.comm import CommClosedError
+        from distributed.comm.core import CommClosedError
     except ImportError:
         raise SolverUnavailable('--scheduler needs Dask: pip install "eoq-pyomo[dask]"') from None
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # it logs tracebacks of the faults raised here
@@ -113,7 +113,7 @@ def cluster_workers(address: str, on_wait: Callable[[], None]) -> Iterator[Worke
 
 def _connect(address: str) -> Any:
     from distributed import Client
-    from distributed.comm import get_address_host_port
+    from distributed.comm.addressing import get_address_host_port
 
     try:
         get_address_host_port(address)  # given less, Client hangs or starts a cluster of its own

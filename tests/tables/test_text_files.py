@@ -152,7 +152,8 @@ REFUSED = {
     "row 4 has a cell of over 32,767": CLEAN + "x" * 32_768,
     "row 4 has a cell of over 32,767 characters, which is the limit, or a quot": CLEAN + '"' + "x\n" * 200_000,
     "over 1,000,000 characters": "x," * 600_000,
-    "row 1 has 1,007 columns, and the limit is 1,000": "x," * 1000 + CLEAN,
+    "1,007 columns, and the limit is 1,000": "x," * 1000 + CLEAN,
+    "row 1 has 1,007 columns": HEADER.rstrip() + ",x" * 1000,
 }
 
 
