@@ -19,7 +19,7 @@ from .._maths.survey import Peak
 from .._solvers.ipopt import is_ipopt
 from .._solvers.methods import reformulate, settle
 from .._solvers.run import Outcome, Settings
-from .restated import Restated, net_rate_at, objective_size
+from .restated import Restated, near_and_far, net_rate_at, objective_size, reaches
 
 TOLERANCE = 1e-6
 """The share of the objective within which two values agree, and of a limit within which it is kept."""
@@ -41,7 +41,12 @@ _SCIP = {
     **{f"heuristics/{name}/freq": -1 for name in ("multistart", "mpec", "nlpdiving", "undercover", "alns", "rens")},
 }
 # SCIP's LP solver gives up on some models at one tolerance and not at another.
-_SCIP_TRIES = (_SCIP, _SCIP | {"numerics/feastol": 1e-9}, _SCIP | {"numerics/feastol": 1e-7})
+_SCIP_TRIES = (
+    _SCIP,
+    _SCIP | {"numerics/feastol": 1e-9, "nlhdlr/convex/detectsum": True},
+    _SCIP | {"lp/checkprimfeas": False, "presolving/donotaggr": False, "presolving/donotmultaggr": False},
+    _SCIP | {"lp/checkprimfeas": False, "numerics/feastol": 1e-7, "propagating/obbt/freq": 1},
+)
 
 
 def default_options(solver: str) -> Sequence[Mapping[str, Any]]:
@@ -82,8 +87,11 @@ class Attempt:
     ) -> None:
         self._cycle, self._solver = item._cycle, solver
         self._floor = None if known is None else known - _FLOOR_MARGIN * objective_size(self._cycle, best.policy)
-        groups = [[piece] for piece in starts] if method == "enumerate" else [list(starts)]
-        self._models = [Restated(item, pieces, box, best, self._floor) for pieces in groups]
+        self._models = []
+        for part in [box] if known is None else near_and_far(self._cycle, box, best.policy):
+            inside = [piece for piece in starts if reaches(part, piece)]
+            groups = [[piece] for piece in inside] if method == "enumerate" else [inside]
+            self._models += [Restated(item, pieces, part, best, self._floor) for pieces in groups if pieces]
         for restated in self._models:
             restated.start_at(starts[restated.pieces[0]], restated.pieces[0])
             reformulate(restated.model, method)

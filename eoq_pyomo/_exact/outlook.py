@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from .._block.box import Box
 from .._maths.cycle import Cycle, Policy
 from .._maths.domain import is_convex
-from .._maths.pieces import Piece, limited_ranges, narrowed, pieces
+from .._maths.pieces import Piece, limited_ranges, pieces
 from .._maths.survey import Escape, Peak, survey
 from .._verdicts import escapes_beyond
+from .restated import reaches
 
 
 @dataclass(frozen=True)
@@ -39,11 +40,7 @@ class Outlook:
         """The best peak within the box of each piece, best first. `every_piece` adds those that have none."""
         starts: dict[Piece, Policy] = {}
         for peak in self.peaks:
-            if box.ranges["T"][1] >= peak.policy.T and _reaches(box, peak.piece):
+            if box.ranges["T"][1] >= peak.policy.T and reaches(box, peak.piece):
                 starts.setdefault(peak.piece, peak.policy)
-        others = [piece for piece in self.pieces if every_piece and piece not in starts and _reaches(box, piece)]
+        others = [piece for piece in self.pieces if every_piece and piece not in starts and reaches(box, piece)]
         return starts | dict.fromkeys(others, fallback)
-
-
-def _reaches(box: Box, piece: Piece) -> bool:
-    return all(low <= high for low, high in narrowed(box.ranges, piece.order).values())

@@ -11,9 +11,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr
-from pyomo.core import Block, Constraint, Objective, Var, VarList, quicksum, value
-from pyomo.core.expr import SumExpression, identify_variables, replace_expressions
+from pyomo.core import Block, Constraint, Objective, Var, VarList, value
+from pyomo.core.expr import identify_variables, replace_expressions
 from pyomo.core.expr.calculus.derivatives import differentiate
 from pyomo.gdp import Disjunct
 
@@ -22,15 +21,17 @@ from .._block.model import empty_model
 from .._items.item import Item
 from .._maths.cycle import Cycle, Policy
 from .._maths.numeric import ledger_at
-from .._maths.pieces import Piece, limited_ranges, narrowed
+from .._maths.pieces import Piece, assumed_order, closure, limited_ranges, narrowed
 from .._maths.survey import Peak
+from .tidy import tidied
 
 _LONGEST, _LONGEST_ASKED = 10.0, 1e3
 """T may grow to this many times the best known cycle: unasked, and where `max_cycle` allows."""
+_NEAR = 2.0
 _SHORTEST_FREE = 0.01
 """Where ordering is free, T may shrink to this share of it. At 0, any rate would be earned."""
 _NEGLIGIBLE = 1e-8
-"""Terms below this share of the objective are left out. They would wreck the conditioning of SCIP's LPs."""
+"""Terms below this share of the objective are left out."""
 _USUAL_RATE, _LOWEST_RATE = 100.0, -1e6
 
 
@@ -38,6 +39,19 @@ def box_for(cycle: Cycle, best: Policy) -> Box:
     shortest = 0.0 if cycle.order_cost > 0 else _SHORTEST_FREE * best.T
     longest = min(cycle.max_cycle, _LONGEST_ASKED * best.T) if cycle.max_cycle else _LONGEST * best.T
     return box_around([cycle], limited_ranges(cycle), [best], (shortest, longest))
+
+
+def near_and_far(cycle: Cycle, box: Box, best: Policy) -> list[Box]:
+    """The box in two parts, if one series over all of it would be too long to bound tightly near the optimum."""
+    (low, high), middle = box.ranges["T"], _NEAR * best.T
+    if not cycle.needs_quadrature or not low < middle < high / 1.5:
+        return [box]
+    order = closure(assumed_order(cycle))
+    return [replace(box, ranges=narrowed({**box.ranges, "T": ends}, order)) for ends in ((low, middle), (middle, high))]
+
+
+def reaches(box: Box, piece: Piece) -> bool:
+    return all(low <= high for low, high in narrowed(box.ranges, piece.order).values())
 
 
 def net_rate_at(cycle: Cycle, policy: Policy) -> float:
@@ -67,10 +81,11 @@ class Restated:
         # A better policy would still reach this top, so it cannot hide one.
         top = (best.net_rate + size + best.relief) / unit
         self.model.rate = rate = Var(bounds=(_LOWEST_RATE if floor is None else floor / unit, top))
-        net = _pruned(_per_cycle(block.net_rate), _NEGLIGIBLE * size * best.policy.T)
-        self.model.earned = Constraint(expr=unit * rate * block.T - net <= 0)
         self.model.objective = Objective(expr=-rate)
-        self._scale(block._layout.sizes_at(block, best.policy, cycle), unit * best.policy.T)
+        stand_ins = self._scale(block._layout.sizes_at(block, best.policy, cycle))
+        T, net = (_replaced(each, stand_ins) for each in (block.T, _per_cycle(block.net_rate)))
+        net = tidied(net, _NEGLIGIBLE * size * best.policy.T)
+        self.model.earned = Constraint(expr=(unit * rate * T - net) / (unit * best.policy.T) <= 0)
 
     def start_at(self, policy: Policy, piece: Piece) -> None:
         self.block._start_at(policy, piece, self._cycle)
@@ -90,7 +105,8 @@ class Restated:
         """The net rate that a value of the model's objective stands for."""
         return -objective * self._unit
 
-    def _scale(self, typical: dict[int, float], income: float) -> None:
+    def _scale(self, typical: dict[int, float]) -> dict[int, Any]:
+        """Put the block's rows in new variables, and say what stands in for each old one, by its `id`."""
         model = self.model
         model.scaled = VarList()
         self._columns = []
@@ -99,27 +115,23 @@ class Restated:
             scaled.bounds = [float(end / size) for end in variable.bounds]
             self._columns.append((variable, scaled, size))
         rows = list(model.component_data_objects(Constraint, descend_into=(Block, Disjunct)))
-        row_sizes = [income if row is model.earned else _largest_term(row.body, typical) for row in rows]
+        row_sizes = [_largest_term(row.body, typical) for row in rows]
         stand_ins = {id(variable): size * scaled for variable, scaled, size in self._columns}
         for row, size in zip(rows, row_sizes, strict=True):
             lower, body, upper = row.to_bounded_expression(evaluate_bounds=True)
-            body = replace_expressions(body, stand_ins, remove_named_expressions=False) / size
+            body = _replaced(body, stand_ins) / size
             lower, upper = (None if end is None else float(end / size) for end in (lower, upper))
             row.set_value(body == upper if row.equality else (lower, body, upper))
+        return stand_ins
+
+
+def _replaced(expression: Any, stand_ins: dict[int, Any]) -> Any:
+    return replace_expressions(expression, stand_ins, remove_named_expressions=False)
 
 
 def _per_cycle(rate: Any) -> Any:
     """A block's rate is an amount over T, or 0."""
     return rate.expr.args[0] if rate.is_potentially_variable() and rate.expr.is_expression_type() else 0.0
-
-
-def _pruned(total: Any, least: float) -> Any:
-    """A sum without the terms that stay below `least` throughout the box, such as the tail of a series."""
-
-    def matters(term: Any) -> bool:
-        return any(end is None or abs(end) >= least for end in compute_bounds_on_expr(term))
-
-    return quicksum(filter(matters, total.args)) if isinstance(total, SumExpression) else total
 
 
 def _largest_term(body: Any, typical: dict[int, float]) -> float:

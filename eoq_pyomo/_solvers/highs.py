@@ -22,7 +22,10 @@ def solve(model: Any, settings: Settings) -> Outcome:
     program = NlFile(int(objective.sense) * objective.expr, rows)
     graph, ones = Graph(program), np.ones(len(program.variables))
     options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "time_limit": min(settings.seconds_left, 1e9)}
-    how = {"discrete": [variable.is_integer() for variable in program.variables], "error_on_fail": False}
+    how: dict[str, Any] = {
+        "discrete": [variable.is_integer() for variable in program.variables],
+        "error_on_fail": False,
+    }
     highs = casadi.qpsol("milp", "highs", graph.problem, how | {"highs": options})
     found = highs(**graph.arguments(Request(ones, program.columns, program.rows, ones, np.ones(len(rows)), 1.0)))
     status = highs.stats()["return_status"]

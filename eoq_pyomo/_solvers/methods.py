@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import pyomo.environ as pyo
@@ -72,11 +71,11 @@ def _by_gdpopt(model: Any, solver: str, settings: Settings) -> Outcome:
         with factory.unlogged(not settings.tee):
             pyo.SolverFactory("gdpopt.loa" if is_ipopt(solver) else "gdpopt.enumerate").solve(model, **how)
     except _Stop as stop:
-        return replace(stop.args[0], bound=None)
+        return Outcome(stop.args[0].status, stop.args[0].message)
     bounds = [outcome.bound for outcome in outcomes if outcome.status == "optimal"]
     if not bounds:
         return Outcome("infeasible", "GDPopt found no feasible choice of disjuncts")
-    return Outcome("optimal", bound=None if None in bounds else min(filter(None, bounds), default=0.0))
+    return Outcome("optimal", bound=None if None in bounds else min(bound for bound in bounds if bound is not None))
 
 
 class _Stop(Exception):

@@ -17,7 +17,7 @@ from . import bonmin, factory, scip
 from .ipopt import ROUTES
 from .run import OUT_OF_TIME, Outcome, Settings
 
-_OWN = {"scip": scip, "bonmin": bonmin}
+_OWN: dict[str, Any] = {"scip": scip, "bonmin": bonmin}
 INSTALL = {name: route.install for name, route in ROUTES.items()} | {name: own.INSTALL for name, own in _OWN.items()}
 """The command that installs each solver that this package supports."""
 

@@ -139,7 +139,7 @@ def _boundary(model: str, rng: Generator) -> Item | None:
 
 def _two_peaks(model: str, rng: Generator) -> Item | None:
     """Two policies, at least 5% apart, all but tie. One parameter is bisected to where the optimum jumps."""
-    values = _draw(model, rng) | {"accounting": "published"}
+    values: dict[str, Any] = _draw(model, rng) | {"accounting": "published"}
     usual = sqrt(values["order_cost"] / values["holding_cost"] / values["demand"])
     if model == "two-level-credit":  # short cycles of aged goods, or long ones that live on the stock effect
         values |= {"aged_demand": 1.5 * values["demand"], "stock_effect": 8 * values["stock_effect"]}

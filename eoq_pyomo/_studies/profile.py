@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -35,11 +36,15 @@ def profile_png(frame: pd.DataFrame) -> bytes:
     furthest = 1.5 * max(finite.max(initial=1.0), 2.0)
     figure = Figure(figsize=(8, 4.4), layout="constrained")
     ax = figure.add_subplot()
-    solvers = list(dict.fromkeys(solver for solver, _ in table.columns))
-    for solver, method in sorted(table.columns, key=lambda pairing: solvers.index(pairing[0])):
+    pairings: list[Any] = list(table.columns)
+    solvers = list(dict.fromkeys(solver for solver, _ in pairings))
+    for solver, method in sorted(pairings, key=lambda pairing: solvers.index(pairing[0])):
         own = np.sort(table[solver, method].to_numpy())
         steps = np.concatenate([[1.0], own[np.isfinite(own)], [furthest]])
-        look = {"color": _COLOURS[solvers.index(solver) % len(_COLOURS)], "linestyle": _LINES.get(method, "solid")}
+        look: dict[str, Any] = {
+            "color": _COLOURS[solvers.index(solver) % len(_COLOURS)],
+            "linestyle": _LINES.get(method, "solid"),
+        }
         label = f"{solver}, {method}".replace("$", r"\$")
         ax.step(steps, np.searchsorted(own, steps, side="right") / len(own), where="post", label=label, **look)
     ax.set(xscale="log", xlim=(1, furthest), ylim=(0, 1.02))
