@@ -7,7 +7,7 @@ import pandas as pd
 
 import eoq_pyomo as eoq
 from benchmarks.baseline import solve_by_hand
-from benchmarks.catalogues import CONVEX, OTHERS, varied
+from benchmarks.catalogues import CONVEX, OTHERS, items_of, varied
 
 ROWS = dict.fromkeys(CONVEX, 100_000) | dict.fromkeys(OTHERS, 10_000)
 WANTED = dict.fromkeys(CONVEX, 3000) | dict.fromkeys(OTHERS, 50)
@@ -17,7 +17,7 @@ BY_HAND, REPEATS = 10, 3
 def baseline_items(seed: int) -> tuple[list, list[float]]:
     """Items that the baseline covers, and their optima."""
     frame = pd.concat([varied(kind, BY_HAND // 2, seed, limits=False) for kind in CONVEX[:2]])
-    return [eoq.load(row) for row in frame.to_dict("records")], eoq.solve_table(frame)["net_rate"].tolist()
+    return items_of(frame), eoq.solve_table(frame)["net_rate"].tolist()
 
 
 def seconds_by_hand(seed: int) -> float:

@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+import eoq_pyomo as eoq
+
 CONVEX = ("two-price", "partial-backlog", "rented_until")
 OTHERS = ("owned_capacity", "two-level-credit", "rising-decay", "general")
 
@@ -67,3 +69,7 @@ def varied(kind: str, size: int, seed: int = 0, *, limits: bool = True) -> pd.Da
     if kind == "general":
         columns["decay_shape"] = sometimes(0.5, rng.uniform(0.6, 2.5, size))
     return pd.DataFrame(columns)
+
+
+def items_of(frame: pd.DataFrame) -> list:
+    return [eoq.load({name: cell for name, cell in row.items() if pd.notna(cell)}) for row in frame.to_dict("records")]

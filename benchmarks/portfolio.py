@@ -3,10 +3,11 @@
 import time
 
 import pandas as pd
+import pyomo.environ as pyo
 
 import eoq_pyomo as eoq
-from benchmarks.baseline import possible_cases, solve_shared_space_by_hand
-from benchmarks.catalogues import varied
+from benchmarks.baseline import add_case
+from benchmarks.catalogues import items_of, varied
 
 SIZE = 10_000
 
@@ -16,6 +17,27 @@ def problem(size: int) -> tuple[pd.DataFrame, dict]:
     frame = pd.concat([varied(kind, size // 2, limits=False) for kind in ("two-price", "partial-backlog")])
     alone = eoq.solve_table(frame)
     return frame, {"max_space": 0.7 * alone["peak_stock"].sum(), "max_orders": 0.9 * (1 / alone["T"]).sum()}
+
+
+def by_hand(items, policies: pd.DataFrame, max_space: float, max_orders: float) -> float:
+    """The baseline's formulas, given the best cases and started within a few percent of the answer.
+
+    From a cold start Ipopt wanders for hundreds of iterations on items this varied, which would flatter us.
+    """
+    m = pyo.ConcreteModel()
+    m.item = pyo.Block(range(len(items)))
+    rates, peaks = [], []
+    for block, item, policy in zip(m.item.values(), items, policies.itertuples(), strict=True):
+        rate, peak = add_case(block, item, policy.case)
+        block.t1.value, block.T.value = policy.t1, 1.05 * policy.T
+        rates.append(rate)
+        peaks.append(peak)
+    m.space = pyo.Constraint(expr=sum(peaks) <= max_space)
+    m.orders = pyo.Constraint(expr=sum(1 / block.T for block in m.item.values()) <= max_orders)
+    m.objective = pyo.Objective(expr=sum(rates), sense=pyo.maximize)
+    warm = {"mu_init": 1e-4, "bound_push": 1e-5, "tol": 1e-6}
+    pyo.assert_optimal_termination(pyo.SolverFactory("ipopt").solve(m, options=warm, timelimit=900))
+    return pyo.value(m.objective)
 
 
 def timed(function, *arguments, **keywords):
@@ -34,11 +56,7 @@ def planned(size: int):
 
 def main() -> None:
     frame, limits, plan, ours = planned(SIZE)
-    items = [eoq.load(row) for row in frame.to_dict("records")]
-    cases = plan.policies["case"].tolist()
-    if any(case not in possible_cases(item) for item, case in zip(items, cases, strict=True)):
-        raise SystemExit("a case is not one that the baseline knows")
-    net_rate, theirs = timed(solve_shared_space_by_hand, items, cases, **limits)
+    net_rate, theirs = timed(by_hand, items_of(frame), plan.policies, **limits)
     behind = (plan.net_rate - net_rate) / plan.policies["net_rate"].abs().sum()
     if abs(behind) > 1e-4:
         raise SystemExit("the two answers differ")

@@ -69,7 +69,7 @@ def plain_cell(name: str, cell: Any) -> Any:
     return bool(cell) if name == "allow_shortage" and isinstance(cell, float) and cell in (0, 1) else cell
 
 
-def read_words(cells: NDArray[Any], reader: Callable[[Any], Hashable]) -> Words:
+def read_words(cells: NDArray[Any], reader: Callable[[Any], Any]) -> Words:
     """Read each distinct cell once."""
     codes, distinct = _distinct(cells)
     values: dict[Hashable, int] = {}

@@ -65,7 +65,8 @@ def pick(value: Value, which: Any) -> Value:
 
 def take(cycle: Cycle, which: Rows | Mask | slice) -> Cycle:
     """The cycle of some of the rows."""
-    return replace(cycle, **{name: v[which] for name, v in vars(cycle).items() if isinstance(v, np.ndarray)})
+    columns: dict[str, Any] = {name: v[which] for name, v in vars(cycle).items() if isinstance(v, np.ndarray)}
+    return replace(cycle, **columns)
 
 
 def cycles_of_rows(cycle: Cycle, rows: Rows) -> Iterator[Cycle]:
@@ -89,7 +90,7 @@ def _row_of(source: ItemSource) -> dict[str, Any]:
     try:
         item = load(source)
     except InvalidItem as error:
-        return {"name": source.get("name") if isinstance(source, dict) else None, PROBLEM: str(error), "model": ...}
+        return {"name": source.get("name") if isinstance(source, dict) else None, PROBLEM: error}
     return {"model": item.model} | {name: value for name, value in item._given.items() if name != "published"}
 
 
@@ -209,10 +210,11 @@ class Catalogue:
 
     def _add_alone(self, row: int) -> None:
         known = self._cells[PROBLEM][row] if PROBLEM in self._cells else None
+        if isinstance(known, InvalidItem):  # from `as_frame`, whose row has no other cells
+            self.problems[row] = str(known) if known.source else " | ".join(known.problems)
+            return
         problems = [] if is_empty(known) else [str(known)]
         try:
-            if problems and "model" in self._cells and self._cells["model"][row] is ...:
-                raise InvalidItem([])
             item = self.item(row)
         except InvalidItem as error:
             problems += error.problems

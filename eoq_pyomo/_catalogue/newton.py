@@ -13,8 +13,8 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from .._maths.quadrature import Floats
+from .cells import Box
 from .columns import Mask, Rows
-from .regions import Box
 
 Amount: TypeAlias = Callable[[Rows, Floats, Floats], Floats]
 """The amount per cycle in these cells, at times whose last axis runs over them."""
@@ -77,7 +77,8 @@ def climb(amount: Amount, box: Box, t1: Floats, T: Floats, time_scale: Floats) -
             break
         if going.size < cells.size:
             box, model = box.part(going), model.part(going)
-            cells, radius, time_scale, stride, t1, T = (a[going] for a in (cells, radius, time_scale, stride, t1, T))
+            cells, radius, time_scale = cells[going], radius[going], time_scale[going]
+            stride, t1, T = stride[going], t1[going], T[going]
         trial = _fit(amount, cells, box, t1, T, time_scale)
         noise = _NOISE * (np.abs(model.amount) + np.abs(model.dyy) * np.minimum(model.y, time_scale) ** 2)
         is_better = (trial.amount + noise >= model.amount / model.y * T) & np.isfinite(trial.dxx + trial.dyy)

@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from math import inf
 from typing import Any
 
 import numpy as np
 
 from .._maths.cycle import Policy
-from .._maths.domain import is_convex
 from .._maths.survey import Escape
 from .._verdicts import escapes_beyond, why_infeasible, why_unbounded
 from .columns import Mask, Rows
 from .groups import Group, cycles_of_rows
 from .regions import DIRECTIONS, LONGEST, Region, decays_smoothly
 from .results import Results
-from .search import Hills, Search, best_of_each
+from .search import Search, best_of_each
 
 SOLVER = "vectorised-newton"
 _RUNAWAY = 1e9
@@ -27,8 +25,8 @@ def optimise(group: Group, results: Results) -> Rows:
     if group.cycle.has_user_laws:  # they may have hills that a coarse grid misses
         return group.rows
     region = Region(group)
-    search, convex = Search(region, region.time_scale), np.broadcast_to(is_convex(group.cycle), region.size)
-    found = list(_hills(search, convex))
+    search = Search(region, region.time_scale)
+    found = [search.climb(starts) for cells in region.cells for starts in search.starts(cells)]
     owner, t1, T, rate, is_optimal, direction = (
         np.concatenate(column)
         for column in zip(*((h.at.cells.owner, *h.policy[:2], *h[2:]) for h in found), strict=True)
@@ -63,20 +61,13 @@ def optimise(group: Group, results: Results) -> Rows:
     put_verdict("unbounded", is_unbounded, lambda cycle, row: why_unbounded(cycle, Escape(towards[row], level[row])))
     rows = np.flatnonzero((winner >= 0) & ~is_unbounded & ~is_unsure)
     results.put(group.rows[rows], status="optimal", optimality="local")
-    results.put(group.rows[rows[convex[rows]]], optimality="global")
+    results.put(group.rows[rows[region.is_convex[rows]]], optimality="global")
     turnover = results.put_policies(group.part(rows), Policy(t1[winner[rows]], T[winner[rows]]))
     error = np.abs(results.columns["net_rate"][group.rows[rows]] - best[rows])
     if not decays_smoothly(group.cycle):
         error = np.maximum(error, search.best_just_after(rows, t1[winner[rows]], T[winner[rows]]) - best[rows])
     is_unsure[rows] = ~(error <= 1e-9 * turnover)
     return group.rows[is_unsure]
-
-
-def _hills(search: Search, convex: Mask) -> Iterator[Hills]:
-    for cells in search.region.cells:
-        has_one_hill = convex[cells.owner]
-        yield search.climb(search.guesses(cells.part(has_one_hill)))
-        yield search.climb(search.scan(cells.part(~has_one_hill)))
 
 
 def _beats(rate: Any, level: Any) -> Any:

@@ -1,28 +1,23 @@
-"""Each row's policies, cut into cells on which its ledger is smooth.
-
-A cell is a box in (t1, T), less the corner where t1 > T. It is a piece of `_maths.pieces` with numbers
-for its edges, so rows whose moments fall in different orders can share one array.
-"""
+"""The policies that each row of a group allows, and where its ledger has kinks."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf
-from typing import Any, Final, NamedTuple, Self, TypeAlias
+from typing import Final
 
 import numpy as np
 
 from .._maths.cycle import Cycle, Policy
-from .._maths.domain import limits
+from .._maths.domain import is_convex, limits
 from .._maths.laws import Value, is_zero
 from .._maths.ledger import Ledger
 from .._maths.numeric import ledger_at, policy_at, stockout_after
 from .._maths.quadrature import Floats, Rule
 from .._maths.roots import crossing
 from .._maths.survey import HOPELESS_DECAY, LADDER
-from .columns import Mask, Rows
+from .cells import Box, Cells, cut
+from .columns import Mask
 from .groups import Group, take
 
 SHORTEST, LONGEST, ENDLESS = LADDER[0], 1e8, LADDER[-1]
@@ -32,31 +27,6 @@ DIRECTIONS: Final = ("short cycles", "long shortage", "long stock")
 
 _SMOOTH, _GRADED = Rule(20), Rule(40, grading=3)
 _ROUNDING = 1e-12
-
-Placing: TypeAlias = Callable[[Cycle, Value, Value], Policy]
-"""The policy at a point of a cell."""
-
-
-class Box(NamedTuple):
-    t1_low: Floats
-    t1_high: Floats
-    T_low: Floats
-    T_high: Floats
-
-    def part(self, which: Any) -> Box:
-        return Box(*(side[which] for side in self))
-
-
-@dataclass(frozen=True)
-class Cells:
-    """Cells, each with the position in its group of the row that owns it."""
-
-    owner: Rows
-    box: Box
-    placing: Placing
-
-    def part(self, which: Any) -> Self:
-        return replace(self, owner=self.owner[which], box=self.box.part(which))
 
 
 def decays_smoothly(cycle: Cycle) -> bool:
@@ -91,6 +61,10 @@ class Region:
 
     def each(self, value: Value) -> Floats:
         return np.broadcast_to(np.asarray(value, dtype=float), self.size)
+
+    @cached_property
+    def is_convex(self) -> Mask:
+        return np.broadcast_to(is_convex(self.cycle), self.size)
 
     @cached_property
     def time_scale(self) -> Floats:
@@ -172,9 +146,9 @@ class Region:
         onset = [cycle.fresh_period] if cycle.may_sell_out_fresh else []
         kinks = [*dates, *onset, *self._handovers([0.0, cycle.fresh_period, *dates])]
         if cycle.allow_shortage:
-            cells = _cut(box, self.is_feasible, kinks, onset, plain_policy)
+            cells = cut(box, self.is_feasible, kinks, onset, plain_policy)
         else:
-            cells = _cut(box, self.is_feasible, dates if cycle.t1_is_onset else [], kinks, plain_policy)
+            cells = cut(box, self.is_feasible, dates if cycle.t1_is_onset else [], kinks, plain_policy)
         return [cells, self._brim(dates)] if self.has_brim else [cells]
 
     def _limited(self) -> Box:
@@ -198,7 +172,7 @@ class Region:
         if cycle.max_stock is None:
             return box
         if self.has_brim:
-            longest = np.fmin(box.T_high, cycle.max_stock / np.minimum(cycle.demand, cycle.aged_demand))
+            longest = np.fmin(box.T_high, cycle.max_stock / np.minimum(cycle.demand, self._demand))
             return box._replace(t1_high=np.minimum(box.t1_high, longest), T_high=longest)
         low, high = box[:2] if cycle.allow_shortage else box[2:]
         rows = np.flatnonzero(~np.isnan(self.each(cycle.max_stock)) & (low <= high))
@@ -250,7 +224,7 @@ class Region:
             roots = np.where(np.abs(rises) == 1, roots, np.nan)
             kinks += [np.fmin.reduce(roots), np.fmax.reduce(roots)]
         has_limit = self.is_feasible & ~np.isnan(self.each(cycle.max_stock))
-        cells = _cut(box._replace(T_low=box.T_high), has_limit, kinks, [], _policy_on_brim)
+        cells = cut(box._replace(T_low=box.T_high), has_limit, kinks, [], _policy_on_brim)
         if not cells.owner.size:
             return cells
         some, middle = take(cycle, cells.owner), (cells.box.t1_low + cells.box.t1_high) / 2
@@ -261,30 +235,10 @@ class Region:
 def _excess_stock(cycle: Cycle, t1: Value, T: Value) -> Value:
     """How far the peak is above max_stock, on a scale that tames exponential growth."""
     peak = ledger_of(cycle, plain_policy(cycle, t1, T)).stock.peak
-    return np.arcsinh((peak - cycle.max_stock) / (cycle.max_stock + 1e-200))
+    most: Value = cycle.max_stock
+    return np.arcsinh((peak - most) / (most + 1e-200))
 
 
 def _policy_on_brim(cycle: Cycle, onset: Value, longest: Value) -> Policy:
     shortest = onset if cycle.cycle_length is None else np.fmax(onset, cycle.cycle_length)
     return Policy(onset, crossing(lambda T: _excess_stock(cycle, onset, T), shortest, longest))
-
-
-def _cut(box: Box, rows: Mask, t1_kinks: list[Value], T_kinks: list[Value], placing: Placing) -> Cells:
-    """Each of these rows' boxes, cut at the kinks."""
-    t1_low, t1_high, has_t1 = (side[:, None] for side in _segments(box.t1_low, box.t1_high, t1_kinks))
-    T_low, T_high, has_T = _segments(box.T_low, box.T_high, T_kinks)
-    # A cell that only touches t1 = T is the corner of another, unless it is all that the row has.
-    is_corner = (t1_low == T_high) & ((t1_low > box.t1_low) | (T_high < box.T_high))
-    first, second, owner = np.nonzero(rows & has_t1 & has_T & (t1_low <= T_high) & ~is_corner)
-    least, most = t1_low[first, 0, owner], T_high[second, owner]
-    sides = least, np.minimum(t1_high[first, 0, owner], most), np.maximum(T_low[second, owner], least), most
-    return Cells(owner, Box(*sides), placing)
-
-
-def _segments(low: Floats, high: Floats, kinks: list[Value]) -> tuple[Floats, Floats, Mask]:
-    """The starts and ends of a range's segments, and which exist. A range of one point has one."""
-    inner = [np.fmin(np.fmax(kink, low), high) for kink in kinks]
-    marks = np.array([low, *(np.sort(inner, axis=0) if len(inner) > 1 else inner), high])
-    exists = marks[1:] > marks[:-1]
-    exists[0] |= low == high
-    return marks[:-1], marks[1:], exists

@@ -13,10 +13,11 @@ from .._maths.cycle import Policy
 from .._maths.laws import Value
 from .._maths.ledger import Ledger
 from .._maths.quadrature import Floats
+from .cells import Cells, Placing
 from .columns import Mask, Rows
 from .groups import Group, take
 from .newton import climb
-from .regions import DIRECTIONS, Cells, Placing, Region, ledger_of, plain_policy, working_rule
+from .regions import DIRECTIONS, Region, ledger_of, plain_policy, working_rule
 
 Objective: TypeAlias = Callable[[Group, Policy, Ledger], Value]
 """What a cycle is worth. Its ratio to T is maximised."""
@@ -62,8 +63,12 @@ class Search:
     time_scale: Floats
     objective: Objective = net
 
-    def guesses(self, cells: Cells) -> Starts:
-        """One start in each cell: enough where the cost is convex."""
+    def starts(self, cells: Cells) -> list[Starts]:
+        """A start on each hill of the items' own objective. A cell in which the cost is convex has only one."""
+        is_simple = self.region.is_convex[cells.owner]
+        return [self._guesses(cells.part(is_simple)), self.scan(cells.part(~is_simple))]
+
+    def _guesses(self, cells: Cells) -> Starts:
         box, scale = cells.box, self.time_scale[cells.owner]
         t1 = np.clip(0.9 * scale, box.t1_low, box.t1_high)
         T = t1 + 0.3 * scale if self.region.cycle.allow_shortage else scale
@@ -95,7 +100,7 @@ class Search:
         if region.has_brim and owner.size:
             cycle = take(region.cycle, owner)
             policy = cells.placing(cycle, t1, T)
-            rate = np.where(ledger_of(cycle, policy).stock.peak > cycle.max_stock * (1 + 1e-11), -inf, rate)
+            rate = np.where(ledger_of(cycle, policy).stock.peak * (1 - 1e-11) > cycle.max_stock, -inf, rate)
         direction = self._side_reached(owner, policy) if is_plain else np.full(len(owner), -1)
         return Hills(Starts(cells, t1, T), policy, np.where(np.isnan(rate), -inf, rate), is_optimal, direction)
 

@@ -53,7 +53,7 @@ class _Together:
         self._terms, self._regions, self._limits = terms, regions, limits
         self._size = len(terms.frame)
         self._stock_limits = {name: most for name, most in limits.items() if name != ORDERS}
-        self._prices: Floats = np.zeros(len(self._stock_limits))
+        self._prices: dict[float, Floats] = {}
         self._planners: dict[float, Planner] = {}
         share = terms.joint_order_cost / self._size
         self._usual = float(np.median(np.concatenate([region.scale_with(share, 0.0) for region in regions])))
@@ -118,8 +118,10 @@ class _Together:
             regions = self._at(T)
             planner = self._planners[T] = Planner(Market(regions, self._stock_limits))
             if all(region.is_feasible.all() for region in regions):
-                prices = planner.relax(self._prices).prices
-                self._prices = prices if abs(planner.bound) < inf else self._prices
+                nearest = min(self._prices, key=lambda known: abs(log(known / T)), default=T)
+                prices = planner.relax(self._prices.get(nearest, np.zeros(len(self._stock_limits)))).prices
+                if abs(planner.bound) < inf:
+                    self._prices[T] = prices
         bound = self._planners[T].bound
         return bound - self._terms.joint_order_cost / T if bound < inf else -inf
 

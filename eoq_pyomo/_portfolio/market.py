@@ -7,16 +7,17 @@ cycle could go on for ever. A track follows one hill as the prices move.
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._catalogue.cells import Box, Cells
 from .._catalogue.columns import Mask, Rows, kinds_of
 from .._catalogue.groups import Group
-from .._catalogue.regions import DIRECTIONS, Box, Cells, Region, ledger_of, plain_policy
+from .._catalogue.regions import DIRECTIONS, Region, ledger_of, plain_policy
 from .._catalogue.search import Search, Starts, best_of_each
 from .._maths.cycle import Policy
 from .._maths.laws import Value
@@ -50,7 +51,7 @@ class Offers(NamedTuple):
         return np.where(inf > self.T, self.worth, self.worth / (1 + HAIR * np.sign(self.worth)))
 
     def part(self, which: Any) -> Offers:
-        return Offers(*(column[..., which] for column in self))
+        return Offers._make(column[..., which] for column in self)
 
 
 def _joined(parts: Sequence[Offers]) -> Offers:
@@ -117,13 +118,20 @@ class Market:
         self.limits = np.array(list(limits.values()), dtype=float)
         self.size = sum(region.size for region in regions)
 
+    def among(self, is_kept: Mask, limits: Floats) -> Market:
+        """A market of some of the items."""
+        parts = (region.group.part(is_kept[region.group.rows]) for region in self.regions)
+        numbers = np.cumsum(is_kept) - 1
+        regions = [Region(replace(part, rows=numbers[part.rows])) for part in parts if part.rows.size]
+        return Market(regions, dict(zip(self.names, limits.tolist(), strict=True)), self.spare)
+
     def survey(self, prices: Floats, known: Response | None = None) -> Response:
         """Every hill at these prices: those that a grid over each item's policies shows, and those known."""
         tracks = []
         for region in self.regions:
             search = self._search(region, prices)
             for cells in region.cells:
-                found = [search.scan(cells)]
+                found = [search.scan(cells)] if prices.any() or self.spare else search.starts(cells)
                 found += [
                     starts
                     for owner, starts in (known.tracks if known else ())

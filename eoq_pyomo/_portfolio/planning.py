@@ -22,6 +22,7 @@ _MARGINS = (1e-9, 1e-7, 1e-5)
 _MOST_SURVEYS = 5
 _OPENING_PRICES = (0.3, 30.0, 3e3, 3e-3, 3e-5)
 _MOST_RIVALS = 12
+_SAMPLE = 500
 
 
 class Plan(NamedTuple):
@@ -69,6 +70,8 @@ class Planner:
         if not response.is_bounded:
             return response
         self._tighten(response)
+        if market.size > 4 * _SAMPLE and self.plan is None:
+            response = self._near_clearing(response)
         for _ in range(_MOST_SURVEYS):
             self._blend = blend = pricer.clear(response)
             if blend.response is not response:
@@ -76,7 +79,7 @@ class Planner:
             if not response.is_bounded:
                 break
             self._tighten(response)
-            if (response.best[0] - blend.response.best[0]).sum() <= 1e-9 * turnover(response):
+            if (response.best[0] - blend.response.best[0]).sum() <= pricer.enough * turnover(response):
                 break
             if pricer.is_hopeless(blend.prices):
                 response = market.follow(response, blend.prices / 1e3)
@@ -107,7 +110,7 @@ class Planner:
         offers = response.offers
         regret = response.best[0][offers.item] - response.values
         regret[rounded] = inf
-        tried = set()
+        tried: set[tuple[float, ...]] = set()
         for rival in np.argsort(regret):
             # Identical items would only repeat a try.
             key = (offers.worth[rival], offers.worth[rounded[offers.item[rival]]], *offers.cell[:, rival])
@@ -128,6 +131,17 @@ class Planner:
                 break
         self.consider(plan := plan_of(selection))
         return plan.keeps(limits) and self._is_tight(selection, 1e-4)
+
+    def _near_clearing(self, response: Response) -> Response:
+        """The response at the prices that clear a sample of the items, which saves most of Newton's steps."""
+        market = self.market
+        is_drawn = np.random.default_rng(0).random(market.size) < _SAMPLE / market.size
+        use = plan_of(response).offers.use
+        shares = np.nan_to_num(use[:, is_drawn].sum(axis=1) / use.sum(axis=1))
+        sample = Planner(market.among(is_drawn, market.limits * shares), self.worth_size * is_drawn.mean())
+        prices = sample.relax(response.prices).prices
+        near = market.follow(response, prices) if abs(sample.bound) < inf else response
+        return near if near.is_bounded else response
 
     def _is_tight(self, response: Response, tolerance: float) -> bool:
         """Whether each limit that has a price is used up."""

@@ -17,6 +17,9 @@ import numpy as np
 from .._maths.quadrature import Floats
 from .market import Market, Response
 
+FEW_ITEMS = 200
+"""With more, each step is slow and no one item can gain much, so the search stops at a wider gap."""
+
 _SOFTNESS = np.logspace(-2, -8, 7)
 _MOST_STEPS, _MOST_RETREATS = 60, 12
 _NUDGE = 2e-5
@@ -58,6 +61,7 @@ class Pricer:
         self._market, self._stakes, self._seen = market, stakes, seen
         self._amounts = np.where(market.limits > 0, market.limits, 1.0)
         self.usual_prices = stakes.sum() / self._amounts
+        self.enough = 1e-8 if market.size <= FEW_ITEMS else 1e-6
         self._easing: Floats | None = None
 
     def is_hopeless(self, prices: Floats) -> bool:
@@ -66,9 +70,9 @@ class Pricer:
     def clear(self, response: Response) -> Blend:
         """The dual's minimum over the known offers."""
         for softness in _SOFTNESS:
-            blend = self.settle(response, self._market.limits, softness, tolerance=1e-6)
+            blend = self.settle(response, self._market.limits, softness, tolerance=100 * self.enough)
             response = blend.response
-            if blend.blur <= 1e-8 * turnover(response) or self.is_hopeless(blend.prices):
+            if blend.blur <= self.enough * turnover(response) or self.is_hopeless(blend.prices):
                 break
         return blend
 
@@ -95,7 +99,7 @@ class Pricer:
         return blend
 
     def _sizes(self, prices: Floats) -> Floats:
-        return np.maximum(prices, 0.1 * self.usual_prices)
+        return np.asarray(np.maximum(prices, 0.1 * self.usual_prices))
 
     def _line_search(self, blend: Blend, step: Floats, targets: Floats, softness: float) -> Blend | None:
         fall = float((blend.use - targets) @ step)
@@ -149,7 +153,7 @@ def _newton_step(curvature: Floats, excess: Floats, prices: Floats) -> Floats:
         step = np.where(free, 0.0, -prices)
         pull = (scale * (excess - curvature @ step))[free]
         step[free] = scale[free] * np.linalg.lstsq(scaled[np.ix_(free, free)], pull, rcond=1e-14)[0]
-        change = step @ (curvature @ step / 2 - excess)
+        change = float(step @ (curvature @ step / 2 - excess))
         if (prices + step >= 0).all() and change < least:
             best, least = step, change
     return best

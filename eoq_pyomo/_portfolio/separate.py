@@ -12,11 +12,10 @@ from .._items.item import Item
 from .market import Market
 from .outcome import Outcome, least_uses, too_tight, unbounded
 from .planning import ROUNDING, Planner, plan_of
+from .pricing import FEW_ITEMS
 from .terms import ORDERS, Terms
 
-_CLOSED_GAP = 1e-7
-_FEW_ITEMS, _GAP_OF_MANY = 200, 1e-5
-"""With many items each try is slow, and no single one can gain much."""
+_CLOSED_GAP, _GAP_OF_MANY = 1e-7, 1e-5
 
 
 def plan_separately(terms: Terms, regions: Sequence[Region]) -> Outcome:
@@ -50,7 +49,7 @@ def recover(planner: Planner, item_at: Callable[[int], Item]) -> None:
 
             if (plan := polished(market, plan_of(selection), planner.least_decided, item_at)) is not None:
                 planner.consider(plan)
-        if planner.gap_is_below(_CLOSED_GAP if market.size <= _FEW_ITEMS else _GAP_OF_MANY):
+        if planner.gap_is_below(_CLOSED_GAP if market.size <= FEW_ITEMS else _GAP_OF_MANY):
             break
 
 
