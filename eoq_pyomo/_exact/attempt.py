@@ -53,7 +53,9 @@ def default_options(solver: str) -> Sequence[Mapping[str, Any]]:
     """The options of each try. A run that fails is made again with the next."""
     if is_ipopt(solver):
         return (_IPOPT,)
-    return _SCIP_TRIES if solver == "scip" else (_BONMIN,) if solver == "bonmin" else ({},)
+    if solver in ("scip", "scip_direct", "scip_persistent"):
+        return _SCIP_TRIES
+    return (_BONMIN,) if solver == "bonmin" else ({},)
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import tempfile
+from dataclasses import replace
 from math import isfinite
 from pathlib import Path
 from typing import Any
@@ -46,10 +47,11 @@ def version(solver: str) -> str:
     )
 
 
-def run(solver: str, model: Any, settings: Settings) -> Outcome:
+def run(solver: str, model: Any, settings: Settings, *, incumbent: bool = False) -> Outcome:
     """Solve a model that has one objective and no active disjunction. Raises `SolverUnavailable`.
 
-    Values are loaded only if the outcome is `optimal`. Its `bound` is in the objective's own sense.
+    Values are loaded only if the outcome is `optimal`, or with `incumbent` if SCIP has a feasible point when
+    time runs out. The outcome's `bound` is in the objective's own sense.
     """
     version(solver)
     if settings.seconds_left <= 0:
@@ -65,7 +67,9 @@ def run(solver: str, model: Any, settings: Settings) -> Outcome:
             return Outcome("infeasible", str(error))
         outcome: Outcome
         outcome, point = _OWN[solver].solve(folder, len(variables), settings)
-    if outcome.status == "optimal":
+    if incumbent and solver == "scip" and outcome.status == "time_limit" and point:
+        outcome = replace(outcome, has_point=True)
+    if outcome.status == "optimal" or outcome.has_point:
         if not all(map(isfinite, point)):
             return Outcome("failed", f"{solver}'s answer is not a number")
         for variable, number in zip(variables, point, strict=True):

@@ -43,6 +43,11 @@ def run_program(command: Sequence[str], folder: Path, environment: Mapping[str, 
     return "".join(lines) if finished else None
 
 
+def same_modules() -> dict[str, str]:
+    """An environment in which another Python finds the modules that this one does."""
+    return os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+
+
 def stop(process: subprocess.Popen[Any]) -> None:
     """Stop a program that leads its own session, and whatever it started."""
     with contextlib.suppress(ProcessLookupError, PermissionError):

@@ -44,6 +44,8 @@ class Outcome:
     message: str = ""
     bound: float | None = None
     """A global solver's proven bound on the objective."""
+    has_point: bool = False
+    """A feasible point was loaded although time ran out, as the caller asked."""
 
 
 OUT_OF_TIME = Outcome("time_limit", "the time limit was reached")

@@ -2,26 +2,27 @@
 
 from __future__ import annotations
 
-import os
 import re
 import sys
-from importlib import metadata, util
+from functools import cache
+from importlib import util
 from pathlib import Path
 from typing import Any
 
-from .process import last_words, run_program
+from .process import last_words, run_program, same_modules
 from .programs import find_program
 from .run import OUT_OF_TIME, Outcome, Settings
 
 INSTALL = 'pip install pyscipopt (or, in a clone: pip install ".[global]")'
+_SCRIPT = (sys.executable, "-P", str(Path(__file__).with_name("scip_script.py")))
 _COMMANDS = "set load options.set read model.nl optimize write solution model.sol quit"
 _INFINITY = 1e20
 _DEFAULTS = {"limits/gap": 1e-6}  # SCIP's own default of 0 is never reached on a nonlinear model
 
 
 def version() -> str | None:
-    if _has_pyscipopt():
-        return f"in PySCIPOpt {metadata.version('pyscipopt')}"
+    if found := _pyscipopt():
+        return found
     program = find_program("scip")
     return program.version if program else None
 
@@ -33,22 +34,34 @@ def solve(folder: Path, columns: int, settings: Settings) -> tuple[Outcome, list
         options = {"limits/time": max(settings.seconds_left, 0.0)} | options
     (folder / "options.set").write_text("".join(f"{name} = {_written(value)}\n" for name, value in options.items()))
     (folder / "model.col").write_text("".join(f"column{column}\n" for column in range(columns)))
-    if _has_pyscipopt():
-        script = Path(__file__).with_name("scip_script.py")
-        log = run_program([sys.executable, "-P", str(script)], folder, os.environ, settings)
+    if _pyscipopt():
+        log = run_program(_SCRIPT, folder, same_modules(), settings)
     else:
         program = find_program("scip")
         assert program is not None
         log = run_program([program.path, "-c", _COMMANDS], folder, program.environment(), settings)
     outcome = OUT_OF_TIME if log is None else _outcome(log)
-    if outcome.status != "optimal":
-        return outcome, []
-    found = dict(re.findall(r"^column(\d+)\s+(\S+)", (folder / "model.sol").read_text(), re.MULTILINE))
+    solution = path.read_text() if (path := folder / "model.sol").exists() and log is not None else ""
+    if "objective value" not in solution:
+        return Outcome("failed", "SCIP's answer has no values") if outcome.status == "optimal" else outcome, []
+    found = dict(re.findall(r"^column(\d+)\s+(\S+)", solution, re.MULTILINE))
     return outcome, [float(found.get(str(column), 0)) for column in range(columns)]
 
 
-def _has_pyscipopt() -> bool:
-    return util.find_spec("pyscipopt") is not None
+def _pyscipopt() -> str | None:
+    try:
+        spec = util.find_spec("pyscipopt")
+    except ImportError:
+        return None
+    return None if spec is None else _version_from(spec.origin)
+
+
+@cache
+def _version_from(origin: str | None) -> str | None:
+    """What the PySCIPOpt at this place says of itself, if it loads."""
+    log = run_program([*_SCRIPT, "--version"], Path(sys.prefix), same_modules(), Settings.starting_now(60, None, False))
+    found = re.search(r"^[\d.]+ in PySCIPOpt \S+", log or "", re.MULTILINE)
+    return found[0] if found else None
 
 
 def _written(value: Any) -> str:

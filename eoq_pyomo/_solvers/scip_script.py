@@ -4,12 +4,26 @@ It runs as a process of its own, since SCIP overruns its time limit inside a heu
 its LP solver writes straight to the terminal.
 """
 
-if __name__ == "__main__":
-    from pyscipopt import Model
+import sys
+from pathlib import Path
 
-    scip = Model()
+
+def main() -> None:
+    import pyscipopt
+
+    scip = pyscipopt.Model()
+    if "--version" in sys.argv:
+        parts = scip.getMajorVersion(), scip.getMinorVersion(), scip.getTechVersion()
+        print(f"{'.'.join(map(str, parts))} in PySCIPOpt {pyscipopt.__version__}")
+        return
     scip.readParams("options.set")
+    for line in Path("options.set").read_text().splitlines():
+        scip.getParam(line.partition(" = ")[0])  # SCIP only warns of an unknown name, and this raises
     scip.readProblem("model.nl")
     scip.optimize()
     if scip.getNSols():
         scip.writeBestSol("model.sol")
+
+
+if __name__ == "__main__":
+    main()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,8 @@ from .._solvers.methods import reformulate
 from .._solvers.naming import REFORMULATIONS
 from .._tables.atomic import FilePath, expanded, replacing
 from .coupled import Coupled
+
+_HEADER_LINES = 10
 
 
 def export(item: Any, path: FilePath, *, case: str | None = None, method: str = "bigm") -> list[Path]:
@@ -43,7 +46,9 @@ def export(item: Any, path: FilePath, *, case: str | None = None, method: str = 
 def _nl(model: Any) -> dict[str, io.StringIO]:
     texts = {end: io.StringIO() for end in (".nl", ".row", ".col")}
     NLWriter().write(model, *texts.values(), symbolic_solver_labels=True, linear_presolve=False, scale_model=False)
-    return texts
+    *header, body = texts[".nl"].getvalue().split("\n", _HEADER_LINES)
+    # The writer repeats the names in comments, which not every reader can skip.
+    return texts | {".nl": io.StringIO("\n".join([*header, re.sub(r"[ \t]*#.*", "", body)]))}
 
 
 def _gms(model: Any) -> dict[str, io.StringIO]:

@@ -15,7 +15,9 @@ from typing import Any
 
 import cloudpickle
 
-ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+from .._solvers.process import same_modules
+
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 _idle: defaultdict[tuple[int, str], list[_Worker]] = defaultdict(list)
 """By the process that owns them, since a forked executor inherits this table, and by solver."""
@@ -76,7 +78,7 @@ class _Worker:
             [sys.executable, "-P", "-m", f"{__package__}.worker", solver],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            env=same_modules() | _ONE_THREAD,
             start_new_session=True,
         )
 

@@ -1,0 +1,31 @@
+"""The model that solvers get is the item's own, to well within what a proof claims."""
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from support.random_items import MODELS, random_item
+
+from eoq_pyomo._exact.restated import Restated, box_for, net_rate_at, objective_size
+from eoq_pyomo._studies.instances import Single, _policy_in
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_the_restated_income_is_the_exact_ledgers(model):
+    rng, compared = np.random.default_rng(0), 0
+    for item in (random_item(model, seed) for seed in range(4)):
+        with np.errstate(all="ignore"):
+            instance, _ = Single("", item).prepared()
+        if (best := instance.best) is None or item._cycle.owned_capacity is not None:
+            continue
+        cycle, box = item._cycle, box_for(item._cycle, best.policy)
+        restated = Restated(item, [best.piece], box, best, None)
+        for policy in (best.policy, *(_policy_in(cycle, box, best.piece, best.policy.T, rng.random(2)) for _ in "abc")):
+            restated.start_at(policy, best.piece)
+            if any(row.slack() < -1e-9 for row in restated.block.domain.values()):
+                continue
+            restated.model.rate.set_value(0, skip_validation=True)
+            income = restated.net_rate(pyo.value(restated.model.earned.body)) * best.policy.T
+            slack = 1e-7 * objective_size(cycle, best.policy) * best.policy.T
+            assert income == pytest.approx(net_rate_at(cycle, policy) * policy.T, rel=1e-8, abs=slack)
+            compared += 1
+    assert compared >= 2
