@@ -88,6 +88,11 @@ def read_numbers(parameter: Parameter, cells: NDArray[Any], units: Words, per_ti
     if (values := _plain_numbers(cells)) is not None:
         given = ~np.isnan(values) if cells.dtype != object else ~pd.isna(cells)
         return Numbers(values + 0.0, given, given & out_of_range(parameter, values))
+    is_float = np.fromiter((type(cell) is float for cell in cells), dtype=bool, count=len(cells))
+    if is_float.any():  # "30 days" in one cell must not send every other through the parser
+        plain = read_numbers(parameter, np.where(is_float, cells, np.nan).astype(float), units)
+        typed = read_numbers(parameter, np.where(is_float, np.array(None), cells), units, per_time)
+        return Numbers(*(np.where(is_float, a, b) for a, b in zip(plain, typed, strict=True)))
     codes, distinct = _distinct(cells)
     given = np.array([*(not is_empty(cell) for cell in distinct), False])[codes]
     rows = np.flatnonzero(given)

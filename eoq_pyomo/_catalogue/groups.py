@@ -154,7 +154,7 @@ class Catalogue:
             elif name in self._words:
                 given, unreadable = self._words[name].codes != EMPTY, self._words[name].codes == UNREADABLE
             elif name == PROBLEM or PARAMETERS[name].kind is Kind.LAW:
-                given = unreadable = read_words(cells, bool).codes != EMPTY
+                given = unreadable = read_words(cells, callable).codes != EMPTY
             else:
                 continue
             doubtful |= unreadable

@@ -24,7 +24,7 @@ _LAST_STEP = 3e-5
 """A step this small, relative to the times, leaves an error of about its square."""
 _NO_GAIN, _NOISE = 1e-14, 1e-11
 _FIRST_RADIUS, _WIDEST_RADIUS, _LEAST_RADIUS = 3.0, 30.0, 1e-7
-_MOST_STEPS = 80
+_USUAL_STEPS, _MOST_STEPS = 6, 80
 _STENCIL = np.array([-1.0, 0.0, 1.0])
 
 
@@ -62,13 +62,13 @@ def climb(amount: Amount, box: Box, t1: Floats, T: Floats, time_scale: Floats) -
     if not cells.size:
         return tops
     model = _fit(amount, cells, box, t1, T, time_scale)
-    for _ in range(_MOST_STEPS):
+    for count in range(_MOST_STEPS):
         size = _size(model.x, model.y, time_scale)
         t1, T, rate = _step(model, box, radius, size)
         stride = np.maximum(np.abs(t1 - model.x) / size, np.abs(T - model.y) / model.y)
         gain = (rate - model.amount / model.y) * T
         is_stuck = ~(radius > _LEAST_RADIUS) | ~np.isfinite(rate)
-        is_flat = gain <= np.where(is_stuck, _NOISE, _NO_GAIN) * np.abs(model.amount)
+        is_flat = gain <= np.where(is_stuck | (count > _USUAL_STEPS), _NOISE, _NO_GAIN) * np.abs(model.amount)
         is_optimal = is_flat | (stride <= np.minimum(_LAST_STEP, radius / 4))
         for column, values in zip(tops, (t1, T, rate, is_optimal), strict=True):
             column[cells] = values
@@ -78,12 +78,13 @@ def climb(amount: Amount, box: Box, t1: Floats, T: Floats, time_scale: Floats) -
         if going.size < cells.size:
             box, model = box.part(going), model.part(going)
             cells, radius, time_scale = cells[going], radius[going], time_scale[going]
-            stride, t1, T = stride[going], t1[going], T[going]
+            stride, gain, t1, T = stride[going], gain[going], t1[going], T[going]
         trial = _fit(amount, cells, box, t1, T, time_scale)
         noise = _NOISE * (np.abs(model.amount) + np.abs(model.dyy) * np.minimum(model.y, time_scale) ** 2)
-        is_better = (trial.amount + noise >= model.amount / model.y * T) & np.isfinite(trial.dxx + trial.dyy)
-        radius = np.where(is_better, np.minimum(2 * radius, _WIDEST_RADIUS), np.minimum(stride, radius) / 4)
-        worse = np.flatnonzero(~is_better)
+        gained = np.where(np.isfinite(trial.dxx + trial.dyy), trial.amount - model.amount / model.y * T, -inf)
+        is_trusted = gained + noise >= gain / 20
+        radius = np.where(is_trusted, np.minimum(2 * radius, _WIDEST_RADIUS), np.minimum(stride, radius) / 4)
+        worse = np.flatnonzero(~(gained + noise >= 0))
         for new, old in zip(trial, model, strict=True):
             new[worse] = old[worse]
         model = trial

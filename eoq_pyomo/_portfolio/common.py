@@ -57,6 +57,7 @@ class _Together:
         self._planners: dict[float, Planner] = {}
         share = terms.joint_order_cost / self._size
         self._usual = float(np.median(np.concatenate([region.scale_with(share, 0.0) for region in regions])))
+        self._relief = terms.joint_order_cost / self._usual + float(stakes(regions).sum())
         (self._own_low, _), (self._own_high, _) = _own_range(regions)
 
     def plan(self) -> Outcome:
@@ -67,8 +68,8 @@ class _Together:
         usual = min(max(self._usual, low), high)
         lengths = np.unique(np.clip(usual * _LENGTHS, low, high)).tolist()
         exact = {log(length): length for length in lengths}  # a limit must not be missed by rounding
-        relief = self._terms.joint_order_cost / usual + stakes(self._regions).sum()
-        ceiling = ceiling_of(lambda x: self._value(exact.get(x, exp(x))), np.array(list(exact)), relief)
+        self._value(min(lengths, key=lambda length: abs(length - usual)))  # a floor for the hopeless lengths
+        ceiling = ceiling_of(lambda x: self._value(exact.get(x, exp(x))), np.array(list(exact)), self._relief)
         T = max(self._planners, key=self._value)
         if self._value(T) == -inf:
             return too_tight(limits, {}, "or")
@@ -119,7 +120,9 @@ class _Together:
             planner = self._planners[T] = Planner(Market(regions, self._stock_limits))
             if all(region.is_feasible.all() for region in regions):
                 nearest = min(self._prices, key=lambda known: abs(log(known / T)), default=T)
-                prices = planner.relax(self._prices.get(nearest, np.zeros(len(self._stock_limits)))).prices
+                prices = self._prices.get(nearest, np.zeros(len(self._stock_limits)))
+                floor = max(map(self._value, self._prices), default=-inf) - self._relief
+                prices = planner.relax(prices, floor + self._terms.joint_order_cost / T).prices
                 if abs(planner.bound) < inf:
                     self._prices[T] = prices
         bound = self._planners[T].bound

@@ -56,8 +56,8 @@ class Planner:
     is_proven: bool = False
     """Whether the bound comes from a survey in which every climb settled."""
 
-    def relax(self, prices: Floats) -> Response:
-        """Find the bound, starting from these prices. Returns the response that decided it."""
+    def relax(self, prices: Floats, floor: float = -inf) -> Response:
+        """Find the bound, starting from these prices, or only that it is below `floor`. Returns the last response."""
         market = self.market
         self.opening = response = market.survey(prices)
         sizes = stakes(market.regions)
@@ -70,6 +70,8 @@ class Planner:
         if not response.is_bounded:
             return response
         self._tighten(response)
+        if self.bound < floor:
+            return response
         if market.size > 4 * _SAMPLE and self.plan is None:
             response = self._near_clearing(response)
         for _ in range(_MOST_SURVEYS):
