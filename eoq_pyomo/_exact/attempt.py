@@ -40,12 +40,15 @@ _SCIP = {
     **{f"separating/{name}/freq": -1 for name in ("aggregation", "rlt", "minor")},
     **{f"heuristics/{name}/freq": -1 for name in ("multistart", "mpec", "nlpdiving", "undercover", "alns", "rens")},
 }
-# SCIP's LP solver gives up on some models at one tolerance and not at another.
+_WHOLE_SUMS = {"nlhdlr/convex/detectsum": True, "nlhdlr/convex/extendedform": False}
+_AGGREGATED = {"presolving/donotaggr": False, "lp/checkprimfeas": False}
+# Most proofs take a few dozen nodes. Where SCIP stalls or its LPs fail, other settings usually sail through.
 _SCIP_TRIES = (
-    _SCIP,
-    _SCIP | {"numerics/feastol": 1e-9, "nlhdlr/convex/detectsum": True},
-    _SCIP | {"lp/checkprimfeas": False, "presolving/donotaggr": False, "presolving/donotmultaggr": False},
-    _SCIP | {"lp/checkprimfeas": False, "numerics/feastol": 1e-7, "propagating/obbt/freq": 1},
+    _SCIP | _WHOLE_SUMS | {"limits/nodes": 400},
+    _SCIP | {"limits/nodes": 800},
+    _SCIP | _AGGREGATED | {"limits/nodes": 800, "numerics/feastol": 1e-9},
+    _SCIP | _WHOLE_SUMS | _AGGREGATED | {"limits/nodes": 5000, "numerics/feastol": 1e-7},
+    _SCIP | {"propagating/obbt/freq": 1},
 )
 
 

@@ -21,7 +21,7 @@ from .._block.model import empty_model
 from .._items.item import Item
 from .._maths.cycle import Cycle, Policy
 from .._maths.numeric import ledger_at
-from .._maths.pieces import Piece, assumed_order, closure, limited_ranges, narrowed
+from .._maths.pieces import Pair, Piece, assumed_order, closure, limited_ranges, narrowed
 from .._maths.survey import Peak
 from .tidy import tidied
 
@@ -47,7 +47,14 @@ def near_and_far(cycle: Cycle, box: Box, best: Policy) -> list[Box]:
     if not cycle.needs_quadrature or not low < middle < high / 1.5:
         return [box]
     order = closure(assumed_order(cycle))
-    return [replace(box, ranges=narrowed({**box.ranges, "T": ends}, order)) for ends in ((low, middle), (middle, high))]
+    return [
+        within(cycle, replace(box, ranges={**box.ranges, "T": ends}), order) for ends in ((low, middle), (middle, high))
+    ]
+
+
+def within(cycle: Cycle, box: Box, order: frozenset[Pair]) -> Box:
+    """The box once the moments are in this order. Without shortage, what limits t1 limits T too."""
+    return replace(box, ranges=narrowed(box.ranges, order if cycle.allow_shortage else closure([("T", "t1")], order)))
 
 
 def reaches(box: Box, piece: Piece) -> bool:
@@ -72,7 +79,7 @@ class Restated:
         self.pieces, self.model = pieces, empty_model(item)
         self.block = block = self.model.eoq
         if len(pieces) == 1:
-            box = replace(box, ranges=narrowed(box.ranges, pieces[0].order))
+            box = within(cycle, box, pieces[0].order)
         block._assemble(item, pieces, box)
         block._start_at(best.policy, best.piece if best.piece in pieces else pieces[0], cycle)
 

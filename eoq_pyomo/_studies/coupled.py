@@ -77,7 +77,7 @@ class Coupled:
             report = pyo.SolverFactory("eoq", nlp_solver=solver).solve(model, time_limit=max(settings.seconds_left, 0))
             outcome = Outcome(status_of(report), str(report.solver.message))
         elif method in REFORMULATIONS or is_ipopt(solver) or _combinations(blocks) <= _MOST_COMBINATIONS:
-            outcome = settle(model, solver, settings.over(default_options(solver)[0]))
+            outcome = settle(model, solver, settings.over(default_options(solver)[-1]))
         else:
             outcome = Outcome("failed", f"{_combinations(blocks):,} combinations of cases are too many to try in turn")
         row: Row = {"build_seconds": built - began, "solve_seconds": time.perf_counter() - built}

@@ -20,13 +20,13 @@ from .._exact.attempt import Attempt
 from .._exact.climb import climb_all
 from .._exact.confirm import best_known
 from .._exact.outlook import Outlook
-from .._exact.restated import box_for, net_rate_at, objective_size
+from .._exact.restated import box_for, net_rate_at, objective_size, within
 from .._exact.solve import verdict_on
 from .._items.item import Item
 from .._items.loading import load
 from .._maths.cycle import Cycle, Policy
 from .._maths.numeric import policy_at
-from .._maths.pieces import Piece, narrowed
+from .._maths.pieces import Piece
 from .._maths.survey import Peak
 from .._papers.closed_form import closed_form
 from .._solvers.ipopt import ROUTES
@@ -117,7 +117,7 @@ class Single:
 
 
 def _policy_in(cycle: Cycle, box: Box, piece: Piece, usual: float, draws: Any) -> Policy:
-    ranges = narrowed(box.ranges, piece.order)
+    ranges = within(cycle, box, piece.order).ranges
     T = np.clip(usual * _SPREAD ** (2 * draws[0] - 1), *ranges["T"])
     low, high = ranges["td" if cycle.t1_is_onset else "t1"]
     t1 = low + (min(high, T) - low) * draws[1] if cycle.allow_shortage or cycle.t1_is_onset else T

@@ -5,6 +5,7 @@ import pyomo.environ as pyo
 import pytest
 from support.random_items import MODELS, random_item
 
+import eoq_pyomo as eoq
 from eoq_pyomo._exact.restated import Restated, box_for, net_rate_at, objective_size
 from eoq_pyomo._studies.instances import Single, _policy_in
 
@@ -29,3 +30,11 @@ def test_the_restated_income_is_the_exact_ledgers(model):
             assert income == pytest.approx(net_rate_at(cycle, policy) * policy.T, rel=1e-8, abs=slack)
             compared += 1
     assert compared >= 2
+
+
+def test_a_case_limits_T_where_stock_lasts_until_T():
+    item = eoq.load("two-level-credit-bounded-1")
+    instance, _ = Single("", item).prepared()
+    (piece,) = (piece for piece in instance.outlook.pieces if piece.case == "3")
+    restated = Restated(item, [piece], box_for(item._cycle, instance.best.policy), instance.best, None)
+    assert restated.block.T.ub == item.credit_period
