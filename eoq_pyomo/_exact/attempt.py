@@ -19,7 +19,8 @@ from .._maths.survey import Peak
 from .._solvers.ipopt import is_ipopt
 from .._solvers.methods import reformulate, settle
 from .._solvers.run import Outcome, Settings
-from .restated import Restated, near_and_far, net_rate_at, objective_size, reaches
+from .outlook import reaches
+from .restated import Restated, near_and_far, net_rate_at, objective_size
 
 TOLERANCE = 1e-6
 """The share of the objective within which two values agree, and of a limit within which it is kept."""

@@ -7,10 +7,9 @@ from dataclasses import dataclass
 from .._block.box import Box
 from .._maths.cycle import Cycle, Policy
 from .._maths.domain import is_convex
-from .._maths.pieces import Piece, limited_ranges, pieces
+from .._maths.pieces import Piece, limited_ranges, narrowed, pieces
 from .._maths.survey import Escape, Peak, survey
 from .._verdicts import escapes_beyond
-from .restated import reaches
 
 
 @dataclass(frozen=True)
@@ -44,3 +43,7 @@ class Outlook:
                 starts.setdefault(peak.piece, peak.policy)
         others = [piece for piece in self.pieces if every_piece and piece not in starts and reaches(box, piece)]
         return starts | dict.fromkeys(others, fallback)
+
+
+def reaches(box: Box, piece: Piece) -> bool:
+    return all(low <= high for low, high in narrowed(box.ranges, piece.order).values())

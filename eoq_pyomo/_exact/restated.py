@@ -57,10 +57,6 @@ def within(cycle: Cycle, box: Box, order: frozenset[Pair]) -> Box:
     return replace(box, ranges=narrowed(box.ranges, order if cycle.allow_shortage else closure([("T", "t1")], order)))
 
 
-def reaches(box: Box, piece: Piece) -> bool:
-    return all(low <= high for low, high in narrowed(box.ranges, piece.order).values())
-
-
 def net_rate_at(cycle: Cycle, policy: Policy) -> float:
     return float(ledger_at(cycle, policy).net / policy.T)
 

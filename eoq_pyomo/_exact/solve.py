@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from math import inf
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -20,8 +20,10 @@ from .._solvers.naming import identify, read_pairing
 from .._solvers.run import Settings
 from .._verdicts import escapes_beyond, read_case, why_infeasible, why_unbounded
 from .climb import Summit, climb_all
-from .confirm import Confirmation, best_known, confirm
 from .outlook import Outlook
+
+if TYPE_CHECKING:
+    from .confirm import Confirmation
 
 
 def solve(
@@ -50,7 +52,8 @@ def solve(
     solver, method = read_pairing(solver, method)
     case, chosen = read_case(item._cycle, case), identify(solver)
     settings = Settings.starting_now(time_limit, options, tee)
-    route, is_plain = find_route(solver if is_ipopt(solver) else "ipopt"), is_ipopt(solver) and method == "enumerate"
+    route = find_route(solver if is_ipopt(solver) else "ipopt-casadi")
+    is_plain = is_ipopt(solver) and method == "enumerate"
     with np.errstate(all="ignore"):
         outlook = Outlook.of(item._cycle, case)
         summits = climb_all(item, outlook.peaks, route, settings if is_plain else Settings(deadline=settings.deadline))
@@ -62,6 +65,8 @@ def solve(
         cases = {label: verdict(label) for label in dict.fromkeys(piece.case for piece in outlook.pieces)}
         result = next(iter(cases.values())) if len(cases) == 1 else verdict(None)
         if not is_plain and result.status in ("optimal", "failed"):
+            from .confirm import best_known, confirm  # the default need not wait for Pyomo's plugins
+
             best = best_known(item._cycle, outlook, summits)
             result = _confirmed(item, confirm(item, outlook, best, route, solver, method, settings), outlook)
             if result.case is not None:

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from .._errors import InvalidItem, quoted
-from . import others
-from .ipopt import find_route, is_ipopt
+from .ipopt import ROUTES, find_route, is_ipopt
 
 METHODS = ("enumerate", "bigm", "hull", "gdpopt")
 REFORMULATIONS = ("bigm", "hull")
@@ -31,7 +30,7 @@ def read_solver(solver: object) -> str:
     if not isinstance(solver, str):
         raise InvalidItem(f"solver must be a name such as ipopt or scip, not {quoted(solver)}")
     word = "-".join(solver.lower().replace("_", " ").split())
-    return word if word == "ipopt" or word in others.INSTALL else solver.strip()
+    return word if word in ("ipopt", *ROUTES, "scip", "bonmin") else solver.strip()
 
 
 def mismatch(solver: str, method: str) -> str | None:
@@ -49,4 +48,6 @@ def identify(solver: str) -> str:
     if is_ipopt(solver):
         route = find_route(solver)
         return f"{route.name} {route.version()}"
+    from . import others  # it loads all of Pyomo's plugins, which Ipopt does not need
+
     return f"{solver} {others.version(solver)}"

@@ -65,8 +65,8 @@ def run(solver: str, model: Any, settings: Settings, *, incumbent: bool = False)
                 variables = NLWriter().write(model, file, linear_presolve=False, scale_model=False).variables
         except InfeasibleConstraintException as error:
             return Outcome("infeasible", str(error))
-        outcome: Outcome
-        outcome, point = _OWN[solver].solve(folder, len(variables), settings)
+        solve = scip.solve if solver == "scip" else bonmin.solve
+        outcome, point = solve(folder, len(variables), settings)
     if incumbent and solver == "scip" and outcome.status == "time_limit" and point:
         outcome = replace(outcome, has_point=True)
     if outcome.status == "optimal" or outcome.has_point:
