@@ -16,6 +16,7 @@ Monomial: TypeAlias = tuple[tuple[int, int], ...]
 """The number of each factor, with its power."""
 Terms: TypeAlias = dict[Monomial, float]
 
+_ONE: Terms = {(): 1.0}
 _MOST_PRODUCTS = 16
 """Two sums that would multiply out to more terms than this are shorter as they stand."""
 
@@ -61,9 +62,10 @@ class Collector:
             if isinstance(below, (float, int)):
                 return _times({(): 1 / below}, self._terms(above))
             return _times(self._terms(above), self._function("1/", below, lambda x: 1 / x))
-        if isinstance(node, nodes.PowExpression) and isinstance(power := node.args[1], int) and power > 0:
-            base = result = self._terms(node.args[0])
-            for _ in range(power - 1):
+        if isinstance(node, nodes.PowExpression) and isinstance(power := node.args[1], int) and power >= 0:
+            # Pyomo keeps x**0, and cannot differentiate it at 0.
+            base, result = self._terms(node.args[0]), _ONE
+            for _ in range(power):
                 result = _times(result, base)
             return result
         if isinstance(node, nodes.UnaryFunctionExpression):

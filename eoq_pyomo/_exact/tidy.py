@@ -48,7 +48,8 @@ def _as_powers(variable: Any, terms: list[Any], least: float) -> list[Any]:
     if not expansion.has_shared_parts or not error <= least:
         return terms
     others = [term for term, found in each if not np.isfinite(found).all()]
-    return [*others, *(size * variable**power for power, size in enumerate(series.tolist()) if size)]
+    constant, *rest = series.tolist()
+    return [*others, constant, *(size * variable**power for power, size in enumerate(rest, 1) if size)]
 
 
 class _Expansion:

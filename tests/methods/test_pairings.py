@@ -146,3 +146,9 @@ def test_any_name_that_pyomo_knows():
     result = eoq.solve("two-price-1", solver="scip_direct", method="bigm")
     assert_proven(result)
     assert result.objective == pytest.approx(eoq.solve("two-price-1").objective)
+
+
+def test_gdpopt_can_cut_where_a_duration_is_zero():
+    (item,) = eoq.generate(model="two-level-credit", count=1)
+    result = eoq.solve(item, method="gdpopt")
+    assert (result.status, result.t1) == ("optimal", pytest.approx(result.T))
