@@ -20,12 +20,18 @@ Amount: TypeAlias = Callable[[Rows, Floats, Floats], Floats]
 """The amount per cycle in these cells, at times whose last axis runs over them."""
 
 _DIFFERENCE = 5e-5
-_LAST_STEP = 3e-5
+_LAST_STEP = 6e-5
 """A step this small, relative to the times, leaves an error of about its square."""
 _NO_GAIN, _NOISE = 1e-14, 1e-11
 _FIRST_RADIUS, _WIDEST_RADIUS, _LEAST_RADIUS = 3.0, 30.0, 1e-7
 _USUAL_STEPS, _MOST_STEPS = 6, 80
 _STENCIL = np.array([-1.0, 0.0, 1.0])
+
+
+class Surface(NamedTuple):
+    amount: Amount
+    by_wait: bool = False
+    """Whether its second time is T − t1 and not T. It must then be smooth in that, whatever the cell."""
 
 
 class Tops(NamedTuple):
@@ -55,13 +61,13 @@ class _Model(NamedTuple):
         return u * (self.dx + self.dxx / 2 * u + self.dxy * v) + v * (self.dy + self.dyy / 2 * v)
 
 
-def climb(amount: Amount, box: Box, t1: Floats, T: Floats, time_scale: Floats) -> Tops:
+def climb(surface: Surface, box: Box, t1: Floats, T: Floats, time_scale: Floats) -> Tops:
     """The top of the hill that each start is on, within its cell."""
     tops = Tops(t1.copy(), T.copy(), np.full(len(T), -inf), np.zeros(len(T), dtype=bool))
     cells, radius = np.arange(len(T)), np.full(len(T), _FIRST_RADIUS)
     if not cells.size:
         return tops
-    model = _fit(amount, cells, box, t1, T, time_scale)
+    model = _fit(surface, cells, box, t1, T, time_scale)
     for count in range(_MOST_STEPS):
         size = _size(model.x, model.y, time_scale)
         t1, T, rate = _step(model, box, radius, size)
@@ -79,7 +85,7 @@ def climb(amount: Amount, box: Box, t1: Floats, T: Floats, time_scale: Floats) -
             box, model = box.part(going), model.part(going)
             cells, radius, time_scale = cells[going], radius[going], time_scale[going]
             stride, gain, t1, T = stride[going], gain[going], t1[going], T[going]
-        trial = _fit(amount, cells, box, t1, T, time_scale)
+        trial = _fit(surface, cells, box, t1, T, time_scale)
         noise = _NOISE * (np.abs(model.amount) + np.abs(model.dyy) * np.minimum(model.y, time_scale) ** 2)
         gained = np.where(np.isfinite(trial.dxx + trial.dyy), trial.amount - model.amount / model.y * T, -inf)
         is_trusted = gained + noise >= gain / 20
@@ -96,17 +102,36 @@ def _size(t1: Floats, T: Floats, time_scale: Floats) -> Floats:
     return np.maximum(t1, 0.2 * np.minimum(T, time_scale))
 
 
-def _fit(amount: Amount, cells: Rows, box: Box, t1: Floats, T: Floats, time_scale: Floats) -> _Model:
+def _fit(surface: Surface, cells: Rows, box: Box, t1: Floats, T: Floats, time_scale: Floats) -> _Model:
     """The model at a point. Its stencil is moved inside the cell, since the ledger has kinks at the edges."""
-    h = np.minimum(_DIFFERENCE * _size(t1, T, time_scale), (box.t1_high - box.t1_low) / 4)
-    k = np.minimum(_DIFFERENCE * T, (box.T_high - box.T_low) / 4)
-    y = np.minimum(np.maximum(T, np.maximum(box.T_low, box.t1_low + 2 * h) + k), box.T_high - k)
-    x = np.maximum(np.minimum(t1, np.minimum(box.t1_high, y - k) - h), box.t1_low + h)
+    h, k = np.minimum(_DIFFERENCE * _size(t1, T, time_scale), (box.t1_high - box.t1_low) / 4), _DIFFERENCE * T
+    if surface.by_wait:
+        x = np.maximum(np.minimum(t1, box.t1_high - h), box.t1_low + h)
+        wait = np.maximum(T - t1, k)
+        m = _quadratic(surface.amount, cells, x, wait, h, k)
+        centre = _Model(x, x + wait, m.amount, m.dx - m.dy, m.dy, m.dxx - 2 * m.dxy + m.dyy, m.dxy - m.dyy, m.dyy)
+    else:
+        k = np.minimum(k, (box.T_high - box.T_low) / 4)
+        y = np.minimum(np.maximum(T, np.maximum(box.T_low, box.t1_low + 2 * h) + k), box.T_high - k)
+        x = np.maximum(np.minimum(t1, np.minimum(box.t1_high, y - k) - h), box.t1_low + h)
+        centre = _quadratic(surface.amount, cells, x, y, h, k)
+    u, v = t1 - centre.x, T - centre.y
+    return centre._replace(
+        x=t1.copy(),
+        y=T.copy(),
+        amount=centre.amount + centre.rise(u, v),
+        dx=centre.dx + centre.dxx * u + centre.dxy * v,
+        dy=centre.dy + centre.dxy * u + centre.dyy * v,
+    )
+
+
+def _quadratic(amount: Amount, cells: Rows, x: Floats, y: Floats, h: Floats, k: Floats) -> _Model:
+    """Central differences with steps h and k. A step of 0 gives derivatives of 0."""
     xs = x + h * _STENCIL[:, None, None] if h.any() else x[None, None]
     ys = y + k * _STENCIL[None, :, None] if k.any() else y[None, None]
     f = np.broadcast_to(amount(cells, xs, ys), (3, 3, len(cells)))
     per_h, per_k, middle = 1 / np.where(h > 0, h, inf), 1 / np.where(k > 0, k, inf), f[1, 1]
-    centre = _Model(
+    return _Model(
         x,
         y,
         middle,
@@ -115,14 +140,6 @@ def _fit(amount: Amount, cells: Rows, box: Box, t1: Floats, T: Floats, time_scal
         dxx=((f[2, 1] - middle) + (f[0, 1] - middle)) * per_h**2,
         dxy=((f[2, 2] - f[2, 0]) - (f[0, 2] - f[0, 0])) * per_h * per_k / 4,
         dyy=((f[1, 2] - middle) + (f[1, 0] - middle)) * per_k**2,
-    )
-    u, v = t1 - x, T - y
-    return centre._replace(
-        x=t1.copy(),
-        y=T.copy(),
-        amount=middle + centre.rise(u, v),
-        dx=centre.dx + centre.dxx * u + centre.dxy * v,
-        dy=centre.dy + centre.dxy * u + centre.dyy * v,
     )
 
 

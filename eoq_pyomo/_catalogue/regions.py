@@ -73,8 +73,7 @@ class Region:
     def scale_with(self, more_per_order: Value, more_per_unit_held: Value) -> Floats:
         """The classic EOQ cycle under these extra costs, or failing that some other time that the row names."""
         cycle = self.cycle
-        carrying = cycle.holding_rate_at(np.float64(0)) + cycle.unit_cost * (cycle.interest_charged + cycle.decay_rate)
-        ordering, carrying = cycle.order_cost + more_per_order, carrying + more_per_unit_held
+        ordering, carrying = cycle.order_cost + more_per_order, self.carrying + more_per_unit_held
         scale = self.each(np.sqrt(np.divide(2 * ordering, self._demand * carrying)))
         for other in (cycle.cycle_length, cycle.fresh_period, cycle.credit_period, 1.0):
             if other is not None and not (is_known := (scale > 0) & (scale < inf)).all():
@@ -82,6 +81,20 @@ class Region:
         for limit in (cycle.cycle_length, cycle.max_cycle, cycle.shelf_life):
             scale = scale if limit is None else np.where((limit > 0) & (limit < scale), limit, scale)
         return scale
+
+    @cached_property
+    def carrying(self) -> Floats:
+        """Roughly what it costs to hold a unit, per time."""
+        cycle = self.cycle
+        tied_up = cycle.unit_cost * (cycle.interest_charged + cycle.decay_rate)
+        return self.each(cycle.holding_rate_at(np.float64(0)) + tied_up)
+
+    @cached_property
+    def separates(self) -> bool:
+        """Whether T is free and a shortage depends on its length alone, since demand is then constant."""
+        cycle = self.cycle
+        is_steady = cycle.aged_demand is not None and not cycle.may_sell_out_fresh
+        return is_steady and cycle.allow_shortage and bool((self.box.T_low < self.box.T_high).any())
 
     @cached_property
     def _demand(self) -> Value:

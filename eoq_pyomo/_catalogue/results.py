@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Iterable
 from dataclasses import fields, replace
 from functools import partial, reduce
@@ -38,7 +39,7 @@ class Results:
             name: np.full(size, None if name in (*_WORDS, *_LISTS) else np.nan) for name in FIELDS
         }
         for name in _LISTS:
-            self.columns[name] = np.fromiter(([] for _ in range(size)), dtype=object, count=size)
+            self.columns[name] = _empty_lists(size)
         self.put(slice(None), message="")
 
     @classmethod
@@ -105,6 +106,17 @@ class Results:
         headings = ["name", *(_own_heading(frame.columns[position], frame) for position in extra), *FIELDS]
         table.index, table.columns = frame.index, pd.Index(headings)
         return table
+
+
+def _empty_lists(size: int) -> Any:
+    # The collector would otherwise walk the whole heap again and again: a tenth of a large table's time.
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return np.fromiter(([] for _ in range(size)), dtype=object, count=size)
+    finally:
+        if was_collecting:
+            gc.enable()
 
 
 def _number_in(position: int, value: Value) -> float:

@@ -16,7 +16,7 @@ from .._maths.quadrature import Floats
 from .cells import Cells, Placing
 from .columns import Mask, Rows
 from .groups import Group, take
-from .newton import climb
+from .newton import Surface, climb
 from .regions import DIRECTIONS, Region, ledger_of, plain_policy, working_rule
 
 Objective: TypeAlias = Callable[[Group, Policy, Ledger], Value]
@@ -69,9 +69,15 @@ class Search:
         return [self._guesses(cells.part(is_simple)), self.scan(cells.part(~is_simple))]
 
     def _guesses(self, cells: Cells) -> Starts:
-        box, scale = cells.box, self.time_scale[cells.owner]
-        t1 = np.clip(0.9 * scale, box.t1_low, box.t1_high)
-        T = t1 + 0.3 * scale if self.region.cycle.allow_shortage else scale
+        cycle, box, scale = self.region.cycle, cells.box, self.time_scale[cells.owner]
+        if not cycle.allow_shortage:
+            return Starts(cells, box.t1_low, np.clip(scale, box.T_low, box.T_high))
+        # As in the classic model, a shortage lasts until waiting costs as much as holding did.
+        margin = np.maximum(cycle.backorder_price - cycle.unit_cost, 0.0) if cycle.sense == "profit" else 0.0
+        waiting = cycle.backorder_cost + cycle.impatience * (cycle.lost_sale_cost + margin)
+        share = np.fmin(np.fmax(self.region.carrying / waiting, 1e-3), 3.0)[cells.owner]
+        t1 = np.clip(scale / np.sqrt(1 + share), box.t1_low, box.t1_high)
+        T = t1 + share * scale / np.sqrt(1 + share)
         return Starts(cells, t1, np.clip(T, box.T_low, box.T_high))
 
     def scan(self, cells: Cells) -> Starts:
@@ -89,12 +95,14 @@ class Search:
 
     def climb(self, starts: Starts) -> Hills:
         region, (cells, t1, T) = self.region, starts
-        owner = cells.owner
+        owner, by_wait = cells.owner, region.separates
 
-        def amount(which: Rows, t1: Floats, T: Floats) -> Floats:
-            return self.rates(owner[which], t1, T, cells.placing) * T
+        def amount(which: Rows, t1: Floats, other: Floats) -> Floats:
+            if by_wait:
+                return self._amounts_by_wait(owner[which], t1, other)
+            return self.rates(owner[which], t1, other, cells.placing) * other
 
-        t1, T, rate, is_optimal = climb(amount, cells.box, t1, T, self.time_scale[owner])
+        t1, T, rate, is_optimal = climb(Surface(amount, by_wait), cells.box, t1, T, self.time_scale[owner])
         is_plain = cells.placing is plain_policy
         policy = Policy(t1 if region.cycle.allow_shortage or region.cycle.t1_is_onset else T, T)
         if region.has_brim and owner.size:
@@ -126,6 +134,17 @@ class Search:
             policy = placing(group.cycle, t1[..., block], T[..., block])
             rates[..., block] = self.objective(group, policy, ledger_of(group.cycle, policy)) / policy.T
         return rates
+
+    def _amounts_by_wait(self, rows: Rows, t1: Floats, wait: Floats) -> Floats:
+        """The objective per cycle for each t1 with each wait. One shortage serves every t1."""
+        amounts = np.empty(np.broadcast_shapes(t1.shape, wait.shape))
+        for block in self.blocks(len(rows), 6):
+            group, stockouts, waits = self.region.group.part(rows[block]), t1[..., block], wait[..., block]
+            policy = plain_policy(group.cycle, stockouts, stockouts + waits)
+            ledger, first = ledger_of(group.cycle, policy), stockouts[0, 0]
+            ledger.shortage = ledger_of(group.cycle, Policy(first, first + waits)).shortage
+            amounts[..., block] = self.objective(group, policy, ledger)
+        return amounts
 
     def blocks(self, count: int, points_each: int) -> Iterator[slice]:
         cycle = self.region.cycle

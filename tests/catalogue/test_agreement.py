@@ -26,7 +26,7 @@ def assert_same(row, result):
     assert result.cases[row.case].objective == pytest.approx(result.objective, rel=1e-9)
     for names, size in ((TIMES, result.T), (SHARES, 1), (UNITS, result.order_quantity)):
         expected = [np.nan if getattr(result, name) is None else getattr(result, name) for name in names]
-        assert [getattr(row, name) for name in names] == pytest.approx(expected, abs=1e-6 * size, nan_ok=True)
+        assert [getattr(row, name) for name in names] == pytest.approx(expected, abs=1e-7 * size, nan_ok=True)
 
 
 def test_every_reference_optimum_in_one_table():
