@@ -10,6 +10,8 @@ from benchmarks.baseline import add_case
 from benchmarks.catalogues import items_of, varied
 
 SIZE = 10_000
+PATIENCE = 5
+"""Ipopt is stopped after this many times our own time."""
 
 
 def problem(size: int) -> tuple[pd.DataFrame, dict]:
@@ -19,10 +21,11 @@ def problem(size: int) -> tuple[pd.DataFrame, dict]:
     return frame, {"max_space": 0.7 * alone["peak_stock"].sum(), "max_orders": 0.9 * (1 / alone["T"]).sum()}
 
 
-def by_hand(items, policies: pd.DataFrame, max_space: float, max_orders: float) -> float:
+def by_hand(items, policies: pd.DataFrame, max_space: float, max_orders: float, seconds: float) -> float | None:
     """The baseline's formulas, given the best cases and started within a few percent of the answer.
 
     From a cold start Ipopt wanders for hundreds of iterations on items this varied, which would flatter us.
+    None if Ipopt is still running after so many `seconds`.
     """
     m = pyo.ConcreteModel()
     m.item = pyo.Block(range(len(items)))
@@ -35,8 +38,12 @@ def by_hand(items, policies: pd.DataFrame, max_space: float, max_orders: float) 
     m.space = pyo.Constraint(expr=sum(peaks) <= max_space)
     m.orders = pyo.Constraint(expr=sum(1 / block.T for block in m.item.values()) <= max_orders)
     m.objective = pyo.Objective(expr=sum(rates), sense=pyo.maximize)
-    warm = {"mu_init": 1e-4, "bound_push": 1e-5, "tol": 1e-6}
-    pyo.assert_optimal_termination(pyo.SolverFactory("ipopt").solve(m, options=warm, timelimit=900))
+    warm = {"mu_init": 1e-4, "bound_push": 1e-5, "tol": 1e-6, "max_wall_time": seconds}
+    results = pyo.SolverFactory("ipopt").solve(m, options=warm, timelimit=900, load_solutions=False)
+    if results.solver.termination_condition == pyo.TerminationCondition.maxIterations:
+        return None
+    pyo.assert_optimal_termination(results)
+    m.solutions.load_from(results)
     return pyo.value(m.objective)
 
 
@@ -56,12 +63,12 @@ def planned(size: int):
 
 def main() -> None:
     frame, limits, plan, ours = planned(SIZE)
-    net_rate, theirs = timed(by_hand, items_of(frame), plan.policies, **limits)
-    behind = (plan.net_rate - net_rate) / plan.policies["net_rate"].abs().sum()
-    if abs(behind) > 1e-4:
+    print(f"Ten times the items take {planned(10 * SIZE)[-1] / ours:.1f}× as long.", flush=True)
+    net_rate, theirs = timed(by_hand, items_of(frame), plan.policies, **limits, seconds=PATIENCE * ours)
+    if net_rate is not None and abs(plan.net_rate - net_rate) > 1e-4 * plan.policies["net_rate"].abs().sum():
         raise SystemExit("the two answers differ")
-    print(f"by hand,         {SIZE:7,} items: {theirs:6.1f} s, so solve_portfolio is {theirs / ours:.1f}× faster")
-    print(f"Ten times the items take {planned(10 * SIZE)[-1] / ours:.1f}× as long.")
+    ending, least = (", stopped unfinished", "at least ") if net_rate is None else ("", "")
+    print(f"by hand, {SIZE:,} items: {theirs:.1f} s{ending}, so solve_portfolio is {least}{theirs / ours:.1f}× faster")
 
 
 if __name__ == "__main__":

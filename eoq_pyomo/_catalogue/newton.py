@@ -39,7 +39,10 @@ class Tops(NamedTuple):
     T: Floats
     rate: Floats
     is_optimal: Mask
-    """Whether the first- and second-order conditions hold: no feasible step improves the model."""
+    """Whether the first- and second-order conditions hold: no feasible step improves the model.
+
+    Also true of a start that a rival has beaten.
+    """
 
 
 class _Model(NamedTuple):
@@ -61,13 +64,17 @@ class _Model(NamedTuple):
         return u * (self.dx + self.dxx / 2 * u + self.dxy * v) + v * (self.dy + self.dyy / 2 * v)
 
 
-def climb(surface: Surface, box: Box, t1: Floats, T: Floats, time_scale: Floats) -> Tops:
-    """The top of the hill that each start is on, within its cell."""
+def climb(surface: Surface, box: Box, t1: Floats, T: Floats, time_scale: Floats, rivals: Rows | None = None) -> Tops:
+    """The top of the hill that each start is on, within its cell.
+
+    Starts with the same number in `rivals` compete: one that is near its top and clearly beaten stops there.
+    """
     tops = Tops(t1.copy(), T.copy(), np.full(len(T), -inf), np.zeros(len(T), dtype=bool))
     cells, radius = np.arange(len(T)), np.full(len(T), _FIRST_RADIUS)
     if not cells.size:
         return tops
     model = _fit(surface, cells, box, t1, T, time_scale)
+    leads = np.full(0 if rivals is None else rivals.max() + 1, -inf)
     for count in range(_MOST_STEPS):
         size = _size(model.x, model.y, time_scale)
         t1, T, rate = _step(model, box, radius, size)
@@ -76,6 +83,9 @@ def climb(surface: Surface, box: Box, t1: Floats, T: Floats, time_scale: Floats)
         is_stuck = ~(radius > _LEAST_RADIUS) | ~np.isfinite(rate)
         is_flat = gain <= np.where(is_stuck | (count > _USUAL_STEPS), _NOISE, _NO_GAIN) * np.abs(model.amount)
         is_optimal = is_flat | (stride <= np.minimum(_LAST_STEP, radius / 4))
+        if rivals is not None:
+            np.fmax.at(leads, rivals[cells], model.amount / model.y)
+            is_optimal |= (stride < np.minimum(0.3, radius / 4)) & (rate + 2 * np.abs(gain) / T < leads[rivals[cells]])
         for column, values in zip(tops, (t1, T, rate, is_optimal), strict=True):
             column[cells] = values
         going = np.flatnonzero(~is_optimal & ~is_stuck)
@@ -106,7 +116,7 @@ def _fit(surface: Surface, cells: Rows, box: Box, t1: Floats, T: Floats, time_sc
     """The model at a point. Its stencil is moved inside the cell, since the ledger has kinks at the edges."""
     h, k = np.minimum(_DIFFERENCE * _size(t1, T, time_scale), (box.t1_high - box.t1_low) / 4), _DIFFERENCE * T
     if surface.by_wait:
-        x = np.maximum(np.minimum(t1, box.t1_high - h), box.t1_low + h)
+        x = np.maximum(np.minimum(t1, box.t1_high - 2 * h), box.t1_low + 2 * h)
         wait = np.maximum(T - t1, k)
         m = _quadratic(surface.amount, cells, x, wait, h, k)
         centre = _Model(x, x + wait, m.amount, m.dx - m.dy, m.dy, m.dxx - 2 * m.dxy + m.dyy, m.dxy - m.dyy, m.dyy)

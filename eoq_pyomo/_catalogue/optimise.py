@@ -26,7 +26,7 @@ def optimise(group: Group, results: Results) -> Rows:
         return group.rows
     region = Region(group)
     search = Search(region, region.time_scale)
-    found = [search.climb(starts) for cells in region.cells for starts in search.starts(cells)]
+    found = [search.climb(starts, only_best=True) for cells in region.cells for starts in search.starts(cells)]
     owner, t1, T, rate, is_optimal, direction = (
         np.concatenate(column)
         for column in zip(*((h.at.cells.owner, *h.policy[:2], *h[2:]) for h in found), strict=True)

@@ -23,6 +23,7 @@ Objective: TypeAlias = Callable[[Group, Policy, Ledger], Value]
 """What a cycle is worth. Its ratio to T is maximised."""
 
 _STOCK_STEPS = np.array([0, 0.01, 0.04, 0.12, 0.25, 0.45, 0.7, 1, 1.5, 2.3, 4, 10, 40, 1e3])
+_STEPS_WITH_CAPACITY = np.array([0.005, 0.06, 0.2, 0.5, 1, 2, 6, 100])
 _SHORTAGE_STEPS = np.array([0, 0.03, 0.1, 0.3, 0.7, 1.5, 4, 15, 100, 1e4])
 _ONSET_SHARES = np.array([0, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98, 1])
 _MOST_HILLS = 4
@@ -93,7 +94,8 @@ class Search:
         which, t1, T = map(np.concatenate, zip(*found, strict=True))
         return Starts(cells.part(which), t1, T)
 
-    def climb(self, starts: Starts) -> Hills:
+    def climb(self, starts: Starts, *, only_best: bool = False) -> Hills:
+        """The tops of these hills. With `only_best`, those that cannot be a row's highest may be left short."""
         region, (cells, t1, T) = self.region, starts
         owner, by_wait = cells.owner, region.separates
 
@@ -102,7 +104,8 @@ class Search:
                 return self._amounts_by_wait(owner[which], t1, other)
             return self.rates(owner[which], t1, other, cells.placing) * other
 
-        t1, T, rate, is_optimal = climb(Surface(amount, by_wait), cells.box, t1, T, self.time_scale[owner])
+        rivals = owner if only_best and region.is_convex[owner].all() else None
+        t1, T, rate, is_optimal = climb(Surface(amount, by_wait), cells.box, t1, T, self.time_scale[owner], rivals)
         is_plain = cells.placing is plain_policy
         policy = Policy(t1 if region.cycle.allow_shortage or region.cycle.t1_is_onset else T, T)
         if region.has_brim and owner.size:
@@ -154,10 +157,12 @@ class Search:
 
     def _grid(self, cells: Cells) -> tuple[Floats, Floats]:
         cycle, box, scale = self.region.cycle, cells.box, self.time_scale[cells.owner]
+        # With owned_capacity the cells are many and narrow, and tr is slow to find on their very edges.
+        steps = (_STOCK_STEPS if cycle.owned_capacity is None else _STEPS_WITH_CAPACITY)[:, None, None]
         if cycle.allow_shortage:
-            t1 = _spread(box.t1_low, box.t1_high, scale, _STOCK_STEPS[:, None, None])
+            t1 = _spread(box.t1_low, box.t1_high, scale, steps)
             return t1, _spread(np.maximum(t1, box.T_low), box.T_high, scale, _SHORTAGE_STEPS[:, None])
-        T = _spread(box.T_low, box.T_high, scale, _STOCK_STEPS[:, None, None])
+        T = _spread(box.T_low, box.T_high, scale, steps)
         shares = _ONSET_SHARES[:, None] if cycle.fresh_period is None else np.zeros((1, 1))
         return box.t1_low + (np.minimum(box.t1_high, T) - box.t1_low) * shares, T
 
