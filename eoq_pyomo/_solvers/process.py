@@ -60,7 +60,7 @@ def stop(process: subprocess.Popen[Any]) -> None:
 def last_words(log: str) -> str:
     """The line of a log that most likely says why its program gave up."""
     lines = [line.strip() for line in log.splitlines() if line.strip()]
-    complaints = [line for line in lines if any(word in line.lower() for word in ("error", "invalid", "not a valid"))]
+    complaints = [line for word in ("not a valid", "error", "invalid") for line in lines if word in line.lower()]
     return repr((complaints or lines[-1:] or [""])[0][:200])
 
 

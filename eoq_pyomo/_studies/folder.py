@@ -82,7 +82,8 @@ class Folder:
         for name, instance in new["instances"].items():
             if old["instances"].get(name, instance) != instance:
                 raise self._refuse(f"its study has a different instance named {quoted(name)}")
-        environments = old["environments"] + [each for each in new["environments"] if each not in old["environments"]]
+        (now,) = new["environments"]
+        environments = old["environments"] + [now] * (not any(_covers(each, now) for each in old["environments"]))
         return old | {name: old[name] | new[name] for name in ("instances", "options")} | {"environments": environments}
 
     def _earlier_rows(self) -> list[Row]:
@@ -96,6 +97,11 @@ class Folder:
             return [row | {"instance": names[row["fingerprint"]]} for row in rows]
         except (ValueError, KeyError, TypeError, AttributeError, csv.Error):
             raise self._refuse("its runs.csv has been changed and cannot be read; restore it, or else") from None
+
+
+def _covers(earlier: Mapping[str, Any], now: Mapping[str, Any]) -> bool:
+    """Whether a study resumes on the same machine and software, with no new solver."""
+    return bool({**now, "solvers": earlier["solvers"] | now["solvers"]} == earlier)
 
 
 def _read(kind: type, text: str) -> Any:

@@ -36,9 +36,9 @@ def profile_png(frame: pd.DataFrame) -> bytes:
     furthest = 1.5 * max(finite.max(initial=1.0), 2.0)
     figure = Figure(figsize=(8, 4.4), layout="constrained")
     ax = figure.add_subplot()
-    pairings: list[Any] = list(table.columns)
+    pairings: list[Any] = sorted(table.columns)
     solvers = list(dict.fromkeys(solver for solver, _ in pairings))
-    for solver, method in sorted(pairings, key=lambda pairing: solvers.index(pairing[0])):
+    for solver, method in pairings:
         own = np.sort(table[solver, method].to_numpy())
         steps = np.concatenate([[1.0], own[np.isfinite(own)], [furthest]])
         look: dict[str, Any] = {

@@ -27,7 +27,7 @@ def solvable(frame: pd.DataFrame) -> pd.DataFrame:
 def standings(frame: pd.DataFrame, time_limit: float) -> list[list[str]]:
     """A row under `HEADINGS` for each pairing."""
     rows = []
-    for (solver, method), runs in solvable(frame).groupby(["solver", "method"], sort=False):
+    for (solver, method), runs in solvable(frame).groupby(["solver", "method"]):
         has_answer, is_late = runs["objective"].notna(), runs["status"] == "time_limit"
         seconds = runs["seconds"] if solver == CLOSED_FORM else runs["seconds"].where(runs["success"], time_limit)
         counts = [has_answer & ~runs["success"], is_late, ~has_answer & ~is_late]
