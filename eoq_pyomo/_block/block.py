@@ -36,7 +36,7 @@ from .box import Box
 from .formulation import formulate
 from .hosted import range_now, split, value_now, variables_in
 from .layout import Layout, policy_of
-from .sizing import Ranges, size
+from .sizing import Ranges, Start, size
 from .troubles import off_the_ledger, on_assumed_bound, outgrown
 
 
@@ -49,7 +49,7 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
     """
 
     _layout: Layout | None = None
-    _starts: dict[Piece, Policy]
+    _starts: dict[Piece, Start]
     """The item's own best policy in each piece, best first."""
     _solved: tuple[tuple[float, ...], str] = ((), "")
     """The values that `SolverFactory("eoq")` last found optimal, and the solver that it ran."""
@@ -78,8 +78,10 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
         self._assemble(item, list(sizing.starts), sizing.box, cycle, sizing.allowed)
         self._keep_parameters_legal()
         self._starts = sizing.starts
-        piece, policy = next(iter(sizing.starts.items()))
-        self._start_at(policy, piece, item._cycle)
+        piece, start = next(iter(sizing.starts.items()))
+        self._start_at(start.policy, piece, item._cycle)
+        per_cycle = value(self.domain["cycle_rate"].expr.args[1], exception=False)
+        self.cycle_rate.set_value(start.cycle_rate if per_cycle is None else per_cycle / self.T.value, True)
 
     @property
     def case(self) -> str | None:

@@ -12,7 +12,7 @@ from .._maths.numeric import policy_at, sufficient_rule
 from .._maths.pieces import Range, assumed_order, closure, narrowed
 from .._maths.quadrature import Rule
 
-_MORE_DECAY = 8.0
+_MORE_DECAY = 5.0
 """Stock may be kept until Λ is this much above its value at any policy that the box is built around."""
 
 
@@ -24,6 +24,8 @@ class Box:
     """The bounds that no parameter set, by moment and by whether they are upper ones."""
     typical_time: float
     rule: Rule
+    rate_range: Range | None = None
+    """Where given, the net rate is a variable, and this bounds its excess over the steady margin."""
 
 
 def box_around(

@@ -51,6 +51,7 @@ class _Builder:
         self._block, self._cycle, self._box, self._bounds = block, cycle, box, bounds
         self._labels = {"td": "t1", "t1": "T"} if cycle.t1_is_onset else {}
         self._collect = Collector()
+        self._rows: dict[str, Any] = {}
         self.pieces = _by_disjunct_name(pieces)
         self._piece_ranges = [narrowed(box.ranges, piece.order) for piece in self.pieces.values()]
         self.durations: dict[str, Sides] = {}
@@ -95,12 +96,28 @@ class _Builder:
         block.breakdown = Expression(AnySet, doc="Each line of the ledger, per time")
         for line, per_cycle in ledger.lines.items():
             block.breakdown[line] = rate(per_cycle)
-        block.net_rate = Expression(expr=rate(ledger.net), doc="Income less costs, per time")
+        net_rate = rate(ledger.net) if box.rate_range is None else switch * self._add_rate(clock)
+        block.net_rate = Expression(expr=net_rate, doc="Income less costs, per time")
+
+    def _add_rate(self, clock: OrderedTimeline) -> Value:
+        """The net rate, in the form that a global solver can bound.
+
+        The margin on steady demand is taken out, since it is large and does not depend on the policy. The
+        rest is a variable defined by a product, which relaxes far more tightly than a quotient.
+        """
+        block, cycle, stock = self._block, self._cycle, self._ledger.stock
+        phases = list(stock.phases(clock.at("0"), clock.at("t1")))
+        if cycle.allow_shortage:
+            phases += stock.phases(clock.at("t1"), clock.at("T"))
+        rest = self._collect(self._ledger.net - cycle.steady_margin * sum(phase.length for phase in phases))
+        block.cycle_rate = Var(bounds=self._box.rate_range, doc="The net rate, less the margin on steady demand")
+        self._rows["cycle_rate"] = block.cycle_rate * block.T == rest
+        return self._collect(cycle.steady_margin) + block.cycle_rate
 
     def add_domain(self) -> None:
         """What holds in every case."""
         block, cycle, times = self._block, self._cycle, self._times
-        rows = self._definitions(0, varying=False)
+        rows = self._rows | self._definitions(0, varying=False)
         defined = {sides[0] for sides in self.durations.values() if len(set(sides)) == 1}
         if not cycle.allow_shortage and not cycle.t1_is_onset:
             rows["no shortage"] = block.t1 == block.T

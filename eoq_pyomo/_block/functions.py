@@ -21,6 +21,7 @@ _SHORT_SERIES = 1.0
 _LONGEST_SERIES = 25.0
 """A series is exact up to this argument. Past it, costs are exp(25) times the ordinary and no optimum lies."""
 _MOST_ROUNDING = 1e-11
+_MOST_ERROR_FAR_OUT = 1e-8
 
 
 class PyomoFunctions:
@@ -41,7 +42,10 @@ class PyomoFunctions:
         z = rate * length
         if not needs_series or largest > integral.reach:
             return integral.closed(z, exp, lambda z: log(1 + z)) / rate**integral.order
-        first, *rest = integral.terms(min(largest, _LONGEST_SERIES))
+        # Every further power costs a global solver digits, so the far end of the range is allowed more error.
+        likely = min(largest, 3 * fastest * self._typical_time)
+        wanted = ((likely, _MOST_ROUNDING), (largest, _MOST_ERROR_FAR_OUT))
+        first, *rest = max((integral.terms(min(z, _LONGEST_SERIES), error) for z, error in wanted), key=len)
         series = sum((coefficient * z**power for power, coefficient in enumerate(rest, 1)), first)
         return length**integral.order * (series if is_constant(rate) else self._named(series))
 

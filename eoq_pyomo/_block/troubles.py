@@ -21,7 +21,9 @@ def outgrown(block: Any) -> str | None:
         if most < 0 and not PARAMETERS[name].signed:
             return f"The bounds of {block.name} no longer hold: {name} is now {most:g}, and may not be negative."
         low, high = block._allowed.get(name, (least, most))
-        if max(least, 0.0) < low - 1e-9 * abs(high) or most > high + 1e-9 * abs(high):
+        if (least if PARAMETERS[name].signed else max(least, 0.0)) < low - 1e-9 * abs(high) or most > high + 1e-9 * abs(
+            high
+        ):
             return (
                 f"The bounds of {block.name} no longer hold: it was built for {name} from {low:g} to {high:g}, "
                 f"which now reaches {most if most > high else least:g}. Build the block again."
@@ -41,7 +43,10 @@ def assumed_bound_reached(block: Any) -> tuple[str, bool] | None:
 
 def on_assumed_bound(block: Any) -> str | None:
     if (reached := assumed_bound_reached(block)) is None:
-        return None
+        rate = block.cycle_rate
+        if all(abs(rate.value - bound) > _ON_BOUND * abs(bound) for bound in rate.bounds):
+            return None
+        return f"The bounds of {block.name} no longer hold its net rate. Build the block again."
     moment, is_upper = reached
     fix = "Set max_cycle to the longest cycle you would accept" if is_upper else "Check its order_cost"
     return (

@@ -102,7 +102,9 @@ class Host:
         for number in range(len(self.blocks)) if blocks is None else blocks:
             block, choice = self.blocks[number], self.cases.get(number)
             piece = list(block._layout.pieces.values())[0 if choice is None else int(np.argmax(state[choice.slots]))]
-            for variable, level in block._layout.values_at(block, block._starts[piece], piece, block._item._cycle):
+            policy, cycle_rate, _ = block._starts[piece]
+            values = block._layout.values_at(block, policy, piece, block._item._cycle)
+            for variable, level in (*values, (block.cycle_rate, cycle_rate)):
                 if (column := self.nlp.column_of.get(id(variable))) is not None:
                     start[column] = level
         return start
@@ -153,7 +155,9 @@ class Host:
     def _column_scales(self) -> Floats:
         sizes: dict[int, float] = {}
         for block in self.blocks:
-            sizes |= block._layout.sizes_at(block, next(iter(block._starts.values())), block._item._cycle)
+            policy, cycle_rate, relief = next(iter(block._starts.values()))
+            sizes |= block._layout.sizes_at(block, policy, block._item._cycle)
+            sizes[id(block.cycle_rate)] = max(abs(cycle_rate), 10 * relief) or 1.0
         lower, upper = self.nlp.program.columns
         widest = np.maximum(np.abs(lower), np.abs(upper))
         guess = np.maximum(np.abs(self._first_point), np.where(widest < 1e7, widest / 10, 1.0))

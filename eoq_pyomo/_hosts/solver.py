@@ -27,6 +27,7 @@ _MOST_COMBINATIONS = 256
 _MOST_WORK = 60_000
 """Combinations times variables. A large model has fewer of its combinations tried."""
 _RESTARTS = 4
+_INFEASIBLE = "No feasible point was found, within the bounds that each block has on t1 and T."
 _RESTARTED_PLANS = 12
 
 
@@ -112,7 +113,7 @@ def _conclusion(plans: list[Plan], message: str, *, exhaustive: bool, host: Host
     if "unbounded" in outcomes:
         return Finding(outcomes["unbounded"], facts=facts)
     if best is None or best.cost == inf:
-        infeasible = Outcome("infeasible", "No feasible point was found. " + ("" if exhaustive else message))
+        infeasible = Outcome("infeasible", _INFEASIBLE if exhaustive else f"{_INFEASIBLE} {message}")
         return Finding(OUT_OF_TIME if is_late else outcomes.get("failed", infeasible), facts=facts)
     outcome = Outcome("optimal", message)
     if is_late:

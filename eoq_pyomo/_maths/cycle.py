@@ -96,6 +96,14 @@ class Cycle:
         return "decay" if self.sense == "cost" or self.customers_pay_on_a_date else "purchases"
 
     @property
+    def steady_margin(self) -> Value:
+        """What aged demand earns per time, before any cost that depends on the policy."""
+        if self.sense == "cost":
+            return 0.0
+        margin = self.aged_price - self.unit_cost if self.goods_line == "purchases" else self.aged_price
+        return margin * (self.demand if self.aged_demand is None else self.aged_demand)
+
+    @property
     def has_user_laws(self) -> bool:
         return any((self.demand_law, self.decay_law, self.backlog_law, self.holding_law))
 

@@ -38,7 +38,7 @@ def policy_at(cycle: Cycle, t1: Value, T: Value, rule: Rule = EXACT) -> Policy:
     if np.all(needed <= capacity):
         return Policy(t1, T, 0.0, load)
     surplus = _surplus(cycle, rule)
-    tr = crossing(lambda tr: surplus(tr, t1), np.zeros_like(needed), t1)
+    tr = crossing(lambda tr: surplus(tr, t1), np.zeros_like(needed), t1, scale=t1)
     return Policy(t1, T, np.where(needed <= capacity, 0.0, tr)[()], load)
 
 

@@ -10,8 +10,10 @@ from .series import EPSILON
 _MOST_STEPS = 200
 
 
-def crossing(function: Law, low: Value, high: Value) -> Value:
+def crossing(function: Law, low: Value, high: Value, scale: Value = 0.0) -> Value:
     """The zero of an increasing function on [low, high], or the nearer end if it has none there.
+
+    It is found to the last digits of itself or of `scale`, whichever is larger.
 
     This is Chandrupatla's method. SciPy's version drops elements as they converge, which a function that
     closes over arrays of parameters cannot follow.
@@ -30,7 +32,7 @@ def crossing(function: Law, low: Value, high: Value) -> Value:
             b, fb = np.where(same, b, a), np.where(same, fb, fa)
             a, fa = x, fx
             best = np.where(done, best, np.where(np.abs(fa) < np.abs(fb), a, b))
-            least_step = 4 * EPSILON * np.abs(best) / np.abs(b - a)
+            least_step = 4 * EPSILON * np.maximum(np.abs(best), scale) / np.abs(b - a)
             done = done | (fa == 0) | ~(least_step < 0.5)
             position, rise = (a - b) / (c - b), (fa - fb) / (fc - fb)
             parabola = fa / (fb - fa) * fc / (fb - fc) + (c - a) / (b - a) * fa / (fc - fa) * fb / (fc - fb)

@@ -29,10 +29,10 @@ class Integral:
     reach: float = inf
     """Beyond this z the series converges too slowly to use."""
 
-    def terms(self, z: float) -> list[float]:
-        """The coefficients that matter, to machine precision, for arguments up to z."""
+    def terms(self, z: float, precision: float = EPSILON) -> list[float]:
+        """The coefficients that matter, to this relative precision, for arguments up to z."""
         found = [self.coefficient(0)]
-        while abs(self.coefficient(len(found))) * z ** len(found) > EPSILON * found[0]:
+        while abs(self.coefficient(len(found))) * z ** len(found) > precision * found[0]:
             found.append(self.coefficient(len(found)))
         return found
 

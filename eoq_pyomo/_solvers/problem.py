@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 from pyomo.core import Block, BooleanVar, Constraint, LogicalConstraint, Objective, SOSConstraint, value
-from pyomo.core.expr.visitor import identify_components
+from pyomo.core.expr.visitor import identify_variables
 from pyomo.gdp import Disjunct, Disjunction
 
 from .ipopt import Route
@@ -166,17 +166,12 @@ class Problem:
             if not variable.is_continuous():
                 self._slot(variable)
         for rule, _ in self._logic:
-            for variable in identify_components(rule.expr, _BooleanTypes()):
-                binary = variable.get_associated_binary()
+            for variable in identify_variables(rule.expr):
+                binary = variable.get_associated_binary() if variable.ctype is BooleanVar else None
                 self._slot(variable if binary is None else binary)
         decided = {slot for choice in self.choices for slot in choice.slots}
         alone = (slot for slot in range(len(self.discrete)) if slot not in decided)
         self.choices[:0] = [Choice(self.discrete[slot], [slot], _values(self.discrete[slot])) for slot in alone]
-
-
-class _BooleanTypes:
-    def __contains__(self, cls: type) -> bool:
-        return hasattr(cls, "get_associated_binary")
 
 
 def _values(variable: Any) -> Sequence[int]:
