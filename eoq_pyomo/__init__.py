@@ -19,11 +19,20 @@ from . import _registration
 if _TYPE_CHECKING:
     from ._block.block import EOQBlock as EOQBlock
     from ._block.model import build_model as build_model
+    from ._catalogue.solve import solve_table as solve_table
     from ._errors import InvalidItem as InvalidItem
     from ._errors import NoClosedForm as NoClosedForm
     from ._errors import SolverUnavailable as SolverUnavailable
     from ._exact.evaluate import evaluate as evaluate
     from ._exact.solve import solve as solve
+    from ._explain.plots import plot_ledger as plot_ledger
+    from ._explain.plots import plot_objective as plot_objective
+    from ._explain.plots import plot_stock as plot_stock
+    from ._explain.plots import plot_sweep as plot_sweep
+    from ._explain.plots import plot_tornado as plot_tornado
+    from ._explain.report import report as report
+    from ._explain.sensitivity import sensitivity as sensitivity
+    from ._explain.sweep import sweep as sweep
     from ._items.item import Item as Item
     from ._items.loading import load as load
     from ._items.models import General as General
@@ -37,7 +46,14 @@ if _TYPE_CHECKING:
     from ._papers.closed_form import closed_form as closed_form
     from ._papers.compare import Comparison as Comparison
     from ._papers.compare import compare as compare
+    from ._portfolio.model import build_portfolio_model as build_portfolio_model
+    from ._portfolio.result import Portfolio as Portfolio
+    from ._portfolio.solve import solve_portfolio as solve_portfolio
     from ._result import Result as Result
+    from ._studies.export import export as export
+    from ._studies.families import generate as generate
+    from ._studies.study import study as study
+    from ._tables.reading import read_table as read_table
 
 __version__ = "0.1.0"
 
@@ -57,6 +73,7 @@ _EXPORTS = {
     "_tables.reading": "read_table",
     "_catalogue.solve": "solve_table",
     "_portfolio.solve": "solve_portfolio",
+    "_portfolio.result": "Portfolio",
     "_portfolio.model": "build_portfolio_model",
     "_studies.study": "study",
     "_studies.families": "generate",

@@ -40,6 +40,11 @@ class Result:
     claimed_objective: float | None = None
     details: dict[str, float | None] = field(default_factory=dict)
 
+    def _repr_html_(self) -> str:
+        from ._notebook import result_html
+
+        return result_html(self)
+
     def to_dict(self) -> dict[str, Any]:
         """The same names, as plain JSON values."""
         return {field.name: plain(getattr(self, field.name)) for field in fields(self)}

@@ -63,13 +63,13 @@ def why_no_method(item: Item) -> str | None:
     """Why no paper's method applies to this item, whatever its numbers."""
     cycle = item._cycle
     if item.model == "general":
-        return "the general model is no paper's, so it has no closed form"
+        return "the general model is no paper's"
     if cycle.accounting == "cash":
-        return "the papers' closed forms are for their own accounting, not for cash accounting"
+        return "the papers use their own accounting, not cash accounting"
     if cycle.owned_capacity is not None:
-        return "the paper takes rented_until as given, so it has no closed form for owned_capacity"
+        return "the paper takes rented_until as given, and knows no owned_capacity"
     if cycle.cycle_length is not None and item.model != "rising-decay":
-        return "the paper chooses T freely, so it has no closed form for a fixed cycle_length"
+        return "the paper chooses T freely, and knows no fixed cycle_length"
     return None
 
 

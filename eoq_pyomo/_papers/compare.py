@@ -28,6 +28,11 @@ class Comparison:
     claim_error: float | None
     """The closed form's `claimed_objective` less its true `objective`."""
 
+    def _repr_html_(self) -> str:
+        from .._notebook import comparison_html
+
+        return comparison_html(self)
+
     def to_dict(self) -> dict[str, Any]:
         """The same names, as plain JSON values."""
         return {name: plain(value) for name, value in vars(self).items()}

@@ -12,6 +12,7 @@ from typing import Any
 import casadi
 import numpy as np
 from pyomo.common.tee import capture_output
+from threadpoolctl import ThreadpoolController
 
 from .graph import Graph
 from .ipopt import Reply, outcome_of, with_run_options
@@ -43,8 +44,15 @@ class Engine:
         for name, setting in ({"option_file_name": ""} | with_run_options(settings)).items():
             if not _accepts(problem, name, setting):
                 return Reply(Outcome("failed", f"Ipopt refused the option {name}"), request.start)
-        x, found = problem.solve(given["x0"])
+        # conda-forge's MUMPS spins its OpenMP threads, which on a busy machine slows a solve twentyfold.
+        with _thread_pools().limit(limits=1, user_api="openmp"):
+            x, found = problem.solve(given["x0"])
         return self.graph.reply(request, outcome_of(found["status"]), x, found["obj_val"], found["mult_g"])
+
+
+@cache
+def _thread_pools() -> Any:
+    return ThreadpoolController()
 
 
 _ACCEPTED: set[str] = set()

@@ -42,7 +42,7 @@ def _idaes_folder() -> Path:
 
 
 def _environment(libraries: Path | None) -> dict[str, str]:
-    environment = dict(os.environ)
+    environment = {"OMP_NUM_THREADS": "1", **os.environ}  # spinning threads slow small solves on a busy machine
     if libraries is not None:
         key = {"win32": "PATH", "darwin": "DYLD_LIBRARY_PATH"}.get(sys.platform, "LD_LIBRARY_PATH")
         environment[key] = os.pathsep.join(filter(None, (str(libraries), environment.get(key))))
