@@ -26,10 +26,11 @@ def net_rates(item, t1, T):
     return np.where(allowed, values, -np.inf)
 
 
-def best_on_grid(item, reach=6.0, points=81, zooms=5):
+def best_on_grid(item, reach=6.0, points=81, zooms=5, scale_of=None):
     """The best net rate with T up to `reach` classic cycles past the least t1."""
     low = least_t1(item)
-    width = reach * (item.order_cost / item.holding_cost / item.demand) ** 0.5 + (item.fresh_period or 0)
+    like = scale_of or item
+    width = reach * (like.order_cost / like.holding_cost / like.demand) ** 0.5 + (item.fresh_period or 0)
     centre, best = np.array([low + width / 2, width / 2]), -np.inf
     for _ in range(zooms):
         first, second = (np.linspace(c - width / 2, c + width / 2, points) for c in centre)

@@ -1,0 +1,102 @@
+"""Each example against a brute-force search over `solve`, and against SCIP's proven optimum."""
+
+import runpy
+import sys
+from functools import cache
+from itertools import product
+from types import SimpleNamespace
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from scipy.optimize import minimize_scalar
+from support.hosts import solved
+from support.reference import ROOT
+
+import eoq_pyomo as eoq
+from eoq_pyomo._solvers import others
+from eoq_pyomo._solvers.run import Settings
+
+
+def example(name):
+    return SimpleNamespace(**runpy.run_path(str(ROOT / "examples" / f"{name}.py")))
+
+
+def best_of(profit, low, high):
+    grid = np.linspace(low, high, 7)
+    top = int(np.argmax([profit(x) for x in grid]))
+    around = grid[max(top - 1, 0)], grid[min(top + 1, 6)]
+    return -minimize_scalar(lambda x: -profit(x), bounds=around, options={"xatol": 1e-5 * high}).fun
+
+
+def joint_pricing(e):
+    return best_of(lambda price: eoq.solve(e.TEA.replace(price=price, demand=e.demand_at(price))).objective, 18, 40)
+
+
+def supplier_credit(e):
+    # The supplier's margin on each unit bought is the same as a lower unit cost at the same financing cost.
+    def joint_profit(M):
+        cost = e.WHOLESALE_PRICE - e.supplier_margin(M)
+        return sum(
+            eoq.solve(
+                i.replace(
+                    credit_period=M,
+                    demand=e.demand_with(i, M),
+                    unit_cost=cost,
+                    interest_charged=i.interest_charged * e.WHOLESALE_PRICE / cost,
+                )
+            ).objective
+            for i in e.RETAILERS.values()
+        )
+
+    return best_of(joint_profit, 0, 0.5)
+
+
+def refrigeration(e):
+    return best_of(lambda spent: eoq.solve(e.FISH.replace(decay_rate=e.decay_with(spent))).objective - spent, 0, 300)
+
+
+def two_suppliers(e):
+    return max(eoq.solve(item).objective for item in e.TERMS.values())
+
+
+def depots(e):
+    demand, haulage = e.geography(2, 4)
+
+    @cache
+    def depot(towns):
+        return eoq.solve(e.FRUIT.replace(demand=sum(demand[t] for t in towns))).objective - e.RENT if towns else 0
+
+    return max(
+        sum(depot(tuple(t for t in range(4) if serves[t] == d)) for d in range(2))
+        - sum(haulage[d][t] * demand[t] for t, d in enumerate(serves))
+        for serves in product(range(2), repeat=4)
+    )
+
+
+SEARCHES = [joint_pricing, supplier_credit, refrigeration, two_suppliers, depots]
+
+
+@pytest.mark.parametrize("search", SEARCHES)
+def test_against_brute_force(search):
+    found = example(search.__name__)
+    assert pyo.value(solved(found.build()).profit) == pytest.approx(search(found), rel=1e-7)
+
+
+@pytest.mark.solver("scip")
+@pytest.mark.solver("bonmin")  # only so that the pip-only tests stay short
+@pytest.mark.parametrize("search", SEARCHES)
+def test_against_scips_proof(search):
+    found = example(search.__name__)
+    model = found.build()
+    pyo.TransformationFactory("gdp.bigm").apply_to(model)
+    outcome = others.run("scip", model, Settings.starting_now(200, {"limits/gap": 1e-5}, False))
+    assert outcome.status == "optimal"
+    assert pyo.value(solved(found.build()).profit) == pytest.approx(outcome.bound, rel=3e-5)
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.stem)
+def test_each_runs_as_a_script(path, capsys, monkeypatch):
+    monkeypatch.setattr(sys, "argv", [str(path)])
+    runpy.run_path(str(path), run_name="__main__")
+    assert any(character.isdigit() for character in capsys.readouterr().out)

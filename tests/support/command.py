@@ -1,0 +1,23 @@
+"""Running the command line in this process."""
+
+import contextlib
+import io
+import sys
+from types import SimpleNamespace
+from unittest.mock import patch
+
+from eoq_pyomo._terminal.app import main
+
+
+def run(*arguments):
+    out, err, status = io.StringIO(), io.StringIO(), 0
+    with (
+        patch.object(sys, "argv", ["eoq-pyomo", *map(str, arguments)]),
+        contextlib.redirect_stdout(out),
+        contextlib.redirect_stderr(err),
+    ):
+        try:
+            main()
+        except SystemExit as stop:
+            status = stop.code or 0
+    return SimpleNamespace(status=status, out=out.getvalue(), err=err.getvalue())
