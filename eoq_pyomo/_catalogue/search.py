@@ -104,7 +104,7 @@ class Search:
                 return self._amounts_by_wait(owner[which], t1, other)
             return self.rates(owner[which], t1, other, cells.placing) * other
 
-        rivals = owner if only_best and region.is_convex[owner].all() else None
+        rivals = owner if only_best and not region.has_brim else None
         t1, T, rate, is_optimal = climb(Surface(amount, by_wait), cells.box, t1, T, self.time_scale[owner], rivals)
         is_plain = cells.placing is plain_policy
         policy = Policy(t1 if region.cycle.allow_shortage or region.cycle.t1_is_onset else T, T)
