@@ -23,6 +23,7 @@ _MOST_SURVEYS = 5
 _OPENING_PRICES = (0.3, 30.0, 3e3, 3e-3, 3e-5)
 _MOST_RIVALS = 12
 _SAMPLE = 500
+_SLACK = 1e-3
 
 
 class Plan(NamedTuple):
@@ -91,7 +92,9 @@ class Planner:
 
     def consider(self, plan: Plan) -> None:
         if plan.keeps(self.market.limits) and (self.plan is None or plan.worth > self.plan.worth):
-            self.plan = plan
+            # A price may have pushed an item onto a far hill, where more of that limit is worth nothing.
+            is_slack = plan.offers.use.sum(axis=1) < (1 - _SLACK) * self.market.limits
+            self.plan = plan._replace(prices=np.where(is_slack, 0.0, plan.prices))
 
     def gap_is_below(self, share: float) -> bool:
         return self.plan is not None and self.bound - self.plan.worth <= share * np.abs(self.plan.offers.worth).sum()

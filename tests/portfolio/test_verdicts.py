@@ -108,6 +108,12 @@ def test_a_limit_can_bound_an_item_that_is_unbounded_alone(item, limits, same_as
     assert plan.net_rate == pytest.approx(eoq.solve(item.replace(**same_as)).net_rate, rel=1e-7)
 
 
+def test_a_limit_that_a_dropped_item_leaves_unused_has_no_price():
+    fickle = CLASSIC.replace(backorder_cost=1, backlog_fraction=0, lost_sale_cost=0.8)
+    plan = eoq.solve_portfolio([fickle], max_space=20)
+    assert (plan.policies["status"][0], plan.shadow_prices) == ("dropped", {"max_space": 0})
+
+
 def test_the_wrong_limit_leaves_an_item_unbounded():
     plan = eoq.solve_portfolio([CLASSIC, CLASSIC.replace(name="Salt", holding_cost=0)], max_orders=5)
     assert plan.status == "unbounded"
