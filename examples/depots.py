@@ -1,7 +1,7 @@
 """Which depots to open, and which towns each serves. The places are random and the figures invented.
 
 A depot's demand is the sum of its towns', so pooling them shortens its cycle and less spoils.
-Run it as `python depots.py DEPOTS TOWNS`; past a few hundred combinations it needs SCIP.
+Run it as `python depots.py DEPOTS TOWNS`; past about a thousand assignments it needs SCIP.
 """
 
 import math
@@ -12,7 +12,7 @@ import pyomo.environ as pyo
 
 import eoq_pyomo as eoq
 
-RENT, HAULAGE = 1500.0, 2.0
+RENT, HAULAGE = 1500.0, 4.0
 FRUIT = eoq.TwoPrice(
     order_cost=400,
     unit_cost=6,

@@ -21,9 +21,8 @@ def outgrown(block: Any) -> str | None:
         if most < 0 and not PARAMETERS[name].signed:
             return f"The bounds of {block.name} no longer hold: {name} is now {most:g}, and may not be negative."
         low, high = block._allowed.get(name, (least, most))
-        if (least if PARAMETERS[name].signed else max(least, 0.0)) < low - 1e-9 * abs(high) or most > high + 1e-9 * abs(
-            high
-        ):
+        least = least if PARAMETERS[name].signed else max(least, 0.0)
+        if least < low - 1e-9 * abs(high) or most > high + 1e-9 * abs(high):
             return (
                 f"The bounds of {block.name} no longer hold: it was built for {name} from {low:g} to {high:g}, "
                 f"which now reaches {most if most > high else least:g}. Build the block again."

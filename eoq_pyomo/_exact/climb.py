@@ -53,6 +53,8 @@ class Summit:
     outcome: Outcome
     policy: Policy | None = None
     net_rate: float = -inf
+    ceiling: float = inf
+    """The most that the hill could hold, should the solver have failed on it."""
 
 
 def climb_all(item: Item, peaks: Sequence[Peak], route: Route, settings: Settings) -> list[Summit]:
@@ -61,7 +63,7 @@ def climb_all(item: Item, peaks: Sequence[Peak], route: Route, settings: Setting
     for peak in sorted(peaks, key=lambda peak: -peak.net_rate):
         best = max((s.net_rate for s in summits if s.piece.case == peak.piece.case), default=-inf)
         if peak.ceiling >= best or all(summit.piece != peak.piece for summit in summits):
-            summit = climber.climb(peak)
+            summit = replace(climber.climb(peak), ceiling=peak.ceiling)
             if summit.policy is not None or peak.ceiling >= best:
                 summits.append(summit)
     return summits

@@ -27,7 +27,7 @@ class Outlook:
             peak
             for terrain in terrains.values()
             for peak in terrain.peaks[: 1 if is_convex(cycle) else None]
-            if not any(escapes_beyond(escape, peak.ceiling) for escape in terrain.escapes)
+            if not any(escapes_beyond(escape, peak.ceiling) or _is_level(peak, escape) for escape in terrain.escapes)
         ]
         peaks.sort(key=lambda peak: -peak.net_rate)
         return cls(possible, peaks, {piece: terrain.escapes for piece, terrain in terrains.items()})
@@ -43,6 +43,11 @@ class Outlook:
                 starts.setdefault(peak.piece, peak.policy)
         others = [piece for piece in self.pieces if every_piece and piece not in starts and reaches(box, piece)]
         return starts | dict.fromkeys(others, fallback)
+
+
+def _is_level(peak: Peak, escape: Escape) -> bool:
+    """Whether the peak is only rounding error on a plain that runs to the edge."""
+    return abs(peak.net_rate - escape.net_rate) <= 1e-12 * abs(escape.net_rate)
 
 
 def reaches(box: Box, piece: Piece) -> bool:

@@ -12,7 +12,9 @@ import numpy as np
 from .._describe import describe, without_policy
 from .._items.item import Item
 from .._items.loading import ItemSource, load
+from .._maths.cycle import Cycle
 from .._maths.domain import is_convex
+from .._maths.pieces import case_at
 from .._maths.survey import Escape
 from .._result import Result
 from .._solvers.ipopt import find_route, is_ipopt
@@ -90,18 +92,25 @@ def _confirmed(item: Item, confirmation: Confirmation, outlook: Outlook) -> Resu
 def verdict_on(item: Item, case: str | None, summits: Sequence[Summit], escapes: Sequence[Escape]) -> Result:
     """What these solver runs and open edges come to."""
     cycle = item._cycle
+    escape = max(escapes, key=lambda escape: escape.net_rate, default=None)
     for status in ("time_limit", "failed"):
         for summit in summits:
-            if summit.outcome.status == status:
+            if summit.outcome.status == status and not (escape and escapes_beyond(escape, summit.ceiling)):
                 return without_policy(item, status, _why_stopped(summit))
-    best = max(summits, key=lambda summit: summit.net_rate, default=None)
-    escape = max(escapes, key=lambda escape: escape.net_rate, default=None)
+    best = _highest(cycle, summits)
     if escape is not None and escapes_beyond(escape, best.net_rate if best else -inf):
         return without_policy(item, "unbounded", why_unbounded(cycle, escape))
     if best is None or best.policy is None:
         return without_policy(item, "infeasible", why_infeasible(cycle, case))
     optimality = "global" if is_convex(cycle) else "local"
     return describe(item, best.policy, "optimal", case=best.piece.case, optimality=optimality)
+
+
+def _highest(cycle: Cycle, summits: Sequence[Summit]) -> Summit | None:
+    """The best summit. Of those that tie on a boundary, the one with the label that `evaluate` gives it."""
+    top = max((summit.net_rate for summit in summits), default=-inf)
+    tied = [summit for summit in summits if summit.policy and summit.net_rate >= top - 1e-12 * abs(top)]
+    return max(tied, key=lambda s: bool(s.policy and s.piece.case == case_at(cycle, s.policy)), default=None)
 
 
 def _why_stopped(summit: Summit) -> str:

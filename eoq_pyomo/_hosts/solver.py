@@ -35,7 +35,7 @@ class HostSolver(Plugin):
     """Chooses the cases of a model's EOQBlocks, with its own disjunctions and integer variables.
 
     Up to `max_combinations` are all tried. Past that the blocks' cases are searched, and if the host's own
-    choices are still too many, the model goes to SCIP. `results.solver.exhaustive` says whether none was
+    choices alone are over four times as many, the model goes to SCIP. `results.solver.exhaustive` says whether none was
     passed over.
     """
 
@@ -62,7 +62,8 @@ class HostSolver(Plugin):
         try:
             if problem.has_logic:  # it may tie the blocks' cases together, which the search cannot follow
                 raise TooMany
-            return _searched(host, problem.states(host.own_choices, host.scale, max(most, 16)))
+            # Ipopt gets through a thousand small NLPs sooner than SCIP proves one model of several blocks.
+            return _searched(host, problem.states(host.own_choices, host.scale, max(4 * most, 16)))
         except TooMany:
             return solve_with_scip(host)
 

@@ -29,6 +29,8 @@ def read_solver(solver: object) -> str:
     """This package's solvers ignore letter case, and Pyomo's do not. Raises `InvalidItem`."""
     if not isinstance(solver, str):
         raise InvalidItem(f"solver must be a name such as ipopt or scip, not {quoted(solver)}")
+    if solver.strip() == "eoq":
+        raise InvalidItem('SolverFactory("eoq") is for host models; for one item, give the solver ipopt')
     word = "-".join(solver.lower().replace("_", " ").split())
     return word if word in ("ipopt", *ROUTES, "scip", "bonmin") else solver.strip()
 

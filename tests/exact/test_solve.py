@@ -109,6 +109,25 @@ def test_an_impossible_case_is_infeasible_and_an_unknown_one_an_error():
         eoq.solve("two-price-1", case="1.1")
 
 
+def test_an_optimum_on_a_boundary_always_gets_the_same_label():
+    item = eoq.load(ITEMS["general, optimum on the kink at the fresh period"]).replace(credit_period=0.04)
+    results = [eoq.solve(item.replace(order_cost=cost)) for cost in range(30, 42)]
+    assert {(result.t1, result.case) for result in results} == {(0.04, "1")}
+
+
+@pytest.mark.parametrize("seed", [28, 35])
+def test_steep_weibull_decay_with_two_stores(seed):
+    item = random_item("general", seed)
+    assert (item.decay_shape, item.owned_capacity is None) == (0.4, False)
+    assert eoq.solve(item).net_rate == pytest.approx(best_on_grid(item), rel=1e-7)
+
+
+FLAT = ITEMS["owned_capacity, nothing rented"] | {
+    "order_cost": 0,
+    "backorder_cost": 0,
+    "impatience": 0,
+    "aged_price": 2,
+}
 CLASSIC = ITEMS["classic EOQ"]
 
 
@@ -116,6 +135,7 @@ CLASSIC = ITEMS["classic EOQ"]
     ("item", "status", "advice"),
     [
         (CLASSIC | {"order_cost": 0}, "unbounded", "order_cost"),
+        (FLAT | {"fresh_period": 0, "backlog_fraction": 0.95}, "unbounded", "Set "),
         (CLASSIC | {"holding_cost": 0}, "unbounded", "holding_cost"),
         (CLASSIC | {"backorder_cost": 0}, "unbounded", "backorder_cost"),
         (ITEMS["losing every sale is cheaper than stocking"], "unbounded", "cost of 225 "),

@@ -10,7 +10,7 @@ from eoq_pyomo._terminal.app import main
 
 
 def run(*arguments):
-    out, err, status = io.StringIO(), io.StringIO(), 0
+    out, err, status = io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True), io.StringIO(), 0
     with (
         patch.object(sys, "argv", ["eoq-pyomo", *map(str, arguments)]),
         contextlib.redirect_stdout(out),
@@ -20,4 +20,4 @@ def run(*arguments):
             main()
         except SystemExit as stop:
             status = stop.code or 0
-    return SimpleNamespace(status=status, out=out.getvalue(), err=err.getvalue())
+    return SimpleNamespace(status=status, out=out.buffer.getvalue().decode(), err=err.getvalue())

@@ -1,0 +1,74 @@
+"""The manual's code runs, its links lead somewhere, and its tables are current."""
+
+import re
+import shlex
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import pytest
+from support.command import run
+from support.reference import ROOT
+
+from eoq_pyomo._items.parameters import PARAMETERS, Kind
+
+PAGES = [ROOT / "README.md", ROOT / "solvers.md", *sorted((ROOT / "docs").rglob("*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+
+
+def blocks(page):
+    return re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
+
+
+def run_line(line):
+    words = shlex.split(line, comments=True)
+    if words[:1] == ["eoq-pyomo"]:
+        arguments, target = (words[1:-2], words[-1]) if ">" in words else (words[1:], None)
+        done = run(*arguments)
+        assert done.status == 0, f"{line}\n{done.err}"
+        if target:
+            Path(target).write_text(done.out, encoding="utf-8")
+
+
+@each_page
+def test_every_code_block_runs(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    (tmp_path / "docs" / "images").mkdir(parents=True)
+    plt.switch_backend("agg")
+    namespace = {}
+    for language, code in blocks(page):
+        assert language in ("python", "sh", "toml", "text", "csv"), "a block of no known language would go unrun"
+        if language == "python":
+            exec(compile(code, str(page), "exec"), namespace)
+        elif language == "sh":
+            for line in code.replace("\\\n", " ").splitlines():
+                run_line(line)
+        elif language == "toml" and code.startswith("model"):
+            Path("example.toml").write_text(code)
+            run_line("eoq-pyomo solve example.toml")
+    plt.close("all")
+
+
+@each_page
+def test_every_link_leads_to_a_file(page):
+    targets = re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def lines(text):
+    return [line.rstrip() for line in text.splitlines() if line.strip()]
+
+
+def test_the_table_of_published_results_is_current():
+    assert lines(blocks(ROOT / "docs" / "published-results.md")[0][1]) == lines(run("compare", "--all").out)
+
+
+def test_the_readme_shows_what_the_demo_prints():
+    (shown,) = (code for _, code in blocks(ROOT / "README.md") if "Reproduces" in code)
+    assert set(lines(shown)) <= set(lines(run("compare", "two-price-1").out))
+
+
+def test_every_parameter_and_every_page_is_listed():
+    items, readme = ((ROOT / name).read_text(encoding="utf-8") for name in ("docs/items.md", "README.md"))
+    assert [name for name, p in PARAMETERS.items() if p.kind is not Kind.LAW and f"`{name}`" not in items] == []
+    assert [page.name for page in (ROOT / "docs").glob("*.md") if f"docs/{page.name}" not in readme] == []
