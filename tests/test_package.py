@@ -57,7 +57,7 @@ def test_an_install_runs_the_main_job_elsewhere(source_of, checkout, tmp_path):
     assert call(sys.executable, "-c", where, **elsewhere).startswith(str(site))
     assert "loses 6.04 per year" in call(site / "bin" / "eoq-pyomo", "compare", "two-price-1", **elsewhere)
     data = {path.relative_to(PACKAGE) for path in PACKAGE.rglob("*.*") if path.suffix not in (".py", ".pyc")}
-    assert data and all((site / "eoq_pyomo" / path).is_file() for path in data)
+    assert {(site / "eoq_pyomo" / path).is_file() for path in data} == {True}
 
 
 def test_every_export_exists_and_is_documented():

@@ -21,7 +21,13 @@ from .pieces import Piece, limited_ranges, narrowed
 from .quadrature import SURVEY, Floats
 
 LADDER = np.concatenate(
-    [np.logspace(-9, -3, 4), np.logspace(-2.2, 1.6, 39), np.logspace(1.9, 7, 18), np.logspace(8, 12, 3)]
+    [
+        np.logspace(-9, -6, 2),
+        np.logspace(-5, -2.4, 7),
+        np.logspace(-2.2, 1.6, 39),
+        np.logspace(1.9, 7, 18),
+        np.logspace(8, 12, 3),
+    ]
 )
 """Multiples of the item's own time scale, densest where optima usually lie."""
 
@@ -62,7 +68,7 @@ class Terrain(NamedTuple):
 
 def time_scale(cycle: Cycle) -> float:
     """The classic EOQ cycle, or failing that some other time that the item names."""
-    demand = _typical(cycle.aged_demand_at) or 1.0
+    demand = max(_typical(cycle.fresh_demand_at), _typical(cycle.aged_demand_at)) or 1.0
     carrying = _typical(cycle.holding_rate_at) + cycle.unit_cost * cycle.interest_charged
     if cycle.owned_decay.is_steady:
         carrying += cycle.unit_cost * cycle.decay_rate
@@ -106,11 +112,15 @@ class _Grid:
         self._cycle, self._scale = cycle, time_scale(cycle)
         self._ranges = limited_ranges(cycle)
         earliest = min(narrowed(self._ranges, piece.order)["t1"][0] for piece in pieces)
+        self._handovers: dict[float, float] = {}
         stockouts = self._stockouts(earliest)[:, None]
         if cycle.t1_is_onset:
             self.policy = Policy(self._onsets(stockouts), stockouts)
         else:
             self.policy = policy_at(cycle, stockouts, self._cycle_lengths(stockouts), SURVEY)
+        # Where demand is slight, tr does not come back exactly from t1, and the row would miss its boundary.
+        for t1, tr in self._handovers.items():
+            self.policy = self.policy._replace(tr=np.where(stockouts == t1, tr, self.policy.tr))
         self._times = cycle.times(self.policy.t1, self.policy.T, self.policy.tr)
         columns = self.policy.t1 if cycle.t1_is_onset else self.policy.T
         self._is_first_copy = np.diff(columns, axis=1, prepend=-inf) != 0
@@ -124,11 +134,13 @@ class _Grid:
     def _stockouts(self, low: float) -> Floats:
         cycle, high, td = self._cycle, self._ranges["t1"][1], self._ranges["td"][0]
         steps = self._scale * LADDER
-        axis = np.concatenate([self._marks(low, high), low + steps, td + steps[4:43] if td > low else []])
+        axis = np.concatenate([self._marks(low, high), low + steps, td + steps[9:48] if td > low else []])
         if cycle.owned_capacity is not None:
             handovers = np.array([max(self._ranges[name][0], 0.0) for name in ("0", "td", "M", "M-N")])
             latest = np.maximum(handovers, min(high, axis.max()))
-            axis = np.concatenate([axis, stockout_after(cycle, handovers, latest, SURVEY)])
+            stockouts = stockout_after(cycle, handovers, latest, SURVEY)
+            self._handovers = {t1: tr for t1, tr, end in zip(stockouts, handovers, latest, strict=True) if t1 < end}
+            axis = np.concatenate([axis, stockouts])
         axis = np.unique(axis[(axis >= low) & (axis <= high)])
         return axis if cycle.fresh_period is None else self._before_decay_is_hopeless(axis, td)
 

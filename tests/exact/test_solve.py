@@ -122,6 +122,20 @@ def test_steep_weibull_decay_with_two_stores(seed):
     assert eoq.solve(item).net_rate == pytest.approx(best_on_grid(item), rel=1e-7)
 
 
+@pytest.mark.parametrize(
+    ("model", "seed", "changes"),
+    [
+        ("general", 147, {"demand": 1e-7, "holding_cost": 0.0058, "rented_decay_rate": 0}),
+        ("two-level-credit", 149, {"price": 0.033, "interest_earned": 0, "aged_demand": 1e-6}),
+    ],
+)
+def test_an_optimum_far_from_the_classic_cycle(model, seed, changes):
+    base = random_item(model, seed)
+    item = base.replace(**changes)
+    grid = max(best_on_grid(item, reach, scale_of=base) for reach in (6, 60))
+    assert eoq.solve(item).net_rate >= grid - 1e-9 * abs(grid)
+
+
 FLAT = ITEMS["owned_capacity, nothing rented"] | {
     "order_cost": 0,
     "backorder_cost": 0,
