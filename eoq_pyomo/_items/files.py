@@ -40,6 +40,7 @@ class _Printed(float):
 def read_file(path: Path) -> dict[str, Any]:
     """The contents of a TOML or JSON file. Raises `InvalidItem`."""
     text = _decode(_read_bytes(path)).replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff")
+    text = _as_if_typed(text)
     _refuse_deep_nesting(text)
     is_json = text.lstrip().startswith("{") or path.suffix.lower() == ".json"
     values = _parse_json(text) if is_json and text.strip() else _parse_toml(text)
@@ -75,6 +76,14 @@ def _decode(data: bytes) -> str:
         if "\0" not in text:
             return text
     raise InvalidItem("this is not a text file; save the item as TOML or JSON, in UTF-8")
+
+
+def _as_if_typed(text: str) -> str:
+    """Without what pasting from a page adds: a Markdown fence, and no-break spaces outside strings."""
+    text = re.sub(r"\A(\s*)```\w*[ \t]*$", r"\1", text, count=1, flags=re.MULTILINE)
+    text = text.rstrip().removesuffix("\n```") + "\n"
+    either = re.compile(f"{_STRINGS_AND_COMMENTS.pattern}|\u00a0")
+    return either.sub(lambda found: " " if found[0] == "\u00a0" else found[0], text)
 
 
 def _refuse_deep_nesting(text: str) -> None:

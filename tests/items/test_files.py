@@ -27,6 +27,11 @@ def test_encodings_and_line_ends_change_nothing(tmp_path, encoding, line_end):
         assert loaded(tmp_path, text.replace("\n", line_end).encode(encoding), name) == expected
 
 
+def test_text_pasted_from_a_page(tmp_path):
+    pasted = "```toml\n" + TEXT.replace(" = ", "\u00a0=\u00a0") + "```\n"
+    assert loaded(tmp_path, pasted) == loaded(tmp_path, TEXT)
+
+
 def test_the_format_is_told_from_the_content(tmp_path):
     assert loaded(tmp_path, json.dumps(ITEM.to_dict()), "item.txt") == ITEM
 
