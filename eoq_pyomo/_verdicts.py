@@ -6,7 +6,7 @@ from ._errors import InvalidItem, quoted
 from ._maths.cycle import Cycle
 from ._maths.domain import limits
 from ._maths.pieces import case_names, limited_ranges, pieces
-from ._maths.survey import Escape, survey
+from ._maths.survey import Escape, survey, time_scale
 
 HAIR = 1e-6
 """A finite cycle must beat the level that an endless one tends to by this share of it."""
@@ -63,7 +63,8 @@ def _why_shortage_pays(cycle: Cycle, escape: Escape) -> str:
             "Backorders are free, so an ever longer shortage keeps improving the objective. "
             "Set backorder_cost above 0, or max_cycle, or allow_shortage = false."
         )
-    level = 0.0 if cycle.backorder_cost == cycle.lost_sale_cost == 0 else -escape.net_rate
+    is_rounding = abs(escape.net_rate) < HAIR * cycle.order_cost / time_scale(cycle)
+    level = 0.0 if is_rounding else -escape.net_rate
     ignored = ' or accounting = "cash", which counts the lost margin,' if cycle.sense == "cost" else ""
     return (
         f"Losing every sale, at a cost of {level:,.6g} per unit of time, is as good as any finite cycle. "

@@ -22,6 +22,7 @@ from pyomo.core import Any as AnySet
 from pyomo.core import Expression, value
 from pyomo.core.base.block import BlockData, declare_custom_block
 from pyomo.core.expr.numvalue import NumericValue
+from pyomo.gdp.disjunct import DisjunctData
 
 from .._describe import describe, without_policy
 from .._errors import InvalidItem, quoted
@@ -49,6 +50,7 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
     """
 
     _layout: Layout | None = None
+    _is_widened = False
     _starts: dict[Piece, Start]
     """The item's own best policy in each piece, best first."""
     _solved: tuple[tuple[float, ...], str] = ((), "")
@@ -62,6 +64,8 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
         """
         if self._layout is not None:
             raise ValueError(f"{self.name} is already built; use a new EOQBlock for another item")
+        if not self.parent_component().is_constructed():
+            raise ValueError("in an AbstractModel, call build from a rule: EOQBlock(rule=lambda b: b.build(item))")
         item, hosted = split(load(item), parameters)
         case, switch = read_case(item._cycle, case), _switch(active)
         try:
@@ -166,6 +170,13 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
                 self.domain[f"{name} <= 1"] = expression <= 1
 
     def _is_on(self) -> bool:
+        """False if `active` is 0, or if the block stands in one of the host's disjuncts that was not chosen."""
+        parent = self.parent_block()
+        while parent is not None:
+            share = parent.binary_indicator_var.value if isinstance(parent, DisjunctData) else None
+            if share is not None and share < 0.5:
+                return False
+            parent = parent.parent_block()
         level = None if self.component("switch") is None else value(self.switch, exception=False)
         return level is None or level > 0.5
 

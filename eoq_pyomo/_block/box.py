@@ -2,30 +2,52 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from math import inf
 
 import numpy as np
 
 from .._maths.cycle import Cycle, Policy
 from .._maths.numeric import policy_at, sufficient_rule
-from .._maths.pieces import Range, assumed_order, closure, narrowed
+from .._maths.pieces import Piece, Range, assumed_order, closure, narrowed
 from .._maths.quadrature import Rule
 
 _MORE_DECAY = 5.0
 """Stock may be kept until Λ is this much above its value at any policy that the box is built around."""
+_MORE_AGE = 3.0
 
 
 @dataclass(frozen=True)
 class Box:
     ranges: Mapping[str, Range]
     """The range of each moment."""
+    limits: Mapping[str, Range]
+    """The same, from the item's parameters alone."""
     assumed: Mapping[tuple[str, bool], float]
     """The bounds that no parameter set, by moment and by whether they are upper ones."""
+    is_held_by_decay: bool
+    """Whether it is decay that bounds t1, so that only a little more room is of any use."""
     typical_time: float
     rule: Rule
     rate_range: Range | None = None
     """Where given, the net rate is a variable, and this bounds its excess over the steady margin."""
+
+    def widened(self, factor: float, pieces: Iterable[Piece]) -> Box:
+        """The box with its assumed bounds moved out by a factor, as far as the limits and these pieces allow."""
+        ranges, assumed = dict(self.limits), {}
+        for (moment, is_upper), bound in self.assumed.items():
+            low, high = ranges[moment]
+            growth = min(factor, _MORE_AGE) if moment == "t1" and self.is_held_by_decay else factor
+            moved = bound * growth if is_upper else bound / growth
+            ranges[moment] = (low, min(high, moved)) if is_upper else (max(low, moved), high)
+        each = [narrowed(ranges, piece.order) for piece in pieces]
+        ranges = {name: (min(r[name][0] for r in each), max(r[name][1] for r in each)) for name in ranges}
+        for moment, is_upper in self.assumed:
+            if (bound := ranges[moment][is_upper]) != self.limits[moment][is_upper]:
+                assumed[moment, is_upper] = bound
+        extreme = factor * max(map(abs, self.rate_range or (inf,)))
+        return replace(self, ranges=ranges, assumed=assumed, rate_range=(-extreme, extreme))
 
 
 def box_around(
@@ -50,7 +72,7 @@ def box_around(
             boxed[moment] = (low, bound) if is_upper else (bound, high)
     boxed = narrowed(boxed, closure(assumed_order(cycle)))
     rule = max((_rule(each, boxed, policies) for each in cycles), key=lambda rule: (rule.size, rule.grading))
-    return Box(boxed, assumed, min(policy.T for policy in policies), rule)
+    return Box(boxed, ranges, assumed, latest < longest, min(policy.T for policy in policies), rule)
 
 
 def _latest_stockout(cycle: Cycle, known: float, longest: float) -> float:
@@ -62,7 +84,7 @@ def _latest_stockout(cycle: Cycle, known: float, longest: float) -> float:
     with np.errstate(all="ignore"):
         lost = decay(np.maximum(times - cycle.fresh_period, 0.0)) + np.zeros_like(times)
     too_late = times[~(lost <= lost[0] + _MORE_DECAY)]
-    return float(min(longest, *too_late[:1], np.inf))
+    return float(min(longest, *too_late[:1], inf))
 
 
 _STEPS = np.logspace(-8, 0, 81)

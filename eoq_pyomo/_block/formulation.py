@@ -24,7 +24,7 @@ from .._maths.pieces import Pair, Piece, Range, assumed_order, narrowed
 from .box import Box
 from .collect import Collector
 from .functions import PyomoFunctions
-from .layout import Layout
+from .layout import Layout, span_range
 
 
 def formulate(
@@ -159,11 +159,7 @@ class _Builder:
             text += "'"
         self.durations[text] = sides
         duration = self._block.duration[text]
-        each = zip(sides, self._piece_ranges, strict=True)
-        duration.bounds = (
-            0,
-            max(0, *(ranges[pair[1]][1] - ranges[pair[0]][0] for pair, ranges in each if pair)),
-        )
+        duration.bounds = span_range(sides, self._piece_ranges)
         return duration
 
     def _definitions(self, position: int, *, varying: bool) -> dict[str, Any]:

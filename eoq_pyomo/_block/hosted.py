@@ -48,6 +48,8 @@ def split(item: Item, parameters: Mapping[str, Any]) -> tuple[Item, dict[str, An
         raise InvalidItem(problems)
     typical = {name: _stand_in(item, name, given) if name in known else 0 for name, given in hosted.items()}
     item = item.replace(**plain, **typical) if parameters else item
+    if "customer_credit_period" in hosted and item.accounting == "published" and not item._cycle.t1_is_onset:
+        raise InvalidItem('customer_credit_period needs accounting = "cash"')
     if item._cycle.sense == "cost":
         earning = [name for name in _EARNING if name in hosted and variables_in(hosted[name])]
         if earning:

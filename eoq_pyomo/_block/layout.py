@@ -10,7 +10,7 @@ import numpy as np
 from .._maths.cycle import Cycle, Policy
 from .._maths.numeric import policy_at
 from .._maths.ordered import Sides
-from .._maths.pieces import Piece
+from .._maths.pieces import Piece, Range, narrowed
 from .._maths.survey import time_scale
 from .box import Box
 
@@ -39,6 +39,16 @@ class Layout:
             values.append((block.duration[text], 0.0 if pair is None else times[pair[1]] - times[pair[0]]))
         return values
 
+    def bounds_in(self, block: Any, box: Box) -> list[tuple[Any, Range]]:
+        """The bounds that a box gives the block's times and its rate."""
+        cycle, ranges = block._item._cycle, box.ranges
+        bounds = [(block.t1, ranges["td" if cycle.t1_is_onset else "t1"]), (block.T, ranges["T"])]
+        if cycle.owned_capacity is not None:
+            bounds.append((block.rented_until, ranges["tr"]))
+        by_piece = [narrowed(ranges, piece.order) for piece in self.pieces.values()]
+        bounds += [(block.duration[text], span_range(sides, by_piece)) for text, sides in self.durations.items()]
+        return bounds if box.rate_range is None else [*bounds, (block.cycle_rate, box.rate_range)]
+
     def sizes_at(self, block: Any, policy: Policy, cycle: Cycle) -> dict[int, float]:
         """The typical size of each variable near a policy, by its `id`."""
         T = policy.T
@@ -52,6 +62,12 @@ class Layout:
             least = T if any(end == "T" for _, end in pairs) else kept
             sizes[id(block.duration[text])] = max(least, *(times[end] - times[start] for start, end in pairs))
         return sizes
+
+
+def span_range(sides: Sides, by_piece: list[dict[str, Range]]) -> Range:
+    """The range of a duration, given the moments' ranges in each piece."""
+    each = zip(sides, by_piece, strict=True)
+    return 0, max(0, *(ranges[pair[1]][1] - ranges[pair[0]][0] for pair, ranges in each if pair))
 
 
 def policy_of(block: Any, cycle: Cycle) -> Policy:

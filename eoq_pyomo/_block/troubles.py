@@ -6,7 +6,10 @@ from typing import Any
 
 from pyomo.core import value
 
+from .._errors import InvalidItem
+from .._items.checks import faults, sentences
 from .._items.parameters import PARAMETERS
+from .._items.values import BadValue, read
 from .._result import Result
 from .hosted import range_now
 
@@ -14,12 +17,29 @@ _ON_BOUND = 1e-5
 _SOLVER_TOLERANCE = 1e-5
 
 
+def check_parameters(block: Any) -> None:
+    """Hold the host's Params and fixed variables to what an item may have. Raises `InvalidItem`."""
+    hosted, problems = block._hosted(), []
+    known = {name: value(e) for name, e in hosted.items() if e.is_fixed()}
+    switch = block.component("switch")
+    for name, number in known.items():
+        if not (number == 0 and switch is not None):  # a block that can be switched off may have no demand
+            try:
+                read(PARAMETERS[name], number)
+            except BadValue as error:
+                problems.append(f"{name} {error}")
+    if switch is not None and switch.is_fixed() and value(switch) not in (0, 1):
+        problems.append(f"active must be 0 or 1, not {value(switch):g}")
+    if known and len(known) == len(hosted) and not problems and block._is_on():
+        problems = sentences(faults(block._current_cycle(), block._item._given))
+    if problems:
+        raise InvalidItem(problems, block.name)
+
+
 def outgrown(block: Any) -> str | None:
     """Why the block must be built again, if a Param or a bound has moved past what it allows."""
     for name, expression in block._hosted().items():
         least, most = range_now(expression, as_fixed=True)
-        if most < 0 and not PARAMETERS[name].signed:
-            return f"The bounds of {block.name} no longer hold: {name} is now {most:g}, and may not be negative."
         low, high = block._allowed.get(name, (least, most))
         least = least if PARAMETERS[name].signed else max(least, 0.0)
         if least < low - 1e-9 * abs(high) or most > high + 1e-9 * abs(high):
@@ -43,7 +63,7 @@ def assumed_bound_reached(block: Any) -> tuple[str, bool] | None:
 def on_assumed_bound(block: Any) -> str | None:
     if (reached := assumed_bound_reached(block)) is None:
         rate = block.cycle_rate
-        if all(abs(rate.value - bound) > _ON_BOUND * abs(bound) for bound in rate.bounds):
+        if all(abs(rate.value - bound) > _ON_BOUND * abs(bound) for bound in rate.bounds if bound is not None):
             return None
         return f"The bounds of {block.name} no longer hold its net rate. Build the block again."
     moment, is_upper = reached
@@ -55,11 +75,11 @@ def on_assumed_bound(block: Any) -> str | None:
     )
 
 
-def off_the_ledger(block: Any, exact: Result) -> str | None:
+def off_the_ledger(block: Any, exact: Result, tolerance: float = _SOLVER_TOLERANCE) -> str | None:
     error = abs(value(block.net_rate) - exact.net_rate) / (max(exact.breakdown.values()) or 1.0)
-    if error <= _SOLVER_TOLERANCE:
+    if error <= tolerance:
         return None
     return (
         f"{block.name}.net_rate is off the exact ledger by {error:.1e} of its largest line. Either the model is "
-        "not solved, or the block's bounds no longer hold and it must be built again."
+        f"not solved, or the block's bounds no longer hold: build it again, with max_cycle={2 * block.T.value:.3g}."
     )

@@ -7,13 +7,15 @@ from math import inf
 from typing import Any
 
 import numpy as np
-from pyomo.core import Var, value
+from pyomo.core import Block, Var, value
+from pyomo.gdp import Disjunct
 
 from .._block.block import EOQBlockData
-from .._solvers.nl import Floats
+from .._solvers.nl import Bounds, Floats
 from .._solvers.nlp import Answer
 from .._solvers.problem import Choice, Problem
 from .._solvers.run import Settings
+from .widening import usual_bounds
 
 _PRECISE = {
     "tol": 1e-9,
@@ -44,14 +46,15 @@ class Plan:
         return self.cost < inf and not self.cost >= other.cost - 1e-11 * abs(self.cost)
 
 
-def built_blocks(problem: Problem) -> list[Any]:
-    return [block for block in problem.blocks if isinstance(block, EOQBlockData) and block._layout is not None]
+def built_blocks(model: Any) -> list[Any]:
+    blocks = model.block_data_objects(active=True, descend_into=(Block, Disjunct))
+    return [block for block in blocks if isinstance(block, EOQBlockData) and block._layout is not None]
 
 
 class Host:
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self.problem, self.nlp, self.settings = problem, problem.nlp, settings
-        self.blocks = built_blocks(problem)
+        self.blocks = built_blocks(problem.model)
         self._number_of = {id(block): number for number, block in enumerate(self.blocks)}
         self.cases = {self._block_of(choice): choice for choice in problem.choices if self._block_of(choice) >= 0}
         """The choice of case, by the block's number."""
@@ -60,27 +63,45 @@ class Host:
         self.column_block = np.array([self._number_of.get(id(v.parent_block()), -1) for v in variables], dtype=int)
         rows = map(self.nlp.constraint_in, range(len(problem.row_owner)))
         self.row_block = np.array([self._block_of_row(row) for row in rows], dtype=int)
+        self.usual = self._usual_columns()
+        """The columns' bounds without the widening."""
         self._first_point = self._host_values()
         self.scale = self._column_scales()
         self.objective_scale = self._objective_scale()
 
     def solve(self, state: Floats, start: Floats | None = None) -> Plan:
-        """The NLP that is left once every choice is made."""
-        problem = self.problem
+        """The NLP that is left once every choice is made. The blocks' own bounds give way if they must."""
         start = self.start_for(state) if start is None else start
-        for defaults in (_PRECISE, _PATIENT):
+        wide = self.problem.columns(state)
+        usual = Bounds(np.maximum(wide.lower, self.usual.lower), np.minimum(wide.upper, self.usual.upper))
+        answer = self._run(state, start, usual, (_PRECISE, _PATIENT))
+        is_solved = answer.outcome.status == "optimal"
+        if not self.blocks or not (is_solved or answer.outcome.status == "infeasible"):
+            return Plan(state, answer)
+        # Nothing holds the variables of a block that is off, and in wide bounds they would drift.
+        self.problem.load(state)
+        is_on = np.array([*(block._is_on() for block in self.blocks), True])[self.column_block]
+        wide = Bounds(*(np.where(is_on, w, u) for u, w in zip(usual, wide, strict=True)))
+        on_bound = [(u != w) & (np.abs(answer.point - u) <= 1e-5 * np.abs(u)) for u, w in zip(usual, wide, strict=True)]
+        if not is_solved or np.any(on_bound):
+            second = self._run(state, answer.point if is_solved else start, wide, (_PRECISE | {"max_iter": 100},))
+            answer = second if second.outcome.status in ("optimal", "time_limit") else answer
+        return Plan(state, answer)
+
+    def _run(self, state: Floats, start: Floats, columns: Bounds, attempts: tuple[dict[str, Any], ...]) -> Answer:
+        for defaults in attempts:
             answer = self.nlp.solve(
                 self.settings.over(defaults),
                 start,
-                enforced=problem.enforced(state),
+                enforced=self.problem.enforced(state),
                 needs_multiplier=self.row_block < 0,
-                columns=problem.columns(state),
+                columns=columns,
                 column_scale=self.scale,
                 objective_scale=self.objective_scale,
             )
             if answer.outcome.status != "failed":
                 break
-        return Plan(state, answer)
+        return answer
 
     def solve_priced(
         self, state: Floats, start: Floats, columns: Any, prices: Floats, scale: float, blocks: list[int]
@@ -144,6 +165,14 @@ class Host:
         if name == "region":
             parent = parent.parent_block()
         return self._number_of.get(id(parent), -1) if name in ("domain", "region") else -1
+
+    def _usual_columns(self) -> Bounds:
+        columns = self.nlp.program.columns.copy()
+        for block in self.blocks:
+            for variable, bounds in usual_bounds(block):
+                if (column := self.nlp.column_of.get(id(variable))) is not None:
+                    columns.lower[column], columns.upper[column] = bounds
+        return columns
 
     def _host_values(self) -> Floats:
         """The user's initial values, and the middle of the range where there is none."""

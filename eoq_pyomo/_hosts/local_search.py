@@ -139,7 +139,7 @@ class _Search:
         return [(block, best[block][1]) for block in sorted(best, key=lambda block: -best[block][0])]
 
     def _holding_all_but(self, blocks: list[int], point: Floats) -> Any:
-        columns = self._nlp.program.columns.copy()
+        columns = self._host.usual.copy()
         held = ~np.isin(self._host.column_block, blocks)
         columns.lower[held] = columns.upper[held] = point[held]
         return columns

@@ -12,13 +12,15 @@ import numpy as np
 from pyomo.opt import SolverStatus
 from pyomo.opt import TerminationCondition as Termination
 
-from .._block.troubles import off_the_ledger, on_assumed_bound, outgrown
+from .._block.troubles import check_parameters, off_the_ledger, on_assumed_bound, outgrown
+from .._solvers.ipopt import Route
 from .._solvers.nl import Floats
 from .._solvers.plugin import Finding, Plugin
 from .._solvers.problem import Problem, TooMany
 from .._solvers.run import OUT_OF_TIME, Outcome, Settings
 from .host import Host, Plan, built_blocks
 from .local_search import search
+from .widening import make_room, widened
 from .with_scip import solve_with_scip
 
 logger = logging.getLogger("eoq_pyomo")
@@ -26,8 +28,12 @@ logger = logging.getLogger("eoq_pyomo")
 _MOST_COMBINATIONS = 256
 _MOST_WORK = 60_000
 """Combinations times variables. A large model has fewer of its combinations tried."""
+_MOST_ERROR = 1e-7
 _RESTARTS = 4
-_INFEASIBLE = "No feasible point was found, within the bounds that each block has on t1 and T."
+_INFEASIBLE = (
+    "No feasible point was found. If a cycle must be thousands of times the item's own best one, "
+    "build its block with max_cycle or cycle_length."
+)
 _RESTARTED_PLANS = 12
 
 
@@ -46,8 +52,16 @@ class HostSolver(Plugin):
         super().__init__(**settings)
         self._most = max_combinations
 
+    def _attempt(self, model: Any, route: Route, settings: Settings) -> tuple[Problem, Finding]:
+        blocks = built_blocks(model)
+        for block in blocks:
+            block._mark_solved(None)
+            check_parameters(block)
+        with widened(blocks):
+            return super()._attempt(model, route, settings)
+
     def _search(self, problem: Problem, settings: Settings) -> Finding:
-        if reason := next(filter(None, (outgrown(block) for block in built_blocks(problem))), None):
+        if reason := next(filter(None, map(outgrown, built_blocks(problem.model))), None):
             logger.warning(reason)
             return Finding(Outcome("failed", reason), facts={"exhaustive": False})
         host = Host(problem, settings)
@@ -69,7 +83,9 @@ class HostSolver(Plugin):
 
     def _load(self, problem: Problem, finding: Finding, results: Any) -> None:
         super()._load(problem, finding, results)
-        blocks = built_blocks(problem)
+        blocks = built_blocks(problem.model)
+        for block in blocks:
+            make_room(block)
         if troubles := [trouble for block in blocks if block._is_on() and (trouble := _trouble(block))]:
             more = f" ({len(troubles) - 1} more like this: see each block's result().)" if troubles[1:] else ""
             logger.warning(troubles[0] + more)
@@ -81,8 +97,8 @@ class HostSolver(Plugin):
 
 
 def _trouble(block: Any) -> str | None:
-    trouble = on_assumed_bound(block)
-    return trouble or (off_the_ledger(block, block._ledger()) if block._item._cycle.needs_quadrature else None)
+    may_be_inexact = block._is_widened or block._item._cycle.needs_quadrature
+    return on_assumed_bound(block) or (off_the_ledger(block, block._ledger(), _MOST_ERROR) if may_be_inexact else None)
 
 
 def _exhaustive(host: Host, states: list[Floats], affordable: int) -> Finding:

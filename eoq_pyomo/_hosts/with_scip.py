@@ -13,6 +13,7 @@ from .._solvers import others
 from .._solvers.plugin import Finding
 from .._solvers.run import Outcome
 from .host import Host
+from .widening import narrow
 
 _GAP = 1e-4
 _OPTIONS = {"limits/gap": _GAP, "presolving/donotaggr": True}  # aggregation would undo the scaling
@@ -39,7 +40,7 @@ def solve_with_scip(host: Host) -> Finding:
         why = f"SCIP's plan could not be confirmed: {plan.answer.outcome.message}"
         return Finding(Outcome("time_limit" if settings.seconds_left <= 0 else "failed", why), facts=facts)
     if outcome.status == "optimal":
-        message = f"SCIP {version} made the discrete choices, and proved them best to a relative gap of {_GAP:g}."
+        message = f"SCIP {version} made the discrete choices, to a gap of {_GAP:g} within the blocks' bounds."
     else:
         message = "The time limit was reached, so the search was not exhaustive. This is SCIP's best plan."
     return Finding(Outcome(outcome.status, message, outcome.bound), state, plan.answer, facts=facts)
@@ -51,13 +52,15 @@ class _Copy:
     def __init__(self, host: Host) -> None:
         self._twins: dict[int, Any] = {}
         self.model = host.problem.model.clone(self._twins)
+        for block in host.blocks:
+            narrow(self._twins[id(block)])
         TransformationFactory("gdp.bigm").apply_to(self.model)
         self.model.del_component("scaling_factor")
         self.model.scaling_factor = factors = Suffix(direction=Suffix.EXPORT)
         for column in np.flatnonzero(host.column_block >= 0):
             variable = host.nlp.program.variables[column]
             is_rate = variable is variable.parent_block().cycle_rate
-            size = float(host.scale[column] / 100 if is_rate else variable.ub or 1.0)
+            size = float(host.scale[column] / 100 if is_rate else self._twins[id(variable)].ub or 1.0)
             factors[self._twins[id(variable)]] = 1 / size
             if is_rate:
                 factors[self._twins[id(variable)].parent_block().domain["cycle_rate"]] = 1 / size

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from math import inf
+from numbers import Real
 
 import numpy as np
 
+from .._errors import quoted
 from .._maths.cycle import Cycle
 from .._maths.domain import PROBE_TIMES
 from .._maths.laws import Law
 from .._maths.quadrature import Floats
 
 _REMEDY = (
-    "write it with arithmetic, eoq.exp and eoq.log alone: no math or NumPy functions, "
-    "and no if, min or max on its argument"
+    "return one number from one argument, with arithmetic, eoq.exp and eoq.log alone: "
+    "no math, NumPy or Pyomo functions, and no if, abs, min or max on its argument"
 )
 _ROUNDING = 1e-12
 
@@ -39,7 +41,7 @@ def law_faults(cycle: Cycle) -> Iterator[str]:
                 values = np.asarray(law(times), dtype=float) + np.zeros_like(times)
         except Exception as error:  # whatever the user's function raises
             cause = next(iter(str(error).strip().splitlines()), "")[:100]
-            yield f"{name} cannot be put in a Pyomo model ({type(error).__name__}: {cause}); {_REMEDY}"
+            yield f"{name} cannot be used ({type(error).__name__}: {cause}); {_REMEDY}"
         else:
             if fault := _illegal_value(name, times, values):
                 yield f"{name} {fault}"
@@ -48,12 +50,16 @@ def law_faults(cycle: Cycle) -> Iterator[str]:
 def _trace(law: Law) -> None:
     """Call the law as a Pyomo model will, and without the error that Pyomo logs before it raises."""
     from pyomo.common.log import LoggingIntercept
-    from pyomo.core import Var
+    from pyomo.core import NumericValue, Var
 
     argument = Var(initialize=1.0)
     argument.construct()
     with LoggingIntercept(module="pyomo"):
-        law(2 * argument) + argument
+        traced = law(2 * argument)
+    if not isinstance(traced, (Real, NumericValue)):
+        raise TypeError(f"it returns {quoted(traced)}")
+    if "abs(" in str(traced):
+        raise TypeError("abs has a kink")
 
 
 def _illegal_value(name: str, times: Floats, values: Floats) -> str | None:

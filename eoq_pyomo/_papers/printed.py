@@ -11,6 +11,7 @@ from .._exact.evaluate import evaluate
 from .._items.item import Item
 from .._items.published import FIGURES, Published
 from .._result import Result, plain
+from .._verdicts import read_case
 from .closed_form import closed_form, why_no_method
 
 
@@ -47,6 +48,10 @@ class PrintedCheck:
 
 
 def check_printed(item: Item, printed: Published, exact: Result) -> PrintedCheck:
+    try:
+        read_case(item._cycle, printed.case)
+    except InvalidItem as error:
+        raise InvalidItem(f"published.{error}") from None
     problems: list[str] = []
     has_method = why_no_method(item) is None
     computed: dict[str, Any] = {}
@@ -56,7 +61,7 @@ def check_printed(item: Item, printed: Published, exact: Result) -> PrintedCheck
             computed = vars(found) | {"objective": found.claimed_objective}
         else:
             computed = vars(exact.cases.get(printed.case or "", exact))
-    except (InvalidItem, NoClosedForm) as error:
+    except NoClosedForm as error:
         problems.append(f"Nothing can be recomputed: {error}.")
     texts = {name: text for name in FIGURES if (text := getattr(printed, name)) is not None}
     values = {name: _judged(text, computed.get(name)) for name, text in texts.items()}

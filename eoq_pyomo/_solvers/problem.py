@@ -43,7 +43,6 @@ class Problem:
         self.discrete: list[Any] = []
         """The variable in each slot of a state."""
         self.choices: list[Choice] = []
-        self.blocks: list[Any] = []
         self._slot_of: dict[int, int] = {}
         self._logic: list[tuple[Any, int]] = []
         constraints, owners, objectives = self._read()
@@ -124,7 +123,6 @@ class Problem:
             is_disjunct = block.ctype is Disjunct and block is not self.model
             owner = self._slot(block.binary_indicator_var) if is_disjunct else owner_of[id(block.parent_block())]
             owner_of[id(block)] = owner
-            self.blocks.append(block)
             for component in block.component_map(active=True).values():
                 if component.ctype not in (Constraint, Objective, Disjunction, LogicalConstraint, SOSConstraint):
                     continue

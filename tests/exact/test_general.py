@@ -96,6 +96,8 @@ def test_items_with_lambdas_cross_to_another_process():
         ({"demand_law": lambda t: 100 * math.exp(-t), **NO_DEMAND}, r"demand_law .*eoq\.exp"),
         ({"demand_law": lambda t: 100 if t < 1 else 50, **NO_DEMAND}, "demand_law .*no if"),
         ({"demand_law": lambda t: max(100 - t, 5), **NO_DEMAND}, "demand_law .*max"),
+        ({"demand_law": lambda t: 90 + abs(t - 0.2), **NO_DEMAND}, "demand_law .*abs has a kink"),
+        ({"demand_law": lambda t: None, **NO_DEMAND}, "demand_law .*returns None"),
         ({"demand_law": lambda t: -5, **NO_DEMAND}, "demand_law .*positive"),
         ({"demand_law": lambda t: 100 - 2000 * t, **NO_DEMAND}, "demand_law makes demand negative"),
         ({"demand_law": lambda t: 100}, "demand is given beside demand_law"),

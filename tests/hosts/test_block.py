@@ -155,6 +155,69 @@ def test_a_solution_on_an_assumed_bound_is_not_called_optimal(caplog):
     assert solved(host_of(ITEMS["holding is free"], max_cycle=500)).item.T.value == pytest.approx(500)
 
 
+QUICK = eoq.General(order_cost=5, unit_cost=15, price=25, holding_cost=2, demand=20000)
+
+
+def test_a_discount_that_needs_a_cycle_far_past_the_assumed_bound_is_found():
+    m = pyo.ConcreteModel()
+    m.cost = pyo.Var(bounds=(13, 15), initialize=15)
+    host_of(QUICK, m, unit_cost=m.cost)
+    assert m.item.T.ub < 0.25
+    m.terms = Disjunction(expr=[[m.cost == 15], [m.cost == 13, m.item.order_quantity >= 5000]])
+    result = solved(m).item.result()
+    assert (result.status, result.T, result.objective) == ("optimal", pytest.approx(0.25), pytest.approx(234_980))
+    assert m.item.T.ub > 0.25
+
+
+def test_a_fixed_cycle_a_tiny_store_and_the_users_own_bound_are_all_kept():
+    m = host_of(QUICK)
+    m.item.T.fix(0.25)
+    assert solved(m).item.result().objective == pytest.approx(194_980)
+    m = host_of(QUICK)
+    m.room = pyo.Constraint(expr=m.item.peak_stock <= 0.1)
+    assert_optimum(solved(m).item.result(), eoq.solve(QUICK.replace(max_stock=0.1)).to_dict())
+    m = host_of(QUICK)
+    m.item.T.setub(0.01)
+    assert (solved(m).item.T.value, m.item.T.ub) == pytest.approx((0.01, 0.01))
+
+
+def test_a_cycle_past_where_the_series_are_exact_is_not_called_optimal():
+    m = host_of(QUICK.replace(decay_rate=1))
+    m.item.T.fix(4)
+    results = pyo.SolverFactory("eoq").solve(m, time_limit=60)
+    assert results.solver.termination_condition == "feasible"
+    assert "max_cycle=8" in results.solver.message
+
+
+@pytest.mark.parametrize(
+    ("name", "number"),
+    [("backlog_fraction", 1.5), ("demand_slope", -5000), ("demand", 0), ("price", -1), ("price", float("nan"))],
+)
+def test_a_param_is_held_to_what_an_item_may_have(name, number):
+    m = pyo.ConcreteModel()
+    m.given = pyo.Param(mutable=True, initialize=getattr(eoq.load("two-price-1"), name))
+    host_of("two-price-1", m, **{name: m.given})
+    m.given = number
+    with pytest.raises(eoq.InvalidItem, match=f"item: {name}"):
+        solved(m)
+
+
+def test_a_result_is_no_longer_optimal_after_a_solve_that_fails():
+    m = solved(host_of("two-price-1"))
+    m.room = pyo.Constraint(expr=m.item.peak_stock <= 1)
+    pyo.SolverFactory("eoq").solve(m, time_limit=60)
+    assert m.item.result().status == "evaluated"
+
+
+def test_an_abstract_model_builds_from_a_rule():
+    a = pyo.AbstractModel()
+    a.item = eoq.EOQBlock(rule=lambda block: block.build("two-price-1"))
+    a.objective = pyo.Objective(rule=lambda m: m.item.net_rate, sense=pyo.maximize)
+    assert pyo.value(solved(a.create_instance()).objective) == pytest.approx(296.8203391269)
+    with pytest.raises(ValueError, match="from a rule"):
+        a.item.build("two-price-1")
+
+
 def test_a_block_that_is_switched_off_is_all_zeros():
     m = pyo.ConcreteModel()
     m.open = pyo.Var(domain=pyo.Binary)

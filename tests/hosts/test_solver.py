@@ -88,6 +88,7 @@ def test_blocks_inside_the_hosts_disjuncts():
     m.either = Disjunction(expr=list(m.offer.values()))
     m.objective = pyo.Objective(expr=m.profit, sense=pyo.maximize)
     assert solved(m).profit.value == pytest.approx(342.0722548572)
+    assert [offer.item.case for offer in m.offer.values()] == [None, "2"]
 
 
 def test_a_transformed_model_is_solved_too():

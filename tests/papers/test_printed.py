@@ -47,7 +47,8 @@ def test_a_printed_policy_outside_the_domain_is_reported():
 
 def test_an_impossible_printed_case_is_reported():
     assert "case 3" in checked("two-price-1", case=3, objective="311.6589").problems[0]
-    assert "unknown" in checked("two-price-1", case="IV", objective="311.6589").problems[0]
+    with pytest.raises(eoq.InvalidItem, match=r"published\.case 'IV' is unknown"):
+        checked("two-price-1", case="IV", objective="311.6589")
 
 
 def test_a_restated_manuscript_is_checked_against_the_exact_optimum():
