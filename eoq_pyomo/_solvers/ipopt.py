@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
 from typing import Any, NamedTuple, TypeAlias
+
+from threadpoolctl import ThreadpoolController
 
 from .._errors import SolverUnavailable
 from .nl import Floats, NlFile, Request
@@ -72,6 +76,19 @@ def find_route(solver: str = "ipopt") -> Route:
         if route.version() is not None:
             return route
     raise SolverUnavailable(f"{solver} is not installed, or does not run. Install it with: {route.install}")
+
+
+def one_thread() -> AbstractContextManager[object]:
+    """conda-forge's MUMPS spins its OpenMP threads, which on a busy machine slows a solve twentyfold.
+
+    Once cyipopt has loaded that library, CasADi's route runs on it too.
+    """
+    return _thread_pools().limit(limits=1, user_api="openmp") if "cyipopt" in sys.modules else nullcontext()
+
+
+@cache
+def _thread_pools() -> Any:
+    return ThreadpoolController()
 
 
 def outcome_of(code: int) -> Outcome:

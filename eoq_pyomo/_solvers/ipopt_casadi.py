@@ -12,7 +12,7 @@ from typing import Any
 import casadi
 
 from .graph import Graph
-from .ipopt import Reply, outcome_of, with_run_options
+from .ipopt import Reply, one_thread, outcome_of, with_run_options
 from .nl import NlFile, Request
 from .run import Outcome, Settings
 
@@ -64,7 +64,8 @@ class Engine:
             unknown = re.search(r"No such IPOPT option: (\S+)", str(error))
             message = f"Ipopt has no option {unknown[1]}" if unknown else "Ipopt refused the value of an option"
             return Reply(Outcome("failed", message), request.start)
-        found = solver(**self.graph.arguments(request))
+        with one_thread():
+            found = solver(**self.graph.arguments(request))
         status = solver.stats()["return_status"]
         if status == "NonIpopt_Exception_Thrown":  # how CasADi reports Ctrl-C
             raise KeyboardInterrupt

@@ -12,10 +12,9 @@ from typing import Any
 import casadi
 import numpy as np
 from pyomo.common.tee import capture_output
-from threadpoolctl import ThreadpoolController
 
 from .graph import Graph
-from .ipopt import Reply, outcome_of, with_run_options
+from .ipopt import Reply, one_thread, outcome_of, with_run_options
 from .nl import Floats, NlFile, Request
 from .run import Outcome, Settings
 
@@ -44,15 +43,9 @@ class Engine:
         for name, setting in ({"option_file_name": ""} | with_run_options(settings)).items():
             if not _accepts(problem, name, setting):
                 return Reply(Outcome("failed", f"Ipopt refused the option {name}"), request.start)
-        # conda-forge's MUMPS spins its OpenMP threads, which on a busy machine slows a solve twentyfold.
-        with _thread_pools().limit(limits=1, user_api="openmp"):
+        with one_thread():
             x, found = problem.solve(given["x0"])
         return self.graph.reply(request, outcome_of(found["status"]), x, found["obj_val"], found["mult_g"])
-
-
-@cache
-def _thread_pools() -> Any:
-    return ThreadpoolController()
 
 
 _ACCEPTED: set[str] = set()

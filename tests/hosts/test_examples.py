@@ -1,4 +1,4 @@
-"""Each example against a brute-force search over `solve`, and against SCIP's proven optimum."""
+"""The examples against a brute-force search over `solve`, and against SCIP's proven optimum."""
 
 import runpy
 import sys
@@ -10,7 +10,7 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 from scipy.optimize import minimize_scalar
-from support.hosts import solved
+from support.hosts import sharing, solved
 from support.reference import ROOT
 
 import eoq_pyomo as eoq
@@ -83,16 +83,22 @@ def test_against_brute_force(search):
     assert pyo.value(solved(found.build()).profit) == pytest.approx(search(found), rel=1e-7)
 
 
+def shared_space():
+    return sharing(["two-price-3", "partial-backlog-3"], max_space=150)
+
+
+# SCIP does not close its gap on supplier_credit or refrigeration within minutes; brute force checks those.
 @pytest.mark.solver("scip")
 @pytest.mark.solver("bonmin")  # only so that the pip-only tests stay short
-@pytest.mark.parametrize("search", SEARCHES)
-def test_against_scips_proof(search):
-    found = example(search.__name__)
-    model = found.build()
+@pytest.mark.parametrize("name", ["joint_pricing", "two_suppliers", "depots", "shared_space"])
+def test_against_scips_proof(name):
+    build = shared_space if name == "shared_space" else example(name).build
+    model = build()
     pyo.TransformationFactory("gdp.bigm").apply_to(model)
     outcome = others.run("scip", model, Settings.starting_now(200, {"limits/gap": 1e-5}, False))
     assert outcome.status == "optimal"
-    assert pyo.value(solved(found.build()).profit) == pytest.approx(outcome.bound, rel=3e-5)
+    (objective,) = solved(build()).component_objects(pyo.Objective)
+    assert pyo.value(objective) == pytest.approx(outcome.bound, rel=3e-5)
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.stem)
