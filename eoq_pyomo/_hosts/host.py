@@ -51,6 +51,11 @@ def built_blocks(model: Any) -> list[Any]:
     return [block for block in blocks if isinstance(block, EOQBlockData) and block._layout is not None]
 
 
+def _sells_nothing(block: Any) -> bool:
+    demand = block._hosted().get("demand")
+    return demand is not None and (value(demand, exception=False) or 0.0) <= 1e-8 * block._item.demand
+
+
 class Host:
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self.problem, self.nlp, self.settings = problem, problem.nlp, settings
@@ -78,9 +83,11 @@ class Host:
         is_solved = answer.outcome.status == "optimal"
         if not self.blocks or not (is_solved or answer.outcome.status == "infeasible"):
             return Plan(state, answer)
-        # Nothing holds the variables of a block that is off, and in wide bounds they would drift.
+        # Nothing holds the variables of a block that is off or sells nothing, so in wide bounds they would drift.
+        self.nlp.load(answer.point)
         self.problem.load(state)
-        is_on = np.array([*(block._is_on() for block in self.blocks), True])[self.column_block]
+        is_on = np.array([*(b._is_on() and not (is_solved and _sells_nothing(b)) for b in self.blocks), True])
+        is_on = is_on[self.column_block]
         wide = Bounds(*(np.where(is_on, w, u) for u, w in zip(usual, wide, strict=True)))
         on_bound = [(u != w) & (np.abs(answer.point - u) <= 1e-5 * np.abs(u)) for u, w in zip(usual, wide, strict=True)]
         if not is_solved or np.any(on_bound):
