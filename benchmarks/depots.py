@@ -32,4 +32,6 @@ if __name__ == "__main__":
         model, start = depots.build(*size), time.perf_counter()
         results = pyo.SolverFactory("eoq", nlp_solver="ipopt-casadi").solve(model, time_limit=TIME_LIMIT)
         seconds, short = time.perf_counter() - start, 1 - pyo.value(model.profit) / true_optimum(*size)
-        print(f"{size[0]} depots, {size[1]} towns: {seconds:.0f} s, {max(short, 0):.2%} short. {results.solver.message}")
+        print(
+            f"{size[0]} depots, {size[1]} towns: {seconds:.0f} s, {max(short, 0):.2%} short. {results.solver.message}"
+        )
