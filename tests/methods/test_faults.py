@@ -92,8 +92,10 @@ def test_scips_best_point_is_loaded_at_the_time_limit_on_request(incumbent):
     weights = np.random.default_rng(0).integers(100, size=(6, 50)).tolist()  # a market split, which takes days
     model = pyo.ConcreteModel()
     model.take = pyo.Var(range(50), domain=pyo.Binary)
-    misses = (sum(w * model.take[i] for i, w in enumerate(row)) - sum(row) // 2 for row in weights)
-    model.miss = pyo.Objective(expr=sum(miss**2 for miss in misses))
+    misses = [sum(row) // 2 - sum(w * model.take[i] for i, w in enumerate(row)) for row in weights]
+    # Taking nothing is feasible, so SCIP has a point at once, however slow the machine.
+    model.within = pyo.Constraint(range(6), rule=lambda _, row: misses[row] >= 0)
+    model.miss = pyo.Objective(expr=sum(misses))
     brief = {"limits/time": 0.5, "timing/clocktype": 1}
     outcome = others.run("scip", model, Settings.starting_now(60, brief, False), incumbent=incumbent)
     assert (outcome.status, outcome.has_point) == ("time_limit", incumbent)
