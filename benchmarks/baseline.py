@@ -68,16 +68,14 @@ def solve_by_hand(item) -> float:
     return best
 
 
-def solve_shared_space_by_hand(items, cases, max_space: float, max_orders: float | None = None) -> float:
-    """The best total net rate under shared limits, with each item's case already fixed."""
+def solve_shared_space_by_hand(items, cases, max_space: float) -> float:
+    """The best total net rate under a shared limit on space, with each item's case already fixed."""
     m = pyo.ConcreteModel()
     m.item = pyo.Block(range(len(items)))
     rates, peaks = zip(
         *(add_case(m.item[i], *pair) for i, pair in enumerate(zip(items, cases, strict=True))), strict=True
     )
     m.space = pyo.Constraint(expr=sum(i.unit_space * peak for i, peak in zip(items, peaks, strict=True)) <= max_space)
-    if max_orders is not None:
-        m.orders = pyo.Constraint(expr=sum(1 / block.T for block in m.item.values()) <= max_orders)
     m.objective = pyo.Objective(expr=sum(rates), sense=pyo.maximize)
     pyo.assert_optimal_termination(pyo.SolverFactory("ipopt").solve(m, timelimit=900))
     return pyo.value(m.objective)
