@@ -15,24 +15,14 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from . import _registration
+from ._version import __version__ as __version__
 
 if _TYPE_CHECKING:
     from ._block.block import EOQBlock as EOQBlock
     from ._block.model import build_model as build_model
-    from ._catalogue.solve import solve_table as solve_table
     from ._errors import InvalidItem as InvalidItem
     from ._errors import NoClosedForm as NoClosedForm
     from ._errors import SolverUnavailable as SolverUnavailable
-    from ._exact.evaluate import evaluate as evaluate
-    from ._exact.solve import solve as solve
-    from ._explain.plots import plot_ledger as plot_ledger
-    from ._explain.plots import plot_objective as plot_objective
-    from ._explain.plots import plot_stock as plot_stock
-    from ._explain.plots import plot_sweep as plot_sweep
-    from ._explain.plots import plot_tornado as plot_tornado
-    from ._explain.report import report as report
-    from ._explain.sensitivity import sensitivity as sensitivity
-    from ._explain.sweep import sweep as sweep
     from ._items.item import Item as Item
     from ._items.loading import load as load
     from ._items.models import General as General
@@ -41,47 +31,56 @@ if _TYPE_CHECKING:
     from ._items.models import TwoLevelCredit as TwoLevelCredit
     from ._items.models import TwoPrice as TwoPrice
     from ._items.models import TwoWarehouse as TwoWarehouse
-    from ._maths.laws import exp as exp
-    from ._maths.laws import log as log
+    from ._model.laws import exp as exp
+    from ._model.laws import log as log
     from ._papers.closed_form import closed_form as closed_form
     from ._papers.compare import Comparison as Comparison
     from ._papers.compare import compare as compare
-    from ._portfolio.model import build_portfolio_model as build_portfolio_model
-    from ._portfolio.result import Portfolio as Portfolio
-    from ._portfolio.solve import solve_portfolio as solve_portfolio
-    from ._result import Result as Result
+    from ._report.plots import plot_ledger as plot_ledger
+    from ._report.plots import plot_objective as plot_objective
+    from ._report.plots import plot_stock as plot_stock
+    from ._report.plots import plot_sweep as plot_sweep
+    from ._report.plots import plot_tornado as plot_tornado
+    from ._report.report import report as report
+    from ._report.sensitivity import sensitivity as sensitivity
+    from ._report.sweep import sweep as sweep
+    from ._results.result import Result as Result
+    from ._solve.evaluate import evaluate as evaluate
+    from ._solve.item.solve import solve as solve
+    from ._solve.portfolio.model import build_portfolio_model as build_portfolio_model
+    from ._solve.portfolio.result import Portfolio as Portfolio
+    from ._solve.portfolio.solve import solve_portfolio as solve_portfolio
+    from ._solve.table.solve import solve_table as solve_table
     from ._studies.export import export as export
     from ._studies.families import generate as generate
     from ._studies.study import study as study
     from ._tables.reading import read_table as read_table
 
-__version__ = "0.1.0"
-
 _EXPORTS = {
     "_block.block": "EOQBlock",
     "_block.model": "build_model",
     "_errors": "InvalidItem NoClosedForm SolverUnavailable",
-    "_exact.evaluate": "evaluate",
-    "_exact.solve": "solve",
+    "_solve.evaluate": "evaluate",
+    "_solve.item.solve": "solve",
     "_items.item": "Item",
     "_items.loading": "load",
     "_items.models": "General PartialBacklog RisingDecay TwoLevelCredit TwoPrice TwoWarehouse",
-    "_maths.laws": "exp log",
+    "_model.laws": "exp log",
     "_papers.closed_form": "closed_form",
     "_papers.compare": "Comparison compare",
-    "_result": "Result",
+    "_results.result": "Result",
     "_tables.reading": "read_table",
-    "_catalogue.solve": "solve_table",
-    "_portfolio.solve": "solve_portfolio",
-    "_portfolio.result": "Portfolio",
-    "_portfolio.model": "build_portfolio_model",
+    "_solve.table.solve": "solve_table",
+    "_solve.portfolio.solve": "solve_portfolio",
+    "_solve.portfolio.result": "Portfolio",
+    "_solve.portfolio.model": "build_portfolio_model",
     "_studies.study": "study",
     "_studies.families": "generate",
     "_studies.export": "export",
-    "_explain.sensitivity": "sensitivity",
-    "_explain.sweep": "sweep",
-    "_explain.report": "report",
-    "_explain.plots": "plot_ledger plot_objective plot_stock plot_sweep plot_tornado",
+    "_report.sensitivity": "sensitivity",
+    "_report.sweep": "sweep",
+    "_report.report": "report",
+    "_report.plots": "plot_ledger plot_objective plot_stock plot_sweep plot_tornado",
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 __all__ = sorted(_HOMES)

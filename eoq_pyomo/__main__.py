@@ -1,4 +1,4 @@
-from ._terminal.app import main
+from ._cli.app import main
 
 if __name__ == "__main__":
     main()

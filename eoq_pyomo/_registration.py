@@ -14,7 +14,7 @@ from typing import Any
 
 _FACTORY_MODULE = "pyomo.opt.base.solvers"
 _SOLVERS = {
-    "eoq": ("_hosts.solver", "HostSolver", "Chooses the cases of EOQBlocks, and a host's own disjunctions"),
+    "eoq": ("_solve.host.solver", "HostSolver", "Chooses the cases of EOQBlocks, and a host's own disjunctions"),
     "eoq.ipopt": ("_solvers.plugin", "IpoptSolver", "Ipopt, by the first route that works"),
 }
 

@@ -9,7 +9,7 @@ import pytest
 from support.command import run
 from support.reference import ROOT
 
-from eoq_pyomo._items.parameters import PARAMETERS, Kind
+from eoq_pyomo._model.parameters import PARAMETERS, Kind
 
 PAGES = [ROOT / "README.md", ROOT / "solvers.md", *sorted((ROOT / "docs").rglob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

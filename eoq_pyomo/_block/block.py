@@ -24,21 +24,21 @@ from pyomo.core.base.block import BlockData, declare_custom_block
 from pyomo.core.expr.numvalue import NumericValue
 from pyomo.gdp.disjunct import DisjunctData
 
-from .._describe import describe, without_policy
 from .._errors import InvalidItem, quoted
 from .._items.item import Item
 from .._items.loading import ItemSource, load
-from .._items.parameters import PARAMETERS, Kind
-from .._maths.cycle import Cycle, Policy
-from .._maths.pieces import Piece, Range, case_at
-from .._result import Result
-from .._verdicts import read_case
-from .box import Box
+from .._model.cycle import Cycle, Policy
+from .._model.parameters import PARAMETERS, Kind
+from .._model.regions import Piece, Range, case_at
+from .._results.describe import describe, without_policy
+from .._results.reasons import read_case
+from .._results.result import Result
+from .bounds import Box
+from .diagnostics import off_the_ledger, on_assumed_bound, outgrown
 from .formulation import formulate
 from .hosted import range_now, split, value_now, variables_in
 from .layout import Layout, policy_of
 from .sizing import Ranges, Start, size
-from .troubles import off_the_ledger, on_assumed_bound, outgrown
 
 
 @declare_custom_block(name="EOQBlock")

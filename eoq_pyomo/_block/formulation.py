@@ -15,13 +15,13 @@ from pyomo.core import Any as AnySet
 from pyomo.core import Constraint, Expression, Var
 from pyomo.gdp import Disjunct, Disjunction
 
-from .._maths.cycle import Cycle
-from .._maths.domain import user_limits
-from .._maths.laws import Value, is_constant, is_zero
-from .._maths.ledger import Ledger
-from .._maths.ordered import OrderedTimeline, Sides
-from .._maths.pieces import Pair, Piece, Range, assumed_order, narrowed
-from .box import Box
+from .._model.constraints import user_limits
+from .._model.cycle import Cycle
+from .._model.laws import Value, is_constant, is_zero
+from .._model.ledger import Ledger
+from .._model.ordered import OrderedTimeline, Sides
+from .._model.regions import Pair, Piece, Range, assumed_order, narrowed
+from .bounds import Box
 from .collect import Collector
 from .functions import PyomoFunctions
 from .layout import Layout, span_range

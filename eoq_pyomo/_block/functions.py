@@ -9,11 +9,11 @@ import numpy as np
 from pyomo.core import Any as AnySet
 from pyomo.core import Expression, exp, log, quicksum, sqrt
 
-from .._maths.arithmetic import NumericFunctions
-from .._maths.laws import Law, Value, is_constant
-from .._maths.pieces import Range
-from .._maths.quadrature import Floats, Rule
-from .._maths.series import Integral
+from .._model.laws import Law, Value, is_constant
+from .._model.regions import Range
+from .._model.timeline import NumericFunctions
+from .._numerics.quadrature import Floats, Rule
+from .._numerics.series import Integral
 
 _NUMBERS = NumericFunctions()
 _SHORT_SERIES = 1.0

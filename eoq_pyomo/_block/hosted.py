@@ -14,9 +14,9 @@ from pyomo.core.expr.visitor import identify_mutable_parameters, identify_variab
 
 from .._errors import InvalidItem, quoted
 from .._items.item import Item
-from .._items.parameters import PARAMETERS, Kind, canonical
-from .._maths.laws import Value, is_constant
-from .._maths.pieces import Range
+from .._model.laws import Value, is_constant
+from .._model.parameters import PARAMETERS, Kind, canonical
+from .._model.regions import Range
 
 # These choose the form of an expression, so they must be known when the block is built.
 _STRUCTURAL = ("decay_shape", "impatience", "rented_until", "unit_space")

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from .._maths.cycle import Cycle, Policy
-from .._maths.numeric import policy_at
-from .._maths.ordered import Sides
-from .._maths.pieces import Piece, Range, narrowed
-from .._maths.survey import time_scale
-from .box import Box
+from .._model.cycle import Cycle, Policy
+from .._model.ordered import Sides
+from .._model.policy import policy_at
+from .._model.regions import Piece, Range, narrowed
+from .._model.survey import time_scale
+from .bounds import Box
 
 
 @dataclass(frozen=True)

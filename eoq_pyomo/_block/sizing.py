@@ -13,14 +13,14 @@ import numpy as np
 
 from .._errors import InvalidItem
 from .._items.item import Item
-from .._items.parameters import PARAMETERS, Kind
-from .._maths.cycle import Cycle, Policy
-from .._maths.laws import Value, is_constant
-from .._maths.numeric import ledger_at, policy_at
-from .._maths.pieces import Piece, Range, limited_ranges, narrowed, pieces
-from .._maths.survey import Peak, survey, time_scale
-from .._verdicts import escapes_beyond, why_infeasible
-from .box import Box, box_around
+from .._model.cycle import Cycle, Policy
+from .._model.laws import Value, is_constant
+from .._model.parameters import PARAMETERS, Kind
+from .._model.policy import ledger_at, policy_at
+from .._model.regions import Piece, Range, limited_ranges, narrowed, pieces
+from .._model.survey import Peak, survey, time_scale
+from .._results.reasons import escapes_beyond, why_infeasible
+from .bounds import Box, box_around
 from .hosted import can_be_reset, range_now
 
 HORIZON = 10.0

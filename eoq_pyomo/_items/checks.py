@@ -8,10 +8,10 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterator
 from typing import Any, NamedTuple
 
-from .._maths.cycle import Cycle
-from .._maths.domain import first_zero_of_demand
+from .._model.constraints import first_zero_of_demand
+from .._model.cycle import Cycle
+from .._model.parameters import DAYS, PARAMETERS
 from .declaration import Declaration
-from .parameters import DAYS, PARAMETERS
 
 _SHORTAGE = ("backorder_cost", "backorder_price", "lost_sale_cost", "backlog_law")
 _SHORTAGE_PARAMETERS = (*_SHORTAGE, *PARAMETERS["backlog_law"].replaces)

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from .._maths.cycle import Cycle
-from .parameters import PARAMETERS
+from .._model.cycle import Cycle
+from .._model.parameters import PARAMETERS
 
 _CYCLE_FIELDS = frozenset(field.name for field in fields(Cycle))
 

@@ -8,10 +8,10 @@ from functools import cached_property
 from inspect import get_annotations
 from typing import Any, ClassVar, NoReturn, Self
 
-from .._maths.cycle import Cycle
+from .._model.cycle import Cycle
+from .._model.parameters import PARAMETERS, canonical
 from .checks import doubts, sentences
 from .declaration import Declaration
-from .parameters import PARAMETERS, canonical
 from .published import Published
 from .validation import validate
 

@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from .._errors import InvalidItem, quoted
+from .._model.parameters import canonical, nearest
 from .files import read_file
 from .item import Item
 from .models import MODELS, General
-from .parameters import canonical, nearest
 from .validation import validate
 
 ItemSource: TypeAlias = Item | str | os.PathLike[str] | Mapping[str, Any]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .._maths.laws import Law
+from .._model.laws import Law
 from .item import Item
 
 

@@ -6,8 +6,8 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
+from .._model.parameters import PARAMETERS, Kind
 from .loading import model_class
-from .parameters import PARAMETERS, Kind
 
 # An invented yoghurt. Values that a model lacks are left out, and the rest of EXAMPLES is commented out.
 _ORDINARY = {

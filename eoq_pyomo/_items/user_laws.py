@@ -9,10 +9,10 @@ from numbers import Real
 import numpy as np
 
 from .._errors import quoted
-from .._maths.cycle import Cycle
-from .._maths.domain import PROBE_TIMES
-from .._maths.laws import Law
-from .._maths.quadrature import Floats
+from .._model.constraints import PROBE_TIMES
+from .._model.cycle import Cycle
+from .._model.laws import Law
+from .._numerics.quadrature import Floats
 
 _REMEDY = (
     "return one number from one argument, with arithmetic, eoq.exp and eoq.log alone: "

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from .._errors import InvalidItem, quoted
+from .._model.parameters import PARAMETERS, Kind, canonical, nearest
 from .checks import faults, missing, sentences
 from .declaration import Declaration
-from .parameters import PARAMETERS, Kind, canonical, nearest
 from .published import read_published
 from .user_laws import law_faults
 from .values import BadValue, read

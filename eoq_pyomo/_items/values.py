@@ -9,7 +9,7 @@ from decimal import Decimal
 from typing import Any
 
 from .._errors import quoted
-from .parameters import DAYS, Kind, Parameter, canonical, nearest
+from .._model.parameters import DAYS, Kind, Parameter, canonical, nearest
 
 _LONGEST_NUMBER = 200
 _TYPED = re.compile(

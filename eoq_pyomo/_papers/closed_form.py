@@ -6,16 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._describe import describe
 from .._errors import NoClosedForm
-from .._exact.evaluate import limits_broken
 from .._items.item import Item
 from .._items.loading import ItemSource, load
-from .._maths.cycle import Cycle
-from .._maths.numeric import policy_at
-from .._maths.pieces import Piece, limited_ranges, narrowed, pieces
-from .._result import Result
-from .._verdicts import read_case
+from .._model.cycle import Cycle
+from .._model.policy import policy_at
+from .._model.regions import Piece, limited_ranges, narrowed, pieces
+from .._results.describe import describe
+from .._results.reasons import read_case
+from .._results.result import Result
+from .._solve.evaluate import limits_broken
 from . import first_order, newton, second_order
 from .proposal import Proposal
 

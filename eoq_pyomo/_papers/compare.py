@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._errors import NoClosedForm
-from .._exact.solve import solve
 from .._items.loading import ItemSource, load
-from .._result import Result, plain
+from .._results.result import Result, plain
+from .._solve.item.solve import solve
 from .closed_form import closed_form
 from .printed import PrintedCheck, check_printed
 
@@ -29,7 +29,7 @@ class Comparison:
     """The closed form's `claimed_objective` less its true `objective`."""
 
     def _repr_html_(self) -> str:
-        from .._notebook import comparison_html
+        from .._results.html import comparison_html
 
         return comparison_html(self)
 

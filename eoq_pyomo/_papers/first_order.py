@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._maths.arithmetic import NumericFunctions, NumericTimeline
-from .._maths.cycle import Cycle, Policy
-from .._maths.laws import Value
-from .._maths.ledger import Ledger
-from .._maths.pieces import Piece, limited_ranges, narrowed
-from .._maths.quadrature import Rule
-from .._maths.survey import survey
-from .._verdicts import escapes_beyond
+from .._model.cycle import Cycle, Policy
+from .._model.laws import Value
+from .._model.ledger import Ledger
+from .._model.regions import Piece, limited_ranges, narrowed
+from .._model.survey import survey
+from .._model.timeline import NumericFunctions, NumericTimeline
+from .._numerics.quadrature import Rule
+from .._results.reasons import escapes_beyond
 from .proposal import Proposal
 
 _EXACT_FOR_POLYNOMIALS = Rule(10)

@@ -6,13 +6,13 @@ from math import sqrt
 
 import numpy as np
 
-from .._maths.arithmetic import NumericFunctions
-from .._maths.cycle import Cycle
-from .._maths.laws import Value
-from .._maths.ledger import Ledger
-from .._maths.ordered import OrderedTimeline, Sides
-from .._maths.pieces import Piece, limited_ranges, narrowed
-from .._maths.quadrature import Floats
+from .._model.cycle import Cycle
+from .._model.laws import Value
+from .._model.ledger import Ledger
+from .._model.ordered import OrderedTimeline, Sides
+from .._model.regions import Piece, limited_ranges, narrowed
+from .._model.timeline import NumericFunctions
+from .._numerics.quadrature import Floats
 from .proposal import Proposal
 
 _MOST_STEPS = 50

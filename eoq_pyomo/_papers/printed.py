@@ -7,11 +7,11 @@ from decimal import Decimal
 from typing import Any
 
 from .._errors import InvalidItem, NoClosedForm
-from .._exact.evaluate import evaluate
 from .._items.item import Item
 from .._items.published import FIGURES, Published
-from .._result import Result, plain
-from .._verdicts import read_case
+from .._results.reasons import read_case
+from .._results.result import Result, plain
+from .._solve.evaluate import evaluate
 from .closed_form import closed_form, why_no_method
 
 

@@ -13,8 +13,8 @@ from math import inf, sqrt
 from typing import NamedTuple
 
 from .._errors import NoClosedForm
-from .._maths.cycle import Cycle
-from .._maths.pieces import Piece, Range
+from .._model.cycle import Cycle
+from .._model.regions import Piece, Range
 from .proposal import Proposal
 
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from .._result import Result
-from .._wording import number
+from .._results.result import Result
+from .._results.wording import number
 from .compare import Comparison
 from .printed import PrintedCheck
 

@@ -14,7 +14,7 @@ from pyomo.core import BooleanVar, Suffix, SymbolMap
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus
 from pyomo.opt import TerminationCondition as Termination
 
-from .. import __version__
+from .._version import __version__
 from .graph import Unsupported
 from .ipopt import ROUTES, Route, find_route
 from .nl import Floats

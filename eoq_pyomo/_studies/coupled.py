@@ -12,12 +12,12 @@ import numpy as np
 import pyomo.environ as pyo
 
 from .._block.layout import policy_of
-from .._exact.attempt import TOLERANCE, default_options, keeps_max_stock, limit_broken
-from .._exact.restated import net_rate_at
 from .._items.item import Item
-from .._maths.numeric import ledger_at
-from .._portfolio.model import build_portfolio_model
-from .._portfolio.solve import solve_portfolio
+from .._model.policy import ledger_at
+from .._solve.item.attempt import TOLERANCE, default_options, keeps_max_stock, limit_broken
+from .._solve.item.scaled_model import net_rate_at
+from .._solve.portfolio.model import build_portfolio_model
+from .._solve.portfolio.solve import solve_portfolio
 from .._solvers.factory import status_of
 from .._solvers.ipopt import is_ipopt
 from .._solvers.methods import reformulate, settle

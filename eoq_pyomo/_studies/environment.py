@@ -11,7 +11,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from .. import __version__
+from .._version import __version__
 
 
 def environment(solvers: Mapping[str, str], executor: object) -> dict[str, Any]:

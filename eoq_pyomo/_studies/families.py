@@ -12,12 +12,12 @@ import numpy as np
 from numpy.random import Generator
 
 from .._errors import InvalidItem, quoted
-from .._exact.solve import solve
 from .._items.item import Item
 from .._items.loading import load, model_class
 from .._items.models import MODELS
-from .._items.parameters import canonical
-from .._result import Result
+from .._model.parameters import canonical
+from .._results.result import Result
+from .._solve.item.solve import solve
 from .coupled import Coupled
 from .instances import REFERENCE_ROUTE
 

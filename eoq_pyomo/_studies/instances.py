@@ -14,21 +14,21 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._block.box import Box
+from .._block.bounds import Box
 from .._errors import InvalidItem, NoClosedForm, quoted
-from .._exact.attempt import Attempt
-from .._exact.climb import climb_all
-from .._exact.confirm import best_known
-from .._exact.outlook import Outlook
-from .._exact.restated import box_for, net_rate_at, objective_size, within
-from .._exact.solve import verdict_on
 from .._items.item import Item
 from .._items.loading import load
-from .._maths.cycle import Cycle, Policy
-from .._maths.numeric import policy_at
-from .._maths.pieces import Piece
-from .._maths.survey import Peak
+from .._model.cycle import Cycle, Policy
+from .._model.policy import policy_at
+from .._model.regions import Piece
+from .._model.survey import Peak
 from .._papers.closed_form import closed_form
+from .._solve.item.attempt import Attempt
+from .._solve.item.confirm import best_known
+from .._solve.item.enumeration import climb_all
+from .._solve.item.outlook import Outlook
+from .._solve.item.scaled_model import box_for, net_rate_at, objective_size, within
+from .._solve.item.solve import verdict_on
 from .._solvers.ipopt import ROUTES
 from .._solvers.others import is_global
 from .._solvers.run import Settings
@@ -173,8 +173,8 @@ def _single(source: Any, number: int) -> Single:
 
 
 def _items_of(frame: Any) -> list[Item]:
-    from .._catalogue.columns import is_empty
-    from .._catalogue.groups import Catalogue
+    from .._solve.table.columns import is_empty
+    from .._solve.table.groups import Catalogue
 
     catalogue = Catalogue(frame)
     if catalogue.problems:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from .._exact.attempt import TOLERANCE
+from .._solve.item.attempt import TOLERANCE
 from .instances import Row
 
 COLUMNS = {

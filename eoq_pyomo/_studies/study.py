@@ -15,7 +15,7 @@ import pandas as pd
 from pyomo.opt import SolverFactory
 
 from .._errors import InvalidItem, SolverUnavailable, quoted
-from .._exact.attempt import TOLERANCE, default_options
+from .._solve.item.attempt import TOLERANCE, default_options
 from .._solvers.naming import identify, mismatch, read_method, read_solver
 from .._solvers.others import INSTALL
 from .._solvers.run import Settings

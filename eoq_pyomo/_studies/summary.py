@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._exact.attempt import TOLERANCE
+from .._solve.item.attempt import TOLERANCE
 from .instances import CLOSED_FORM
 
 SHIFT = 0.1

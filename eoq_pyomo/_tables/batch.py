@@ -9,12 +9,12 @@ from typing import Any
 
 import pandas as pd
 
-from .._catalogue.solve import solve_table
 from .._errors import InvalidItem, quoted
 from .._items.loading import model_class
 from .._items.models import MODELS
-from .._items.parameters import PARAMETERS, canonical, nearest
 from .._items.values import BadValue, read
+from .._model.parameters import PARAMETERS, canonical, nearest
+from .._solve.table.solve import solve_table
 from .headers import NAMES
 from .layout import Layout
 from .source import BLOCK, Part

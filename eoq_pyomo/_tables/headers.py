@@ -12,8 +12,8 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from .._errors import InvalidItem, quoted
-from .._items.parameters import PARAMETERS, Kind, nearest
 from .._items.values import BadValue, read
+from .._model.parameters import PARAMETERS, Kind, nearest
 from .limits import HEADER_WITHIN, MOST_COLUMNS
 from .numerals import CURRENCY
 

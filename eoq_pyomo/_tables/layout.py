@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._catalogue.columns import PROBLEM
 from .._errors import quoted
+from .._solve.table.columns import PROBLEM
 from .headers import Meaning, as_text, is_blank, whole
 from .numerals import Ambiguous, Convention, resolve
 from .sheet_xml import Formatted

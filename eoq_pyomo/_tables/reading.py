@@ -9,9 +9,9 @@ from contextlib import contextmanager
 
 import pandas as pd
 
-from .._catalogue.columns import PROBLEM
 from .._errors import InvalidItem, quoted
-from .._items.parameters import PARAMETERS, canonical
+from .._model.parameters import PARAMETERS, canonical
+from .._solve.table.columns import PROBLEM
 from .atomic import FilePath, expanded
 from .delimited import DelimitedFile
 from .headers import NAMES, Headings, resembled, squeezed

@@ -7,8 +7,8 @@ from support.random_items import MODELS, random_item
 from support.reference import EXAMPLES, OPTIMA, assert_optimum
 
 import eoq_pyomo as eoq
-from eoq_pyomo._catalogue import newton
-from eoq_pyomo._catalogue.optimise import SOLVER
+from eoq_pyomo._numerics import newton
+from eoq_pyomo._solve.table.optimise import SOLVER
 
 CLASSIC = {"model": "partial-backlog", "order_cost": 50, "unit_cost": 4, "holding_cost": 3, "demand": 1200}
 WORDS = ("status", "message", "warnings", "active_limits", "optimality", "sense", "time_unit")

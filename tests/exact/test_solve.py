@@ -5,7 +5,7 @@ from support.random_items import MODELS, random_item
 from support.reference import EXAMPLES, ITEMS, OPTIMA, assert_optimum, each, with_solver
 
 import eoq_pyomo as eoq
-from eoq_pyomo._items.parameters import PARAMETERS, Kind
+from eoq_pyomo._model.parameters import PARAMETERS, Kind
 
 ROUTES = ["ipopt-casadi", with_solver("ipopt-cyipopt"), with_solver("ipopt-executable")]
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import eoq_pyomo as eoq
-from eoq_pyomo._terminal.app import main
+from eoq_pyomo._cli.app import main
 
 PRICE = "sensitivity two-price-3 --parameter price --change -10% --change 10%"
 CREDIT = "sweep two-price-1 credit_period --from '30 days' --to '60 days' --steps 1"

@@ -3,7 +3,7 @@ import sys
 from xml.etree import ElementTree
 
 import eoq_pyomo as eoq
-from eoq_pyomo._notebook import comparison_html, result_html
+from eoq_pyomo._results.html import comparison_html, result_html
 
 
 def rows(markup):
@@ -36,5 +36,5 @@ def test_a_comparison_shows_three_policies_and_its_name_as_text():
 
 
 def test_showing_a_result_loads_no_plotting_library():
-    check = "import sys, eoq_pyomo._notebook; sys.exit('matplotlib' in sys.modules)"
+    check = "import sys, eoq_pyomo._results.html; sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check], timeout=60, check=False).returncode == 0

@@ -11,8 +11,8 @@ from support.random_items import MODELS, random_item
 from support.reference import ITEMS
 
 import eoq_pyomo as eoq
-from eoq_pyomo._explain.plots.landscape import Times, landscape
 from eoq_pyomo._items.loading import bundled
+from eoq_pyomo._report.plots.landscape import Times, landscape
 
 PHONE, DESK = 3.8, 7.0
 ONE_OF_EACH = (

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from support.reference import ITEMS
 
 import eoq_pyomo as eoq
-from eoq_pyomo._items.parameters import PARAMETERS
+from eoq_pyomo._model.parameters import PARAMETERS
 
 PLAIN = {"model": "general", "order_cost": 250, "unit_cost": 15, "price": 25, "holding_cost": 2, "demand": 180}
 

@@ -5,7 +5,7 @@ from support.random_items import MODELS, random_item, random_policy
 from support.reference import ITEMS, POINTS, each
 
 import eoq_pyomo as eoq
-from eoq_pyomo._maths.numeric import ledger_at, policy_at
+from eoq_pyomo._model.policy import ledger_at, policy_at
 
 QUANTITIES = ("order_quantity", "peak_stock", "peak_backlog", "rented_stock")
 

@@ -108,7 +108,7 @@ def test_a_loose_bound_is_no_proof():
 
 @pytest.mark.solver("scip")
 def test_scip_finds_a_peak_that_ipopt_was_not_shown(monkeypatch):
-    from eoq_pyomo._exact import solve
+    from eoq_pyomo._solve.item import solve
 
     item = ITEMS[TWO_PEAKS[0]]
     winner = eoq.solve(item).case

@@ -6,7 +6,7 @@ import pytest
 from support.random_items import MODELS, random_item
 
 import eoq_pyomo as eoq
-from eoq_pyomo._exact.restated import Restated, box_for, net_rate_at, objective_size
+from eoq_pyomo._solve.item.scaled_model import Restated, box_for, net_rate_at, objective_size
 from eoq_pyomo._studies.instances import Single, _policy_in
 
 

@@ -5,7 +5,7 @@ import pytest
 from support.random_items import MODELS
 
 import eoq_pyomo as eoq
-from eoq_pyomo._exact.outlook import Outlook
+from eoq_pyomo._solve.item.outlook import Outlook
 
 
 def test_the_seed_decides_and_a_larger_count_only_adds():

@@ -6,7 +6,7 @@ import sys
 from types import SimpleNamespace
 from unittest.mock import patch
 
-from eoq_pyomo._terminal.app import main
+from eoq_pyomo._cli.app import main
 
 
 def run(*arguments):

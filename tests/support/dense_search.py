@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from eoq_pyomo._maths.domain import demand_ends
-from eoq_pyomo._maths.numeric import ledger_at, policy_at
-from eoq_pyomo._maths.quadrature import Rule
+from eoq_pyomo._model.constraints import demand_ends
+from eoq_pyomo._model.policy import ledger_at, policy_at
+from eoq_pyomo._numerics.quadrature import Rule
 from support.random_items import least_t1
 
 

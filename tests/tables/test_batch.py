@@ -6,8 +6,8 @@ import openpyxl
 import pytest
 
 import eoq_pyomo as eoq
-from eoq_pyomo._terminal import progress
-from eoq_pyomo._terminal.commands import batch as command
+from eoq_pyomo._cli import progress
+from eoq_pyomo._cli.commands import batch as command
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "catalogue.csv"
 HEADER = "sku,model,order_cost,unit_cost,holding_cost,demand\n"

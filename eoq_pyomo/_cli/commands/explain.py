@@ -1,0 +1,163 @@
+"""Commands that show why a policy is best, and what if."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from enum import StrEnum
+from pathlib import PurePath
+from typing import TYPE_CHECKING, Annotated, BinaryIO
+
+import typer
+
+from ..._errors import InvalidItem, NoClosedForm
+from ..options import CaseOption, ItemArgument, SetOption, load_item
+from ..output import EXIT_NO_OPTIMUM, print_table, say, tell
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ..._items.item import Item
+    from ..._report.formats import Table
+
+
+class Format(StrEnum):
+    TABLE = "table"
+    CSV = "csv"
+    MARKDOWN = "markdown"
+    LATEX = "latex"
+
+
+_EXTENSIONS = {".csv": Format.CSV, ".md": Format.MARKDOWN, ".tex": Format.LATEX}
+
+OutputOption = Annotated[
+    str | None, typer.Option("--output", "-o", metavar="OUT", help="A .csv, .tsv, .xlsx, .jsonl, .md or .tex file.")
+]
+FormatOption = Annotated[
+    Format | None, typer.Option("--format", case_sensitive=False, help="What to print without -o. Default: table.")
+]
+
+
+def sensitivity(
+    item: ItemArgument,
+    parameters: Annotated[
+        list[str] | None, typer.Option("--parameter", metavar="NAME", help="Move only this one. Repeatable.")
+    ] = None,
+    moves: Annotated[
+        list[str] | None,
+        typer.Option("--change", metavar="X%", help="Move by this much. Repeatable. Default: -10%, -5%, 5%, 10%."),
+    ] = None,
+    closed_form: Annotated[bool, typer.Option("--closed-form", help="Use the paper's method.")] = False,
+    case: CaseOption = None,
+    changes: SetOption = None,
+    form: FormatOption = None,
+    output: OutputOption = None,
+) -> None:
+    """Move each parameter in turn, and find the optimum again."""
+    loaded = _load(item, changes, output)
+    from ..._report.formats import sensitivity_table
+    from ..._report.sensitivity import CHANGES, read_changes, sensitivity
+
+    for typed in moves or ():
+        if "%" not in typed and abs(share := read_changes(typed)[0]) >= 1:
+            tell(f"warning: --change {share:g} is {share:+,.0%}. If {share:g}% was meant, write {share:g}%.")
+
+    def compute() -> pd.DataFrame:
+        try:
+            return sensitivity(
+                loaded, parameters=parameters or None, changes=moves or CHANGES, closed_form=closed_form, case=case
+            )
+        except NoClosedForm as error:
+            raise InvalidItem(f"{error}; leave out --closed-form") from None
+
+    base = _deliver(compute, sensitivity_table, form, output).attrs["base"]
+    if base["T"] is None:
+        if output or form is Format.CSV:
+            tell(f"As it stands, the item has no best policy ({base['status']}). {base['message']}")
+        raise typer.Exit(EXIT_NO_OPTIMUM)
+
+
+def sweep(
+    item: ItemArgument,
+    parameter: Annotated[str, typer.Argument(metavar="NAME", help="The parameter to vary.")],
+    start: Annotated[str, typer.Option("--from", metavar="X", help='The first value: 0.1, or "30 days".')],
+    stop: Annotated[str, typer.Option("--to", metavar="Y", help="The last value.")],
+    steps: Annotated[int, typer.Option(metavar="N", help="Cut the range into so many steps.")] = 20,
+    changes: SetOption = None,
+    form: FormatOption = None,
+    output: OutputOption = None,
+) -> None:
+    """Vary one parameter over a range, and locate where the best case changes."""
+    loaded = _load(item, changes, output)
+    from ..._report.formats import sweep_table
+    from ..._report.sweep import sweep
+
+    frame = _deliver(lambda: sweep(loaded, parameter, start, stop, steps=steps), sweep_table, form, output)
+    if frame["T"].isna().all():
+        if output or form is Format.CSV:
+            tell(f"No value in this range has a best policy. {frame['message'].iloc[0]}")
+        raise typer.Exit(EXIT_NO_OPTIMUM)
+
+
+def report(
+    item: ItemArgument,
+    output: Annotated[str, typer.Option("--output", "-o", metavar="OUT", help="The HTML file to write.")],
+    changes: SetOption = None,
+) -> None:
+    """Write the recommendation, with plots and tables, as one HTML file."""
+    loaded = _load(item, changes, output)
+    from ..._report.report import report
+
+    tell(f"Wrote {report(loaded, output)}")
+
+
+def _load(source: str, changes: list[str] | None, output: str | None) -> Item:
+    item = load_item(source, changes)
+    from ..._tables.atomic import refuse_overwrite
+
+    if output is not None:
+        refuse_overwrite(output, source)
+    for warning in item._warnings:
+        tell(f"warning: {warning}")
+    return item
+
+
+def _deliver(
+    compute: Callable[[], pd.DataFrame],
+    as_table: Callable[[pd.DataFrame], Table],
+    form: Format | None,
+    output: str | None,
+) -> pd.DataFrame:
+    """Compute a frame and print or write it. A file that cannot be written is refused before the work."""
+    from ..._report.formats import latex, markdown
+    from ..._tables.atomic import replacing
+    from ..._tables.writing import FORMATS
+
+    texts = {Format.MARKDOWN: markdown, Format.LATEX: latex}
+
+    def write(frame: pd.DataFrame, file: BinaryIO, extension: str) -> None:
+        if extension in FORMATS:
+            FORMATS[extension].write(file, list(frame.columns), [FORMATS[extension].encode(frame)])
+        else:
+            file.write(texts[_EXTENSIONS[extension]](as_table(frame)).encode())
+
+    if output is not None:
+        extension, known = PurePath(output).suffix.lower(), [*(FORMATS | _EXTENSIONS)]
+        if extension not in known:
+            raise InvalidItem(f"the extension chooses the format; use one of {', '.join(known)}", output)
+        if form not in (None, _EXTENSIONS.get(extension)):
+            raise InvalidItem(f"its extension does not agree with --format {form}; leave that out", output)
+        with replacing(output) as file:
+            write(frame := compute(), file, extension)
+        tell(f"Wrote {output}")
+    elif form in (None, Format.TABLE):
+        headings, rows, left, notes = as_table(frame := compute())
+        print_table(headings, rows, left)
+        for line in ("", *notes):
+            say(line)
+    else:
+        write(frame := compute(), sys.stdout.buffer, next(e for e, f in _EXTENSIONS.items() if f is form))
+    return frame
+
+
+COMMANDS = (sensitivity, sweep, report)

@@ -1,0 +1,74 @@
+"""Demand that arrives while there is no stock."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from .._numerics.series import fading, hyperbolic
+from .cycle import Cycle
+from .interval import Stretch
+from .laws import Law, Polynomial, Value, is_zero
+
+
+class Shortage(NamedTuple):
+    backlog: Value = 0.0
+    """Units that wait for the next order."""
+    waiting: Value = 0.0
+    """Those units times how long each waits."""
+    lost: Value = 0.0
+
+    def plus(self, other: Shortage) -> Shortage:
+        return Shortage(*(mine + theirs for mine, theirs in zip(self, other, strict=True)))
+
+
+def shortage(cycle: Cycle, stretch: Stretch, demand: Law) -> Shortage:
+    """What becomes of the demand on a stretch between t1 and T."""
+    if stretch.is_empty:
+        return Shortage()
+    least_wait = stretch.clock.span(stretch.ends, stretch.clock.at("T"))
+    if cycle.backlog_law is None and isinstance(demand, Polynomial):
+        backlog, waiting = _in_closed_form(cycle, stretch, demand, least_wait)
+    else:
+        backlog, waiting = _by_quadrature(cycle, stretch, demand, least_wait)
+    demanded = stretch.total(demand)
+    if cycle.backlog_law is None and (cycle.backlog_shape == "hyperbolic" or is_zero(cycle.impatience)):
+        # The same as demanded − backlog, without subtracting nearly equal numbers.
+        return Shortage(backlog, waiting, (1 - cycle.backlog_fraction) * demanded + cycle.impatience * waiting)
+    return Shortage(backlog, waiting, demanded - backlog)
+
+
+def _in_closed_form(cycle: Cycle, stretch: Stretch, demand: Polynomial, least_wait: Value) -> tuple[Value, Value]:
+    """Both shapes are a constant times the same shape in u, the time until the stretch ends."""
+    functions, length, rate = stretch.functions, stretch.length, cycle.impatience
+    family = hyperbolic if cycle.backlog_shape == "hyperbolic" else fading
+    share = cycle.backlog_fraction
+    if not is_zero(least_wait) and not is_zero(rate):
+        share = _share_that_waits(cycle, stretch, least_wait)
+        rate = rate / (1 + rate * least_wait) if family is hyperbolic else rate
+    coefficients = demand.looking_back_from(stretch.clock.time(stretch.ends))
+    moments = [
+        length**n / n if is_zero(rate) else functions.integral(family(n), rate, length)
+        for n in range(1, len(coefficients) + 2)
+    ]
+    backlog = share * sum(c * moment for c, moment in zip(coefficients, moments, strict=False))
+    waiting = share * sum(c * moment for c, moment in zip(coefficients, moments[1:], strict=True))
+    return backlog, waiting if is_zero(least_wait) else waiting + least_wait * backlog
+
+
+def _by_quadrature(cycle: Cycle, stretch: Stretch, demand: Law, least_wait: Value) -> tuple[Value, Value]:
+    # x runs backwards here, so that a graded rule is densest at short waits, where the share changes most.
+    off_zero, demand_at = stretch.functions.off_zero, stretch.along(demand)
+    shortest, length = off_zero(least_wait), off_zero(stretch.length)
+
+    def waits(x: Value) -> Value:
+        return demand_at(1 - x) * _share_that_waits(cycle, stretch, shortest + length * x)
+
+    return stretch.quadrature(waits), stretch.quadrature(lambda x: waits(x) * (least_wait + stretch.length * x))
+
+
+def _share_that_waits(cycle: Cycle, stretch: Stretch, wait: Value) -> Value:
+    if cycle.backlog_law is not None:
+        return cycle.backlog_law(wait)
+    if cycle.backlog_shape == "hyperbolic":
+        return cycle.backlog_fraction / (1 + cycle.impatience * wait)
+    return cycle.backlog_fraction * stretch.functions.exp(-cycle.impatience * wait)

@@ -1,0 +1,119 @@
+"""What the ledger asks of its caller, and the answer for floats and arrays.
+
+The ledger never compares two times itself. It asks a `Timeline` for the earlier or later of two moments
+and for the span between them, so one formula covers every case. With numbers those are min and max. In a
+Pyomo model they are variables that each disjunct pins to one side.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+
+from .._numerics.quadrature import EXACT, Floats, Rule
+from .._numerics.series import Integral
+from .laws import Law, Polynomial, Value
+
+Moment: TypeAlias = Any
+"""A point in the cycle, in whatever form its timeline keeps one."""
+
+_LARGEST_EXPONENT = 600.0
+
+
+class Timeline(Protocol):
+    def at(self, name: str) -> Moment:
+        """A moment, by its name in `Cycle.times`."""
+
+    def earlier(self, a: Moment, b: Moment) -> Moment: ...
+
+    def later(self, a: Moment, b: Moment) -> Moment: ...
+
+    def time(self, moment: Moment) -> Value: ...
+
+    def span(self, a: Moment, b: Moment) -> Value:
+        """The time from a to b, or 0 if b comes first."""
+
+
+class Functions(Protocol):
+    rule: Rule
+
+    def exp(self, x: Value) -> Value: ...
+
+    def integral(self, integral: Integral, rate: Value, length: Value) -> Value:
+        """An integral of `series`, by whichever of its two forms keeps its digits."""
+
+    def off_zero(self, span: Value) -> Value:
+        """A span, made safe to pass to a law that has no derivative at 0."""
+
+    def sample(self, law: Law) -> Value:
+        """A vector of the law's values at the rule's nodes."""
+
+    def weigh(self, weights: Floats, vector: Value) -> Value:
+        """The product of a row or a matrix of weights with a sampled vector."""
+
+
+class NumericTimeline:
+    """Moments as floats or arrays."""
+
+    def __init__(self, times: Mapping[str, Value]) -> None:
+        self._times = times
+
+    def at(self, name: str) -> Moment:
+        return self._times[name]
+
+    def earlier(self, a: Moment, b: Moment) -> Moment:
+        return _collapsed(np.minimum(a, b), a, b)
+
+    def later(self, a: Moment, b: Moment) -> Moment:
+        return _collapsed(np.maximum(a, b), a, b)
+
+    def time(self, moment: Moment) -> Value:
+        return moment
+
+    def span(self, a: Moment, b: Moment) -> Value:
+        return _collapsed(np.maximum(b - a, 0.0), 0.0)
+
+
+def _collapsed(values: Value, *candidates: Value) -> Value:
+    """A single number where a whole array equals it, which spares the work on phases that no policy has."""
+    if values.ndim:
+        for candidate in candidates:
+            if isinstance(candidate, float) and (values == candidate).all():
+                return candidate
+    return values
+
+
+class NumericFunctions:
+    """Functions of floats, or of arrays with `ndim` axes."""
+
+    def __init__(self, rule: Rule = EXACT, ndim: int = 0) -> None:
+        self.rule = rule
+        self._ndim = ndim
+
+    def exp(self, x: Value) -> Value:
+        # Capped, so that a hopeless policy has a huge cost and not a NaN.
+        return np.exp(np.minimum(x, _LARGEST_EXPONENT))
+
+    def integral(self, integral: Integral, rate: Value, length: Value) -> Value:
+        z = np.multiply(rate, length)
+        largest = float(np.abs(z).max())
+        series = Polynomial(*integral.terms(largest if largest < integral.small else integral.small))
+        if largest < integral.small:
+            return length**integral.order * series(z)
+        with np.errstate(all="ignore"):
+            closed = integral.closed(z, self.exp, np.log1p) / np.power(rate, integral.order)
+            if not z.ndim:
+                return closed
+            return np.where(np.abs(z) < integral.small, length**integral.order * series(z), closed)
+
+    def off_zero(self, span: Value) -> Value:
+        return span
+
+    def sample(self, law: Law) -> Value:
+        nodes = self.rule.nodes.reshape(-1, *[1] * self._ndim)
+        return law(nodes) * np.ones_like(nodes)
+
+    def weigh(self, weights: Floats, vector: Value) -> Value:
+        return np.tensordot(weights, vector, axes=1)[()]

@@ -1,0 +1,1 @@
+"""Series, quadrature, roots, Newton's method and every tolerance. Nothing here knows inventory."""

@@ -1,0 +1,98 @@
+"""The ledger and the tornado."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from ..._errors import InvalidItem
+from ..._items.loading import ItemSource
+from ..._results.result import Result
+from ..._results.wording import ledger_rows, ledger_table
+from ..._solve.item.solve import solve
+from ..sensitivity import sensitivity
+from ..variation import figure_title
+from .canvas import BLUE, GREY, INK, ORANGE, explain, explain_no_policy, legend, prepared, scale
+
+TORNADO_CHANGES = (-0.1, 0.1)
+
+
+def plot_ledger(source: Result | ItemSource, *, ax: Axes | None = None) -> Axes:
+    """The ledger of a result, or of an item's best policy, as a waterfall that ends in the objective."""
+    result = source if isinstance(source, Result) else solve(source)
+    ax = prepared(ax, "Ledger", height_for(len(result.breakdown) + 1))
+    if result.T is None:
+        return explain_no_policy(ax, result)
+    titles, amounts = zip(*ledger_rows(result), strict=True)
+    lines, total = np.array(amounts[:-1]), amounts[-1]
+    rows, ends = np.arange(lines.size), np.cumsum(lines)
+    is_income = lines > 0 if result.sense == "profit" else lines < 0
+    for name, colour, chosen in (("Income", BLUE, is_income), ("Costs", ORANGE, ~is_income & (lines != 0))):
+        if chosen.any():
+            ax.barh(rows[chosen], lines[chosen], 0.7, (ends - lines)[chosen], color=colour, label=name)
+    ax.barh(lines.size, total, 0.7, color=INK, label="Total")
+    ax.vlines(ends, rows - 0.35, rows + 1.35, color=GREY, linewidth=0.6)
+    _name_rows(ax, titles)
+    _note_rows(ax, [amount.replace("-", "−") for _, amount in ledger_table(result)[1:]])
+    scale(ax.xaxis, f"Money per {result.time_unit}")
+    legend(ax)
+    return ax
+
+
+def plot_tornado(source: pd.DataFrame | ItemSource, *, figure: str = "objective", ax: Axes | None = None) -> Axes:
+    """How far each parameter moves a figure, the strongest first.
+
+    `source` is a table from `sensitivity`, whose lowest and highest changes are drawn, or an item, whose
+    parameters are moved by 10%. `figure` is `objective`, `t1`, `T` or `order_quantity`.
+    """
+    figure_title(figure, "", "")  # refuses an unknown figure before any solver runs
+    table = source if isinstance(source, pd.DataFrame) else sensitivity(source, changes=TORNADO_CHANGES)
+    if table.empty or not {"parameter", "change", "sense", f"{figure}_pct"} <= set(table.columns):
+        raise InvalidItem("plot_tornado needs an item, or rows of a table from sensitivity")
+    table = table.drop_duplicates(["parameter", "change"])
+    changes = sorted({table["change"].min(), table["change"].max()})
+    moves = table.pivot(index="parameter", columns="change", values=f"{figure}_pct")[changes]
+    moves = moves.loc[moves.abs().max(axis=1).sort_values(ascending=False, kind="stable").index]
+    ax = prepared(ax, "What matters most", height_for(len(moves)))
+    if moves.isna().all(axis=None):
+        base = table.attrs.get("base", {})
+        return explain(ax, f"There is no optimum to compare with. {base.get('message', '')}")
+    thickness = 0.76 / len(changes)
+    lanes = np.add.outer(np.arange(len(moves)), thickness * (np.arange(len(changes)) + 0.5) - 0.38)
+    for centres, change, colour in zip(lanes.T, changes, (ORANGE, BLUE)[-len(changes) :], strict=True):
+        name = f"Input {100 * change:+g}%".replace("-", "−")
+        ax.barh(centres, moves[change].fillna(0), thickness, color=colour, label=name)
+    if (missing := lanes[moves.isna().to_numpy()]).size:
+        ax.plot(np.zeros_like(missing), missing, "x", color=INK, label="No policy")
+    _name_rows(ax, list(moves.index))
+    subject = {"objective": table["sense"].iloc[0], "order_quantity": "order quantity"}.get(figure, figure)
+    scale(ax.xaxis, f"Change in {subject} (%)")
+    legend(ax)
+    return ax
+
+
+def height_for(rows: int) -> float:
+    """Inches for a figure with so many bars."""
+    return 1.5 + 0.26 * max(rows, 4)
+
+
+def _name_rows(ax: Axes, names: Sequence[str]) -> None:
+    ax.use_sticky_edges = False
+    ax.axvline(0, color=INK, linewidth=0.8)
+    ax.set_yticks(range(len(names)), names, fontsize="small")
+    ax.set_ylim(len(names) - 0.4, -0.6)
+    ax.tick_params(axis="y", length=0)
+    ax.spines["left"].set_visible(False)
+    ax.grid(axis="y", color=GREY, alpha=0.2, linewidth=0.6)
+    ax.set_axisbelow(True)
+
+
+def _note_rows(ax: Axes, notes: Sequence[str]) -> None:
+    """A column of text to the right of the bars."""
+    column = ax.secondary_yaxis("right")
+    column.set_ticks(range(len(notes)), notes, fontsize="small")
+    column.tick_params(length=0)
+    column.spines["right"].set_visible(False)

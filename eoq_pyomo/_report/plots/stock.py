@@ -1,0 +1,96 @@
+"""Stock over one cycle."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ..._items.loading import ItemSource, load
+from ..._model.cycle import Cycle, Policy
+from ..._model.policy import ledger_at, policy_at
+from ..._model.quantities import ON_LIMIT
+from ..._numerics.quadrature import Floats
+from ..._results.result import Result
+from ..._results.wording import number
+from ..._solve.item.solve import solve
+from .canvas import BLUE, GREY, INK, ORANGE, Label, explain_no_policy, legend, prepared, scale
+
+_POINTS = 120
+_FURTHEST = 1.5
+"""The time axis runs on for at most so many cycles to reach a moment."""
+
+
+def plot_stock(item: ItemSource, *, result: Result | None = None, ax: Axes | None = None) -> Axes:
+    """Stock in each store over one cycle, with backorders below zero.
+
+    The policy is the best one, or that of a `result` for this item from `evaluate` or `closed_form`.
+    """
+    item = load(item)
+    result, ax = result or solve(item), prepared(ax, "Stock over one cycle")
+    if result.T is None:
+        return explain_no_policy(ax, result)
+    cycle = item._cycle
+    policy = policy_at(cycle, np.float64(result.t1), np.float64(result.T))
+    moments = _moments(cycle, policy)
+    stockout, marks = cycle.times(policy.t1, policy.T)["t1"], [time for time, _ in moments.values()]
+
+    times = _axis(0.0, stockout, marks)
+    stock = ledger_at(cycle, policy._replace(T=np.full_like(times, policy.T))).stock
+    owned, rented = (level + np.zeros_like(times) for level in stock.levels(times))
+    _area(ax, times, 0.0, owned, BLUE, "Owned store" if cycle.has_rented_store else "Stock")
+    if result.rented_stock:
+        renting = times <= policy.tr
+        _area(ax, times[renting], owned[renting], (owned + rented)[renting], ORANGE, "Rented store, on top")
+    if result.peak_backlog:
+        times = _axis(stockout, policy.T, marks)
+        still_to_come = ledger_at(cycle, Policy(times, policy.T)).shortage.backlog
+        _area(ax, times, 0.0, still_to_come - result.peak_backlog, GREY, "Backorders")
+
+    end = max(time for time in marks if time <= _FURTHEST * policy.T)
+    low, high = -(result.peak_backlog or 0.0), max((owned + rented).max(), 0.0)
+    span = (high - low) or 1.0
+    ax.set(xlim=(-0.02 * end, 1.04 * end), ylim=(low - 0.04 * span, high + 0.22 * span))
+    ax.axhline(0, color=INK, linewidth=0.8)
+    _mark(ax, {symbol: time for symbol, (time, _) in moments.items()}, end)
+    scale(ax.xaxis, f"Time since delivery ({item.time_unit}s)")
+    scale(ax.yaxis, "Stock (units)")
+    legend(ax, [f"{symbol}: {meaning}" for symbol, (_, meaning) in moments.items()])
+    return ax
+
+
+def _moments(cycle: Cycle, policy: Policy) -> dict[str, tuple[float, str]]:
+    """Each moment's symbol, time and meaning, in the order of time."""
+    if cycle.t1_is_onset:
+        moments = {"t1": (policy.t1, "decay starts")}
+    else:
+        moments = {"td": (cycle.fresh_period, "decay starts"), "t1": (policy.t1, "stock runs out")}
+    moments |= {"T": (policy.T, "next delivery"), "M": (cycle.credit_period, "supplier is paid")}
+    if policy.tr > 0:
+        moments["tr"] = (policy.tr, "rented store empty")
+    if cycle.customers_pay_on_a_date and cycle.customer_credit_period > 0:
+        moments["N"] = (cycle.customer_credit_period, "customers pay")
+    return dict(sorted(moments.items(), key=lambda moment: moment[1][0]))
+
+
+def _axis(start: float, end: float, marks: list[float]) -> Floats:
+    """Even steps, and every moment at which a curve may have a corner."""
+    return np.union1d(np.linspace(start, end, _POINTS), np.clip(marks, start, end))
+
+
+def _area(ax: Axes, times: Floats, floor: Floats | float, top: Floats, colour: str, name: str) -> None:
+    ax.fill_between(times, floor, top, color=colour, alpha=0.3, linewidth=0, label=name)
+    ax.plot(times, top, color=colour, linewidth=2)
+
+
+def _mark(ax: Axes, moments: dict[str, float], end: float) -> None:
+    """A line for each moment. Those that coincide share a label, and those past the end get an arrow."""
+    together: dict[float, list[str]] = {}
+    for symbol, time in moments.items():
+        same = next((other for other in together if abs(other - time) <= 10 * ON_LIMIT * end), time)
+        together.setdefault(same, []).append(symbol)
+    for time, symbols in together.items():
+        if time <= end:
+            ax.axvline(time, color=GREY, linewidth=0.8, linestyle="--")
+            Label(ax, " = ".join(symbols), time, leads=False)
+        else:
+            Label(ax, " = ".join([*symbols, f"{number(time, 3, 0)} →"]), 1.04 * end, leads=False)

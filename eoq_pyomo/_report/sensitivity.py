@@ -1,0 +1,93 @@
+"""How the optimum answers to each parameter in turn."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import partial
+
+import pandas as pd
+
+from .._errors import InvalidItem, quoted
+from .._items.item import Item
+from .._items.loading import ItemSource, load
+from .._items.values import read
+from .._model.parameters import PARAMETERS, Kind, Parameter
+from .._papers.closed_form import closed_form as papers_method
+from .._solve.item.solve import solve
+from .variation import frame_of, numeric_parameter, outcome, row
+
+CHANGES = (-0.1, -0.05, 0.05, 0.1)
+
+_CHANGE = Parameter("change", Kind.SHARE_RATE, "", signed=True)
+
+
+def sensitivity(
+    item: ItemSource,
+    *,
+    parameters: str | Iterable[str] | None = None,
+    changes: float | str | Iterable[float | str] = CHANGES,
+    closed_form: bool = False,
+    case: str | None = None,
+) -> pd.DataFrame:
+    """One row for each parameter and change, with the optimum and its case found again.
+
+    `parameters` defaults to every number that the item gives, other than 0. A change is a share, such as
+    0.05 or "5%". A moved value that is invalid or has no optimum gives a row whose `status` and `message`
+    say so. With `closed_form`, the paper's method stands in for `solve`.
+
+    >>> table = sensitivity("two-price-3", parameters=["price"], changes=[-0.05, 0.05])
+    >>> table[["change", "case", "T_pct", "objective_pct"]].round(2)
+       change case  T_pct  objective_pct
+    0   -0.05    2  14.31         -18.00
+    1    0.05    3 -23.76          21.85
+    """
+    item = load(item)
+    names, shares = _read_parameters(item, parameters), read_changes(changes)
+    method = partial(papers_method if closed_form else solve, case=case)
+    base = method(item)
+    rows = []
+    for name in names:
+        for share in shares:
+            value = getattr(item, name) * (1 + share) + 0.0
+            result = base if value == getattr(item, name) else outcome(item, name, value, method)
+            rows.append({"parameter": name, "change": share, "value": value} | row(result, base))
+            if getattr(item, name) == 0 and not result.message:
+                rows[-1]["message"] = f"{name} is 0, which no percentage moves; sweep it instead."
+    return frame_of(rows, row(base, base))
+
+
+def _read_parameters(item: Item, typed: str | Iterable[str] | None) -> list[str]:
+    if typed is None:
+        given = (name for name in PARAMETERS if name in item._given and name != "unit_space")
+        return [name for name in given if PARAMETERS[name].is_number and getattr(item, name) != 0]
+    names, problems = [], []
+    for entry in _listed(typed, "parameters"):
+        try:
+            names.append(name := numeric_parameter(item, entry))
+        except InvalidItem as error:
+            problems += error.problems
+        else:
+            if getattr(item, name) is None:
+                problems.append(f"{name} has no value in this item; give it one, or sweep it")
+    if problems:
+        raise InvalidItem(problems)
+    return list(dict.fromkeys(names))
+
+
+def read_changes(typed: float | str | Iterable[float | str]) -> list[float]:
+    shares = []
+    for entry in _listed(typed, "changes"):
+        try:
+            if isinstance(entry, str):
+                float(entry.replace("−", "-").strip().removesuffix("%"))  # a rate's period has no meaning here
+            shares.append(read(_CHANGE, entry))
+        except ValueError:
+            raise InvalidItem(f'a change must be a share, such as -0.05 or "5%", not {quoted(entry)}') from None
+    return list(dict.fromkeys(shares))
+
+
+def _listed(typed: object, argument: str) -> list[object]:
+    entries = list(typed) if isinstance(typed, Iterable) and not isinstance(typed, str) else [typed]
+    if not entries:
+        raise InvalidItem(f"{argument} is empty; give at least one, or leave it out")
+    return entries

@@ -1,0 +1,1 @@
+"""Results: how they are made from a policy, and how they read."""

@@ -1,0 +1,169 @@
+"""Choosing cases when there are too many combinations to try.
+
+The host's rows get their multipliers as prices. The blocks then decouple, so one NLP finds every block's
+best policy in one of its other cases, and the blocks that would gain are switched together.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from ..._numerics.quadrature import Rule
+from ..._solvers.nl import Floats
+from .host import Host, Plan
+
+_MOST_ROUNDS = 40
+_PATH = Rule(5)
+_ON_ROW = 1e-6
+
+Moves = list[tuple[int, Any]]
+"""Blocks, by number, each with the option to switch it to."""
+
+
+def search(host: Host, state: Floats) -> Plan:
+    """The best plan found from each block's own best case. `state` holds the host's own choices."""
+    return _Search(host).run(host.own_best_cases(state))
+
+
+class _Search:
+    def __init__(self, host: Host) -> None:
+        self._host, self._problem, self._nlp = host, host.problem, host.nlp
+        self._tried: set[bytes] = set()
+
+    def run(self, state: Floats) -> Plan:
+        plan = self._solve(self._without_conflicts(state), None)
+        for _ in range(_MOST_ROUNDS):
+            if plan.answer.outcome.status in ("time_limit", "unbounded"):
+                break
+            better = self._improved(plan) if plan.cost < inf else self._repaired(plan)
+            if better is None:
+                break
+            plan = better
+        return plan
+
+    def _improved(self, plan: Plan) -> Plan | None:
+        for moves in self._promising(plan):
+            # Blocks that all react to one price overshoot together, so fewer and fewer are tried.
+            while moves and self._host.settings.seconds_left > 0:
+                if (trial := self._try(plan, moves)) is not None and trial.beats(plan):
+                    return trial
+                moves = moves[: len(moves) // 3]
+        return None
+
+    def _promising(self, plan: Plan) -> Iterator[Moves]:
+        host, multipliers = self._host, plan.answer.multipliers
+        if multipliers is not None:
+            prices = np.where((host.row_block < 0) & self._problem.enforced(plan.state), multipliers, 0.0)
+            least_gain = 1e-7 * host.objective_scale
+            yield self._priced_moves(plan, prices, host.objective_scale, least_gain)
+        yield self._boundary_moves(plan)
+
+    def _repaired(self, plan: Plan) -> Plan | None:
+        """Another try at feasibility, with the broken rows priced far above anything in the objective."""
+        host, rows = self._host, self._nlp.program.rows
+        levels = self._graph.rows_at(plan.answer.point)
+        size = self._nlp.row_scales(host.scale)
+        excess = (levels - np.clip(levels, *rows)) / size
+        excess = np.where((host.row_block < 0) & self._problem.enforced(plan.state), np.nan_to_num(excess), 0.0)
+        moves: Moves = []
+        if excess.any():
+            weight = 1e4 * host.objective_scale
+            moves = self._priced_moves(plan, weight * excess / np.abs(excess).max() / size, weight, 1e-6 * weight)
+        return self._try(plan, moves) or self._try(plan, self._boundary_moves(plan))
+
+    def _try(self, plan: Plan, moves: Moves) -> Plan | None:
+        state = self._moved(plan.state, moves)
+        if state.tobytes() in self._tried or not self._problem.logic_holds(state):
+            return None
+        if plan.cost == inf:
+            return self._solve(state, None)
+        return self._solve(state, self._host.start_for(state, plan.answer.point, [block for block, _ in moves]))
+
+    def _solve(self, state: Floats, start: Floats | None) -> Plan:
+        self._tried.add(state.tobytes())
+        plan = self._host.solve(state, start)
+        self._host.log(f"search step {len(self._tried)}: {self._host.summary(plan)}")
+        return plan
+
+    def _moved(self, state: Floats, moves: Moves) -> Floats:
+        state = state.copy()
+        for block, option in moves:
+            state[self._host.cases[block].slots] = option
+        return state
+
+    def _alternatives(self, state: Floats) -> Iterator[Moves]:
+        """Each block's first other case, then each block's second, and so on."""
+        others = {
+            block: [option for option in choice.options if option != tuple(state[choice.slots])]
+            for block, choice in self._host.cases.items()
+            if self._problem.is_live(choice, state)
+        }
+        for turn in range(max(map(len, others.values()), default=0)):
+            yield [(block, options[turn]) for block, options in others.items() if turn < len(options)]
+
+    def _in_conflict(self, state: Floats, columns: Any, with_host_rows: bool) -> set[int]:
+        """The blocks whose case the linear rows rule out."""
+        host = self._host
+        enforced = self._problem.enforced(state) & (with_host_rows | (host.row_block >= 0))
+        crossed, broken = self._nlp.conflicts(columns, enforced, host.scale)
+        return {*host.column_block[crossed].tolist(), *host.row_block[broken].tolist()}
+
+    def _without_conflicts(self, state: Floats) -> Floats:
+        for moves in self._alternatives(state):
+            ruled_out = self._in_conflict(state, self._problem.columns(state), with_host_rows=True)
+            state = self._moved(state, [move for move in moves if move[0] in ruled_out])
+        return state
+
+    def _priced_moves(self, plan: Plan, prices: Floats, scale: float, least_gain: float) -> Moves:
+        """The switches that gain at these prices, greatest gain first."""
+        host, point = self._host, plan.answer.point
+        best: dict[int, tuple[float, Any]] = {}
+        for moves in self._alternatives(plan.state):
+            columns = self._holding_all_but([block for block, _ in moves], point)
+            ruled_out = self._in_conflict(self._moved(plan.state, moves), columns, with_host_rows=False)
+            moves = [move for move in moves if move[0] not in ruled_out]
+            if not moves:
+                continue
+            blocks, state = [block for block, _ in moves], self._moved(plan.state, moves)
+            start, columns = host.start_for(state, point, blocks), self._holding_all_but(blocks, point)
+            answer = host.solve_priced(state, start, columns, prices, scale, blocks)
+            if answer.outcome.status == "optimal":
+                gains = self._gains(point, answer.point, prices)
+                for block, option in moves:
+                    if gains[block] > best.get(block, (least_gain,))[0]:
+                        best[block] = (gains[block], option)
+        return [(block, best[block][1]) for block in sorted(best, key=lambda block: -best[block][0])]
+
+    def _holding_all_but(self, blocks: list[int], point: Floats) -> Any:
+        columns = self._host.usual.copy()
+        held = ~np.isin(self._host.column_block, blocks)
+        columns.lower[held] = columns.upper[held] = point[held]
+        return columns
+
+    def _gains(self, before: Floats, after: Floats, prices: Floats) -> Floats:
+        """Each block's part of the fall in the Lagrangian: its own gradient, integrated along the way."""
+        step, host = after - before, self._host
+        slopes = [self._graph.gradient_at(before + node * step, 1.0, prices) for node in _PATH.nodes]
+        falls = -(_PATH.weights @ np.array(slopes)) * step
+        return np.bincount(host.column_block + 1, falls, minlength=len(host.blocks) + 1)[1:].astype(float)
+
+    def _boundary_moves(self, plan: Plan) -> Moves:
+        """Switches to a neighbouring case that the current point already lies in."""
+        problem, levels = self._problem, self._graph.rows_at(plan.answer.point)
+        excess = np.abs(levels - np.clip(levels, *self._nlp.program.rows)) / self._nlp.row_scales(self._host.scale)
+        broken = set(problem.row_owner[~(excess <= _ON_ROW)].tolist())
+        found = {
+            block: option
+            for moves in self._alternatives(plan.state)
+            for block, option in moves
+            if self._host.cases[block].slots[option.index(1)] not in broken
+        }
+        return list(found.items())
+
+    @property
+    def _graph(self) -> Any:
+        return self._nlp.engine(in_process=True).graph

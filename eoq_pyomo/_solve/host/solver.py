@@ -1,0 +1,142 @@
+"""`SolverFactory("eoq")`."""
+
+from __future__ import annotations
+
+import logging
+from collections import Counter
+from dataclasses import replace
+from math import inf, prod
+from typing import Any
+
+import numpy as np
+from pyomo.opt import SolverStatus
+from pyomo.opt import TerminationCondition as Termination
+
+from ..._block.diagnostics import check_parameters, off_the_ledger, on_assumed_bound, outgrown
+from ..._solvers.ipopt import Route
+from ..._solvers.nl import Floats
+from ..._solvers.plugin import Finding, Plugin
+from ..._solvers.problem import Problem, TooMany
+from ..._solvers.run import OUT_OF_TIME, Outcome, Settings
+from .host import Host, Plan, built_blocks
+from .local_search import search
+from .widening import make_room, widened
+from .with_scip import solve_with_scip
+
+logger = logging.getLogger("eoq_pyomo")
+
+_MOST_COMBINATIONS = 256
+_MOST_WORK = 60_000
+"""Combinations times variables. A large model has fewer of its combinations tried."""
+_MOST_ERROR = 1e-7
+_RESTARTS = 4
+_INFEASIBLE = (
+    "No feasible point was found. If a cycle must be thousands of times the item's own best one, "
+    "build its block with max_cycle or cycle_length."
+)
+_RESTARTED_PLANS = 12
+
+
+class HostSolver(Plugin):
+    """Chooses the cases of a model's EOQBlocks, with its own disjunctions and integer variables.
+
+    Up to `max_combinations` are all tried. Past that the blocks' cases are searched, and if the host's own
+    choices alone are over four times as many, the model goes to SCIP. `results.solver.exhaustive` says whether none was
+    passed over.
+    """
+
+    name = "eoq"
+    default_time_limit = 600.0
+
+    def __init__(self, *, max_combinations: int | None = None, **settings: Any) -> None:
+        super().__init__(**settings)
+        self._most = max_combinations
+
+    def _attempt(self, model: Any, route: Route, settings: Settings) -> tuple[Problem, Finding]:
+        blocks = built_blocks(model)
+        for block in blocks:
+            block._mark_solved(None)
+            check_parameters(block)
+        with widened(blocks):
+            return super()._attempt(model, route, settings)
+
+    def _search(self, problem: Problem, settings: Settings) -> Finding:
+        if reason := next(filter(None, map(outgrown, built_blocks(problem.model))), None):
+            logger.warning(reason)
+            return Finding(Outcome("failed", reason), facts={"exhaustive": False})
+        host = Host(problem, settings)
+        affordable = min(_MOST_COMBINATIONS, _MOST_WORK // max(len(host.scale), 1))
+        most = self._most or max(affordable, 1)
+        try:
+            if prod(len(choice.options) for choice in host.cases.values()) > 1000 * most:
+                raise TooMany
+            return _exhaustive(host, problem.states(problem.choices, host.scale, most), affordable)
+        except TooMany:
+            pass
+        try:
+            if problem.has_logic:  # it may tie the blocks' cases together, which the search cannot follow
+                raise TooMany
+            # Ipopt gets through a thousand small NLPs sooner than SCIP proves one model of several blocks.
+            return _searched(host, problem.states(host.own_choices, host.scale, max(4 * most, 16)))
+        except TooMany:
+            return solve_with_scip(host)
+
+    def _load(self, problem: Problem, finding: Finding, results: Any) -> None:
+        super()._load(problem, finding, results)
+        blocks = built_blocks(problem.model)
+        for block in blocks:
+            make_room(block)
+        if troubles := [trouble for block in blocks if block._is_on() and (trouble := _trouble(block))]:
+            more = f" ({len(troubles) - 1} more like this: see each block's result().)" if troubles[1:] else ""
+            logger.warning(troubles[0] + more)
+            results.solver.status, results.solver.termination_condition = SolverStatus.warning, Termination.feasible
+            results.solver.message = results.solver.termination_message = troubles[0] + more
+        is_optimal = results.solver.status == SolverStatus.ok
+        for block in blocks:
+            block._mark_solved(results.solver.name if is_optimal else None)
+
+
+def _trouble(block: Any) -> str | None:
+    may_be_inexact = block._is_widened or block._item._cycle.needs_quadrature
+    return on_assumed_bound(block) or (off_the_ledger(block, block._ledger(), _MOST_ERROR) if may_be_inexact else None)
+
+
+def _exhaustive(host: Host, states: list[Floats], affordable: int) -> Finding:
+    plans = []
+    for number, state in enumerate(states, 1):
+        plans.append(host.solve(state))
+        host.log(f"combination {number} of {len(states)}: {host.summary(plans[-1])}")
+    # A host can give a case several local optima, so the most promising get other starting points too.
+    rng = np.random.default_rng(0)
+    for position in np.argsort([plan.cost for plan in plans])[: min(_RESTARTED_PLANS, affordable // _RESTARTS // 4)]:
+        start = host.start_for(states[position])
+        for _ in range(_RESTARTS):
+            if (plan := host.solve(states[position], host.scattered(start, rng))).beats(plans[position]):
+                plans[position] = plan
+    return _conclusion(plans, f"All {len(plans)} feasible combinations of cases were tried.", exhaustive=True)
+
+
+def _searched(host: Host, states: list[Floats]) -> Finding:
+    message = "The search was not exhaustive: it started from each item's own best case."
+    return _conclusion([search(host, state) for state in states], message, exhaustive=False, host=host)
+
+
+def _conclusion(plans: list[Plan], message: str, *, exhaustive: bool, host: Host | None = None) -> Finding:
+    outcomes = {plan.answer.outcome.status: plan.answer.outcome for plan in plans}
+    counts = Counter(plan.answer.outcome.status for plan in plans)
+    is_late = "time_limit" in outcomes or (host is not None and host.settings.seconds_left <= 0)
+    facts = {"exhaustive": exhaustive and not is_late and "failed" not in outcomes}
+    best = min(plans, key=lambda plan: plan.cost, default=None)
+    if "unbounded" in outcomes:
+        return Finding(outcomes["unbounded"], facts=facts)
+    if best is None or best.cost == inf:
+        infeasible = Outcome("infeasible", _INFEASIBLE if exhaustive else f"{_INFEASIBLE} {message}")
+        return Finding(OUT_OF_TIME if is_late else outcomes.get("failed", infeasible), facts=facts)
+    outcome = Outcome("optimal", message)
+    if is_late:
+        outcome = Outcome("time_limit", "The time limit was reached, so the search was not exhaustive.")
+    elif "failed" in outcomes:
+        why = f"{counts['failed']} combinations failed ({outcomes['failed'].message})"
+        outcome = replace(outcome, message=f"The search was not exhaustive: {why}.")
+    termination = Termination.locallyOptimal if outcome.status == "optimal" and not facts["exhaustive"] else None
+    return Finding(outcome, best.state, best.answer, termination, facts)

@@ -1,0 +1,83 @@
+"""The best policy for every row of a table."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, Protocol
+
+import numpy as np
+import pandas as pd
+
+from .columns import parameter_positions
+from .groups import Catalogue, as_frame
+from .optimise import optimise
+from .results import Results
+
+_ROWS_AT_ONCE = 131_072
+"""Bounds the working memory, whatever the table's length."""
+_FEWEST_SENT, _MOST_SENT, _CHUNKS_WANTED = 250, 32_768, 8
+
+
+class Executor(Protocol):
+    """A `concurrent.futures` executor or a Dask client."""
+
+    def submit(self, function: Callable[..., Any], /, *arguments: Any) -> Any: ...
+
+
+def solve_table(frame: pd.DataFrame, *, executor: Executor | None = None) -> pd.DataFrame:
+    """One result row for each row of `frame`, with the same index and order.
+
+    A row is an item: a `model` and its parameters, where an empty cell means the default. Other columns
+    pass through. A faulty row gets the status `invalid` and a message, and the rest are still solved.
+    `executor`, from `concurrent.futures` or Dask, solves the table in chunks.
+
+    >>> frame = pd.DataFrame({"sku": ["007", "008"], "demand": ["100/month", -5]})
+    >>> frame = frame.assign(model="partial-backlog", order_cost=50, unit_cost=4, holding_cost=3)
+    >>> solve_table(frame)[["sku", "status", "order_quantity"]]
+       sku   status  order_quantity
+    0  007  optimal           200.0
+    1  008  invalid             NaN
+    """
+    frame = as_frame(frame)
+    items = frame.iloc[:, list(parameter_positions(frame).values())]
+    size = _ROWS_AT_ONCE
+    if executor is not None:
+        size = min(max(-(-len(frame) // _CHUNKS_WANTED), _FEWEST_SENT), _MOST_SENT)
+    chunks = [items.iloc[start : start + size] for start in range(0, len(frame) or 1, size)]
+    solved = list(map(_solve_chunk, chunks)) if executor is None else _solve_on(executor, chunks)
+    return Results.joined(solved).beside(frame)
+
+
+def solve_catalogue(catalogue: Catalogue) -> Results:
+    """Arrays solve the rows together, and Ipopt any row whose answer they could not confirm."""
+    results = Results(catalogue.size)
+    results.put(list(catalogue.problems), status="invalid", message=list(catalogue.problems.values()))
+    with np.errstate(all="ignore"):
+        unconfirmed = [row for group in catalogue.groups for row in optimise(group, results).tolist()]
+    for row in unconfirmed:
+        from ..item.solve import solve  # most tables never wait for Pyomo to load
+
+        results.put_result(row, solve(catalogue.item(row)))
+    return results
+
+
+def _solve_chunk(chunk: pd.DataFrame) -> Results:
+    return solve_catalogue(Catalogue(chunk))
+
+
+def _solve_on(executor: Executor, chunks: list[pd.DataFrame]) -> list[Results]:
+    import cloudpickle  # pickle cannot carry a lambda to another process
+
+    futures = [executor.submit(_solve_pickled, cloudpickle.dumps(chunk)) for chunk in chunks]
+    try:
+        return [future.result() for future in futures]
+    except BaseException:
+        for future in futures:
+            future.cancel()
+        raise
+
+
+def _solve_pickled(chunk: bytes) -> Results:
+    import pickle
+
+    return _solve_chunk(pickle.loads(chunk))
