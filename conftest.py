@@ -3,8 +3,7 @@ import shutil
 
 import pytest
 
-from eoq_pyomo._solvers.ipopt import ROUTES
-from eoq_pyomo._solvers.programs import find_program
+from eoq_pyomo._solvers.registry import SCIP, SOLVERS
 
 
 def pytest_addoption(parser):
@@ -12,11 +11,9 @@ def pytest_addoption(parser):
 
 
 def is_installed(name):
-    if name in ROUTES:
-        return ROUTES[name].version() is not None
-    if name == "scip":
+    if name == SCIP.name:  # some tests need PySCIPOpt itself
         return importlib.util.find_spec("pyscipopt") is not None
-    return find_program(name) is not None if name == "bonmin" else shutil.which(name) is not None
+    return SOLVERS[name].version() is not None if name in SOLVERS else shutil.which(name) is not None
 
 
 def pytest_runtest_setup(item):

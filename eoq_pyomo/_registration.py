@@ -15,7 +15,7 @@ from typing import Any
 _FACTORY_MODULE = "pyomo.opt.base.solvers"
 _SOLVERS = {
     "eoq": ("_solve.host.solver", "HostSolver", "Chooses the cases of EOQBlocks, and a host's own disjunctions"),
-    "eoq.ipopt": ("_solvers.plugin", "IpoptSolver", "Ipopt, by the first route that works"),
+    "eoq.ipopt": ("_solvers.plugin", "LegacyInterface", "Ipopt, by the first route that works"),
 }
 
 

@@ -4,49 +4,35 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from pyomo.common.errors import MouseTrap
-from pyomo.contrib.solver.common.util import SolverError
-from pyomo.contrib.solver.solvers.asl_sol_reader import parse_asl_sol_file
-
-from .process import last_words, run_program
+from .ampl import NlFileSolver, run_ampl
+from .base import OUT_OF_TIME, Outcome, Settings, Termination
 from .programs import find_program
-from .run import OUT_OF_TIME, Outcome, Settings
-
-INSTALL = "conda install -c conda-forge coin-or-bonmin"
 
 # AMPL's result codes, by their hundreds.
 _OUTCOMES = {
-    0: Outcome("optimal"),
-    2: Outcome("infeasible", "Bonmin found no feasible point"),
-    3: Outcome("unbounded", "Bonmin's iterates diverge"),
+    0: Outcome.optimal(),
+    2: Outcome.infeasible("Bonmin found no feasible point"),
+    3: Outcome(Termination.UNBOUNDED, "Bonmin's iterates diverge"),
     4: OUT_OF_TIME,
 }
 
 
-def version() -> str | None:
-    program = find_program("bonmin")
-    return program.version if program else None
+class Bonmin(NlFileSolver):
+    name = "bonmin"
+    install = "conda install -c conda-forge coin-or-bonmin"
+    tuned_options = ({"bonmin.cutoff_decr": 1e-6, "bound_relax_factor": 1e-10, "max_iter": 500},)
 
+    def version(self) -> str | None:
+        return program.version if (program := find_program("bonmin")) else None
 
-def solve(folder: Path, columns: int, settings: Settings) -> tuple[Outcome, list[float]]:
-    """Solve the folder's model.nl."""
-    program = find_program("bonmin")
-    assert program is not None
-    options = dict(settings.options)
-    if settings.seconds_left < 1e9:
-        options = {"bonmin.time_limit": max(settings.seconds_left, 1e-6)} | options
-    (folder / "bonmin.opt").write_text("".join(f"{name} {value}\n" for name, value in options.items()))
-    environment = program.environment()
-    environment.pop("bonmin_options", None)
-    log = run_program([program.path, "model.nl", "-AMPL"], folder, environment, settings)
-    if log is None:
-        return OUT_OF_TIME, []
-    try:
-        with (folder / "model.sol").open() as file:
-            solution = parse_asl_sol_file(file)
-    except (OSError, ValueError, IndexError, AssertionError, SolverError, MouseTrap):
-        return Outcome("failed", f"the bonmin program gave no answer: {last_words(log)}"), []
-    outcome = _OUTCOMES.get(solution.solve_code // 100, Outcome("failed", f"Bonmin says {solution.message.strip()!r}"))
-    if outcome.status == "optimal" and len(solution.primals) != columns:
-        return Outcome("failed", "Bonmin's answer has no values"), []
-    return outcome, list(solution.primals)
+    def _solve_file(self, folder: Path, columns: int, settings: Settings) -> tuple[Outcome, list[float]]:
+        program = find_program("bonmin")
+        assert program is not None
+        options = {**settings.time_option("bonmin.time_limit"), **settings.options}
+        solution, failure = run_ampl("bonmin", program, folder, options, settings)
+        if solution is None:
+            return failure, []
+        outcome = _OUTCOMES.get(solution.solve_code // 100, Outcome.error(f"Bonmin says {solution.message.strip()!r}"))
+        if outcome.is_optimal and len(solution.primals) != columns:
+            return Outcome.error("Bonmin's answer has no values"), []
+        return outcome, list(solution.primals)

@@ -2,71 +2,92 @@
 
 from __future__ import annotations
 
+import difflib
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from importlib import import_module
 from math import ceil, isfinite
 from subprocess import TimeoutExpired
 from typing import Any
 
-import pyomo.environ as pyo
+from pyomo.core import Objective
+from pyomo.opt import SolverFactory, TerminationCondition
 
 from .._errors import quoted
-from .run import OUT_OF_TIME, Outcome, Settings, Status
+from .base import OUT_OF_TIME, Outcome, Settings, Solver, Termination
+from .scip import Scip
 
-_STATUSES: dict[str, Status] = {
-    "optimal": "optimal",
-    "globallyOptimal": "optimal",
-    "locallyOptimal": "optimal",
-    "infeasible": "infeasible",
-    "unbounded": "unbounded",
-    "maxTimeLimit": "time_limit",
+CONDITIONS = {
+    Termination.CONVERGED: TerminationCondition.optimal,
+    Termination.INFEASIBLE: TerminationCondition.infeasible,
+    Termination.UNBOUNDED: TerminationCondition.unbounded,
+    Termination.TIME_LIMIT: TerminationCondition.maxTimeLimit,
+    Termination.ERROR: TerminationCondition.error,
 }
-GLOBAL = ("baron", "scip_direct", "scip_persistent", "gurobi_direct_minlp", "maingo", "appsi_maingo")
-"""The solvers whose bound holds on a nonconvex model. Others report one too, but it proves nothing."""
 
 
-def version(name: str) -> str | None:
-    with unlogged(), suppress(Exception):  # each plugin has its own way to be missing
-        solver = pyo.SolverFactory(name)
-        if solver.available(exception_flag=False):
-            with suppress(Exception):
-                return ".".join(map(str, solver.version()))
-            return "of unknown version"
-    return None
+class FactorySolver(Solver):
+    """`own_names` are offered, beside Pyomo's, for a name that may be misspelt."""
+
+    install = f"Install it as its makers say, or install SCIP with: {Scip.install}"
+
+    def __init__(self, name: str, own_names: Sequence[str]) -> None:
+        self.name, self._own_names = name, own_names
+
+    def version(self) -> str | None:
+        import_module("pyomo.environ")  # registers Pyomo's plugins, which is too slow to do on import
+        with quiet_pyomo(), suppress(Exception):  # each plugin has its own way to be missing
+            solver = SolverFactory(self.name)
+            if solver.available(exception_flag=False):
+                with suppress(Exception):
+                    return ".".join(map(str, solver.version()))
+                return "of unknown version"
+        return None
+
+    def _why_unavailable(self) -> str:
+        if self.name in SolverFactory:
+            return f"Pyomo knows {self.name}, but it is not installed or has no licence. {self.install}"
+        nearest = difflib.get_close_matches(self.name.lower(), [*self._own_names, *SolverFactory], n=1)
+        return (
+            f"solver {quoted(self.name)} is unknown to Pyomo, and no such program is installed"
+            f"{f'; did you mean {nearest[0]}?' if nearest else '.'} `eoq-pyomo solvers` shows what to install."
+        )
+
+    def _solve(self, model: Any, settings: Settings) -> Outcome:
+        solver = SolverFactory(self.name)
+        limit = {name: ceil(seconds) for name, seconds in settings.time_option("timelimit").items()}
+        options = {"options": dict(settings.options)} if settings.options else {}
+        try:
+            with quiet_pyomo(not settings.tee):
+                results = solver.solve(model, load_solutions=False, tee=settings.tee, **limit, **options)
+                outcome = read_outcome(results, f"{self.name} says: {results.solver.termination_condition}")
+                if outcome.is_optimal and len(results.solution):
+                    model.solutions.load_from(results)
+        except TimeoutExpired:
+            return OUT_OF_TIME
+        except Exception as error:  # a plugin may raise anything, such as for a nonlinear model
+            return Outcome.error(f"{self.name} raised {type(error).__name__}: {quoted(str(error), 200)}")
+        if outcome.is_optimal:
+            return Outcome.optimal(bound=_bound(model, results) if self.proves_bound else None)
+        return OUT_OF_TIME if outcome.termination is Termination.TIME_LIMIT else outcome
 
 
-def solve(name: str, model: Any, settings: Settings) -> Outcome:
-    solver = pyo.SolverFactory(name)
-    limit = {"timelimit": ceil(settings.seconds_left)} if settings.seconds_left < 1e9 else {}
-    options = {"options": dict(settings.options)} if settings.options else {}
-    try:
-        with unlogged(not settings.tee):
-            results = solver.solve(model, load_solutions=False, tee=settings.tee, **limit, **options)
-            ending, status = results.solver.termination_condition, status_of(results)
-            if status == "optimal" and len(results.solution):
-                model.solutions.load_from(results)
-    except TimeoutExpired:
-        return OUT_OF_TIME
-    except Exception as error:  # a plugin may raise anything, such as for a nonlinear model
-        return Outcome("failed", f"{name} raised {type(error).__name__}: {quoted(str(error), 200)}")
-    if status != "optimal":
-        return OUT_OF_TIME if status == "time_limit" else Outcome(status, f"{name} says: {ending}")
-    return Outcome("optimal", bound=_bound(model, results) if name in GLOBAL else None)
-
-
-def status_of(results: Any) -> Status:
-    return _STATUSES.get(str(results.solver.termination_condition), "failed")
+def read_outcome(results: Any, message: str) -> Outcome:
+    """Pyomo's `SolverResults` as an Outcome."""
+    if (condition := str(results.solver.termination_condition)) in ("optimal", "globallyOptimal", "locallyOptimal"):
+        return Outcome.optimal(message)
+    return Outcome(next((t for t, name in CONDITIONS.items() if name.value == condition), Termination.ERROR), message)
 
 
 def _bound(model: Any, results: Any) -> float | None:
-    objective = next(model.component_data_objects(pyo.Objective, active=True))
+    objective = next(model.component_data_objects(Objective, active=True))
     bound = results.problem.lower_bound if objective.is_minimizing() else results.problem.upper_bound
     return float(bound) if isinstance(bound, (int, float)) and isfinite(bound) else None
 
 
 @contextmanager
-def unlogged(silence: bool = True) -> Iterator[None]:
+def quiet_pyomo(silence: bool = True) -> Iterator[None]:
     """Keep Pyomo from printing what an Outcome will say."""
     logger = logging.getLogger("pyomo")
     level = logger.level

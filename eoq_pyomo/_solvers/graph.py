@@ -10,13 +10,9 @@ from typing import Any
 import casadi
 import numpy as np
 
-from .ipopt import Reply
-from .nl import Floats, NlFile, Request
-from .run import Outcome
-
-
-class Unsupported(ValueError):
-    """The model has an expression that CasADi cannot read."""
+from .._numerics.quadrature import Floats
+from .base import Outcome
+from .nl import NlFile, NlpResult, Request, Unsupported
 
 
 class Graph:
@@ -63,11 +59,11 @@ class Graph:
         }
 
     @staticmethod
-    def reply(request: Request, outcome: Outcome, x: Any, f: Any, multipliers: Any) -> Reply:
+    def result(request: Request, outcome: Outcome, x: Any, f: Any, multipliers: Any) -> NlpResult:
         """A solver's scaled answer, in the program's own units."""
         size = request.objective_scale
         point = flat(x) * request.column_scale
-        return Reply(outcome, point, float(f) * size, flat(multipliers) * size / request.row_scale)
+        return NlpResult(outcome, point, float(f) * size, flat(multipliers) * size / request.row_scale)
 
     def rows_at(self, point: Floats) -> Floats:
         return flat(self._unscaled(point)[1])

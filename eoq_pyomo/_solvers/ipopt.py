@@ -1,81 +1,100 @@
-"""The three routes to Ipopt, and which of them work on this machine."""
+"""What the routes to Ipopt share."""
 
 from __future__ import annotations
 
 import sys
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass
 from functools import cache
-from importlib import import_module
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
+import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from .._errors import SolverUnavailable
-from .nl import Floats, NlFile, Request
-from .run import OUT_OF_TIME, Outcome, Settings
+from .base import OUT_OF_TIME, Outcome, Settings, Termination
+from .nlp import NlpSolver
+from .problem import Problem, ProblemResult
+
+Strategy: TypeAlias = Callable[[Problem, Settings], ProblemResult]
+"""Makes a problem's discrete choices and solves its NLP. It may leave any values in the variables."""
+
+_TUNED = {"tol": 1e-9, "bound_relax_factor": 1e-10, "bound_push": 1e-4, "bound_frac": 1e-4, "max_iter": 500}
+# Ipopt's ApplicationReturnStatus: its number, its name, AMPL's code for it, and its meaning.
+_STATUSES = (
+    (0, "Solve_Succeeded", 0, Outcome.optimal()),
+    (1, "Solved_To_Acceptable_Level", 1, Outcome.optimal()),
+    (2, "Infeasible_Problem_Detected", 200, Outcome.infeasible("Ipopt found no feasible point nearby")),
+    (3, "Search_Direction_Becomes_Too_Small", 500, Outcome.error("Ipopt could make no further progress")),
+    (4, "Diverging_Iterates", 300, Outcome(Termination.UNBOUNDED, "Ipopt's iterates diverge")),
+    (6, "Feasible_Point_Found", 2, Outcome.optimal()),
+    (-1, "Maximum_Iterations_Exceeded", 400, Outcome.error("Ipopt reached its iteration limit")),
+    (-2, "Restoration_Failed", 501, Outcome.error("Ipopt could not restore feasibility")),
+    (-3, "Error_In_Step_Computation", 502, Outcome.error("Ipopt could not compute a step")),
+    (-4, "Maximum_CpuTime_Exceeded", 401, OUT_OF_TIME),
+    (-5, "Maximum_WallTime_Exceeded", 402, OUT_OF_TIME),
+    (-10, "Not_Enough_Degrees_Of_Freedom", 504, Outcome.error("Ipopt has more equations than free variables")),
+    (-12, "Invalid_Option", None, Outcome.error("Ipopt refused an option")),
+    (-13, "Invalid_Number_Detected", 550, Outcome.error("Ipopt met a number that is not finite")),
+)
+_OUTCOMES = {key: outcome for number, name, _, outcome in _STATUSES for key in (number, name)}
+STATUS_OF_AMPL_CODE = {code: number for number, _, code, _ in _STATUSES if code is not None}
+_thread_pools = cache(ThreadpoolController)
 
 
-class Reply(NamedTuple):
-    outcome: Outcome
-    point: Floats
-    objective: float | None = None
-    """None where the solver does not report it."""
-    multipliers: Floats | None = None
+class Ipopt(NlpSolver):
+    """One way to run Ipopt. For `solve`, disjunctions and integer variables must all be fixed."""
+
+    branches_on_integers = False
+    gives_duals = True
+    tuned_options = (_TUNED,)
+
+    def optimise(self, model: Any, settings: Settings, strategy: Strategy) -> tuple[Problem, ProblemResult]:
+        """The strategy's result, checked against the model. The model keeps its values."""
+        problem = Problem(model, self)
+        with problem.values_restored(), np.errstate(all="ignore"):
+            result = strategy(problem, settings)
+            if result.state is not None and result.answer is not None:
+                fault = problem.nlp.verify(result.answer, problem.enforced(result.state))
+                result = ProblemResult(Outcome.error(fault)) if fault else result
+        return problem, result
+
+    def _solve(self, model: Any, settings: Settings) -> Outcome:
+        problem, result = self.optimise(model, settings, solve_continuous)
+        problem.load_result(result)
+        return result.outcome
 
 
-Engine: TypeAlias = Callable[[Request, Settings], Reply]
+def solve_continuous(problem: Problem, settings: Settings) -> ProblemResult:
+    """The strategy for a problem that has no discrete choice left."""
+    nlp, state = problem.nlp, problem.undecided
+    for choice in problem.choices:
+        options = choice.options if problem.is_live(choice, state) else [0]
+        if len(options) > 1:
+            raise ValueError(
+                f"{choice.component.name} is a discrete choice, which Ipopt cannot make; "
+                'fix it, or use SolverFactory("eoq")'
+            )
+        if not options:
+            return ProblemResult(Outcome.infeasible(f"{choice.component.name} has no value left to take"))
+        state[choice.slots] = options[0]
+    if not problem.logic_holds(state):
+        return ProblemResult(Outcome.infeasible("the fixed values break a logical constraint"))
+    enforced, columns = problem.enforced(state), problem.columns(state)
+    with_duals = None if problem.dual_suffix is None else enforced
+    answer = nlp.solve(settings, nlp.current_point(), enforced=enforced, needs_multiplier=with_duals, columns=columns)
+    return ProblemResult(answer.outcome, state, answer) if answer.outcome.is_optimal else ProblemResult(answer.outcome)
 
 
-@dataclass(frozen=True)
-class Route:
-    """One way to run Ipopt. Its module has `version()`, None if it cannot run, and `Engine(program)`."""
-
-    name: str
-    install: str
-
-    def version(self) -> str | None:
-        found: str | None = self._module().version()
-        return found
-
-    def compile(self, program: NlFile) -> Engine:
-        engine: Engine = self._module().Engine(program)
-        return engine
-
-    def in_process(self) -> Route:
-        return ROUTES["ipopt-casadi"] if self.name == "ipopt-executable" else self
-
-    def _module(self) -> Any:
-        return _imported(self.name.replace("-", "_"))
+def outcome_of(status: int | str) -> Outcome:
+    """The meaning of a return status, given by number or by name."""
+    verb = "says" if isinstance(status, str) else "stopped with status"
+    return _OUTCOMES.get(status) or Outcome.error(f"Ipopt {verb} {status}")
 
 
-ROUTES = {
-    route.name: route
-    for route in (
-        Route("ipopt-cyipopt", "conda install -c conda-forge cyipopt"),
-        Route("ipopt-executable", "conda install -c conda-forge ipopt"),
-        Route("ipopt-casadi", "pip install --upgrade casadi"),
-    )
-}
-
-
-@cache
-def _imported(module: str) -> Any:
-    return import_module(f"{__package__}.{module}")
-
-
-def is_ipopt(solver: str) -> bool:
-    return solver == "ipopt" or solver in ROUTES
-
-
-def find_route(solver: str = "ipopt") -> Route:
-    """The route of this name, or for `ipopt` the first that works. Raises `SolverUnavailable`."""
-    candidates = list(ROUTES.values()) if solver == "ipopt" else [ROUTES[solver]]
-    for route in candidates:
-        if route.version() is not None:
-            return route
-    raise SolverUnavailable(f"{solver} is not installed, or does not run. Install it with: {route.install}")
+def run_options(settings: Settings) -> dict[str, Any]:
+    """The user's options, over those that keep Ipopt quiet and on time."""
+    quiet = {"sb": "yes", "print_level": 5 if settings.tee else 0}
+    return {**quiet, **settings.time_option("max_wall_time"), **settings.options}
 
 
 def one_thread() -> AbstractContextManager[object]:
@@ -84,40 +103,3 @@ def one_thread() -> AbstractContextManager[object]:
     Once cyipopt has loaded that library, CasADi's route runs on it too.
     """
     return _thread_pools().limit(limits=1, user_api="openmp") if "cyipopt" in sys.modules else nullcontext()
-
-
-@cache
-def _thread_pools() -> Any:
-    return ThreadpoolController()
-
-
-def outcome_of(code: int) -> Outcome:
-    """The meaning of Ipopt's ApplicationReturnStatus."""
-    if code in (0, 1, 6):
-        return Outcome("optimal")
-    if code in (-4, -5):
-        return OUT_OF_TIME
-    if code == 2:
-        return Outcome("infeasible", "Ipopt found no feasible point nearby")
-    if code == 4:
-        return Outcome("unbounded", "Ipopt's iterates diverge")
-    return Outcome("failed", "Ipopt " + _FAILURES.get(code, f"stopped with status {code}"))
-
-
-_FAILURES = {
-    3: "could make no further progress",
-    -1: "reached its iteration limit",
-    -2: "could not restore feasibility",
-    -3: "could not compute a step",
-    -10: "has more equations than free variables",
-    -12: "refused an option",
-    -13: "met a number that is not finite",
-}
-
-
-def with_run_options(settings: Settings) -> dict[str, Any]:
-    """The user's options, over those that keep Ipopt quiet and on time."""
-    options: dict[str, Any] = {"sb": "yes", "print_level": 5 if settings.tee else 0}
-    if settings.seconds_left < 1e9:
-        options["max_wall_time"] = max(settings.seconds_left, 1e-6)
-    return options | dict(settings.options)

@@ -9,46 +9,55 @@ from contextlib import nullcontext
 from functools import cache
 from typing import Any
 
-import casadi
 import numpy as np
 from pyomo.common.tee import capture_output
 
-from .graph import Graph
-from .ipopt import Reply, one_thread, outcome_of, with_run_options
-from .nl import Floats, NlFile, Request
-from .run import Outcome, Settings
+from .._numerics.quadrature import Floats
+from .base import Outcome, Settings
+from .ipopt import Ipopt, one_thread, outcome_of, run_options
+from .nl import NlFile, NlpResult, Request
+from .nlp import Engine
+
+_ACCEPTED: set[str] = set()
 
 
-@cache
-def version() -> str | None:
-    try:
-        import cyipopt
-    except (ImportError, OSError, ValueError):  # absent, or built against other libraries
-        return None
-    return f"{'.'.join(map(str, cyipopt.IPOPT_VERSION))} in cyipopt {cyipopt.__version__}"
+class Cyipopt(Ipopt):
+    name = "ipopt-cyipopt"
+    install = "conda install -c conda-forge cyipopt"
+
+    @staticmethod
+    @cache
+    def version() -> str | None:
+        try:
+            import cyipopt
+        except (ImportError, OSError, ValueError):  # absent, or built against other libraries
+            return None
+        return f"{'.'.join(map(str, cyipopt.IPOPT_VERSION))} in cyipopt {cyipopt.__version__}"
+
+    def compile(self, program: NlFile) -> Engine:
+        return _CyipoptEngine(program)
 
 
-class Engine:
+class _CyipoptEngine:
     def __init__(self, program: NlFile) -> None:
+        from .graph import Graph
+
         self.graph = Graph(program)
         self._callbacks = _Callbacks(self.graph.problem)
 
-    def __call__(self, request: Request, settings: Settings) -> Reply:
+    def __call__(self, request: Request, settings: Settings) -> NlpResult:
         import cyipopt
 
         given = self.graph.arguments(request)
-        self._callbacks.use(given["p"])
+        self._callbacks.parameters = given["p"]
         bounds = {"lb": given["lbx"], "ub": given["ubx"], "cl": given["lbg"], "cu": given["ubg"]}
         problem = cyipopt.Problem(len(given["x0"]), len(given["lbg"]), self._callbacks, **bounds)
-        for name, setting in ({"option_file_name": ""} | with_run_options(settings)).items():
+        for name, setting in ({"option_file_name": ""} | run_options(settings)).items():
             if not _accepts(problem, name, setting):
-                return Reply(Outcome("failed", f"Ipopt refused the option {name}"), request.start)
+                return NlpResult(Outcome.error(f"Ipopt refused the option {name}"), request.start)
         with one_thread():
             x, found = problem.solve(given["x0"])
-        return self.graph.reply(request, outcome_of(found["status"]), x, found["obj_val"], found["mult_g"])
-
-
-_ACCEPTED: set[str] = set()
+        return self.graph.result(request, outcome_of(found["status"]), x, found["obj_val"], found["mult_g"])
 
 
 def _accepts(problem: Any, name: str, setting: Any) -> bool:
@@ -71,6 +80,8 @@ class _Callbacks:
     """The functions that cyipopt asks for, under the names that it gives them."""
 
     def __init__(self, problem: dict[str, Any]) -> None:
+        import casadi
+
         x, p, f, g = (problem[key] for key in "xpfg")
         weight, multipliers = casadi.SX.sym("weight"), casadi.SX.sym("multipliers", g.numel())
         jacobian: Any = casadi.jacobian(g, x)
@@ -81,15 +92,13 @@ class _Callbacks:
             name: casadi.Function(name, [x, p], [output]) for name, output in outputs.items()
         }
         self._functions["h"] = casadi.Function("h", [x, p, weight, multipliers], [hessian])
-
-    def use(self, parameters: Floats) -> None:
-        self._parameters = parameters
+        self.parameters: Floats = np.zeros(p.numel())
 
     def _call(self, name: str, x: Floats, *more: Any) -> Floats:
         # Buffers spare the conversion to and from CasADi's matrices, which costs more than the function.
         function = self._functions[name]
         buffer, evaluate = function.buffer()
-        inputs = [np.ascontiguousarray(array, dtype=float) for array in (x, self._parameters, *more)]
+        inputs = [np.ascontiguousarray(array, dtype=float) for array in (x, self.parameters, *more)]
         for position, array in enumerate(inputs):
             buffer.set_arg(position, array.data)
         output = np.zeros(function.nnz_out(0))

@@ -13,8 +13,14 @@ from numpy.typing import NDArray
 from pyomo.core import ConcreteModel, ConstraintList, Objective
 from pyomo.repn.plugins.nl_writer import NLWriter
 
-Floats = NDArray[np.float64]
+from .._numerics.quadrature import Floats
+from .base import Outcome
+
 Mask = NDArray[np.bool_]
+
+
+class Unsupported(ValueError):
+    """The model has an expression that CasADi cannot read."""
 
 
 class Bounds(NamedTuple):
@@ -37,6 +43,15 @@ class Request:
     objective_scale: float
     prices: Floats | None = None
     """Adds prices · rows to the objective. Only the routes that run in this process can."""
+
+
+class NlpResult(NamedTuple):
+    outcome: Outcome
+    point: Floats
+    objective: float = inf
+    """Infinite where it is not known."""
+    multipliers: Floats | None = None
+    """By row: the objective plus multipliers · rows is stationary."""
 
 
 class NlFile:

@@ -2,41 +2,45 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from abc import abstractmethod
+from collections.abc import Callable, Mapping, Sequence
 from math import inf
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from pyomo.core import value
 
-from .ipopt import Route
-from .nl import Bounds, Floats, Mask, NlFile, Request
-from .presolve import fold, release, unmeetable
-from .run import OUT_OF_TIME, Outcome, Settings
+from .._numerics.quadrature import Floats
+from .._numerics.tolerances import ANSWER_CHECK, FEASIBILITY
+from .base import OUT_OF_TIME, Outcome, Settings, Solver
+from .nl import Bounds, Mask, NlFile, NlpResult, Request
+from .presolve import infeasible_rows, relax, rows_to_bounds
 
-_INFEASIBLE = Outcome("infeasible", "the constraints contradict one another")
-_TOLERANCE = 1e-6
+Engine: TypeAlias = Callable[[Request, Settings], NlpResult]
+
+_INFEASIBLE = Outcome.infeasible("the constraints contradict one another")
 
 
-@dataclass(frozen=True)
-class Answer:
-    outcome: Outcome
-    point: Floats
-    objective: float = inf
-    multipliers: Floats | None = None
-    """By row: the objective plus multipliers · rows is stationary."""
+class NlpSolver(Solver):
+    """A solver that can compile a program once, to run it with many starts and bounds."""
+
+    @abstractmethod
+    def compile(self, program: NlFile) -> Engine: ...
+
+    def route(self, *, in_process: bool = False) -> NlpSolver:
+        """The solver that does this one's work; with `in_process`, one that starts no other process."""
+        return self
 
 
 class Nlp:
     """Minimises `objective`. Masks over rows follow `program`'s order; `rows_of` converts to it."""
 
-    def __init__(self, route: Route, objective: Any, constraints: Sequence[Any]) -> None:
+    def __init__(self, solver: NlpSolver, objective: Any, constraints: Sequence[Any]) -> None:
         self._objective, self._constraints = objective, constraints
         self.program = NlFile(objective, [constraint.expr for constraint in constraints])
-        self.route = route
+        self.solver = solver
         self.column_of = {id(variable): column for column, variable in enumerate(self.program.variables)}
-        self._engines: dict[str, Any] = {}
+        self._engines: dict[NlpSolver, Engine] = {}
 
     def rows_of(self, by_constraint: Any) -> Any:
         return np.asarray(by_constraint)[self.program.source_of_row]
@@ -67,67 +71,67 @@ class Nlp:
         column_scale: Floats | None = None,
         objective_scale: float = 1.0,
         prices: Floats | None = None,
-    ) -> Answer:
+    ) -> NlpResult:
         """One run, with the `enforced` rows alone. It may leave any values in the Pyomo variables."""
         program = self.program
         if settings.seconds_left <= 0:
-            return Answer(OUT_OF_TIME, start)
+            return NlpResult(OUT_OF_TIME, start)
         columns, rows = self._bounds(columns, enforced)
         scale = np.ones_like(start) if column_scale is None else column_scale
         row_scale = np.ones_like(rows.lower) if column_scale is None else self.row_scales(scale)
-        may_fold = np.ones_like(program.is_linear) if needs_multiplier is None else ~needs_multiplier
-        if fold(program, columns, rows, may_fold, scale).any():
-            return Answer(_INFEASIBLE, start)
+        eligible = np.ones_like(program.is_linear) if needs_multiplier is None else ~needs_multiplier
+        if rows_to_bounds(program, columns, rows, eligible, scale).any():
+            return NlpResult(_INFEASIBLE, start)
         start = np.clip(start, *columns)
-        if unmeetable(program, columns, rows).any() or not self._drop_settled_rows(start, columns, rows):
-            return Answer(_INFEASIBLE, start)
+        if infeasible_rows(program, columns, rows).any() or not self._drop_constant_rows(start, columns, rows):
+            return NlpResult(_INFEASIBLE, start)
         if (columns.lower == columns.upper).all():
             self.load(start)
-            return Answer(Outcome("optimal"), start, value(self._objective), np.zeros_like(rows.lower))
+            return NlpResult(Outcome.optimal(), start, value(self._objective), np.zeros_like(rows.lower))
         request = Request(start, columns, rows, scale, row_scale, objective_scale, prices)
         outcome, point, objective, multipliers = self.engine(in_process=prices is not None)(request, settings)
         point = np.clip(point, *columns)
-        if outcome.status != "optimal":
-            return Answer(outcome, point)
+        if not outcome.is_optimal:
+            return NlpResult(outcome, point)
         if not np.isfinite(point).all():
-            return Answer(Outcome("failed", "Ipopt's answer is not a number"), start)
-        if objective is None:
+            return NlpResult(Outcome.error("Ipopt's answer is not a number"), start)
+        if objective == inf:
             self.load(point)
             objective = value(self._objective)
-        return Answer(outcome, point, objective, multipliers)
+        return NlpResult(outcome, point, objective, multipliers)
 
     def conflicts(self, columns: Bounds, enforced: Mask, scale: Floats) -> tuple[Mask, Mask]:
         """The columns and the rows in which the linear rows alone show a contradiction."""
         columns, rows = self._bounds(columns, enforced)
-        crossed = fold(self.program, columns, rows, self.program.is_linear, scale)
-        return crossed, unmeetable(self.program, columns, rows)
+        crossed = rows_to_bounds(self.program, columns, rows, self.program.is_linear, scale)
+        return crossed, infeasible_rows(self.program, columns, rows)
 
     def engine(self, *, in_process: bool = False) -> Any:
-        """The route's compiled form of the program."""
-        route = self.route.in_process() if in_process else self.route
-        if route.name not in self._engines:
-            self._engines[route.name] = route.compile(self.program)
-        return self._engines[route.name]
+        """The solver's compiled form of the program."""
+        route = self.solver.route(in_process=in_process)
+        if route not in self._engines:
+            self._engines[route] = route.compile(self.program)
+        return self._engines[route]
 
-    def disagreement(self, answer: Answer, enforced: Mask | None = None) -> str | None:
-        """Load an answer and check it against the Pyomo model itself. None if it stands."""
+    def verify(self, answer: NlpResult, enforced: Mask | None = None) -> str | None:
+        """Load an answer and check it against the Pyomo model itself. Returns what is wrong, if anything."""
         self.load(answer.point)
         try:
             objective = value(self._objective)
             rows = range(len(self.program.is_linear)) if enforced is None else np.flatnonzero(enforced).tolist()
-            broken = next((c for c in map(self.constraint_in, rows) if not _holds(c, 100 * _TOLERANCE)), None)
+            broken = next((c for c in map(self.constraint_in, rows) if not _holds(c, ANSWER_CHECK)), None)
         except (ArithmeticError, TypeError, ValueError) as error:
             return f"the model cannot be evaluated at the solver's answer ({error})"
         if broken is not None:
             return f"the solver's answer breaks the constraint {broken.name}"
-        if abs(objective - answer.objective) > 100 * _TOLERANCE * max(1.0, abs(objective)):
+        if abs(objective - answer.objective) > ANSWER_CHECK * max(1.0, abs(objective)):
             return f"the solver's objective, {answer.objective:g}, is not the model's, {objective:g}"
         return None
 
     def _bounds(self, columns: Bounds | None, enforced: Mask | None) -> tuple[Bounds, Bounds]:
         rows = self.program.rows.copy()
         if enforced is not None:
-            release(rows, ~enforced)
+            relax(rows, ~enforced)
         return (columns or self.program.columns).copy(), rows
 
     def row_scales(self, column_scale: Floats) -> Floats:
@@ -140,15 +144,15 @@ class Nlp:
         sizes /= np.maximum(program.per_row(np.ones_like(terms)) / 10, 1.0)
         return np.where(sizes > 0, sizes, 1.0)
 
-    def _drop_settled_rows(self, point: Floats, columns: Bounds, rows: Bounds) -> bool:
-        """Release the rows that have no free variable. False if one of them is broken."""
+    def _drop_constant_rows(self, point: Floats, columns: Bounds, rows: Bounds) -> bool:
+        """Relax the rows that have no free variable. False if one of them is broken."""
         program = self.program
-        settled = program.per_row((columns.lower < columns.upper)[program.entry_column]) == 0
-        to_check = np.flatnonzero(settled & ~program.is_linear & ((rows.lower > -inf) | (rows.upper < inf)))
-        release(rows, settled)
+        constant = program.per_row((columns.lower < columns.upper)[program.entry_column]) == 0
+        to_check = np.flatnonzero(constant & ~program.is_linear & ((rows.lower > -inf) | (rows.upper < inf)))
+        relax(rows, constant)
         if to_check.size:
             self.load(point)
-        return all(_holds(self.constraint_in(row), 1e-3 * _TOLERANCE) for row in to_check.tolist())
+        return all(_holds(self.constraint_in(row), FEASIBILITY) for row in to_check.tolist())
 
 
 def _holds(constraint: Any, tolerance: float) -> bool:

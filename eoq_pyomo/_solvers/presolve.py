@@ -1,7 +1,6 @@
-"""What the linear rows of a program settle before any solver runs.
+"""Presolve on the linear rows of a program.
 
-Choosing a disjunct pins variables to their bounds. Left as rows, those pins leave an interior-point
-method no interior.
+Choosing a disjunct fixes variables at their bounds. As rows, they would leave an interior-point method no interior.
 """
 
 from __future__ import annotations
@@ -11,44 +10,44 @@ from typing import Any
 
 import numpy as np
 
-from .nl import Bounds, Floats, Mask, NlFile
+from .._numerics.quadrature import Floats
+from .._numerics.tolerances import FEASIBILITY
+from .nl import Bounds, Mask, NlFile
 
-_TOLERANCE = 1e-9
 
-
-def fold(program: NlFile, columns: Bounds, rows: Bounds, may_fold: Mask, scale: Floats) -> Mask:
+def rows_to_bounds(program: NlFile, columns: Bounds, rows: Bounds, eligible: Mask, scale: Floats) -> Mask:
     """Turn linear rows of one free variable into bounds, in place. Returns the columns whose bounds cross."""
     row, column, coefficient = program.entry_row, program.entry_column, program.entry_coefficient
     crossed = columns.lower > columns.upper
     while True:
         is_free = (columns.lower < columns.upper)[column]
         binds = (rows.lower > -inf) | (rows.upper < inf)
-        single = binds & may_fold & program.is_linear & (program.per_row(is_free) == 1)
+        single = binds & eligible & program.is_linear & (program.per_row(is_free) == 1)
         entries = np.flatnonzero(single[row] & is_free & (coefficient != 0))
         if not entries.size:
             return crossed
-        settled = program.per_row(coefficient * np.where(is_free, 0.0, columns.lower[column]))
-        ends = [(side - settled)[row[entries]] / coefficient[entries] for side in rows]
+        constant = program.per_row(coefficient * np.where(is_free, 0.0, columns.lower[column]))
+        ends = [(side - constant)[row[entries]] / coefficient[entries] for side in rows]
         np.maximum.at(columns.lower, column[entries], np.minimum(*ends))
         np.minimum.at(columns.upper, column[entries], np.maximum(*ends))
-        release(rows, row[entries])
+        relax(rows, row[entries])
         width = columns.upper - columns.lower
-        crossed |= width < -_TOLERANCE * scale
-        pinned = width <= 1e-4 * _TOLERANCE * scale
-        columns.upper[pinned] = columns.lower[pinned]
+        crossed |= width < -FEASIBILITY * scale
+        fixed = width <= 1e-4 * FEASIBILITY * scale
+        columns.upper[fixed] = columns.lower[fixed]
 
 
-def unmeetable(program: NlFile, columns: Bounds, rows: Bounds) -> Mask:
+def infeasible_rows(program: NlFile, columns: Bounds, rows: Bounds) -> Mask:
     """The linear rows that cannot be met within the variables' bounds, even taken alone."""
     coefficient = program.entry_coefficient
     with np.errstate(invalid="ignore"):
         ends = [np.where(coefficient == 0, 0.0, coefficient * side[program.entry_column]) for side in columns]
     least, most = np.minimum(*ends), np.maximum(*ends)
-    too_high = program.per_row(least - _TOLERANCE * np.abs(least)) > rows.upper + _TOLERANCE * np.abs(rows.upper)
-    too_low = program.per_row(most + _TOLERANCE * np.abs(most)) < rows.lower - _TOLERANCE * np.abs(rows.lower)
+    too_high = program.per_row(least - FEASIBILITY * np.abs(least)) > rows.upper + FEASIBILITY * np.abs(rows.upper)
+    too_low = program.per_row(most + FEASIBILITY * np.abs(most)) < rows.lower - FEASIBILITY * np.abs(rows.lower)
     return np.asarray(program.is_linear & (too_high | too_low))
 
 
-def release(rows: Bounds, which: Any) -> None:
+def relax(rows: Bounds, which: Any) -> None:
     """Let these rows take any value."""
     rows.lower[which], rows.upper[which] = -inf, inf

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
 import numpy as np
-from pyomo.core import Block, BooleanVar, Constraint, LogicalConstraint, Objective, SOSConstraint, value
+from pyomo.core import Block, BooleanVar, Constraint, LogicalConstraint, Objective, SOSConstraint, Suffix, value
 from pyomo.core.expr.visitor import identify_variables
 from pyomo.gdp import Disjunct, Disjunction
 
-from .ipopt import Route
-from .nl import Bounds, Floats, Mask
-from .nlp import Nlp
+from .._numerics.quadrature import Floats
+from .base import Outcome
+from .nl import Bounds, Mask, NlpResult
+from .nlp import Nlp, NlpSolver
 
 _ALWAYS = -1
 _MOST_VALUES = 100_000
@@ -35,10 +37,21 @@ class Choice:
     """The slot of the disjunct that holds it. While that is off, its own disjuncts are too."""
 
 
+@dataclass(frozen=True)
+class ProblemResult:
+    """An outcome with its point, if it has one: the discrete values, and the NLP's solution for them."""
+
+    outcome: Outcome
+    state: Floats | None = None
+    answer: NlpResult | None = None
+    exhaustive: bool | None = None
+    """Whether a search covered every combination of discrete values."""
+
+
 class Problem:
     """Reading a model changes nothing in it. A state is an array of discrete values, NaN where undecided."""
 
-    def __init__(self, model: Any, route: Route) -> None:
+    def __init__(self, model: Any, solver: NlpSolver) -> None:
         self.model = model
         self.discrete: list[Any] = []
         """The variable in each slot of a state."""
@@ -46,12 +59,15 @@ class Problem:
         self._slot_of: dict[int, int] = {}
         self._logic: list[tuple[Any, int]] = []
         constraints, owners, objectives = self._read()
+        self.has_logic = bool(self._logic)
+        dual = model.component("dual")
+        self.dual_suffix = dual if dual is not None and dual.ctype is Suffix and dual.import_enabled() else None
         if len(objectives) > 1:
             names = ", ".join(objective.name for objective in objectives[:5])
             raise ValueError(f"the model has {len(objectives)} active objectives ({names}); deactivate all but one")
         self.objective = objectives[0] if objectives else None
         self.sign = int(objectives[0].sense) if objectives else 1
-        self.nlp = Nlp(route, self.sign * objectives[0].expr if objectives else 0.0, constraints)
+        self.nlp = Nlp(solver, self.sign * objectives[0].expr if objectives else 0.0, constraints)
         self.row_owner = self.nlp.rows_of(np.array(owners, dtype=int))
         """The slot of the disjunct that switches each row on."""
         self._add_variables()
@@ -101,14 +117,37 @@ class Problem:
         self.load(state)
         return all(value(rule.expr) for rule, owner in self._logic if owner == _ALWAYS or state[owner])
 
-    @property
-    def has_logic(self) -> bool:
-        return bool(self._logic)
-
     def load(self, state: Floats) -> None:
         for variable, number in zip(self.discrete, state.tolist(), strict=True):
             if not variable.fixed:
                 variable.set_value(bool(number) if variable.ctype is BooleanVar else int(number))
+
+    def load_result(self, result: ProblemResult, *, with_duals: bool = True) -> None:
+        if result.state is None or result.answer is None:
+            return
+        self.nlp.load(result.answer.point)
+        self.load(result.state)
+        if with_duals and (suffix := self.dual_suffix) is not None:
+            suffix.clear_all_values()
+            suffix.update_values(self.duals(result), expand=False)
+
+    def duals(self, result: ProblemResult) -> list[tuple[Any, float]]:
+        """In Pyomo's convention: the objective's gain per unit of each constraint's bound."""
+        if result.state is None or result.answer is None or (multipliers := result.answer.multipliers) is None:
+            return []
+        rows = np.flatnonzero(self.enforced(result.state)).tolist()
+        return [(self.nlp.constraint_in(row), float(-self.sign * multipliers[row]) + 0.0) for row in rows]
+
+    @contextmanager
+    def values_restored(self) -> Iterator[list[Any]]:
+        """Yields every variable, and restores their values on exit."""
+        before = [(v, v.value, v.stale) for v in (*self.nlp.program.variables, *self.discrete)]
+        try:
+            yield [variable for variable, _, _ in before]
+        finally:
+            for variable, number, stale in before:
+                variable.set_value(number, skip_validation=True)
+                variable.stale = stale
 
     def _branches(self, choice: Choice, state: Floats) -> Iterator[Floats]:
         for option in choice.options if self.is_live(choice, state) else [0]:

@@ -1,36 +1,90 @@
-"""Solver programs on PATH, or where `idaes get-extensions` puts them."""
+"""Finding a solver's program, running it, and stopping it at the time limit."""
 
 from __future__ import annotations
 
+import contextlib
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
+import threading
+from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import IO, NamedTuple
+
+from .base import Settings
+
+GRACE_SECONDS = 2.0
+"""A program has this long past the time limit to stop by itself."""
 
 
 class Program(NamedTuple):
     path: str
     version: str
-    libraries: Path | None
-    """A folder of shared libraries that the program does not find by itself."""
-
-    def environment(self) -> dict[str, str]:
-        return _environment(self.libraries)
+    environment: dict[str, str]
 
 
 def find_program(name: str) -> Program | None:
-    """The first program of this name that runs."""
+    """The first program of this name that runs: on PATH, or where `idaes get-extensions` puts it."""
     idaes = _idaes_folder()
     # The interpreter's own folder covers a conda environment that is used without being activated.
     for folder, libraries in ((None, None), (Path(sys.executable).parent, None), (idaes, idaes)):
         path = shutil.which(name, path=folder)
         if path and (version := _version(path := str(Path(path).absolute()), libraries)):
-            return Program(path, version, libraries)
+            return Program(path, version, _environment(libraries))
     return None
+
+
+def run_program(command: Sequence[str], folder: Path, environment: Mapping[str, str], settings: Settings) -> str | None:
+    """What the program printed, or None if it had to be stopped."""
+    lines: list[str] = []
+    with subprocess.Popen(
+        command,
+        cwd=folder,
+        env=environment,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        errors="replace",
+        start_new_session=True,
+    ) as process:
+        reader = threading.Thread(target=_relay, args=(process.stdout, lines, settings.tee), daemon=True)
+        try:
+            reader.start()
+            reader.join(min(max(settings.seconds_left, 0) + GRACE_SECONDS, 1e6))
+            finished = not reader.is_alive()
+        finally:
+            with contextlib.suppress(ProcessLookupError, PermissionError):
+                if hasattr(os, "killpg"):  # also stops whatever the program started
+                    os.killpg(process.pid, signal.SIGKILL)
+                else:
+                    process.kill()
+        reader.join()
+    return "".join(lines) if finished else None
+
+
+def same_modules() -> dict[str, str]:
+    """An environment in which another Python finds the modules that this one does."""
+    return os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+
+
+def error_line(log: str) -> str:
+    """The line of a log that most likely says why its program failed."""
+    lines = [line.strip() for line in log.splitlines() if line.strip()]
+    complaints = [line for word in ("not a valid", "error", "invalid") for line in lines if word in line.lower()]
+    return repr((complaints or lines[-1:] or [""])[0][:200])
+
+
+def _relay(stream: IO[str], lines: list[str], tee: bool) -> None:
+    with contextlib.suppress(ValueError):  # the stream is closed on Ctrl-C
+        for line in stream:
+            lines.append(line)
+            if tee:
+                sys.stdout.write(line)
 
 
 def _idaes_folder() -> Path:

@@ -4,48 +4,72 @@ from __future__ import annotations
 
 import re
 import sys
+from dataclasses import replace
 from functools import cache
 from importlib import util
 from pathlib import Path
 from typing import Any
 
-from .process import last_words, run_program, same_modules
-from .programs import find_program
-from .run import OUT_OF_TIME, Outcome, Settings
+from .._numerics.tolerances import SOLVER
+from .ampl import NlFileSolver
+from .base import OUT_OF_TIME, Outcome, Settings, SolutionStatus, Termination
+from .programs import error_line, find_program, run_program, same_modules
 
-INSTALL = 'pip install pyscipopt (or, in a clone: pip install ".[global]")'
 _SCRIPT = (sys.executable, "-P", str(Path(__file__).with_name("scip_script.py")))
 _COMMANDS = "set load options.set read model.nl optimize write solution model.sol quit"
 _INFINITY = 1e20
-_DEFAULTS = {"limits/gap": 1e-6}  # SCIP's own default of 0 is never reached on a nonlinear model
+_DEFAULTS = {"limits/gap": SOLVER}  # SCIP's own default of 0 is never reached on a nonlinear model
+_TUNED = {
+    "limits/gap": 3e-7,
+    "numerics/feastol": 1e-8,
+    # Replacing a variable by a difference of others leaves large terms that cancel.
+    "presolving/donotaggr": True,
+    "presolving/donotmultaggr": True,
+    "constraints/nonlinear/branching/mixfractional": 0,
+    # With few variables, branching is cheaper than more cuts or a search for solutions.
+    "separating/maxroundsroot": 10,
+    "separating/maxrounds": 2,
+    **{f"separating/{name}/freq": -1 for name in ("aggregation", "rlt", "minor")},
+    **{f"heuristics/{name}/freq": -1 for name in ("multistart", "mpec", "nlpdiving", "undercover", "alns", "rens")},
+}
+_WHOLE_SUMS = {"nlhdlr/convex/detectsum": True, "nlhdlr/convex/extendedform": False}
+_AGGREGATED = {"presolving/donotaggr": False, "lp/checkprimfeas": False}
 
 
-def version() -> str | None:
-    if found := _pyscipopt():
-        return found
-    program = find_program("scip")
-    return program.version if program else None
+class Scip(NlFileSolver):
+    name = "scip"
+    install = 'pip install pyscipopt (or, in a clone: pip install ".[global]")'
+    proves_bound = True
+    # Most proofs take a few dozen nodes. Where SCIP stalls or its LPs fail, other settings usually succeed.
+    tuned_options = (
+        _TUNED | _WHOLE_SUMS | {"limits/nodes": 400},
+        _TUNED | {"limits/nodes": 800},
+        _TUNED | _AGGREGATED | {"limits/nodes": 800, "numerics/feastol": 1e-9},
+        _TUNED | _WHOLE_SUMS | _AGGREGATED | {"limits/nodes": 5000, "numerics/feastol": 1e-7},
+        _TUNED | {"propagating/obbt/freq": 1},
+    )
 
+    def version(self) -> str | None:
+        return _pyscipopt() or (program.version if (program := find_program("scip")) else None)
 
-def solve(folder: Path, columns: int, settings: Settings) -> tuple[Outcome, list[float]]:
-    """Solve the folder's model.nl."""
-    options = _DEFAULTS | dict(settings.options)
-    if settings.seconds_left < 1e9:
-        options = {"limits/time": max(settings.seconds_left, 0.0)} | options
-    (folder / "options.set").write_text("".join(f"{name} = {_written(value)}\n" for name, value in options.items()))
-    (folder / "model.col").write_text("".join(f"column{column}\n" for column in range(columns)))
-    if _pyscipopt():
-        log = run_program(_SCRIPT, folder, same_modules(), settings)
-    else:
-        program = find_program("scip")
-        assert program is not None
-        log = run_program([program.path, "-c", _COMMANDS], folder, program.environment(), settings)
-    outcome = OUT_OF_TIME if log is None else _outcome(log)
-    solution = path.read_text() if (path := folder / "model.sol").exists() and log is not None else ""
-    if "objective value" not in solution:
-        return Outcome("failed", "SCIP's answer has no values") if outcome.status == "optimal" else outcome, []
-    found = dict(re.findall(r"^column(\d+)\s+(\S+)", solution, re.MULTILINE))
-    return outcome, [float(found.get(str(column), 0)) for column in range(columns)]
+    def _solve_file(self, folder: Path, columns: int, settings: Settings) -> tuple[Outcome, list[float]]:
+        options = {**settings.time_option("limits/time"), **_DEFAULTS, **settings.options}
+        (folder / "options.set").write_text("".join(f"{name} = {_written(value)}\n" for name, value in options.items()))
+        (folder / "model.col").write_text("".join(f"column{column}\n" for column in range(columns)))
+        if _pyscipopt():
+            log = run_program(_SCRIPT, folder, same_modules(), settings)
+        else:
+            program = find_program("scip")
+            assert program is not None
+            log = run_program([program.path, "-c", _COMMANDS], folder, program.environment, settings)
+        outcome = OUT_OF_TIME if log is None else _outcome(log)
+        solution = path.read_text() if (path := folder / "model.sol").exists() and log is not None else ""
+        if "objective value" not in solution:
+            return Outcome.error("SCIP's answer has no values") if outcome.is_optimal else outcome, []
+        if settings.load_incumbent and outcome.termination is Termination.TIME_LIMIT and columns:
+            outcome = replace(outcome, solution=SolutionStatus.FEASIBLE)
+        found = dict(re.findall(r"^column(\d+)\s+(\S+)", solution, re.MULTILINE))
+        return outcome, [float(found.get(str(column), 0)) for column in range(columns)]
 
 
 def _pyscipopt() -> str | None:
@@ -72,17 +96,17 @@ def _written(value: Any) -> str:
 
 def _outcome(log: str) -> Outcome:
     if unknown := re.search(r"unknown parameter <(.*)>", log):
-        return Outcome("failed", f"SCIP has no option {unknown[1]}")
+        return Outcome.error(f"SCIP has no option {unknown[1]}")
     ending = re.search(r"^SCIP Status\s*:.*\[(.*)\]", log, re.MULTILINE)
     if ending is None or re.search(r"input error in file|ERROR: [Ii]nvalid .*parameter", log):
-        return Outcome("failed", f"SCIP gave no answer: {last_words(log)}")
+        return Outcome.error(f"SCIP gave no answer: {error_line(log)}")
     figure = re.search(r"^Dual Bound\s*:\s*(\S+)", log, re.MULTILINE)
     bound = float(figure[1]) if figure and abs(float(figure[1])) < _INFINITY else None
     reason = ending[1]
     if reason in ("optimal solution found", "gap limit reached"):
-        return Outcome("optimal", bound=bound)
+        return Outcome.optimal(bound=bound)
     if reason == "time limit reached":
-        return Outcome("time_limit", OUT_OF_TIME.message, bound)
+        return replace(OUT_OF_TIME, bound=bound)
     if reason == "infeasible":
-        return Outcome("infeasible", "SCIP found that the constraints contradict one another")
-    return Outcome("unbounded" if reason == "unbounded" else "failed", f"SCIP says: {reason}", bound)
+        return Outcome.infeasible("SCIP found that the constraints contradict one another")
+    return Outcome(Termination.UNBOUNDED if reason == "unbounded" else Termination.ERROR, f"SCIP says: {reason}", bound)

@@ -14,16 +14,16 @@ import pyomo.environ as pyo
 from .._block.layout import policy_of
 from .._items.item import Item
 from .._model.policy import ledger_at
-from .._solve.item.attempt import TOLERANCE, default_options, keeps_max_stock, limit_broken
+from .._solve.item.attempt import TOLERANCE, keeps_max_stock, limit_broken
 from .._solve.item.scaled_model import net_rate_at
 from .._solve.portfolio.model import build_portfolio_model
 from .._solve.portfolio.solve import solve_portfolio
-from .._solvers.factory import status_of
-from .._solvers.ipopt import is_ipopt
-from .._solvers.methods import reformulate, settle
-from .._solvers.naming import REFORMULATIONS
-from .._solvers.run import Outcome, Settings
-from .instances import CLOSED_FORM, Row, described
+from .._solvers.base import Outcome, Settings, Solver
+from .._solvers.factory import read_outcome
+from .._solvers.gdp import reformulate, solve_gdp
+from .._solvers.ipopt import Ipopt
+from .._solvers.registry import REFORMULATIONS
+from .instances import Row, described
 
 _MOST_COMBINATIONS = 10_000
 _UNITS = 100.0
@@ -59,29 +59,31 @@ class Coupled:
         scale = float(plan.policies["net_rate"].abs().sum())
         return dataclasses.replace(self, scale=scale), shared | {"best_objective": plan.net_rate, "scale": scale}
 
-    def run(self, solver: str, method: str, rng: np.random.Generator | None, settings: Settings) -> Row:
+    def by_closed_form(self) -> Row:
+        return {"status": "failed", "message": "no closed form: the papers know no shared limit"}
+
+    def run(self, solver: Solver, method: str, rng: np.random.Generator | None, settings: Settings) -> Row:
         """Each item starts at its own best policy: in its best case, or with `rng` in any."""
-        if solver == CLOSED_FORM:
-            return {"status": "failed", "message": "no closed form: the papers know no shared limit"}
         began, model = time.perf_counter(), self.build_model()
         blocks, unit = list(model.item.values()), self.scale / _UNITS
         for block in blocks if rng is not None else ():
             piece, policy = list(block._starts.items())[rng.integers(len(block._starts))]  # type: ignore[union-attr]
             block._start_at(policy, piece, block._item._cycle)
-        is_own_search = is_ipopt(solver) and method == "enumerate"
+        is_own_search = isinstance(solver, Ipopt) and method == "enumerate"
         if not is_own_search:
             _minimise_a_variable(model, unit)
         reformulate(model, method)
         built = time.perf_counter()
         if is_own_search:
-            report = pyo.SolverFactory("eoq", nlp_solver=solver).solve(model, time_limit=max(settings.seconds_left, 0))
-            outcome = Outcome(status_of(report), str(report.solver.message))
-        elif method in REFORMULATIONS or is_ipopt(solver) or _combinations(blocks) <= _MOST_COMBINATIONS:
-            outcome = settle(model, solver, settings.over(default_options(solver)[-1]))
+            host_solver = pyo.SolverFactory("eoq", nlp_solver=solver.name)
+            report = host_solver.solve(model, time_limit=max(settings.seconds_left, 0))
+            outcome = read_outcome(report, str(report.solver.message))
+        elif method in REFORMULATIONS or solver.gives_duals or _combinations(blocks) <= _MOST_COMBINATIONS:
+            outcome = solve_gdp(model, solver, settings.over(solver.tuned_options[-1]))
         else:
-            outcome = Outcome("failed", f"{_combinations(blocks):,} combinations of cases are too many to try in turn")
+            outcome = Outcome.error(f"{_combinations(blocks):,} combinations of cases are too many to try in turn")
         row: Row = {"build_seconds": built - began, "solve_seconds": time.perf_counter() - built}
-        if outcome.status != "optimal":
+        if not outcome.is_optimal:
             return row | {"status": outcome.status, "message": outcome.message}
         claimed = pyo.value(model.objective) if is_own_search else unit * model.rate.value
         bound = None if outcome.bound is None else -unit * outcome.bound

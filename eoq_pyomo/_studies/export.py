@@ -13,8 +13,8 @@ from pyomo.repn.plugins.nl_writer import NLWriter
 
 from .._block.model import build_model
 from .._errors import InvalidItem, quoted
-from .._solvers.methods import reformulate
-from .._solvers.naming import REFORMULATIONS
+from .._solvers.gdp import reformulate
+from .._solvers.registry import REFORMULATIONS
 from .._tables.atomic import FilePath, expanded, replacing
 from .coupled import Coupled
 

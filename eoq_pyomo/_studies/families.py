@@ -99,7 +99,7 @@ def _draw(model: str, rng: Generator, money: float = 1.0, units: float = 1.0, ti
 def _solved(values: dict[str, Any]) -> tuple[Item, Result]:
     """Five digits keep an instance readable, and the same on every machine."""
     item = load({name: float(f"{x:.5g}") if isinstance(x, float) else x for name, x in values.items()})
-    return item, solve(item, solver=REFERENCE_ROUTE, time_limit=None)
+    return item, solve(item, solver=REFERENCE_ROUTE.name, time_limit=None)
 
 
 def _if_solvable(values: dict[str, Any]) -> Item | None:

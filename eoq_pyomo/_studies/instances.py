@@ -29,14 +29,13 @@ from .._solve.item.enumeration import climb_all
 from .._solve.item.outlook import Outlook
 from .._solve.item.scaled_model import box_for, net_rate_at, objective_size, within
 from .._solve.item.solve import verdict_on
-from .._solvers.ipopt import ROUTES
-from .._solvers.others import is_global
-from .._solvers.run import Settings
+from .._solvers.base import Settings, Solver
+from .._solvers.registry import IPOPT_CASADI
 
 Row: TypeAlias = dict[str, Any]
 
 CLOSED_FORM = "closed-form"
-REFERENCE_ROUTE = "ipopt-casadi"
+REFERENCE_ROUTE = IPOPT_CASADI
 """It is on every machine, so the reference does not depend on what else is installed."""
 _SPREAD = 4.0
 """A random start's T is within this factor of the best known."""
@@ -61,7 +60,7 @@ class Single:
     def prepared(self) -> tuple[Single, Row]:
         """The instance ready to run, and the columns that all its runs share."""
         cycle, outlook = self.item._cycle, Outlook.of(self.item._cycle, None)
-        summits = climb_all(self.item, outlook.peaks, ROUTES[REFERENCE_ROUTE], Settings())
+        summits = climb_all(self.item, outlook.peaks, REFERENCE_ROUTE, Settings())
         result = verdict_on(self.item, None, summits, outlook.edges(None))
         shared: Row = {"model": self.item.model, "sense": cycle.sense, "proven": result.optimality == "global"}
         if result.status in ("unbounded", "infeasible"):
@@ -70,16 +69,14 @@ class Single:
         shared |= {"best_objective": self._objective(best.net_rate), "scale": objective_size(cycle, best.policy)}
         return replace(self, outlook=outlook, best=best), shared
 
-    def run(self, solver: str, method: str, rng: np.random.Generator | None, settings: Settings) -> Row:
+    def run(self, solver: Solver, method: str, rng: np.random.Generator | None, settings: Settings) -> Row:
         """Without `rng`, each piece starts at its peak on the survey's grid."""
-        if solver == CLOSED_FORM:
-            return self._by_closed_form()
         assert self.outlook is not None
         assert self.best is not None
         cycle, best, began = self.item._cycle, self.best, time.perf_counter()
         box = box_for(cycle, best.policy)
-        starts = self.outlook.starts_in(box, best.policy, every_piece=is_global(solver))
-        known = net_rate_at(cycle, next(iter(starts.values()))) if is_global(solver) else None
+        starts = self.outlook.starts_in(box, best.policy, every_piece=solver.proves_bound)
+        known = net_rate_at(cycle, next(iter(starts.values()))) if solver.proves_bound else None
         if rng is not None:
             starts = self._random_starts(box, starts, rng)
         attempt = Attempt(self.item, solver, method, box, best, starts, known)
@@ -104,7 +101,7 @@ class Single:
         order = sorted(pieces, key=lambda piece: draws[piece][2])
         return {piece: _policy_in(self.item._cycle, box, piece, self.best.policy.T, draws[piece]) for piece in order}
 
-    def _by_closed_form(self) -> Row:
+    def by_closed_form(self) -> Row:
         began = time.perf_counter()
         try:
             found = closed_form(self.item)

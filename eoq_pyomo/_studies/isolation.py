@@ -15,7 +15,7 @@ from typing import Any
 
 import cloudpickle
 
-from .._solvers.process import same_modules
+from .._solvers.programs import same_modules
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 

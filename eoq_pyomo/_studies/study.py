@@ -15,10 +15,10 @@ import pandas as pd
 from pyomo.opt import SolverFactory
 
 from .._errors import InvalidItem, SolverUnavailable, quoted
-from .._solve.item.attempt import TOLERANCE, default_options
-from .._solvers.naming import identify, mismatch, read_method, read_solver
-from .._solvers.others import INSTALL
-from .._solvers.run import Settings
+from .._solve.item.attempt import TOLERANCE
+from .._solvers.base import Settings
+from .._solvers.factory import FactorySolver
+from .._solvers.registry import SCIP, get_solver, mismatch, read_method
 from .._tables.atomic import FilePath
 from .environment import environment
 from .folder import Folder
@@ -97,7 +97,7 @@ class Study:
             "time_limit": self._time_limit,
             "tolerance": TOLERANCE,
             "environments": [environment(self._versions, executor)],
-            "options": {solver: list(default_options(solver)) for solver in self._versions},
+            "options": {n: [{}] if n == CLOSED_FORM else list(get_solver(n).tuned_options) for n in self._versions},
             "instances": {n: {"fingerprint": self._fingerprints[n], "parameters": p} for n, p in described.items()},
         }
         self._folder = None if folder is None else Folder(folder, self.record)
@@ -181,14 +181,18 @@ class _Job:
             SolverFactory.register(self.key.solver)(self.plugin)
         rng = np.random.default_rng(self.seeds) if self.key.start else None
         with np.errstate(all="ignore"):
-            settings = Settings.starting_now(self.time_limit, None, False)
-            row: Row = self.instance.run(self.key.solver, self.key.method, rng, settings)
+            if self.key.solver == CLOSED_FORM:
+                row: Row = self.instance.by_closed_form()
+            else:
+                settings = Settings.starting_now(self.time_limit, None, False)
+                row = self.instance.run(get_solver(self.key.solver), self.key.method, rng, settings)
         return row
 
 
 def _users_plugin(solver: str) -> Any:
     """The class of a solver that was registered with Pyomo in this process, which a worker would not know."""
-    plugin = SolverFactory.get_class(solver) if solver in SolverFactory and solver not in INSTALL else None
+    is_pyomos = solver in SolverFactory and isinstance(get_solver(solver), FactorySolver)
+    plugin = SolverFactory.get_class(solver) if is_pyomos else None
     return None if getattr(plugin, "__module__", "").partition(".")[0] in ("pyomo", "eoq_pyomo") else plugin
 
 
@@ -209,19 +213,19 @@ def _contenders(solvers: Iterable[str] | None, methods: Iterable[str]) -> tuple[
     ways = list(dict.fromkeys(map(read_method, [methods] if isinstance(methods, str) else methods)))
     names = [*_DEFAULT_SOLVERS, CLOSED_FORM] if solvers is None else [solvers] if isinstance(solvers, str) else solvers
     versions, pairings = {}, []
-    for solver in dict.fromkeys(map(read_solver, names)):
-        if solver.lower().replace("_", "-").replace(" ", "-") == CLOSED_FORM:
+    for name, solver in {solver.name: solver for solver in map(get_solver, names)}.items():
+        if name.lower().replace("_", "-").replace(" ", "-") == CLOSED_FORM:
             versions[CLOSED_FORM] = CLOSED_FORM
             pairings.append((CLOSED_FORM, "paper"))
             continue
         with suppress(*(InvalidItem, SolverUnavailable) if solvers is None else ()):
-            suited = [(solver, method) for method in ways if not mismatch(solver, method)]
+            suited = [(name, method) for method in ways if not mismatch(solver, method)]
             if not suited:
                 raise InvalidItem(mismatch(solver, ways[0]) or "" if ways else "a study needs at least one method")
-            versions[solver] = identify(solver)
+            versions[name] = solver.identify()
             pairings += suited
     if not pairings:
         raise InvalidItem("a study needs at least one solver")
     if solvers is None and len(pairings) == 1:
-        raise InvalidItem(f"no installed solver suits these methods; install SCIP with: {INSTALL['scip']}")
+        raise InvalidItem(f"no installed solver suits these methods; install SCIP with: {SCIP.install}")
     return versions, list(dict.fromkeys(pairings))

@@ -21,9 +21,9 @@ from typing import Any
 import numpy as np
 
 from .._items.loading import load
-from .._solvers.ipopt import find_route, is_ipopt
-from .._solvers.naming import METHODS, identify
-from .._solvers.run import OUT_OF_TIME, Settings
+from .._solvers.base import OUT_OF_TIME, Settings
+from .._solvers.ipopt import Ipopt
+from .._solvers.registry import METHODS, get_solver, self_test
 from .instances import CLOSED_FORM, Row, Single
 
 _FORKS = sys.platform == "linux"
@@ -51,19 +51,18 @@ def _unwind(number: int, frame: object) -> None:
     sys.exit(128 + number)
 
 
-def _warm_up(solver: str) -> None:
+def _warm_up(name: str) -> None:
     """Load what a first run would, so that no run's time includes it. No outside solver runs here."""
     with contextlib.suppress(Exception), np.errstate(all="ignore"):  # the runs will report it
         for module in ("study", "coupled"):
             import_module(f".{module}", __package__)
-        if solver == CLOSED_FORM:
+        if name == CLOSED_FORM:
             return
-        identify(solver)
-        is_linked = is_ipopt(solver) and find_route(solver).name != "ipopt-executable"
+        solver = get_solver(name)
+        solver.require()
+        is_linked = isinstance(solver, Ipopt) and solver.route(in_process=True) is solver.route()
         if is_linked:  # the first Ipopt library that a process loads serves both routes
-            from .._solvers.trial import try_out
-
-            try_out(find_route(solver).name)
+            self_test(solver)
         instance, _ = Single("", load("partial-backlog-2")).prepared()
         for method in METHODS:
             instance.run(solver, method, None, Settings.starting_now(5 * is_linked * (method == "gdpopt"), None, False))

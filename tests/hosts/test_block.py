@@ -4,13 +4,13 @@ import pickle
 import pyomo.environ as pyo
 import pytest
 from pyomo.gdp import Disjunct, Disjunction
+from support import others
 from support.hosts import host_of, solved
 from support.random_items import MODELS, random_item
 from support.reference import EXAMPLES, ITEMS, OPTIMA, assert_optimum, each
 
 import eoq_pyomo as eoq
-from eoq_pyomo._solvers import others
-from eoq_pyomo._solvers.run import Settings
+from eoq_pyomo._solvers.base import Settings
 
 WITH_OPTIMUM = [row for row in EXAMPLES + OPTIMA if row["exact"]["status"] == "optimal"]
 TWO_PEAKS = [row for row in OPTIMA if row["name"].startswith("two peaks")]

@@ -10,12 +10,12 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 from scipy.optimize import minimize_scalar
+from support import others
 from support.hosts import sharing, solved
 from support.reference import ROOT
 
 import eoq_pyomo as eoq
-from eoq_pyomo._solvers import others
-from eoq_pyomo._solvers.run import Settings
+from eoq_pyomo._solvers.base import Settings
 
 
 def example(name):

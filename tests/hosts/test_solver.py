@@ -138,6 +138,6 @@ def test_many_integers_go_to_scip():
 
 
 def test_without_scip_the_message_says_how_to_install_it(monkeypatch):
-    monkeypatch.setattr(scip, "version", lambda: None)
+    monkeypatch.setattr(scip.Scip, "version", lambda self: None)
     with pytest.raises(eoq.SolverUnavailable, match=r"too many discrete choices.*pip install pyscipopt"):
         pyo.SolverFactory("eoq").solve(knapsack(), time_limit=120)

@@ -6,11 +6,12 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 from methods.rogues import rogue_bonmin, rogue_plugin
+from support import others
 from support.command import run
 
 import eoq_pyomo as eoq
-from eoq_pyomo._solvers import others, scip
-from eoq_pyomo._solvers.run import Settings
+from eoq_pyomo._solvers import scip
+from eoq_pyomo._solvers.base import Settings
 
 
 @pytest.mark.parametrize(

@@ -16,13 +16,11 @@ _INTERRUPTED = 130
 
 def solvers() -> None:
     """Try each solver on a tiny problem, and show its version or how to install it."""
-    from ..._solvers.ipopt import find_route
-    from ..._solvers.others import INSTALL
-    from ..._solvers.trial import try_out
+    from ..._solvers.registry import INSTALLABLE, IPOPT, self_test
 
-    print_table(["Solver", "State", "Version, or how to install it"], map(try_out, INSTALL), left=(0, 1, 2))
+    print_table(["Solver", "State", "Version, or how to install it"], map(self_test, INSTALLABLE), left=(0, 1, 2))
     say()
-    say(f"The default, ipopt, is {find_route().name} here. --solver also takes any name that Pyomo knows.")
+    say(f"The default, ipopt, is {IPOPT.route().name} here. --solver also takes any name that Pyomo knows.")
 
 
 def study(

@@ -11,10 +11,10 @@ from pyomo.core import Block, Var, value
 from pyomo.gdp import Disjunct
 
 from ..._block.block import EOQBlockData
-from ..._solvers.nl import Bounds, Floats
-from ..._solvers.nlp import Answer
+from ..._numerics.quadrature import Floats
+from ..._solvers.base import Settings, Termination
+from ..._solvers.nl import Bounds, NlpResult
 from ..._solvers.problem import Choice, Problem
-from ..._solvers.run import Settings
 from .widening import usual_bounds
 
 _PRECISE = {
@@ -36,11 +36,11 @@ class Plan:
     """Every discrete choice, and what Ipopt made of the rest."""
 
     state: Floats
-    answer: Answer
+    answer: NlpResult
 
     @property
     def cost(self) -> float:
-        return self.answer.objective if self.answer.outcome.status == "optimal" else inf
+        return self.answer.objective if self.answer.outcome.is_optimal else inf
 
     def beats(self, other: Plan) -> bool:
         return self.cost < inf and not self.cost >= other.cost - 1e-11 * abs(self.cost)
@@ -80,8 +80,8 @@ class Host:
         wide = self.problem.columns(state)
         usual = Bounds(np.maximum(wide.lower, self.usual.lower), np.minimum(wide.upper, self.usual.upper))
         answer = self._run(state, start, usual, (_PRECISE, _PATIENT))
-        is_solved = answer.outcome.status == "optimal"
-        if not self.blocks or not (is_solved or answer.outcome.status == "infeasible"):
+        is_solved = answer.outcome.is_optimal
+        if not self.blocks or not (is_solved or answer.outcome.termination is Termination.INFEASIBLE):
             return Plan(state, answer)
         # Nothing holds the variables of a block that is off or sells nothing, so in wide bounds they would drift.
         self.nlp.load(answer.point)
@@ -92,10 +92,10 @@ class Host:
         on_bound = [(u != w) & (np.abs(answer.point - u) <= 1e-5 * np.abs(u)) for u, w in zip(usual, wide, strict=True)]
         if not is_solved or np.any(on_bound):
             second = self._run(state, answer.point if is_solved else start, wide, (_PRECISE | {"max_iter": 100},))
-            answer = second if second.outcome.status in ("optimal", "time_limit") else answer
+            answer = second if second.outcome.termination in (Termination.CONVERGED, Termination.TIME_LIMIT) else answer
         return Plan(state, answer)
 
-    def _run(self, state: Floats, start: Floats, columns: Bounds, attempts: tuple[dict[str, Any], ...]) -> Answer:
+    def _run(self, state: Floats, start: Floats, columns: Bounds, attempts: tuple[dict[str, Any], ...]) -> NlpResult:
         for defaults in attempts:
             answer = self.nlp.solve(
                 self.settings.over(defaults),
@@ -106,13 +106,13 @@ class Host:
                 column_scale=self.scale,
                 objective_scale=self.objective_scale,
             )
-            if answer.outcome.status != "failed":
+            if answer.outcome.termination is not Termination.ERROR:
                 break
         return answer
 
     def solve_priced(
         self, state: Floats, start: Floats, columns: Any, prices: Floats, scale: float, blocks: list[int]
-    ) -> Answer:
+    ) -> NlpResult:
         """Each of these blocks on its own, with the host's rows charged for and not enforced."""
         return self.nlp.solve(
             self.settings.over(_PRECISE | {"tol": 1e-7, "expect_infeasible_problem": "no"}),

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._numerics.quadrature import Rule
-from ..._solvers.nl import Floats
+from ..._numerics.quadrature import Floats, Rule
+from ..._solvers.base import Termination
 from .host import Host, Plan
 
 _MOST_ROUNDS = 40
@@ -37,7 +37,7 @@ class _Search:
     def run(self, state: Floats) -> Plan:
         plan = self._solve(self._without_conflicts(state), None)
         for _ in range(_MOST_ROUNDS):
-            if plan.answer.outcome.status in ("time_limit", "unbounded"):
+            if plan.answer.outcome.termination in (Termination.TIME_LIMIT, Termination.UNBOUNDED):
                 break
             better = self._improved(plan) if plan.cost < inf else self._repaired(plan)
             if better is None:
@@ -131,7 +131,7 @@ class _Search:
             blocks, state = [block for block, _ in moves], self._moved(plan.state, moves)
             start, columns = host.start_for(state, point, blocks), self._holding_all_but(blocks, point)
             answer = host.solve_priced(state, start, columns, prices, scale, blocks)
-            if answer.outcome.status == "optimal":
+            if answer.outcome.is_optimal:
                 gains = self._gains(point, answer.point, prices)
                 for block, option in moves:
                     if gains[block] > best.get(block, (least_gain,))[0]:

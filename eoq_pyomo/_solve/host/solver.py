@@ -9,15 +9,14 @@ from math import inf, prod
 from typing import Any
 
 import numpy as np
-from pyomo.opt import SolverStatus
-from pyomo.opt import TerminationCondition as Termination
+from pyomo.opt import SolverStatus, TerminationCondition
 
 from ..._block.diagnostics import check_parameters, off_the_ledger, on_assumed_bound, outgrown
-from ..._solvers.ipopt import Route
-from ..._solvers.nl import Floats
-from ..._solvers.plugin import Finding, Plugin
-from ..._solvers.problem import Problem, TooMany
-from ..._solvers.run import OUT_OF_TIME, Outcome, Settings
+from ..._numerics.quadrature import Floats
+from ..._solvers.base import OUT_OF_TIME, Outcome, Settings, SolutionStatus, Termination
+from ..._solvers.ipopt import Ipopt
+from ..._solvers.plugin import LegacyInterface
+from ..._solvers.problem import Problem, ProblemResult, TooMany
 from .host import Host, Plan, built_blocks
 from .local_search import search
 from .widening import make_room, widened
@@ -37,7 +36,7 @@ _INFEASIBLE = (
 _RESTARTED_PLANS = 12
 
 
-class HostSolver(Plugin):
+class HostSolver(LegacyInterface):
     """Chooses the cases of a model's EOQBlocks, with its own disjunctions and integer variables.
 
     Up to `max_combinations` are all tried. Past that the blocks' cases are searched, and if the host's own
@@ -52,18 +51,18 @@ class HostSolver(Plugin):
         super().__init__(**settings)
         self._most = max_combinations
 
-    def _attempt(self, model: Any, route: Route, settings: Settings) -> tuple[Problem, Finding]:
+    def _optimise(self, model: Any, ipopt: Ipopt, settings: Settings) -> tuple[Problem, ProblemResult]:
         blocks = built_blocks(model)
         for block in blocks:
             block._mark_solved(None)
             check_parameters(block)
         with widened(blocks):
-            return super()._attempt(model, route, settings)
+            return ipopt.optimise(model, settings, self._search)
 
-    def _search(self, problem: Problem, settings: Settings) -> Finding:
+    def _search(self, problem: Problem, settings: Settings) -> ProblemResult:
         if reason := next(filter(None, map(outgrown, built_blocks(problem.model))), None):
             logger.warning(reason)
-            return Finding(Outcome("failed", reason), facts={"exhaustive": False})
+            return ProblemResult(Outcome.error(reason), exhaustive=False)
         host = Host(problem, settings)
         affordable = min(_MOST_COMBINATIONS, _MOST_WORK // max(len(host.scale), 1))
         most = self._most or max(affordable, 1)
@@ -81,15 +80,16 @@ class HostSolver(Plugin):
         except TooMany:
             return solve_with_scip(host)
 
-    def _load(self, problem: Problem, finding: Finding, results: Any) -> None:
-        super()._load(problem, finding, results)
+    def _load(self, problem: Problem, result: ProblemResult, results: Any) -> None:
+        super()._load(problem, result, results)
         blocks = built_blocks(problem.model)
         for block in blocks:
             make_room(block)
         if troubles := [trouble for block in blocks if block._is_on() and (trouble := _trouble(block))]:
             more = f" ({len(troubles) - 1} more like this: see each block's result().)" if troubles[1:] else ""
             logger.warning(troubles[0] + more)
-            results.solver.status, results.solver.termination_condition = SolverStatus.warning, Termination.feasible
+            results.solver.status = SolverStatus.warning
+            results.solver.termination_condition = TerminationCondition.feasible
             results.solver.message = results.solver.termination_message = troubles[0] + more
         is_optimal = results.solver.status == SolverStatus.ok
         for block in blocks:
@@ -101,7 +101,7 @@ def _trouble(block: Any) -> str | None:
     return on_assumed_bound(block) or (off_the_ledger(block, block._ledger(), _MOST_ERROR) if may_be_inexact else None)
 
 
-def _exhaustive(host: Host, states: list[Floats], affordable: int) -> Finding:
+def _exhaustive(host: Host, states: list[Floats], affordable: int) -> ProblemResult:
     plans = []
     for number, state in enumerate(states, 1):
         plans.append(host.solve(state))
@@ -116,27 +116,28 @@ def _exhaustive(host: Host, states: list[Floats], affordable: int) -> Finding:
     return _conclusion(plans, f"All {len(plans)} feasible combinations of cases were tried.", exhaustive=True)
 
 
-def _searched(host: Host, states: list[Floats]) -> Finding:
+def _searched(host: Host, states: list[Floats]) -> ProblemResult:
     message = "The search was not exhaustive: it started from each item's own best case."
     return _conclusion([search(host, state) for state in states], message, exhaustive=False, host=host)
 
 
-def _conclusion(plans: list[Plan], message: str, *, exhaustive: bool, host: Host | None = None) -> Finding:
-    outcomes = {plan.answer.outcome.status: plan.answer.outcome for plan in plans}
-    counts = Counter(plan.answer.outcome.status for plan in plans)
-    is_late = "time_limit" in outcomes or (host is not None and host.settings.seconds_left <= 0)
-    facts = {"exhaustive": exhaustive and not is_late and "failed" not in outcomes}
+def _conclusion(plans: list[Plan], message: str, *, exhaustive: bool, host: Host | None = None) -> ProblemResult:
+    outcomes = {plan.answer.outcome.termination: plan.answer.outcome for plan in plans}
+    counts = Counter(plan.answer.outcome.termination for plan in plans)
+    is_late = Termination.TIME_LIMIT in outcomes or (host is not None and host.settings.seconds_left <= 0)
+    error = outcomes.get(Termination.ERROR)
+    is_complete = exhaustive and not is_late and error is None
     best = min(plans, key=lambda plan: plan.cost, default=None)
-    if "unbounded" in outcomes:
-        return Finding(outcomes["unbounded"], facts=facts)
+    if Termination.UNBOUNDED in outcomes:
+        return ProblemResult(outcomes[Termination.UNBOUNDED], exhaustive=is_complete)
     if best is None or best.cost == inf:
-        infeasible = Outcome("infeasible", _INFEASIBLE if exhaustive else f"{_INFEASIBLE} {message}")
-        return Finding(OUT_OF_TIME if is_late else outcomes.get("failed", infeasible), facts=facts)
-    outcome = Outcome("optimal", message)
+        infeasible = Outcome.infeasible(_INFEASIBLE if exhaustive else f"{_INFEASIBLE} {message}")
+        return ProblemResult(OUT_OF_TIME if is_late else error or infeasible, exhaustive=is_complete)
+    outcome = Outcome.optimal(message)
     if is_late:
-        outcome = Outcome("time_limit", "The time limit was reached, so the search was not exhaustive.")
-    elif "failed" in outcomes:
-        why = f"{counts['failed']} combinations failed ({outcomes['failed'].message})"
+        message = "The time limit was reached, so the search was not exhaustive."
+        outcome = Outcome(Termination.TIME_LIMIT, message, solution=SolutionStatus.FEASIBLE)
+    elif error is not None:
+        why = f"{counts[Termination.ERROR]} combinations failed ({error.message})"
         outcome = replace(outcome, message=f"The search was not exhaustive: {why}.")
-    termination = Termination.locallyOptimal if outcome.status == "optimal" and not facts["exhaustive"] else None
-    return Finding(outcome, best.state, best.answer, termination, facts)
+    return ProblemResult(outcome, best.state, best.answer, is_complete)

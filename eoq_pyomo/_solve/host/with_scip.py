@@ -6,12 +6,12 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from pyomo.core import BooleanVar, Suffix, TransformationFactory
+from pyomo.environ import BooleanVar, Suffix, TransformationFactory
 
 from ..._errors import SolverUnavailable
-from ..._solvers import others
-from ..._solvers.plugin import Finding
-from ..._solvers.run import Outcome
+from ..._solvers.base import Outcome, Termination
+from ..._solvers.problem import ProblemResult
+from ..._solvers.registry import SCIP
 from .host import Host
 from .widening import narrow
 
@@ -21,29 +21,30 @@ _SHARE_OF_TIME = 0.95
 """What SCIP may use of the time left. The rest is for the polish."""
 
 
-def solve_with_scip(host: Host) -> Finding:
+def solve_with_scip(host: Host) -> ProblemResult:
     problem, nlp, settings = host.problem, host.nlp, host.settings
     try:
-        version = others.version("scip")
+        version = SCIP.require()
     except SolverUnavailable as error:
         raise SolverUnavailable(f"The model has too many discrete choices to try them all, and {error}") from None
     host.log(f"too many discrete choices to try them all; handing the model to SCIP {version}")
     copy = _Copy(host)
     early = settings.deadline - (1 - _SHARE_OF_TIME) * min(settings.seconds_left, 100)
-    outcome = others.run("scip", copy.model, replace(settings, options=_OPTIONS, deadline=early), incumbent=True)
-    facts = {"exhaustive": outcome.status in ("optimal", "infeasible")}
-    if outcome.status != "optimal" and not outcome.has_point:
-        return Finding(outcome, facts=facts)
+    outcome = SCIP.solve(copy.model, replace(settings, options=_OPTIONS, deadline=early, load_incumbent=True))
+    exhaustive = outcome.termination in (Termination.CONVERGED, Termination.INFEASIBLE)
+    if not outcome.has_point:
+        return ProblemResult(outcome, exhaustive=exhaustive)
     state = np.round([copy.value_of(variable) for variable in problem.discrete])
     plan = host.solve(state, np.array([copy.value_of(variable) for variable in nlp.program.variables]))
-    if plan.answer.outcome.status != "optimal":
+    if not plan.answer.outcome.is_optimal:
         why = f"SCIP's plan could not be confirmed: {plan.answer.outcome.message}"
-        return Finding(Outcome("time_limit" if settings.seconds_left <= 0 else "failed", why), facts=facts)
-    if outcome.status == "optimal":
+        termination = Termination.TIME_LIMIT if settings.seconds_left <= 0 else Termination.ERROR
+        return ProblemResult(Outcome(termination, why), exhaustive=exhaustive)
+    if outcome.is_optimal:
         message = f"SCIP {version} made the discrete choices, to a gap of {_GAP:g} within the blocks' bounds."
     else:
         message = "The time limit was reached, so the search was not exhaustive. This is SCIP's best plan."
-    return Finding(Outcome(outcome.status, message, outcome.bound), state, plan.answer, facts=facts)
+    return ProblemResult(replace(outcome, message=message), state, plan.answer, exhaustive=exhaustive)
 
 
 class _Copy:

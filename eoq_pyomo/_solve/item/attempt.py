@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from math import inf, isfinite
-from typing import Any
 
 from pyomo.core import value
 
@@ -16,50 +15,14 @@ from ..._model.cycle import Cycle, Policy
 from ..._model.policy import ledger_at
 from ..._model.regions import Piece, limited_ranges, narrowed
 from ..._model.survey import Peak
-from ..._solvers.ipopt import is_ipopt
-from ..._solvers.methods import reformulate, settle
-from ..._solvers.run import Outcome, Settings
+from ..._solvers.base import Outcome, Settings, Solver, Termination
+from ..._solvers.gdp import reformulate, solve_gdp
 from .outlook import reaches
 from .scaled_model import Restated, near_and_far, net_rate_at, objective_size
 
 TOLERANCE = 1e-6
 """The share of the objective within which two values agree, and of a limit within which it is kept."""
 _FLOOR_MARGIN = 1e-3
-
-_IPOPT = {"tol": 1e-9, "bound_relax_factor": 1e-10, "bound_push": 1e-4, "bound_frac": 1e-4, "max_iter": 500}
-_BONMIN = {"bonmin.cutoff_decr": 1e-6, "bound_relax_factor": 1e-10, "max_iter": 500}
-_SCIP = {
-    "limits/gap": 3e-7,
-    "numerics/feastol": 1e-8,
-    # Putting t1 − td in place of a duration leaves large terms that cancel.
-    "presolving/donotaggr": True,
-    "presolving/donotmultaggr": True,
-    "constraints/nonlinear/branching/mixfractional": 0,
-    # With so few variables, branching is cheaper than more cuts or a search for solutions.
-    "separating/maxroundsroot": 10,
-    "separating/maxrounds": 2,
-    **{f"separating/{name}/freq": -1 for name in ("aggregation", "rlt", "minor")},
-    **{f"heuristics/{name}/freq": -1 for name in ("multistart", "mpec", "nlpdiving", "undercover", "alns", "rens")},
-}
-_WHOLE_SUMS = {"nlhdlr/convex/detectsum": True, "nlhdlr/convex/extendedform": False}
-_AGGREGATED = {"presolving/donotaggr": False, "lp/checkprimfeas": False}
-# Most proofs take a few dozen nodes. Where SCIP stalls or its LPs fail, other settings usually sail through.
-_SCIP_TRIES = (
-    _SCIP | _WHOLE_SUMS | {"limits/nodes": 400},
-    _SCIP | {"limits/nodes": 800},
-    _SCIP | _AGGREGATED | {"limits/nodes": 800, "numerics/feastol": 1e-9},
-    _SCIP | _WHOLE_SUMS | _AGGREGATED | {"limits/nodes": 5000, "numerics/feastol": 1e-7},
-    _SCIP | {"propagating/obbt/freq": 1},
-)
-
-
-def default_options(solver: str) -> Sequence[Mapping[str, Any]]:
-    """The options of each try. A run that fails is made again with the next."""
-    if is_ipopt(solver):
-        return (_IPOPT,)
-    if solver in ("scip", "scip_direct", "scip_persistent"):
-        return _SCIP_TRIES
-    return (_BONMIN,) if solver == "bonmin" else ({},)
 
 
 @dataclass(frozen=True)
@@ -84,7 +47,7 @@ class Attempt:
     def __init__(
         self,
         item: Item,
-        solver: str,
+        solver: Solver,
         method: str,
         box: Box,
         best: Peak,
@@ -106,11 +69,11 @@ class Attempt:
         """The best answer over all the models, or the first reason why there is none."""
         claims = []
         for restated in self._models:
-            for defaults in default_options(self._solver):
-                claim = self._claim(restated, settle(restated.model, self._solver, settings.over(defaults)))
-                if claim.outcome.status != "failed":
+            for defaults in self._solver.tuned_options:
+                claim = self._claim(restated, solve_gdp(restated.model, self._solver, settings.over(defaults)))
+                if claim.outcome.termination is not Termination.ERROR:
                     break
-            if claim.outcome.status not in ("optimal", "infeasible"):
+            if claim.outcome.termination not in (Termination.CONVERGED, Termination.INFEASIBLE):
                 return replace(claim, bound=None)
             claims.append(claim)
         bounds = [claim.bound for claim in claims if claim.bound is not None]
@@ -118,19 +81,19 @@ class Attempt:
         return replace(best, bound=max(bounds) if len(bounds) == len(claims) and best.policy else None)
 
     def _claim(self, restated: Restated, outcome: Outcome) -> Claim:
-        if outcome.status != "optimal":
+        if not outcome.is_optimal:
             return Claim(outcome, restated.pieces[0], bound=self._floor)
         model, cycle = restated.model, self._cycle
         if not all(v.value is not None and isfinite(v.value) for v in (model.rate, *model.scaled.values())):
-            return Claim(Outcome("failed", "the solver's answer is not a number"), restated.pieces[0])
+            return Claim(Outcome.error("the solver's answer is not a number"), restated.pieces[0])
         piece, block = restated.read_answer(), restated.block
         if fault := limit_broken(cycle, piece, block.t1.value, block.T.value):
-            return Claim(Outcome("failed", f"the solver's answer breaks {fault}"), piece)
+            return Claim(Outcome.error(f"the solver's answer breaks {fault}"), piece)
         policy = policy_of(block, cycle)
         if not keeps_max_stock(cycle, policy):
-            return Claim(Outcome("failed", "the solver's answer breaks max_stock"), piece)
+            return Claim(Outcome.error("the solver's answer breaks max_stock"), piece)
         if not isfinite(net_rate := net_rate_at(cycle, policy)):
-            return Claim(Outcome("failed", "the solver's answer has no finite cost"), piece)
+            return Claim(Outcome.error("the solver's answer has no finite cost"), piece)
         bound = None if outcome.bound is None else restated.net_rate(outcome.bound)
         return Claim(outcome, piece, policy, net_rate, restated.net_rate(value(model.objective)), bound)
 

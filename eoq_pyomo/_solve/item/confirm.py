@@ -15,9 +15,8 @@ from ..._items.item import Item
 from ..._model.constraints import is_convex
 from ..._model.cycle import Cycle
 from ..._model.survey import Peak
-from ..._solvers.ipopt import Route
-from ..._solvers.others import is_global
-from ..._solvers.run import Outcome, Settings
+from ..._solvers.base import Outcome, Settings, Solver, Termination
+from ..._solvers.nlp import NlpSolver
 from .attempt import TOLERANCE, Attempt, Claim
 from .enumeration import Summit, climb_all
 from .outlook import Outlook
@@ -45,15 +44,15 @@ def best_known(cycle: Cycle, outlook: Outlook, summits: Sequence[Summit]) -> Pea
 
 
 def confirm(
-    item: Item, outlook: Outlook, best: Peak, route: Route, solver: str, method: str, settings: Settings
+    item: Item, outlook: Outlook, best: Peak, route: NlpSolver, solver: Solver, method: str, settings: Settings
 ) -> Confirmation:
     cycle = item._cycle
     box, slack = box_for(cycle, best.policy), TOLERANCE * objective_size(cycle, best.policy)
-    starts = outlook.starts_in(box, best.policy, every_piece=is_global(solver))
-    if is_global(solver) or best.piece not in starts:
+    starts = outlook.starts_in(box, best.policy, every_piece=solver.proves_bound)
+    if solver.proves_bound or best.piece not in starts:
         starts = {best.piece: best.policy} | {piece: at for piece, at in starts.items() if piece != best.piece}
     while True:
-        floor = best.net_rate if is_global(solver) else None
+        floor = best.net_rate if solver.proves_bound else None
         claim = Attempt(item, solver, method, box, best, starts, floor).run(settings)
         is_short = claim.net_rate < best.net_rate - slack
         if not is_short or claim.policy is None or claim.piece == best.piece or method == "enumerate":
@@ -75,12 +74,12 @@ def confirm(
 
 
 def _fault(claim: Claim, best: Peak, slack: float) -> Outcome | None:
-    if claim.outcome.status == "time_limit":
+    if claim.outcome.termination is Termination.TIME_LIMIT:
         return claim.outcome
     if claim.policy is None:  # there is a policy and a hill, so no other verdict can be right
-        return Outcome("failed", claim.outcome.message)
+        return Outcome.error(claim.outcome.message)
     if (shortfall := best.net_rate - min(claim.net_rate, claim.bound or claim.net_rate)) > slack:
-        return Outcome("failed", f"it says optimal, but a policy that Ipopt found is better by {shortfall:.3g}")
+        return Outcome.error(f"it says optimal, but a policy that Ipopt found is better by {shortfall:.3g}")
     return None
 
 

@@ -20,9 +20,8 @@ from ..._model.ledger import Ledger
 from ..._model.policy import ledger_at, policy_at
 from ..._model.regions import Piece, limited_ranges, narrowed
 from ..._model.survey import Peak
-from ..._solvers.ipopt import Route
-from ..._solvers.nlp import Nlp
-from ..._solvers.run import Outcome, Settings
+from ..._solvers.base import Outcome, Settings, Termination
+from ..._solvers.nlp import Nlp, NlpSolver
 
 # The start is near the top of its hill, so the barrier starts low and must not push it off.
 NEAR_THE_TOP = {
@@ -57,7 +56,7 @@ class Summit:
     """The most that the hill could hold, should the solver have failed on it."""
 
 
-def climb_all(item: Item, peaks: Sequence[Peak], route: Route, settings: Settings) -> list[Summit]:
+def climb_all(item: Item, peaks: Sequence[Peak], route: NlpSolver, settings: Settings) -> list[Summit]:
     """Solve each piece from its best peak, and from any other that might beat its case's best."""
     climber, summits = _Climber(item, peaks, route, settings), list[Summit]()
     for peak in sorted(peaks, key=lambda peak: -peak.net_rate):
@@ -82,7 +81,7 @@ def model_around(item: Item, peaks: Sequence[Peak]) -> Any:
 class _Compiled:
     """One model, with the rows of every disjunct compiled in so that each can be switched on alone."""
 
-    def __init__(self, item: Item, peaks: Sequence[Peak], route: Route) -> None:
+    def __init__(self, item: Item, peaks: Sequence[Peak], route: NlpSolver) -> None:
         self.peaks, self._cycle = peaks, item._cycle
         self.model = model_around(item, peaks)
         self.block = block = self.model.eoq
@@ -102,13 +101,13 @@ class _Compiled:
             column_scale=nlp.column_scales(self.block._layout.sizes_at(self.block, peak.policy, self._cycle)),
             objective_scale=max(10 * peak.relief, 1e-5 * _turnover(self._cycle, peak.policy)) or 1.0,
         )
-        if answer.outcome.status == "optimal":
+        if answer.outcome.is_optimal:
             nlp.load(answer.point)
         return answer.outcome
 
 
 class _Climber:
-    def __init__(self, item: Item, peaks: Sequence[Peak], route: Route, settings: Settings) -> None:
+    def __init__(self, item: Item, peaks: Sequence[Peak], route: NlpSolver, settings: Settings) -> None:
         self._item, self._peaks, self._route, self._settings = item, peaks, route, settings
         self._models: list[_Compiled] = []
 
@@ -119,13 +118,13 @@ class _Climber:
             for defaults in (NEAR_THE_TOP, _SECOND_TRY):
                 outcome = compiled.run(peak, self._settings.over(defaults))
                 summit = checked(cycle, peak, outcome, compiled.block)
-                if summit.outcome.status in ("optimal", "time_limit"):
+                if summit.outcome.termination in (Termination.CONVERGED, Termination.TIME_LIMIT):
                     break
             if summit.policy is None or not (trouble := _trouble(cycle, compiled.block, summit)):
                 return summit
             peak = replace(peak, policy=summit.policy, net_rate=summit.net_rate)
             compiled = _Compiled(self._item, [peak], self._route)
-        return Summit(peak.piece, Outcome("failed", trouble))
+        return Summit(peak.piece, Outcome.error(trouble))
 
     def _compiled_for(self, peak: Peak) -> _Compiled:
         """Peaks of one order of magnitude share a model."""
@@ -140,16 +139,16 @@ class _Climber:
 def checked(cycle: Cycle, peak: Peak, outcome: Outcome, block: Any) -> Summit:
     """A solver's answer, believed only if the exact ledger finds it feasible and no worse than its start."""
     piece = peak.piece
-    if outcome.status == "time_limit":
+    if outcome.termination is Termination.TIME_LIMIT:
         return Summit(piece, outcome)
-    if outcome.status != "optimal":  # the survey has shown that there is a policy, and a hill
-        return Summit(piece, Outcome("failed", outcome.message))
+    if not outcome.is_optimal:  # the survey has shown that there is a policy, and a hill
+        return Summit(piece, Outcome.error(outcome.message))
     policy, ledger = _snapped(cycle, piece, block.t1.value, block.T.value)
     net_rate = float(ledger.net / policy.T)
     if cycle.max_stock is not None and ledger.stock.peak > cycle.max_stock * (1 + 1e-8):
-        return Summit(piece, Outcome("failed", "the solver's answer breaks max_stock"))
+        return Summit(piece, Outcome.error("the solver's answer breaks max_stock"))
     if not net_rate >= peak.net_rate - 1e-6 * peak.relief - 1e-9 * _largest_line(ledger, policy):
-        return Summit(piece, Outcome("failed", "the solver's answer is worse than its starting point"))
+        return Summit(piece, Outcome.error("the solver's answer is worse than its starting point"))
     return Summit(piece, outcome, policy, net_rate)
 
 

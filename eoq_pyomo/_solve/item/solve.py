@@ -18,9 +18,9 @@ from ..._model.survey import Escape
 from ..._results.describe import describe, without_policy
 from ..._results.reasons import escapes_beyond, read_case, why_infeasible, why_unbounded
 from ..._results.result import Result
-from ..._solvers.ipopt import find_route, is_ipopt
-from ..._solvers.naming import identify, read_pairing
-from ..._solvers.run import Settings
+from ..._solvers.base import Settings, Termination
+from ..._solvers.ipopt import Ipopt
+from ..._solvers.registry import IPOPT_CASADI, read_pairing
 from .enumeration import Summit, climb_all
 from .outlook import Outlook
 
@@ -51,18 +51,18 @@ def solve(
     ('1', 0.4784, 296.82)
     """
     item = load(item)
-    solver, method = read_pairing(solver, method)
-    case, chosen = read_case(item._cycle, case), identify(solver)
+    backend, method = read_pairing(solver, method)
+    case, chosen = read_case(item._cycle, case), backend.identify()
     settings = Settings.starting_now(time_limit, options, tee)
-    route = find_route(solver if is_ipopt(solver) else "ipopt-casadi")
-    is_plain = is_ipopt(solver) and method == "enumerate"
+    route = backend.route() if isinstance(backend, Ipopt) else IPOPT_CASADI
+    is_plain = isinstance(backend, Ipopt) and method == "enumerate"
     with np.errstate(all="ignore"):
         outlook = Outlook.of(item._cycle, case)
         summits = climb_all(item, outlook.peaks, route, settings if is_plain else Settings(deadline=settings.deadline))
 
         def verdict(label: str | None) -> Result:
             own = [summit for summit in summits if label in (None, summit.piece.case)]
-            return replace(verdict_on(item, label or case, own, outlook.edges(label)), solver=identify(route.name))
+            return replace(verdict_on(item, label or case, own, outlook.edges(label)), solver=route.identify())
 
         cases = {label: verdict(label) for label in dict.fromkeys(piece.case for piece in outlook.pieces)}
         result = next(iter(cases.values())) if len(cases) == 1 else verdict(None)
@@ -70,7 +70,7 @@ def solve(
             from .confirm import best_known, confirm  # the default need not wait for Pyomo's plugins
 
             best = best_known(item._cycle, outlook, summits)
-            result = _confirmed(item, confirm(item, outlook, best, route, solver, method, settings), outlook)
+            result = _confirmed(item, confirm(item, outlook, best, route, backend, method, settings), outlook)
             if result.case is not None:
                 cases[result.case] = replace(result, solver=chosen)
         return replace(result, solver=chosen, cases=cases)
@@ -93,10 +93,10 @@ def verdict_on(item: Item, case: str | None, summits: Sequence[Summit], escapes:
     """What these solver runs and open edges come to."""
     cycle = item._cycle
     escape = max(escapes, key=lambda escape: escape.net_rate, default=None)
-    for status in ("time_limit", "failed"):
+    for termination in (Termination.TIME_LIMIT, Termination.ERROR):
         for summit in summits:
-            if summit.outcome.status == status and not (escape and escapes_beyond(escape, summit.ceiling)):
-                return without_policy(item, status, _why_stopped(summit))
+            if summit.outcome.termination is termination and not (escape and escapes_beyond(escape, summit.ceiling)):
+                return without_policy(item, summit.outcome.status, _why_stopped(summit))
     best = _highest(cycle, summits)
     if escape is not None and escapes_beyond(escape, best.net_rate if best else -inf):
         return without_policy(item, "unbounded", why_unbounded(cycle, escape))
@@ -114,7 +114,7 @@ def _highest(cycle: Cycle, summits: Sequence[Summit]) -> Summit | None:
 
 
 def _why_stopped(summit: Summit) -> str:
-    if summit.outcome.status == "time_limit":
+    if summit.outcome.termination is Termination.TIME_LIMIT:
         return f"The time limit was reached in case {summit.piece.case}. Raise time_limit."
     return (
         f"The solver failed in case {summit.piece.case}: {summit.outcome.message}. "

@@ -21,9 +21,9 @@ from ..._model.cycle import Cycle, Policy
 from ..._model.policy import policy_at
 from ..._model.regions import Piece, limited_ranges, pieces
 from ..._numerics.quadrature import Floats
-from ..._solvers.ipopt import find_route
+from ..._solvers.base import Settings
 from ..._solvers.nlp import Nlp
-from ..._solvers.run import Settings
+from ..._solvers.registry import IPOPT
 from ..item.enumeration import NEAR_THE_TOP
 from ..table.columns import Rows
 from .market import Market
@@ -58,7 +58,7 @@ def polished(market: Market, plan: Plan, first: Rows, item_at: Callable[[int], I
         model.limits.add(sum(block_uses(block)[name] for block in blocks) <= most)
     constraints = [*model.limits.values(), *(row for block in blocks for row in block.domain.values())]
     cost = sum(block_uses(block)[market.spare] if market.spare else -block.net_rate for block in blocks)
-    nlp = Nlp(find_route(), cost, constraints)
+    nlp = Nlp(IPOPT.route(), cost, constraints)
     source = nlp.rows_of(np.arange(len(constraints)))
     is_limit = source < len(room)
     answer = nlp.solve(
@@ -68,7 +68,7 @@ def polished(market: Market, plan: Plan, first: Rows, item_at: Callable[[int], I
         column_scale=nlp.column_scales(sizes),
         objective_scale=float(plan.prices @ offers.use[:, rows].mean(axis=1)) or 1.0,
     )
-    if answer.outcome.status != "optimal" or answer.multipliers is None:
+    if not answer.outcome.is_optimal or answer.multipliers is None:
         return None
     nlp.load(answer.point)
     t1, T, prices = offers.t1.copy(), offers.T.copy(), np.zeros_like(plan.prices)
