@@ -4,7 +4,7 @@ CONDA ?= $(firstword $(foreach name,micromamba mamba conda,$(shell command -v $(
 VENV := .venv
 SOLVERS := .conda
 
-.PHONY: demo test test-all lint benchmark clean
+.PHONY: demo test test-all lint signatures benchmark clean
 
 demo: $(VENV)/installed
 	$(VENV)/bin/eoq-pyomo compare two-price-1
@@ -16,6 +16,9 @@ lint: $(VENV)/installed-dev
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy
+
+signatures: $(VENV)/installed
+	$(VENV)/bin/python -m scripts.signatures
 
 test-all: $(SOLVERS)/installed
 	PATH="$(CURDIR)/$(SOLVERS)/bin:$$PATH" $(SOLVERS)/bin/python -m pytest -n auto --all-solvers

@@ -7,7 +7,16 @@ from typing import Any
 
 
 class InvalidItem(ValueError):
-    """Input that cannot be used. `problems` has one sentence for each fault, and `source` names the file."""
+    """Input that cannot be used: an item, a table or an argument.
+
+    Attributes:
+        problems: One sentence for each fault, with its remedy.
+        source: The file that holds them, or None.
+
+    Example:
+        >>> print(InvalidItem("demand is missing", "item.toml"))
+        item.toml: demand is missing
+    """
 
     def __init__(self, problems: str | Iterable[str], source: str | None = None) -> None:
         self.problems = [problems] if isinstance(problems, str) else list(problems)
@@ -23,11 +32,25 @@ class InvalidItem(ValueError):
 
 
 class NoClosedForm(ValueError):
-    """The papers' method gives no policy for this item. The message says why."""
+    """The papers' method gives no policy for this item. The message says why.
+
+    Example:
+        >>> import eoq_pyomo as eoq
+        >>> eoq.closed_form(eoq.General(order_cost=5, unit_cost=2, price=4, holding_cost=1, demand=100))
+        Traceback (most recent call last):
+        eoq_pyomo._errors.NoClosedForm: ...
+    """
 
 
 class SolverUnavailable(RuntimeError):
-    """The solver is not installed. The message gives the command that installs it."""
+    """A solver is not installed, or a worker process or cluster cannot be used. The message gives the remedy.
+
+    Example:
+        >>> import eoq_pyomo as eoq
+        >>> eoq.solve("two-price-1", solver="no-such-solver")
+        Traceback (most recent call last):
+        eoq_pyomo._errors.SolverUnavailable: ...
+    """
 
 
 def quoted(value: object, most: int = 60) -> str:

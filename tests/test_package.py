@@ -1,11 +1,15 @@
 """The package as users install it, and the layers that docs/architecture.md describes."""
 
 import ast
+import doctest
+import inspect
 import os
 import re
 import shutil
 import subprocess
 import sys
+from collections import Counter
+from graphlib import TopologicalSorter
 
 import pytest
 from support.reference import ROOT
@@ -66,21 +70,100 @@ def test_every_export_exists_and_is_documented():
     assert f"version: {eoq.__version__}\n" in (ROOT / "CITATION.cff").read_text()
 
 
-def layers_imported_by(path):
-    depth = len(path.relative_to(PACKAGE).parts)
-    tree = ast.parse(path.read_text(encoding="utf-8"))
-    # Jupyter's hook has to be a method of the thing that it shows.
-    hooks = [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef) and node.name == "_repr_html_"]
-    excused = {id(node) for hook in hooks for node in ast.walk(hook)}
-    imports = (node for node in ast.walk(tree) if isinstance(node, ast.ImportFrom) and id(node) not in excused)
-    return {node.module.split(".")[0] for node in imports if node.level == depth and node.module}
+MODULES = {".".join(path.relative_to(PACKAGE).with_suffix("").parts): path for path in PACKAGE.rglob("*.py")}
+TREES = {name: ast.parse(path.read_text(encoding="utf-8")) for name, path in MODULES.items()}
+
+
+def imported_by(module):
+    """The package's modules that one imports anywhere: at its top, in a function or for typing alone."""
+    found = set()
+    for node in ast.walk(TREES[module]):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            home = [*module.split(".")[: -node.level], *filter(None, [node.module])]
+            for alias in node.names:
+                choices = ([*home, alias.name], home, [*home, "__init__"])
+                found.add(next(name for name in map(".".join, choices) if name in MODULES))
+        elif isinstance(node, (ast.Import, ast.ImportFrom)) and "eoq_pyomo" in ast.unparse(node):
+            found.add("__init__")
+    return found
+
+
+def layer_of(module):
+    return module.partition(".")[0]
 
 
 def test_imports_follow_the_layers():
     page = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
     order = [name for row in re.findall(r"^\| (`_.*?) \|", page, re.MULTILINE) for name in re.findall(r"`(\w+)`", row)]
-    for path in PACKAGE.rglob("*.py"):
-        layer = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        if layer not in ("__init__", "__main__", "_registration"):
-            allowed = {"_errors", "_solvers"} if layer == "_solvers" else set(order[: order.index(layer) + 1])
-            assert layers_imported_by(path) <= allowed, path
+    assert sorted(order) == sorted(set(map(layer_of, MODULES)))
+    for module, path in MODULES.items():
+        layer = layer_of(module)
+        allowed = set(order[: order.index(layer) + 1])
+        assert layers_imported_by(path) <= allowed, path
+
+
+def layers_imported_by(path):
+    (module,) = (name for name, own in MODULES.items() if own == path)
+    return set(map(layer_of, imported_by(module)))
+
+
+def test_the_solvers_know_no_inventory():
+    imported = {layer_of(name) for module in MODULES if layer_of(module) == "_solvers" for name in imported_by(module)}
+    assert imported == {"_errors", "_version", "_numerics", "_solvers"}
+
+
+def test_no_modules_import_one_another():
+    order = list(TopologicalSorter({module: imported_by(module) for module in MODULES}).static_order())
+    assert len(order) == len(MODULES)
+
+
+def test_no_folder_reads_anothers_private_names():
+    def is_private(name):
+        return name.startswith("_") and not name.endswith("__")
+
+    defined = {}
+    for module, tree in TREES.items():
+        for node in ast.walk(tree):
+            is_stored = isinstance(getattr(node, "ctx", None), ast.Store)
+            name = getattr(node, "attr" if isinstance(node, ast.Attribute) else "id", None) if is_stored else None
+            if name := name or (node.name if isinstance(node, (ast.FunctionDef, ast.ClassDef)) else None):
+                defined.setdefault(name, set()).add(MODULES[module].parent)
+    for name in ("_make", "_replace", "_asdict", "_fields"):  # every NamedTuple has these
+        defined.pop(name, None)
+    trespasses = []
+    for module, tree in TREES.items():
+        for node in ast.walk(tree):
+            if (
+                isinstance(node, ast.Attribute)
+                and is_private(node.attr)
+                and ast.unparse(node.value) not in ("self", "super()")
+            ):
+                if MODULES[module].parent not in defined.get(node.attr, {MODULES[module].parent}):
+                    trespasses.append(f"{module}: {ast.unparse(node)}")
+            elif isinstance(node, ast.ImportFrom) and node.level and node.module:
+                trespasses += [f"{module}: {alias.name}" for alias in node.names if is_private(alias.name)]
+    assert trespasses == []
+
+
+def test_no_two_classes_share_a_name():
+    names = Counter(node.name for tree in TREES.values() for node in tree.body if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+@pytest.mark.parametrize(
+    ("word", "most"), [("max_stock", 6), ("max_order", 3), ("min_fill_rate", 3), ("t1_is_decay_start", 3)]
+)
+def test_a_rule_is_written_in_few_files(word, most):
+    naming = [module for module, path in MODULES.items() if re.search(rf"\b{word}\b", path.read_text(encoding="utf-8"))]
+    assert 0 < len(naming) <= most, naming
+
+
+@pytest.mark.parametrize("name", eoq.__all__)
+def test_every_export_has_a_docstring_with_an_example(name):
+    export = getattr(eoq, name)
+    text = export.__doc__ or ""
+    assert doctest.DocTestParser().get_examples(text)
+    if inspect.isfunction(export):
+        assert "Returns:" in text
+        arguments = text.partition("Args:")[2].partition("Returns:")[0]
+        assert [word for word in inspect.signature(export).parameters if not re.search(rf"\b{word}\b", arguments)] == []

@@ -10,19 +10,21 @@ import numpy as np
 
 from .._model.cycle import Cycle, Policy
 from .._model.policy import policy_at, sufficient_rule
-from .._model.regions import Piece, Range, assumed_order, closure, narrowed
+from .._model.regions import Ranges, Region, assumed_order, closure, narrowed
 from .._numerics.quadrature import Rule
+from .._numerics.values import Range
 
 _MORE_DECAY = 5.0
-"""Stock may be kept until Λ is this much above its value at any policy that the box is built around."""
+"""Stock may be kept until Λ is this much above its value at any policy that the bounds are built around."""
 _MORE_AGE = 3.0
+_STEPS = np.logspace(-8, 0, 81)
 
 
 @dataclass(frozen=True)
-class Box:
-    ranges: Mapping[str, Range]
+class TimeBounds:
+    ranges: Ranges
     """The range of each moment."""
-    limits: Mapping[str, Range]
+    limits: Ranges
     """The same, from the item's parameters alone."""
     assumed: Mapping[tuple[str, bool], float]
     """The bounds that no parameter set, by moment and by whether they are upper ones."""
@@ -33,15 +35,19 @@ class Box:
     rate_range: Range | None = None
     """Where given, the net rate is a variable, and this bounds its excess over the steady margin."""
 
-    def widened(self, factor: float, pieces: Iterable[Piece]) -> Box:
-        """The box with its assumed bounds moved out by a factor, as far as the limits and these pieces allow."""
+    def reach(self, region: Region) -> bool:
+        """Whether any of a region lies within these bounds."""
+        return all(low <= high for low, high in narrowed(self.ranges, region.order).values())
+
+    def widened(self, factor: float, regions: Iterable[Region]) -> TimeBounds:
+        """These bounds with the assumed ones moved out by a factor, as far as the limits and these regions allow."""
         ranges, assumed = dict(self.limits), {}
         for (moment, is_upper), bound in self.assumed.items():
             low, high = ranges[moment]
             growth = min(factor, _MORE_AGE) if moment == "t1" and self.is_held_by_decay else factor
             moved = bound * growth if is_upper else bound / growth
             ranges[moment] = (low, min(high, moved)) if is_upper else (max(low, moved), high)
-        each = [narrowed(ranges, piece.order) for piece in pieces]
+        each = [narrowed(ranges, region.order) for region in regions]
         ranges = {name: (min(r[name][0] for r in each), max(r[name][1] for r in each)) for name in ranges}
         for moment, is_upper in self.assumed:
             if (bound := ranges[moment][is_upper]) != self.limits[moment][is_upper]:
@@ -50,55 +56,50 @@ class Box:
         return replace(self, ranges=ranges, assumed=assumed, rate_range=(-extreme, extreme))
 
 
-def box_around(
-    cycles: Sequence[Cycle], ranges: Mapping[str, Range], policies: Sequence[Policy], cycle_range: Range
-) -> Box:
-    """A box that holds these policies, for any of these values of the parameters.
+def bounds_around(
+    cycles: Sequence[Cycle], ranges: Ranges, policies: Sequence[Policy], cycle_range: Range
+) -> TimeBounds:
+    """Bounds that hold these policies, for any of these values of the parameters.
 
     T stays in `cycle_range` wherever the item's own `ranges` are wider.
     """
     cycle = cycles[0]
-    stockouts = [policy.T if cycle.t1_is_onset else policy.t1 for policy in policies]
     longest = min(cycle_range[1], ranges["t1"][1])
-    latest = max(_latest_stockout(each, max(stockouts), longest) for each in cycles)
+    latest = max(_latest_stockout(each, max(policy.stockout for policy in policies), longest) for each in cycles)
     wanted = {("T", False): cycle_range[0], ("T", True): cycle_range[1], ("t1", True): latest}
     if not cycle.allow_shortage:
         wanted["T", True] = min(cycle_range[1], latest)
-    boxed, assumed = dict(ranges), {}
+    bounded, assumed = dict(ranges), {}
     for (moment, is_upper), bound in wanted.items():
-        low, high = boxed[moment]
+        low, high = bounded[moment]
         if low < bound < high:
             assumed[moment, is_upper] = bound
-            boxed[moment] = (low, bound) if is_upper else (bound, high)
-    boxed = narrowed(boxed, closure(assumed_order(cycle)))
-    rule = max((_rule(each, boxed, policies) for each in cycles), key=lambda rule: (rule.size, rule.grading))
-    return Box(boxed, ranges, assumed, latest < longest, min(policy.T for policy in policies), rule)
+            bounded[moment] = (low, bound) if is_upper else (bound, high)
+    bounded = narrowed(bounded, closure(assumed_order(cycle)))
+    rule = max((_rule(each, bounded, policies) for each in cycles), key=lambda rule: (rule.size, rule.grading))
+    return TimeBounds(bounded, ranges, assumed, latest < longest, min(policy.cycle_time for policy in policies), rule)
 
 
 def _latest_stockout(cycle: Cycle, known: float, longest: float) -> float:
     """The time up to `longest` until which exponentials stay of a size that solvers can bound."""
     if cycle.fresh_period is None or known >= longest:
         return longest
-    decay = cycle.owned_decay if cycle.owned_capacity is None else cycle.rented_decay
     times = np.concatenate([[known], max(known, min(cycle.fresh_period, longest)) + _STEPS * longest])
     with np.errstate(all="ignore"):
-        lost = decay(np.maximum(times - cycle.fresh_period, 0.0)) + np.zeros_like(times)
+        lost = cycle.marginal_decay(np.maximum(times - cycle.fresh_period, 0.0)) + np.zeros_like(times)
     too_late = times[~(lost <= lost[0] + _MORE_DECAY)]
     return float(min(longest, *too_late[:1], inf))
 
 
-_STEPS = np.logspace(-8, 0, 81)
-
-
-def _rule(cycle: Cycle, ranges: Mapping[str, Range], policies: Sequence[Policy]) -> Rule:
-    """A rule that is exact enough at the policies and at the box's far corners."""
+def _rule(cycle: Cycle, ranges: Ranges, policies: Sequence[Policy]) -> Rule:
+    """A rule that is exact enough at the policies and at the far corners of the bounds."""
     if not cycle.needs_quadrature:
         return sufficient_rule(cycle, [])
     latest, longest = ranges["t1"][1], ranges["T"][1]
-    latest = min(latest, _latest_stockout(cycle, max(policy.t1 for policy in policies), latest))
+    latest = min(latest, _latest_stockout(cycle, max(policy.stockout for policy in policies), latest))
     corners = [(latest, latest)]
     if cycle.allow_shortage:
-        corners.append((policies[0].t1, longest))
+        corners.append((policies[0].stockout, longest))
     with np.errstate(all="ignore"):
         far = [policy_at(cycle, np.float64(t1), np.float64(T)) for t1, T in corners if T > 0]
         return sufficient_rule(cycle, [*policies, *far])

@@ -2,26 +2,24 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from pyomo.core import value
 
 from .._errors import InvalidItem
 from .._items.checks import faults, sentences
+from .._items.item import given_values
 from .._items.values import BadValue, read
 from .._model.parameters import PARAMETERS
+from .._numerics.tolerances import ON_ASSUMED_BOUND, SOLVED_MODEL
 from .._results.result import Result
+from .formulation import Formulation, hosted_parameters
 from .hosted import range_now
 
-_ON_BOUND = 1e-5
-_SOLVER_TOLERANCE = 1e-5
 
-
-def check_parameters(block: Any) -> None:
+def check_parameters(built: Formulation) -> None:
     """Hold the host's Params and fixed variables to what an item may have. Raises `InvalidItem`."""
-    hosted, problems = block._hosted(), []
+    hosted, problems = hosted_parameters(built.block), []
     known = {name: value(e) for name, e in hosted.items() if e.is_fixed()}
-    switch = block.component("switch")
+    switch = built.block.component("switch")
     for name, number in known.items():
         if not (number == 0 and switch is not None):  # a block that can be switched off may have no demand
             try:
@@ -30,52 +28,52 @@ def check_parameters(block: Any) -> None:
                 problems.append(f"{name} {error}")
     if switch is not None and switch.is_fixed() and value(switch) not in (0, 1):
         problems.append(f"active must be 0 or 1, not {value(switch):g}")
-    if known and len(known) == len(hosted) and not problems and block._is_on():
-        problems = sentences(faults(block._current_cycle(), block._item._given))
+    if known and len(known) == len(hosted) and not problems and built.is_on():
+        problems = sentences(faults(built.cycle(), given_values(built.item)))
     if problems:
-        raise InvalidItem(problems, block.name)
+        raise InvalidItem(problems, built.block.name)
 
 
-def outgrown(block: Any) -> str | None:
+def outgrown(built: Formulation) -> str | None:
     """Why the block must be built again, if a Param or a bound has moved past what it allows."""
-    for name, expression in block._hosted().items():
+    for name, expression in hosted_parameters(built.block).items():
         least, most = range_now(expression, as_fixed=True)
-        low, high = block._allowed.get(name, (least, most))
+        low, high = built.allowed.get(name, (least, most))
         least = least if PARAMETERS[name].signed else max(least, 0.0)
         if least < low - 1e-9 * abs(high) or most > high + 1e-9 * abs(high):
             return (
-                f"The bounds of {block.name} no longer hold: it was built for {name} from {low:g} to {high:g}, "
+                f"The bounds of {built.block.name} no longer hold: it was built for {name} from {low:g} to {high:g}, "
                 f"which now reaches {most if most > high else least:g}. Build the block again."
             )
     return None
 
 
-def assumed_bound_reached(block: Any) -> tuple[str, bool] | None:
+def assumed_bound_reached(built: Formulation) -> tuple[str, bool] | None:
     """The bound, chosen by this package and not the user, that the block's values sit on."""
-    stockout = block.T if block._item._cycle.t1_is_onset else block.t1
-    for (moment, is_upper), bound in block._layout.box.assumed.items():
-        variable = block.T if moment == "T" else stockout
-        if not variable.fixed and abs(variable.value - bound) <= _ON_BOUND * bound:
+    for (moment, is_upper), bound in built.bounds.assumed.items():
+        variable = built.variable_of(moment)
+        if not variable.fixed and abs(variable.value - bound) <= ON_ASSUMED_BOUND * bound:
             return moment, is_upper
     return None
 
 
-def on_assumed_bound(block: Any) -> str | None:
-    if (reached := assumed_bound_reached(block)) is None:
-        rate = block.cycle_rate
-        if all(abs(rate.value - bound) > _ON_BOUND * abs(bound) for bound in rate.bounds if bound is not None):
+def on_assumed_bound(built: Formulation) -> str | None:
+    if (reached := assumed_bound_reached(built)) is None:
+        rate = built.block.cycle_rate
+        if all(abs(rate.value - bound) > ON_ASSUMED_BOUND * abs(bound) for bound in rate.bounds if bound is not None):
             return None
-        return f"The bounds of {block.name} no longer hold its net rate. Build the block again."
+        return f"The bounds of {built.block.name} no longer hold its net rate. Build the block again."
     moment, is_upper = reached
     fix = "Set max_cycle to the longest cycle you would accept" if is_upper else "Check its order_cost"
     return (
-        f"{block.name} sits on the {'upper' if is_upper else 'lower'} bound of "
-        f"{block._layout.box.assumed[reached]:.4g} that it had to assume for {moment}, so its bounds no longer "
+        f"{built.block.name} sits on the {'upper' if is_upper else 'lower'} bound of "
+        f"{built.bounds.assumed[reached]:.4g} that it had to assume for {moment}, so its bounds no longer "
         f"hold the optimum, if there is one. {fix}, and build the block again."
     )
 
 
-def off_the_ledger(block: Any, exact: Result, tolerance: float = _SOLVER_TOLERANCE) -> str | None:
+def ledger_mismatch(built: Formulation, exact: Result, tolerance: float = SOLVED_MODEL) -> str | None:
+    block = built.block
     error = abs(value(block.net_rate) - exact.net_rate) / (max(exact.breakdown.values()) or 1.0)
     if error <= tolerance:
         return None

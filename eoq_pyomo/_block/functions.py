@@ -3,29 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from pyomo.core import Any as AnySet
 from pyomo.core import Expression, exp, log, quicksum, sqrt
+from pyomo.core.base.block import BlockData
 
-from .._model.laws import Law, Value, is_constant
-from .._model.regions import Range
 from .._model.timeline import NumericFunctions
-from .._numerics.quadrature import Floats, Rule
+from .._numerics.quadrature import Rule
 from .._numerics.series import Integral
+from .._numerics.tolerances import SERIES_ERROR, SERIES_ERROR_FAR_OUT
+from .._numerics.values import Floats, Law, Range, Value, is_constant
 
 _NUMBERS = NumericFunctions()
 _SHORT_SERIES = 1.0
 """Up to this argument a series has few terms, and global solvers bound it better than a closed form."""
 _LONGEST_SERIES = 25.0
 """A series is exact up to this argument. Past it, costs are exp(25) times the ordinary and no optimum lies."""
-_MOST_ROUNDING = 1e-11
-_MOST_ERROR_FAR_OUT = 1e-8
 
 
 class PyomoFunctions:
-    def __init__(self, block: Any, rule: Rule, typical_time: float, bounds: Callable[[Value], Range]) -> None:
+    def __init__(self, block: BlockData, rule: Rule, typical_time: float, bounds: Callable[[Value], Range]) -> None:
         self.rule = rule
         self._block, self._typical_time, self._bounds = block, typical_time, bounds
         self._softened: dict[int, tuple[Value, Value]] = {}
@@ -38,19 +36,18 @@ class PyomoFunctions:
             return float(_NUMBERS.integral(integral, rate, length))
         (slowest, fastest), longest = self._bounds(rate), self._bounds(length)[1]
         largest, typical = fastest * longest, max(slowest, 0.0) * min(longest, self._typical_time)
-        needs_series = largest <= _SHORT_SERIES or integral.rounding_error(typical) > _MOST_ROUNDING
+        needs_series = largest <= _SHORT_SERIES or integral.rounding_error(typical) > SERIES_ERROR
         z = rate * length
         if not needs_series or largest > integral.reach:
             return integral.closed(z, exp, lambda z: log(1 + z)) / rate**integral.order
-        # Every further power costs a global solver digits, so the far end of the range is allowed more error.
         likely = min(largest, 3 * fastest * self._typical_time)
-        wanted = ((likely, _MOST_ROUNDING), (largest, _MOST_ERROR_FAR_OUT))
+        wanted = ((likely, SERIES_ERROR), (largest, SERIES_ERROR_FAR_OUT))
         first, *rest = max((integral.terms(min(z, _LONGEST_SERIES), error) for z, error in wanted), key=len)
         series = sum((coefficient * z**power for power, coefficient in enumerate(rest, 1)), first)
         return length**integral.order * (series if is_constant(rate) else self._named(series))
 
     def off_zero(self, span: Value) -> Value:
-        # Solvers evaluate derivatives at a bound of 0, and Ipopt by default a hair beyond it.
+        # Solvers evaluate derivatives at a bound of 0, and Ipopt by default slightly beyond it.
         if is_constant(span):
             return span
         if id(span) not in self._softened:

@@ -13,10 +13,10 @@ from pyomo.core.expr.numvalue import NumericValue
 from pyomo.core.expr.visitor import identify_mutable_parameters, identify_variables
 
 from .._errors import InvalidItem, quoted
-from .._items.item import Item
-from .._model.laws import Value, is_constant
-from .._model.parameters import PARAMETERS, Kind, canonical
-from .._model.regions import Range
+from .._items.item import Item, cycle_of, declaration_of
+from .._items.names import canonical
+from .._model.parameters import PARAMETERS, Kind
+from .._numerics.values import Range, Value, is_constant
 
 # These choose the form of an expression, so they must be known when the block is built.
 _STRUCTURAL = ("decay_shape", "impatience", "rented_until", "unit_space")
@@ -43,14 +43,15 @@ def split(item: Item, parameters: Mapping[str, Any]) -> tuple[Item, dict[str, An
             plain[key] = value(given)
         else:
             hosted[canonical(key)] = given
-    known = {name: given for name, given in hosted.items() if name in item._declaration.parameters}
+    known = {name: given for name, given in hosted.items() if name in declaration_of(item).parameters}
     if problems := [fault for name, given in known.items() if (fault := _fault(name, given))]:
         raise InvalidItem(problems)
     typical = {name: _stand_in(item, name, given) if name in known else 0 for name, given in hosted.items()}
     item = item.replace(**plain, **typical) if parameters else item
-    if "customer_credit_period" in hosted and item.accounting == "published" and not item._cycle.t1_is_onset:
+    cycle = cycle_of(item)
+    if "customer_credit_period" in hosted and cycle.accounting == "published" and not cycle.customers_pay_on_a_date:
         raise InvalidItem('customer_credit_period needs accounting = "cash"')
-    if item._cycle.sense == "cost":
+    if cycle.sense == "cost":
         earning = [name for name in _EARNING if name in hosted and variables_in(hosted[name])]
         if earning:
             raise InvalidItem(
@@ -82,9 +83,32 @@ def range_now(expression: Any, *, as_fixed: bool = False) -> Range:
 
 
 def value_now(name: str, expression: Value) -> float:
-    """Its current value, brought back from any hair by which a solver overstepped 0."""
+    """Its current value, brought back from any rounding by which a solver overstepped 0."""
     number = float(value(expression))
     return number if PARAMETERS[name].signed else max(number, 0.0)
+
+
+class ExpressionRanges:
+    """The range of any expression in a block, with the host's parameters over all that is allowed them."""
+
+    def __init__(self, hosted: Mapping[str, Any], allowed: Mapping[str, Range]) -> None:
+        self._known = {id(hosted[name]): ends for name, ends in allowed.items()}
+
+    def __call__(self, expression: Value) -> Range:
+        if is_constant(expression):
+            return expression, expression
+        if id(expression) in self._known:
+            return self._known[id(expression)]
+        if expression.is_variable_type():
+            return expression.bounds  # type: ignore[no-any-return]
+        name = expression.getname() if expression.is_expression_type() else ""
+        if name == "neg":
+            low, high = self(expression.args[0])
+            return -high, -low
+        if name == "sum":
+            lows, highs = zip(*map(self, expression.args), strict=True)
+            return sum(lows), sum(highs)
+        return range_now(expression)
 
 
 def _fault(name: str, given: Any) -> str | None:

@@ -2,33 +2,36 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from pyomo.core import ConcreteModel, Objective, maximize, minimize
 
-from .._items.item import Item
+from .._items.item import cycle_of
 from .._items.loading import ItemSource, load
 from .block import EOQBlock
 
 
-def build_model(item: ItemSource, *, case: str | None = None) -> Any:
-    """A ConcreteModel with the item's block as `model.eoq` and its `model.objective`.
+def build_model(item: ItemSource, *, case: str | None = None) -> ConcreteModel:
+    """One item as a Pyomo model, untransformed and initialised.
 
-    It is a GDP, or a plain NLP where one smooth piece is left: untransformed, and initialised.
+    Args:
+        item: An item, or anything that `load` takes.
+        case: The label of the one case to allow. By default every case is a disjunct.
+
+    Returns:
+        A model with the item's `EOQBlock` as `eoq`, and its profit or cost as `objective`. It is a GDP, or a plain
+        NLP where one smooth region is left.
+
+    Raises:
+        InvalidItem: The item or the case cannot be used, or no policy is feasible.
+
+    Example:
+        >>> list(build_model("two-price-2").eoq.cases)
+        ['2', '3']
     """
-    model = empty_model(item := load(item))
-    model.eoq.build(item, case=case)
-    return with_objective(model)
-
-
-def empty_model(item: Item) -> Any:
+    item = load(item)
     model = ConcreteModel(name=item.model)
     model.eoq = EOQBlock()
-    return model
-
-
-def with_objective(model: Any) -> Any:
-    if model.eoq._item._cycle.sense == "profit":
+    model.eoq.build(item, case=case)
+    if cycle_of(item).sense == "profit":
         model.objective = Objective(expr=model.eoq.net_rate, sense=maximize, doc="Profit per time")
     else:
         model.objective = Objective(expr=-model.eoq.net_rate, sense=minimize, doc="Cost per time")

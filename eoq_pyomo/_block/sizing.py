@@ -12,18 +12,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._errors import InvalidItem
-from .._items.item import Item
+from .._items.item import Item, cycle_of, cycle_with
 from .._model.cycle import Cycle, Policy
-from .._model.laws import Value, is_constant
 from .._model.parameters import PARAMETERS, Kind
-from .._model.policy import ledger_at, policy_at
-from .._model.regions import Piece, Range, limited_ranges, narrowed, pieces
-from .._model.survey import Peak, survey, time_scale
-from .._results.reasons import escapes_beyond, why_infeasible
-from .bounds import Box, box_around
-from .hosted import can_be_reset, range_now
+from .._model.policy import net_rate_at, policy_at
+from .._model.regions import Ranges, Region, limited_ranges, narrowed, regions
+from .._numerics.values import Range
+from .._results.reasons import why_infeasible
+from .._search.candidates import Verdict
+from .._search.scale import time_scale
+from .._search.single import Candidate, search_grid, verdict_on
+from .bounds import TimeBounds, bounds_around
+from .hosted import ExpressionRanges, can_be_reset, range_now
 
-HORIZON = 10.0
+_ROOM = 10.0
 """T may grow to this many times the item's own best cycle, unless the user sets a limit."""
 _FLOOR = 1e-3
 _FURTHEST = 1e3
@@ -35,112 +37,87 @@ _NOT_MONOTONE = ("fresh_period", "cycle_length", "owned_capacity", "stock_effect
 _MOST_CORNERED = 3
 
 
-class Start(NamedTuple):
-    policy: Policy
-    cycle_rate: float
-    relief: float
-
-
 @dataclass(frozen=True)
 class Sizing:
-    starts: dict[Piece, Start]
-    """Each piece that the block needs, with a policy to start from, best first."""
-    box: Box
+    starts: dict[Region, Candidate]
+    """Each region that the block needs, with a policy to start from, best first."""
+    bounds: TimeBounds
     allowed: dict[str, Range]
     """The range that the block is built for, of each host parameter that needs one."""
 
 
-class _Lie(NamedTuple):
-    """The lie of the land for one set of values."""
+class _Estimate(NamedTuple):
+    """What the grid search shows for one set of values."""
 
-    peaks: list[Peak]
-    """The top of each piece, best first."""
-    feasible: list[Piece]
+    optima: list[Candidate]
+    """The best of each region, best first."""
+    feasible: list[Region]
     best_length: float | None
     """None if no cycle is best."""
     ceiling: float
-    """A generous bound on the net rate's excess over the steady margin."""
+    """A generous guess at the most by which the net rate can exceed the steady margin."""
 
 
-def size(item: Item, cycle: Cycle, hosted: Mapping[str, Any], case: str | None) -> Sizing:
-    """`item` holds typical values, and `cycle` the host's expressions, which are also in `hosted`."""
-    typical, (variants, covers_all) = item._cycle, _variants(item, hosted)
-    lies = [_look(each, case) for each in (typical, *variants)]
-    if not lies[0].feasible and not hosted:
+def size(item: Item, hosted: Mapping[str, Any], case: str | None) -> Sizing:
+    """`item` holds typical values of the host's expressions, which are in `hosted`."""
+    typical, cycle, (variants, covers_all) = cycle_of(item), cycle_with(item, hosted), _variants(item, hosted)
+    own, *_ = estimates = [_estimate(each, case) for each in (typical, *variants)]
+    if not own.feasible and not hosted:
         raise InvalidItem(why_infeasible(typical, case))
-    lengths = [lie.best_length for lie in lies if lie.best_length is not None]
-    usual = median(lengths) if lengths else max(time_scale(typical), limited_ranges(typical)["T"][0])
+    lengths = [each.best_length for each in estimates if each.best_length is not None]
+    usual = median(lengths) if lengths else max(float(time_scale(typical)), limited_ranges(typical)["T"][0])
     allowed = {name: ends for name, given in hosted.items() if (ends := _allowed(name, given, usual))}
-    ranges = limited_ranges(cycle, Ranges(hosted, allowed))
+    ranges = limited_ranges(cycle, ExpressionRanges(hosted, allowed))
 
-    peaks = [peak for peak in lies[0].peaks if _FURTHEST * usual >= peak.policy.T]
+    optima = [each for each in own.optima if each.policy.cycle_time <= _FURTHEST * usual]
     if isfinite(ranges["T"][1]):
         longest = min(ranges["T"][1], max(_FURTHEST**2 * usual, 2 * ranges["T"][0]))
     else:
-        needed = [ranges["T"][0], *(peak.policy.T for peak in peaks), *(min(T, 2 * HORIZON * usual) for T in lengths)]
-        longest = max(HORIZON * usual, 2 * max(needed))
-    anchors = [peak.policy for peak in peaks if _is_sane(peak, peaks[0])] or [_any_policy(typical, ranges, usual)]
-    shortest = min(_FLOOR * min([usual, *lengths]), *(policy.T / 2 for policy in anchors))
-    box = box_around([typical, *variants], ranges, anchors, (shortest, longest))
+        needed = [*(each.policy.cycle_time for each in optima), *(min(T, 2 * _ROOM * usual) for T in lengths)]
+        longest = max(_ROOM * usual, 2 * max([ranges["T"][0], *needed]))
+    anchors = [each.policy for each in optima if _is_comparable(each, optima[0])]
+    anchors = anchors or [_any_policy(typical, ranges, usual)]
+    shortest = min(_FLOOR * min([usual, *lengths]), *(policy.cycle_time / 2 for policy in anchors))
+    bounds = bounds_around([typical, *variants], ranges, anchors, (shortest, longest))
 
-    reachable = pieces(cycle, box.ranges, case)
+    reachable = regions(cycle, bounds.ranges, case)
     if not hosted:
-        reachable = [piece for piece in reachable if any(_agree(piece, other) for other in lies[0].feasible)]
+        reachable = [region for region in reachable if any(_agree(region, other) for other in own.feasible)]
     if not reachable:
         raise InvalidItem(why_infeasible(typical, case))
-    starts = _starts(typical, reachable, peaks, box, usual)
-    best, known = next(iter(starts.values())), [abs(lie.ceiling) for lie in lies if lie.ceiling < inf]
-    extreme = _RATE_RANGE * (max(abs(best.cycle_rate), best.relief, typical.order_cost / usual, *known) or 1.0)
-    ceiling = max(lie.ceiling for lie in lies) if covers_all else inf
-    return Sizing(starts, replace(box, rate_range=(-extreme, min(ceiling, extreme))), allowed)
+    starts = _starts(typical, reachable, optima, bounds, usual)
+    best, known = next(iter(starts.values())), [abs(each.ceiling) for each in estimates if each.ceiling < inf]
+    sizes = (abs(best.net_rate - typical.steady_margin), best.variation / 10, typical.order_cost / usual, *known)
+    extreme = _RATE_RANGE * (max(sizes) or 1.0)
+    ceiling = max(each.ceiling for each in estimates) if covers_all else inf
+    return Sizing(starts, replace(bounds, rate_range=(-extreme, min(ceiling, extreme))), allowed)
 
 
-def _look(cycle: Cycle, case: str | None) -> _Lie:
-    terrains = survey(cycle, pieces(cycle, limited_ranges(cycle), case))
-    peaks = sorted((t.peaks[0] for t in terrains.values() if t.peaks), key=lambda peak: -peak.net_rate)
-    escapes = [escape for terrain in terrains.values() for escape in terrain.escapes]
-    if not peaks or any(escapes_beyond(escape, peaks[0].net_rate) for escape in escapes):
-        return _Lie(peaks, list(terrains), None, inf)
-    excess = peaks[0].net_rate - cycle.steady_margin
-    doubt = peaks[0].ceiling - peaks[0].net_rate
-    return _Lie(peaks, list(terrains), peaks[0].policy.T, excess + doubt + 0.1 * abs(excess))
+def _estimate(cycle: Cycle, case: str | None) -> _Estimate:
+    searched = search_grid(cycle, case)
+    optima = list(searched.best_of_each_region().values())
+    verdict, best = verdict_on(searched.candidates)
+    if verdict is not Verdict.OPTIMAL or best is None:
+        return _Estimate(optima, searched.feasible_regions, None, inf)
+    margin = cycle.steady_margin
+    ceiling = best.ceiling - margin + 0.1 * abs(best.net_rate - margin)
+    return _Estimate(optima, searched.feasible_regions, best.policy.cycle_time, ceiling)
 
 
-def _starts(cycle: Cycle, reachable: list[Piece], peaks: list[Peak], box: Box, usual: float) -> dict[Piece, Start]:
-    starts: dict[Piece, Start] = {}
-    # Tighter ranges can leave a piece with fewer choices to make, so its peak is found by the order alone.
-    for peak, piece in product(peaks, reachable):
-        if piece not in starts and _agree(piece, peak.piece):
-            starts[piece] = Start(peak.policy, peak.net_rate - cycle.steady_margin, peak.relief)
-    for piece in reachable:
-        if piece not in starts:
-            policy = _any_policy(cycle, narrowed(box.ranges, piece.order), usual)
+def _starts(
+    cycle: Cycle, reachable: list[Region], optima: list[Candidate], bounds: TimeBounds, usual: float
+) -> dict[Region, Candidate]:
+    starts: dict[Region, Candidate] = {}
+    # Tighter ranges can leave a region with fewer choices to make, so its optimum is found by the order alone.
+    for optimum, region in product(optima, reachable):
+        if region not in starts and _agree(region, optimum.region):
+            starts[region] = optimum
+    for region in reachable:
+        if region not in starts:
             with np.errstate(all="ignore"):
-                starts[piece] = Start(policy, float(ledger_at(cycle, policy).net / policy.T - cycle.steady_margin), 0.0)
+                policy = _any_policy(cycle, narrowed(bounds.ranges, region.order), usual)
+                starts[region] = Candidate(region, policy, net_rate_at(cycle, policy), inf, 0.0, is_converged=False)
     return starts
-
-
-class Ranges:
-    """The range of any expression in a block, with the host's parameters over all that is allowed them."""
-
-    def __init__(self, hosted: Mapping[str, Any], allowed: Mapping[str, Range]) -> None:
-        self._known = {id(hosted[name]): ends for name, ends in allowed.items()}
-
-    def __call__(self, expression: Value) -> Range:
-        if is_constant(expression):
-            return expression, expression
-        if id(expression) in self._known:
-            return self._known[id(expression)]
-        if expression.is_variable_type():
-            return expression.bounds  # type: ignore[no-any-return]
-        name = expression.getname() if expression.is_expression_type() else ""
-        if name == "neg":
-            low, high = self(expression.args[0])
-            return -high, -low
-        if name == "sum":
-            lows, highs = zip(*map(self, expression.args), strict=True)
-            return sum(lows), sum(highs)
-        return range_now(expression)
 
 
 def _allowed(name: str, expression: Any, usual: float) -> Range | None:
@@ -172,20 +149,19 @@ def _variants(item: Item, hosted: Mapping[str, Any]) -> tuple[list[Cycle], bool]
     covers_all = len(ends) <= _MOST_CORNERED and not any(
         can_be_reset(expression) or name in _NOT_MONOTONE for name, expression in hosted.items()
     )
-    return [item._declaration.cycle(item._given | change) for change in changes], covers_all
+    return [cycle_with(item, change) for change in changes], covers_all
 
 
-def _is_sane(peak: Peak, best: Peak) -> bool:
+def _is_comparable(optimum: Candidate, best: Candidate) -> bool:
     """False for a case so dear that its numbers would swamp the others'."""
-    return best.net_rate - peak.net_rate <= 1e4 * max(abs(best.net_rate), best.relief)
+    return best.net_rate - optimum.net_rate <= 1e4 * max(abs(best.net_rate), best.variation / 10)
 
 
-def _agree(a: Piece, b: Piece) -> bool:
-    return a.rents == b.rents and not any((y, x) in b.order for x, y in a.order)
+def _agree(a: Region, b: Region) -> bool:
+    return a.alternative == b.alternative and not any((y, x) in b.order for x, y in a.order)
 
 
-def _any_policy(cycle: Cycle, ranges: Mapping[str, Range], usual: float) -> Policy:
+def _any_policy(cycle: Cycle, ranges: Ranges, usual: float) -> Policy:
     stockout = float(np.clip(usual, *ranges["t1"]))
     T = max(float(np.clip(usual, *ranges["T"])), stockout)
-    t1 = float(np.clip(T, *ranges["td"])) if cycle.t1_is_onset else stockout
-    return Policy(*(None if x is None else float(x) for x in policy_at(cycle, t1, T)))
+    return policy_at(cycle, stockout if cycle.allow_shortage else np.clip(T, *ranges["td"]), T).as_floats()

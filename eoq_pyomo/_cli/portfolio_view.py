@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from .._results.wording import number
+from .._solve.portfolio.limits import SHARED_LIMITS
 from .._solve.portfolio.result import Portfolio
-from .._solve.portfolio.terms import ORDERS, SPACE, VALUE
 from .output import print_table, say, tell
 
 _MOST_ROWS, _MOST_WARNINGS = 30, 10
@@ -50,7 +50,7 @@ def _findings(plan: Portfolio) -> list[str]:
 
 
 def _limit_rows(plan: Portfolio) -> list[list[str]]:
-    titles = {SPACE: "Space", VALUE: "Value of the orders", ORDERS: f"Orders per {plan.time_unit}"}
+    titles = {limit.name: limit.title.format(time_unit=plan.time_unit) for limit in SHARED_LIMITS}
     return [
         [title, *(_figure(figures.get(name)) for figures in (plan.use, plan.limits, plan.shadow_prices))]
         for name, title in titles.items()

@@ -8,7 +8,7 @@ from .._items.item import Item
 from .._papers.compare import Comparison
 from .._papers.summary import SUMMARY_HEADINGS, findings, side_by_side, summary_row
 from .._results.result import Result
-from .._results.wording import case_table, ledger_table, proof, recommendation
+from .._results.wording import case_table, ledger_table, no_policy, proof, recommendation
 from .output import print_table, say, tell
 
 
@@ -20,7 +20,7 @@ def show_warnings(result: Result, about: str = "") -> None:
 def show_result(item: Item, result: Result) -> None:
     _show_title(item)
     if result.T is None:
-        say(f"No best policy ({result.status}). {result.message}")
+        say(no_policy(result))
         return
     first, *rest = recommendation(item, result)
     say(first, style="bold")

@@ -1,4 +1,4 @@
-"""Faults and doubts that involve several parameters.
+"""Faults and warnings that involve several parameters.
 
 Each test reads attributes and combines them with & and |, so it serves one item or whole columns.
 """
@@ -8,13 +8,14 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterator
 from typing import Any, NamedTuple
 
-from .._model.constraints import first_zero_of_demand
 from .._model.cycle import Cycle
-from .._model.parameters import DAYS, PARAMETERS
+from .._model.parameters import DAYS, PARAMETERS, Kind
+from .._numerics.tolerances import ROUNDING
 from .declaration import Declaration
 
-_SHORTAGE = ("backorder_cost", "backorder_price", "lost_sale_cost", "backlog_law")
-_SHORTAGE_PARAMETERS = (*_SHORTAGE, *PARAMETERS["backlog_law"].replaces)
+_STORE = ("owned_capacity", "rented_until", "rented_decay_rate")
+DECIDE_WHAT_IS_MISSING = (*_STORE, *(name for name, p in PARAMETERS.items() if p.required or p.stands_in_for))
+"""The numbers whose presence `missing` asks about."""
 
 
 class Check(NamedTuple):
@@ -24,16 +25,28 @@ class Check(NamedTuple):
     """The sentence, given a function that picks the row's number out of a value."""
 
 
+def optional_with(model: Declaration, given: Collection[str]) -> set[str]:
+    """The parameters that these replace, or stand in for."""
+    rows = (PARAMETERS[name] for name in given if name in model.parameters)
+    return {name for row in rows for name in (*row.replaces, row.stands_in_for) if name}
+
+
+def always_required(model: Declaration) -> set[str]:
+    """The parameters that `missing` asks for, whatever else is given."""
+    optional = {"rented_holding_cost", *optional_with(model, model.parameters)}
+    if model.published_sense == "cost" or "sense" in model.parameters:
+        optional.add("price")
+    return {name for name in model.parameters if PARAMETERS[name].required} - optional
+
+
 def missing(model: Declaration, given: Collection[str], words: dict[str, Any]) -> Iterator[str]:
     """The faults in which parameters are given, whatever their numbers."""
     replaced = {name: law for law in given if law in model.parameters for name in PARAMETERS[law].replaces}
-    required = ["order_cost", "unit_cost", "holding_cost", "demand"]
-    if model.sense(words) == "profit":
-        required.append("price")
-    if "owned_capacity" in given:
-        required.append("rented_holding_cost")
+    excused = optional_with(model, given)
+    is_needed = {"price": model.sense(words) == "profit", "rented_holding_cost": "owned_capacity" in given}
+    required = [name for name in model.parameters if PARAMETERS[name].required and is_needed.get(name, True)]
     for name in required:
-        if name not in given and name not in replaced:
+        if name not in given and name not in excused:
             yield f"{name} is missing; give the {PARAMETERS[name].meaning}"
     for name in given:
         if name in replaced:
@@ -74,10 +87,10 @@ def faults(cycle: Cycle, given: Collection[str]) -> Iterator[Check]:
     elif cycle.accounting == "published":
         yield Check(N > 0, lambda _: 'customer_credit_period needs accounting = "cash"')
     if td is not None:
-        zero = first_zero_of_demand(cycle)
+        zero = cycle.first_zero_of_demand
         names = "demand_law makes" if cycle.demand_law else "demand_slope and demand_curvature make"
         yield Check(
-            zero < td * (1 - 1e-12),
+            zero < td * (1 - ROUNDING),
             lambda row: (
                 f"{names} demand negative from t = {row(zero):.4g}, within the fresh period; "
                 "make it fall more slowly, or shorten fresh_period"
@@ -85,14 +98,15 @@ def faults(cycle: Cycle, given: Collection[str]) -> Iterator[Check]:
         )
 
 
-def doubts(cycle: Cycle, given: Collection[str], time_unit: str) -> Iterator[Check]:
+def implausible(cycle: Cycle, given: Collection[str]) -> Iterator[Check]:
     """What is legal but was probably not meant."""
-    years = DAYS[time_unit] / DAYS["year"]
+    years = DAYS[cycle.time_unit] / DAYS["year"]
     for name, most_years in (("credit_period", 3), ("customer_credit_period", 3), ("fresh_period", 6)):
         if name in given:
             yield _too_long(name, getattr(cycle, name), years, most_years)
-    for name in ("interest_charged", "interest_earned"):
-        yield _too_dear(name, getattr(cycle, name), years)
+    for name, parameter in PARAMETERS.items():
+        if parameter.kind is Kind.INTEREST and name in given:
+            yield _too_dear(name, getattr(cycle, name), years)
     if cycle.accounting == "cash":
         yield Check(
             (cycle.interest_charged > 0) & (cycle.interest_earned == 0),
@@ -101,7 +115,7 @@ def doubts(cycle: Cycle, given: Collection[str], time_unit: str) -> Iterator[Che
                 "paid. If they reduce an overdraft, set interest_earned to the same rate."
             ),
         )
-    if not cycle.allow_shortage and (idle := [name for name in _SHORTAGE_PARAMETERS if name in given]):
+    if not cycle.allow_shortage and (idle := [n for n, p in PARAMETERS.items() if p.for_shortage and n in given]):
         verb = "has" if len(idle) == 1 else "have"
         yield Check(
             True,

@@ -3,23 +3,36 @@
 from __future__ import annotations
 
 import pickle
+from collections.abc import Mapping
 from dataclasses import FrozenInstanceError
 from functools import cached_property
-from inspect import get_annotations
 from typing import Any, ClassVar, NoReturn, Self
 
 from .._model.cycle import Cycle
-from .._model.parameters import PARAMETERS, canonical
-from .checks import doubts, sentences
+from .checks import implausible, sentences
 from .declaration import Declaration
+from .interface import docstring, signature
+from .names import canonical
 from .published import Published
+from .signatures import CommonAttributes
 from .validation import validate
 
 
-class Item:
-    """One product's parameters: validated, immutable and picklable.
+class Item(CommonAttributes):
+    """One product's parameters: validated, immutable and picklable. Make one with `load`, or a model's class.
 
-    Each is an attribute, in the item's `time_unit` and with its default filled in.
+    Each parameter is an attribute, in the item's `time_unit` and with its default filled in. A value may be given
+    with a unit, as in "30 days" or "10%", and None stands for the default. Names ignore case and spacing.
+
+    Attributes:
+        model: The model's name, such as "two-price".
+        published: What a paper prints for the item, or None.
+
+    Example:
+        >>> from eoq_pyomo import General
+        >>> item = General(order_cost=50, unit_cost=4, price=6, holding_cost=3, demand="100/month")
+        >>> item.model, item.demand, item.credit_period
+        ('general', 1200.0, 0.0)
     """
 
     model: ClassVar[str]
@@ -27,32 +40,23 @@ class Item:
     _typed: dict[str, Any]
     _given: dict[str, Any]
 
-    name: str | None
-    time_unit: str
-    order_cost: float
-    unit_cost: float
-    price: float | None
-    holding_cost: float
-    demand: float
-    fresh_period: float | None
-    credit_period: float
-    interest_charged: float
-    interest_earned: float
-    cycle_length: float | None
-    max_cycle: float | None
-    max_stock: float | None
-    shelf_life: float | None
-    unit_space: float
-    accounting: str
     published: Published | None
 
     def __init_subclass__(cls, *, model: str | None = None, **departures: Any) -> None:
-        """Declare a model. Its parameters are the annotations of the class and its bases."""
-        if model is not None:
-            annotated = {name for base in cls.__mro__ for name in get_annotations(base)}
-            summary = (cls.__doc__ or "").partition("\n")[0]
-            parameters = tuple(name for name in PARAMETERS if name in annotated)
-            cls.model, cls._declaration = model, Declaration(model, summary, parameters, **departures)
+        """Declare a model, whose `departures` are the fields of a `Declaration`."""
+        if model is None:
+            return
+        cls.model, cls._declaration = model, Declaration(model, (cls.__doc__ or "").partition("\n")[0], **departures)
+        cls.__doc__ = docstring(cls._declaration, cls.__doc__ or "")
+
+        # Python must not check the arguments itself: names have other spellings, and faults are an InvalidItem.
+        def __init__(self: Item, /, **parameters: Any) -> None:
+            super(cls, self).__init__(**parameters)
+
+        __init__.__qualname__ = f"{cls.__qualname__}.__init__"
+        vars(__init__)["__signature__"] = signature(cls._declaration)
+        if "__init__" not in vars(cls):
+            setattr(cls, "__init__", __init__)  # noqa: B010 (after a plain assignment, Jedi finds no signature)
 
     def __init__(self, /, **parameters: Any) -> None:
         if type(self) is Item:
@@ -61,12 +65,36 @@ class Item:
         vars(self).update({"published": None} | self._declaration.resolve(given), _typed=typed, _given=given)
 
     def replace(self, /, **changes: Any) -> Self:
-        """A copy with these parameters changed. None restores a default, and defaults keep following."""
+        """Copy the item with some parameters changed. Defaults that follow them change too.
+
+        Args:
+            **changes: New values, as the model's class takes them. None restores a default.
+
+        Returns:
+            An item of the same class.
+
+        Raises:
+            InvalidItem: The changed item is not valid.
+
+        Example:
+            >>> from eoq_pyomo import load
+            >>> load("two-price-1").replace(credit_period="73 days").credit_period
+            0.2
+        """
         changed = {canonical(name) for name in changes}
         return type(self)(**{name: v for name, v in self._typed.items() if name not in changed}, **changes)
 
     def to_dict(self) -> dict[str, Any]:
-        """The model and the parameters that were given, in the item's own units. `load` reads it back."""
+        """Describe the item as a mapping that `load` reads back.
+
+        Returns:
+            The model, and the parameters that were given, in the item's own units.
+
+        Example:
+            >>> from eoq_pyomo import PartialBacklog
+            >>> PartialBacklog(order_cost=50, unit_cost=4, holding_cost=3, demand="100/month").to_dict()
+            {'model': 'partial-backlog', 'order_cost': 50.0, 'unit_cost': 4.0, 'holding_cost': 3.0, 'demand': 1200.0}
+        """
         published = {"published": self.published.to_dict()} if self.published else {}
         return {"model": self.model} | self._given | published
 
@@ -76,7 +104,7 @@ class Item:
 
     @cached_property
     def _warnings(self) -> tuple[str, ...]:
-        return tuple(sentences(doubts(self._cycle, self._given, self.time_unit)))
+        return tuple(sentences(implausible(self._cycle, self._given)))
 
     def _identity(self) -> tuple[Any, ...]:
         return (self.model, self.published, *(getattr(self, name) for name in self._declaration.parameters))
@@ -109,3 +137,34 @@ class Item:
 
     def __setstate__(self, state: dict[str, Any] | bytes) -> None:
         Item.__init__(self, **(pickle.loads(state) if isinstance(state, bytes) else state))
+
+
+# An item's attributes are public, so the rest of the package reads what is derived from it through these.
+
+
+def declaration_of(item: Item | type[Item]) -> Declaration:
+    return item._declaration
+
+
+def cycle_of(item: Item) -> Cycle:
+    return item._cycle
+
+
+def cycle_with(item: Item, values: Mapping[str, Any]) -> Cycle:
+    """The item's cycle with some parameters replaced, unchecked. Defaults follow them."""
+    return item._declaration.cycle(item._given | dict(values)) if values else item._cycle
+
+
+def given_values(item: Item) -> Mapping[str, Any]:
+    """The parameters that were given, in the item's own units."""
+    return {name: value for name, value in item._given.items() if name != "published"}
+
+
+def typed_values(item: Item) -> Mapping[str, Any]:
+    """The parameters that were given, as they were typed."""
+    return item._typed
+
+
+def warnings_of(item: Item) -> list[str]:
+    """What is legal in the item but was probably not meant."""
+    return list(item._warnings)

@@ -10,22 +10,30 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from .._errors import InvalidItem, quoted
-from .._model.parameters import canonical, nearest
 from .files import read_file
-from .item import Item
+from .item import Item, declaration_of
 from .models import MODELS, General
+from .names import canonical, nearest
 from .validation import validate
 
 ItemSource: TypeAlias = Item | str | os.PathLike[str] | Mapping[str, Any]
 
 
 def load(source: ItemSource) -> Item:
-    """An item from a bundled name, the path of a TOML or JSON file, or a mapping.
+    """Read and validate an item.
 
-    Raises `InvalidItem`, naming the file and every faulty field.
+    Args:
+        source: The name of a bundled instance, the path of a TOML or JSON file, a mapping, or an item.
 
-    >>> load("two-price-1").credit_period
-    0.0888
+    Returns:
+        An item of the class that its `model` names.
+
+    Raises:
+        InvalidItem: The source cannot be read, or is not valid. The message names the file and every faulty field.
+
+    Example:
+        >>> load("two-price-1").credit_period
+        0.0888
     """
     return load_with(source, {})
 
@@ -96,7 +104,7 @@ def _faults_in_any_model(values: dict[str, Any], named: list[str]) -> list[str]:
 
     def faults(cls: type[Item]) -> list[str]:
         try:
-            validate(cls._declaration, {key: v for key, v in values.items() if key not in named})
+            validate(declaration_of(cls), {key: v for key, v in values.items() if key not in named})
         except InvalidItem as error:
             return error.problems
         return []

@@ -8,7 +8,8 @@ from dataclasses import dataclass, fields
 from decimal import Decimal, InvalidOperation
 
 from .._errors import quoted
-from .._model.parameters import PARAMETERS, canonical, nearest
+from .._model.parameters import PARAMETERS
+from .names import canonical, nearest
 from .values import LARGEST
 
 FIGURES = ("t1", "T", "objective", "order_quantity")

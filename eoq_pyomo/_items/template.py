@@ -7,9 +7,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from .._model.parameters import PARAMETERS, Kind
+from .item import declaration_of
 from .loading import model_class
 
-# An invented yoghurt. Values that a model lacks are left out, and the rest of EXAMPLES is commented out.
+# An invented yoghurt. Values that a model lacks are left out, and its other parameters are commented out.
 _ORDINARY = {
     "name": "Yoghurt",
     "order_cost": 40,
@@ -37,39 +38,11 @@ _BY_MODEL: dict[str, dict[str, Any]] = {
     "two-level-credit": {"stock_effect": "1%/week", "customer_credit_period": "5 days"},
     "rising-decay": {"decay_growth": "0.5%/day"},
 }
-_EXAMPLES = {
-    "time_unit": "year",
-    "backorder_price": 1.8,
-    "holding_cost_slope": 0,
-    "demand_slope": 0,
-    "demand_curvature": 0,
-    "aged_demand": "300/week",
-    "stock_effect": "1%/week",
-    "decay_growth": "0.1%/day",
-    "decay_shape": 1,
-    "allow_shortage": True,
-    "backorder_cost": "0.3/day",
-    "lost_sale_cost": 0.5,
-    "impatience": "50%/day",
-    "backlog_fraction": "80%",
-    "backlog_shape": "exponential",
-    "customer_credit_period": "5 days",
-    "rented_holding_cost": "0.03/week",
-    "rented_decay_rate": "1%/day",
-    "rented_until": "2 days",
-    "owned_capacity": 300,
-    "cycle_length": "14 days",
-    "max_cycle": "28 days",
-    "max_stock": 1000,
-    "unit_space": 1,
-    "accounting": "cash",
-    "sense": "profit",
-}
 
 
 def template(model: str | None = None) -> str:
     """A file for this model that lists all its parameters; or, for no model, a short `general` one."""
-    declaration = model_class(model or "general")._declaration
+    declaration = declaration_of(model_class(model or "general"))
     values = _ORDINARY | _BY_MODEL.get(declaration.name, {})
     names = [name for name in declaration.parameters if PARAMETERS[name].kind is not Kind.LAW]
     lines = [
@@ -84,7 +57,7 @@ def template(model: str | None = None) -> str:
     if model is None:
         lines.append("# `eoq-pyomo new general` lists the other parameters: shortages, limits, a rented store.")
     else:
-        optional = commented({name: _EXAMPLES[name] for name in names if name not in values})
+        optional = commented({name: PARAMETERS[name].example for name in names if name not in values})
         lines += ["# Optional, with example values:", *(f"# {line}" for line in optional)]
     return "\n".join([*lines, ""])
 

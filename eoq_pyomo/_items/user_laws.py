@@ -9,16 +9,15 @@ from numbers import Real
 import numpy as np
 
 from .._errors import quoted
-from .._model.constraints import PROBE_TIMES
 from .._model.cycle import Cycle
-from .._model.laws import Law
-from .._numerics.quadrature import Floats
+from .._model.laws import PROBE_TIMES
+from .._numerics.tolerances import ROUNDING
+from .._numerics.values import Floats, Law
 
 _REMEDY = (
     "return one number from one argument, with arithmetic, eoq.exp and eoq.log alone: "
     "no math, NumPy or Pyomo functions, and no if, abs, min or max on its argument"
 )
-_ROUNDING = 1e-12
 
 
 def law_faults(cycle: Cycle) -> Iterator[str]:
@@ -71,15 +70,15 @@ def _illegal_value(name: str, times: Floats, values: Floats) -> str | None:
             return f"gives a demand of {values[1]:.4g} at the start; make it positive"
         return None
     if name == "decay_law":
-        if abs(values[0]) > _ROUNDING:
+        if abs(values[0]) > ROUNDING:
             return f"gives {values[0]:.4g} at age 0; it is cumulative decay, not a rate, so make it 0 there"
         with np.errstate(invalid="ignore"):
             illegal, rule = (
-                np.diff(values, prepend=0.0) < -_ROUNDING * (1 + np.abs(values)),
+                np.diff(values, prepend=0.0) < -ROUNDING * (1 + np.abs(values)),
                 "must never fall",
             )
     elif name == "backlog_law":
-        illegal, rule = (values < 0) | (values > 1 + _ROUNDING), "is a share, so keep it between 0 and 1"
+        illegal, rule = (values < 0) | (values > 1 + ROUNDING), "is a share, so keep it between 0 and 1"
     else:
         illegal, rule = values < 0, "is a cost, so keep it at 0 or more"
     if not illegal.any():

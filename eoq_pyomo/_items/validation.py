@@ -6,12 +6,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from .._errors import InvalidItem, quoted
-from .._model.parameters import PARAMETERS, Kind, canonical, nearest
+from .._model.parameters import PARAMETERS, Kind
 from .checks import faults, missing, sentences
 from .declaration import Declaration
+from .names import canonical, nearest
 from .published import read_published
 from .user_laws import law_faults
-from .values import BadValue, read
+from .values import BadValue, power_of_time, read
 
 _MOST_PROBLEMS = 60
 
@@ -56,7 +57,7 @@ def _read_all(typed: dict[str, Any], problems: list[str]) -> dict[str, Any]:
         if name == "published":
             given[name] = read_published(typed[name], problems)
             continue
-        per_time = given.get("decay_shape") if name in ("decay_rate", "rented_decay_rate") else None
+        per_time = power_of_time(PARAMETERS[name], given)
         try:
             given[name] = read(PARAMETERS[name], typed[name], given.get("time_unit", "year"), per_time)
         except BadValue as error:
@@ -78,7 +79,7 @@ def _unknown(model: Declaration, key: str) -> str:
     if name == "model":
         return f"model must be {model.name} here; use load to build an item of another model"
     if name in PARAMETERS:
-        where = "two-warehouse" if name == "rented_until" else "general"
+        where = "general" if "G" in PARAMETERS[name].models else "two-warehouse"
         return f'{name} is not a parameter of {model.name}; remove it, or use model = "{where}"'
     guess = nearest(key, list(model.parameters))
     fix = f"did you mean {guess}?" if guess else f"`eoq-pyomo new {model.name}` lists them"

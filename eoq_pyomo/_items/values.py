@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 import numbers
 import re
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
 from .._errors import quoted
-from .._model.parameters import DAYS, Kind, Parameter, canonical, nearest
+from .._model.parameters import DAYS, PARAMETERS, Kind, Parameter
+from .names import canonical, nearest
 
 _LONGEST_NUMBER = 200
 _TYPED = re.compile(
@@ -57,6 +59,11 @@ def read(parameter: Parameter, value: object, time_unit: str = "year", per_time:
     if parameter.kind is Kind.LAW and callable(value):
         return value
     raise _expected(parameter, value)
+
+
+def power_of_time(parameter: Parameter, values: Mapping[str, Any]) -> Any:
+    """What a rate's time is raised to, given the item's other values."""
+    return values.get(parameter.per_time_from, parameter.per_time)
 
 
 def out_of_range(parameter: Parameter, number: Any) -> Any:
@@ -116,7 +123,9 @@ def _typed_number(parameter: Parameter, text: str, time_unit: str, per_time: flo
         raise _expected(parameter, text, hint)
     number, is_percent = float(typed["number"]), typed["sign"] == "%"
     if is_percent and kind in _MONEY:
-        raise _expected(parameter, text, "; multiply the percentage by the cost or price that it is a share of")
+        hint = "; multiply the percentage by the cost or price that it is a share of"
+        rates = [row.name for row in PARAMETERS.values() if row.stands_in_for == parameter.name]
+        raise _expected(parameter, text, f"{hint}, or give it as {rates[0]} in a general item" if rates else hint)
     if is_percent and kind not in (Kind.SHARE, Kind.SHARE_RATE, Kind.INTEREST):
         raise _expected(parameter, text)
     if (typed["currency"] or typed["sign"].strip("%")) and kind not in _MONEY:

@@ -1,4 +1,4 @@
-"""One order cycle, written once for floats, NumPy arrays and Pyomo expressions.
+"""The model of one order cycle, written once for floats, NumPy arrays and Pyomo expressions.
 
 Nothing here imports Pyomo or a solver. docs/model.md defines the symbols.
 """

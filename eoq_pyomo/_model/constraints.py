@@ -1,94 +1,153 @@
-"""The limits on a policy."""
+"""The constraints on a policy.
+
+The block, the search, the check of a solver's answer, `active_limits` and the messages all read this one list.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from enum import IntEnum
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
-from .._numerics.roots import crossing
+from .._numerics.tolerances import ACTIVE, FEASIBILITY
+from .._numerics.values import Value, is_constant, is_numeric, is_zero
 from .cycle import Cycle
-from .laws import Value, is_constant, is_zero
+from .ledger import Ledger
+from .quantities import CYCLE_TIME, DECAY_START, FILL_RATE, ORDER_QUANTITY, OWNED_STOCK, PEAK_STOCK, STOCKOUT, Quantity
 
-PROBE_TIMES = np.concatenate([[0.0], np.geomspace(1e-7, 1e7, 561)])
-"""Where a user's law is looked at, in any time unit."""
-
-
-class Limit(NamedTuple):
-    """A bound that a parameter puts on one moment of the cycle."""
-
-    parameter: str
-    moment: str
-    value: Value
-    is_upper: bool
+_LEAST_LIMIT = 1e-50
+"""Below any legal number, so that it changes only a limit of 0."""
 
 
-def lower_limits(cycle: Cycle) -> list[Limit]:
-    """The bounds that the model's own assumptions set."""
-    limits = [
-        Limit("fresh_period", "t1", None if cycle.may_sell_out_fresh else cycle.fresh_period, False),
-        Limit("rented_until", "t1", cycle.rented_until, False),
-    ]
-    if cycle.customers_pay_on_a_date:
-        limits.append(Limit("customer_credit_period", "td", cycle.customer_credit_period, False))
-    return [limit for limit in limits if limit.value is not None]
+class Side(IntEnum):
+    AT_LEAST = -1
+    EXACTLY = 0
+    AT_MOST = 1
 
 
-def user_limits(cycle: Cycle) -> list[Limit]:
-    """The bounds that the user sets on times. `evaluate` ignores them."""
-    limits = [
-        Limit("cycle_length", "T", cycle.cycle_length, False),
-        Limit("cycle_length", "T", cycle.cycle_length, True),
-        Limit("max_cycle", "T", cycle.max_cycle, True),
-        Limit("shelf_life", "t1", cycle.shelf_life, True),
-    ]
-    return [limit for limit in limits if limit.value is not None]
+class Constraint(NamedTuple):
+    """A quantity of the ledger, held on one side of a limit."""
+
+    name: str
+    """The parameter that sets the limit."""
+    quantity: Quantity
+    side: Side
+    meaning: str = ""
+    """What it means to sit on the limit."""
+    is_domain: bool = False
+    """Whether the model's equations depend on it. Otherwise it is the user's wish, and a policy may be evaluated
+    without it."""
+    limit_in: Callable[[Cycle], Value | None] | None = None
+    """The limit, where that is not simply the parameter. None means that the item has none."""
+    title: str = ""
+    """What messages call the limit, where that is not the parameter's value."""
+    limit: Value = None
+    """One item's limit, or each row's. `constraints` fills it in."""
+
+    def excess(self, ledger: Ledger) -> Value:
+        """How far past its limit the quantity is, as a share of the limit. NaN for a row that has no limit."""
+        beyond = (self.quantity(ledger) - self.limit) / (self.limit + _LEAST_LIMIT)
+        return np.abs(beyond) if self.side is Side.EXACTLY else self.side * beyond
+
+    def is_active(self, ledger: Ledger) -> Value:
+        """Whether the policy sits on the limit. A lower limit of 0 is no parameter's doing."""
+        return (np.abs(self.excess(ledger)) <= ACTIVE) & ((self.limit > 0) | (self.side is not Side.AT_LEAST))
 
 
-def limits(cycle: Cycle) -> list[Limit]:
-    """Every bound on a time. Demand's first zero is one only where no host can move it."""
-    found = [*lower_limits(cycle), *user_limits(cycle)]
-    coefficients = (cycle.demand, cycle.demand_slope, cycle.demand_curvature)
-    if all(map(is_constant, coefficients)):
-        found.append(Limit("demand", "T", float(demand_ends(cycle)), True))
-    elif all(is_constant(c) or isinstance(c, np.ndarray) for c in coefficients):
-        found.append(Limit("demand", "T", demand_ends(cycle), True))
+def _end_of_demand(cycle: Cycle) -> Value | None:
+    """Demand's first zero, where the fresh law runs on for the whole cycle and no host model can move it."""
+    is_known = all(map(is_numeric, (cycle.demand, cycle.demand_slope, cycle.demand_curvature)))
+    return cycle.first_zero_of_demand if cycle.aged_demand is None and is_known else None
+
+
+CONSTRAINTS = (
+    Constraint(
+        "fresh_period",
+        STOCKOUT,
+        Side.AT_LEAST,
+        "stock must last until the fresh period ends",
+        is_domain=True,
+        limit_in=lambda cycle: None if cycle.may_sell_out_fresh else cycle.fresh_period,
+    ),
+    Constraint("rented_until", STOCKOUT, Side.AT_LEAST, "stock must last until the rented store empties", True),
+    Constraint(
+        "customer_credit_period",
+        DECAY_START,
+        Side.AT_LEAST,
+        "decay may not start before customers pay",
+        is_domain=True,
+        limit_in=lambda cycle: cycle.customer_credit_period if cycle.customers_pay_on_a_date else None,
+    ),
+    Constraint("cycle_length", CYCLE_TIME, Side.EXACTLY, "the time between orders is fixed"),
+    Constraint("max_cycle", CYCLE_TIME, Side.AT_MOST, "orders cannot be further apart"),
+    Constraint("shelf_life", STOCKOUT, Side.AT_MOST, "stock cannot be kept longer"),
+    Constraint(
+        "demand", CYCLE_TIME, Side.AT_MOST, "demand has fallen to 0", True, _end_of_demand, "the first zero of demand"
+    ),
+    Constraint("max_stock", PEAK_STOCK, Side.AT_MOST, "there is no room for more stock"),
+    Constraint("max_order", ORDER_QUANTITY, Side.AT_MOST, "an order cannot be larger"),
+    Constraint("min_fill_rate", FILL_RATE, Side.AT_LEAST, "no less of the demand may be met from the shelf"),
+    Constraint("owned_capacity", OWNED_STOCK, Side.AT_MOST, "the owned store is full", True),
+)
+
+
+def constraints(cycle: Cycle) -> list[Constraint]:
+    """The constraints that an item has, each with its limit."""
+    found = []
+    for each in CONSTRAINTS:
+        limit = getattr(cycle, each.name) if each.limit_in is None else each.limit_in(cycle)
+        is_void = (is_zero(limit) and each.side is Side.AT_LEAST) or (is_constant(limit) and limit == inf)
+        if limit is not None and not is_void:
+            found.append(each._replace(limit=limit))
     return found
 
 
-def demand_ends(cycle: Cycle) -> Value:
-    """The time past which demand would be negative, where the fresh law runs on for the whole cycle."""
-    return first_zero_of_demand(cycle) if cycle.aged_demand is None else inf
+def user_limits(cycle: Cycle) -> list[Constraint]:
+    """The upper and lower limits that the user chose. The model's equations hold beyond them."""
+    return [each for each in constraints(cycle) if not each.is_domain and each.side is not Side.EXACTLY]
 
 
-def first_zero_of_demand(cycle: Cycle) -> Value:
-    """When the law of fresh demand first falls to 0; infinite if it never does."""
-    law = cycle.demand_law
-    if law is not None:
-        with np.errstate(all="ignore"):
-            negative = np.flatnonzero(law(PROBE_TIMES) + np.zeros_like(PROBE_TIMES) < 0)
-        if not negative.size:
-            return inf
-        return float(crossing(lambda t: -law(t), PROBE_TIMES[max(negative[0] - 1, 0)], PROBE_TIMES[negative[0]]))
-    a, b, c = cycle.demand, cycle.demand_slope, cycle.demand_curvature
-    if is_zero(b) and is_zero(c):
-        return inf
-    with np.errstate(all="ignore"):
-        root = np.sqrt(np.square(b) - 4 * a * c)
-        zero = np.where(b > 0, (b + root) / (-2 * np.asarray(c)), 2 * a / (root - b))
-        return np.where(zero > 0, zero, inf)[()]
+def without_limits(cycle: Cycle, dropped: Iterable[Constraint]) -> Cycle:
+    """The cycle as if the parameters behind these constraints had not been given."""
+    return replace(cycle, **{each.name: getattr(Cycle, each.name) for each in dropped})
+
+
+def active_limits(ledger: Ledger) -> dict[str, Value]:
+    """For each constraint, whether the policy sits on it."""
+    return {each.name: each.is_active(ledger) for each in constraints(ledger.cycle)}
+
+
+def broken_limits(ledger: Ledger, tolerance: float = FEASIBILITY) -> list[str]:
+    """The constraints that one policy does not keep."""
+    return [each.name for each in constraints(ledger.cycle) if each.excess(ledger) > tolerance]
+
+
+def bounds_stockout(cycle: Cycle, constraint: Constraint) -> bool:
+    """Whether the constraint implies a latest stock-out time, which a root finder can give."""
+    return constraint.quantity.grows_with_stock and constraint.side is Side.AT_MOST and cycle.fresh_period is not None
+
+
+def nonlinear_constraints(cycle: Cycle) -> list[Constraint]:
+    """The constraints that come to more than a bound on one time."""
+    return [
+        each
+        for each in constraints(cycle)
+        if each.quantity.variable is None
+        and not (bounds_stockout(cycle, each) and not (cycle.allow_shortage and each.quantity.counts_shortage))
+    ]
 
 
 def is_convex(cycle: Cycle) -> Value:
-    """Whether a cycle's net cost is convex within each case, so that a case has no false optimum.
+    """Whether each case is a convex problem in a cycle's net cost, so that it has no false optimum.
 
     The cost is then F(t1) + G(T − t1). F is convex for constant aged demand and decay, and G is unless
     waiting customers lose the seller money.
     """
-    if cycle.t1_is_onset or cycle.may_sell_out_fresh or cycle.aged_demand is None:
-        return False
-    if cycle.owned_capacity is not None:
+    if not cycle.has_convex_form or cycle.owned_capacity is not None or nonlinear_constraints(cycle):
         return False
     if not cycle.allow_shortage or cycle.sense == "cost":
         return True

@@ -1,65 +1,52 @@
-"""The parameters of one order cycle: the form that all six models share."""
+"""One order cycle: the form that all six models share, and the decisions that it leaves open."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from math import inf
+from typing import Any, NamedTuple, Self
 
-from .laws import Decay, Law, Polynomial, Value
+import numpy as np
+
+from .._numerics.roots import crossing
+from .._numerics.values import Law, Value, is_zero
+from .laws import PROBE_TIMES, Decay, Polynomial, raised
+from .parameters import PARAMETERS, Parameters
+
+
+class Policy(NamedTuple):
+    """The times of one cycle, from a delivery. Each is a decision or follows from the item's parameters."""
+
+    decay_start: Value
+    stockout: Value
+    cycle_time: Value
+    rented_until: Value = 0.0
+    owned_stock: Value | None = None
+    """The owned store's load at time 0, where `owned_capacity` makes that a decision."""
+
+    def as_floats(self) -> Policy:
+        return Policy._make(None if value is None else float(value) for value in self)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Cycle:
-    """An item's parameters with every default filled in. A feature that a model lacks is switched off."""
+class Cycle(Parameters):
+    """An item's parameters with every default filled in, and the traits of its model.
 
-    order_cost: Value
-    unit_cost: Value
-    price: Value = 0.0
-    aged_price: Value = 0.0
-    backorder_price: Value = 0.0
-    holding_cost: Value = 0.0
-    holding_cost_slope: Value = 0.0
-    demand: Value = 0.0
-    demand_slope: Value = 0.0
-    demand_curvature: Value = 0.0
-    aged_demand: Value | None = None
-    stock_effect: Value = 0.0
-    fresh_period: Value | None = None
-    decay_rate: Value = 0.0
-    decay_growth: Value = 0.0
-    decay_shape: Value = 1.0
-    allow_shortage: bool = False
-    backorder_cost: Value = 0.0
-    lost_sale_cost: Value = 0.0
-    impatience: Value = 0.0
-    backlog_fraction: Value = 1.0
-    backlog_shape: str = "hyperbolic"
-    credit_period: Value = 0.0
-    customer_credit_period: Value = 0.0
-    interest_charged: Value = 0.0
-    interest_earned: Value = 0.0
-    rented_holding_cost: Value = 0.0
-    rented_decay_rate: Value = 0.0
-    rented_until: Value | None = None
-    owned_capacity: Value | None = None
-    cycle_length: Value | None = None
-    max_cycle: Value | None = None
-    max_stock: Value | None = None
-    shelf_life: Value | None = None
-    accounting: str = "published"
-    sense: str = "profit"
-    demand_law: Law | None = None
-    decay_law: Law | None = None
-    backlog_law: Law | None = None
-    holding_law: Law | None = None
+    A parameter may be a Pyomo expression, or an array with an entry for each row of a table. In an array of
+    limits, NaN stands for none. Without a `fresh_period`, the start of decay is a decision.
+    """
 
-    t1_is_onset: bool = False
-    """The decision t1 is when decay starts, and stock lasts until T."""
     may_sell_out_fresh: bool = False
     """Stock may run out before the fresh period ends."""
+    has_convex_form: bool = False
+    """Demand and decay are constant wherever a policy has a say."""
     names_cases_by_store: bool = False
     """Cases are 0.n, 1.n and 2.n, by when the rented store empties."""
+    publishes_payment_date: bool = False
+    """Under its paper's accounting, N is a date in the cycle and not a delay."""
+    t1_is_decay_start: bool = False
+    """What its paper calls t1. Only `notation` reads this."""
 
     @cached_property
     def fresh_demand_at(self) -> Law:
@@ -70,8 +57,17 @@ class Cycle:
         return self.fresh_demand_at if self.aged_demand is None else Polynomial(self.aged_demand)
 
     @cached_property
-    def holding_rate_at(self) -> Law:
-        return self.holding_law or Polynomial(self.holding_cost, self.holding_cost_slope)
+    def owned_holding_at(self) -> Law:
+        law = self.holding_law or Polynomial(self.holding_cost, self.holding_cost_slope)
+        return raised(law, self._holding_on_value)
+
+    @cached_property
+    def rented_holding_at(self) -> Law:
+        return Polynomial(self.rented_holding_cost + self._holding_on_value)
+
+    @property
+    def _holding_on_value(self) -> Value:
+        return 0.0 if is_zero(self.holding_rate) else self.holding_rate * self.unit_cost
 
     @cached_property
     def owned_decay(self) -> Decay:
@@ -82,47 +78,89 @@ class Cycle:
         return Decay(self.rented_decay_rate, shape=self.decay_shape)
 
     @property
+    def marginal_decay(self) -> Decay:
+        """Decay in the store that takes the extra stock when a long cycle grows longer."""
+        return self.owned_decay if self.owned_capacity is None else self.rented_decay
+
+    @cached_property
+    def first_zero_of_demand(self) -> Value:
+        """When the law of fresh demand first falls to 0; infinite if it never does."""
+        if (law := self.demand_law) is not None:
+            with np.errstate(all="ignore"):
+                negative = np.flatnonzero(law(PROBE_TIMES) + np.zeros_like(PROBE_TIMES) < 0)
+            if not negative.size:
+                return inf
+            return float(crossing(lambda t: -law(t), PROBE_TIMES[max(negative[0] - 1, 0)], PROBE_TIMES[negative[0]]))
+        a, b, c = self.demand, self.demand_slope, self.demand_curvature
+        if is_zero(b) and is_zero(c):
+            return inf
+        with np.errstate(all="ignore"):
+            root = np.sqrt(np.square(b) - 4 * a * c)
+            zero = np.where(b > 0, (b + root) / (-2 * np.asarray(c)), 2 * a / (root - b))
+            return np.where(zero > 0, zero, inf)[()]
+
+    @property
     def has_rented_store(self) -> bool:
         return self.rented_until is not None or self.owned_capacity is not None
 
     @property
     def customers_pay_on_a_date(self) -> bool:
-        """Whether N is a date in the cycle, as `two-level-credit` publishes it, and not a delay."""
-        return self.t1_is_onset and self.accounting == "published"
+        return self.publishes_payment_date and self.accounting == "published"
 
     @property
-    def goods_line(self) -> str:
-        """The ledger line that pays for goods: all of them, or only those that spoil."""
-        return "decay" if self.sense == "cost" or self.customers_pay_on_a_date else "purchases"
+    def pays_for_all_goods(self) -> bool:
+        """Whether the ledger pays for every unit bought, or only for those that spoil."""
+        return self.sense == "profit" and not self.customers_pay_on_a_date
 
     @property
     def steady_margin(self) -> Value:
         """What aged demand earns per time, before any cost that depends on the policy."""
         if self.sense == "cost":
             return 0.0
-        margin = self.aged_price - self.unit_cost if self.goods_line == "purchases" else self.aged_price
+        margin = self.aged_price - self.unit_cost if self.pays_for_all_goods else self.aged_price
         return margin * (self.demand if self.aged_demand is None else self.aged_demand)
 
     @property
     def has_user_laws(self) -> bool:
         return any((self.demand_law, self.decay_law, self.backlog_law, self.holding_law))
 
-    @property
+    @cached_property
     def needs_quadrature(self) -> bool:
         return self.has_user_laws or not (self.owned_decay.is_steady and self.rented_decay.is_steady)
 
-    def times(self, t1: Value, T: Value, tr: Value = 0.0) -> dict[str, Value]:
-        """The time of each moment of the cycle, given the decisions under their public names."""
-        td, stockout = (t1, T) if self.t1_is_onset else (self.fresh_period, t1)
-        M, N = self.credit_period, self.customer_credit_period
-        return {"0": 0.0, "td": td, "tr": tr, "t1": stockout, "T": T, "M": M, "N": N, "M-N": M - N}
+    @property
+    def decays_smoothly(self) -> bool:
+        return self.owned_decay.is_smooth and self.rented_decay.is_smooth
 
+    @property
+    def first_decision(self) -> str | None:
+        """The moment that a policy chooses besides T, if there is one."""
+        return "t1" if self.allow_shortage else "td" if self.fresh_period is None else None
 
-class Policy(NamedTuple):
-    """The decisions, with what they imply for the two stores."""
+    def policy(self, first: Value, cycle_time: Value) -> Policy:
+        """The times that these decisions give, before the stores are loaded. `first` is the `first_decision`."""
+        decay_start = first if self.fresh_period is None else self.fresh_period
+        stockout = first if self.allow_shortage else cycle_time
+        return Policy(decay_start, stockout, cycle_time, 0.0 if self.rented_until is None else self.rented_until)
 
-    t1: Value
-    T: Value
-    tr: Value = 0.0
-    owned_stock: Value | None = None
-    """The owned store's load at time 0, where `owned_capacity` makes that a decision."""
+    def times(self, policy: Policy) -> dict[str, Value]:
+        """The time of each moment of the cycle, under its symbol in docs/model.md."""
+        (td, t1, T, tr, _), M, N = policy, self.credit_period, self.customer_credit_period
+        return {"0": 0.0, "td": td, "tr": tr, "t1": t1, "T": T, "M": M, "N": N, "M-N": M - N}
+
+    @cached_property
+    def columns(self) -> dict[str, Any]:
+        """The parameters that are arrays."""
+        return {name: value for name in PARAMETERS if isinstance(value := getattr(self, name), np.ndarray)}
+
+    def take(self, rows: Any) -> Self:
+        """The cycle of some of the rows."""
+        columns = self.columns
+        return replace(self, **{name: values[rows] for name, values in columns.items()}) if columns else self
+
+    def of_row(self, row: int | np.intp) -> Self:
+        """The cycle that one row would have as an item."""
+        numbers: dict[str, Any] = {
+            name: None if np.isnan(v[row]) else float(v[row]) for name, v in self.columns.items()
+        }
+        return replace(self, **numbers)

@@ -1,4 +1,4 @@
-"""Integrals over a stretch of the cycle on which every law is smooth.
+"""Integrals over an interval of the cycle on which every law is smooth.
 
 Each has a closed form while the laws are polynomials and stock is lost at a constant rate. Otherwise it
 is taken by quadrature.
@@ -11,32 +11,33 @@ from functools import cached_property
 from math import factorial
 
 from .._numerics.series import fading, growing
-from .laws import ONE, Decay, Law, Polynomial, Value, is_zero
+from .._numerics.values import Law, Value, is_zero
+from .laws import ONE, Decay, Polynomial
 from .timeline import Functions, Moment, Timeline
 
 
 @dataclass
-class Stretch:
-    """The time from `begins` to `ends`, which may be none. Stock is new at `born`."""
+class Interval:
+    """The time from `begins` to `ends`, which may be none. Its stock's age counts from `decay_start`."""
 
-    clock: Timeline
+    timeline: Timeline
     functions: Functions
     begins: Moment
     ends: Moment
-    born: Moment
+    decay_start: Moment
 
     @cached_property
     def length(self) -> Value:
-        return self.clock.span(self.begins, self.ends)
+        return self.timeline.span(self.begins, self.ends)
 
     @cached_property
     def start(self) -> Value:
-        return self.clock.time(self.begins)
+        return self.timeline.time(self.begins)
 
     @cached_property
     def age(self) -> Value:
         """How old the stock is at the start."""
-        return self.clock.span(self.born, self.begins)
+        return self.timeline.span(self.decay_start, self.begins)
 
     @property
     def is_empty(self) -> bool:
@@ -69,7 +70,7 @@ class Stretch:
         return self.quadrature(lambda x: weight_at(x) * exp(-decay_at(x)))
 
     def quadrature(self, integrand: Law) -> Value:
-        """∫ integrand(x) dt, where x runs from 0 to 1 along the stretch."""
+        """∫ integrand(x) dt, where x runs from 0 to 1 along the interval."""
         return self.length * self.functions.weigh(self.functions.rule.weights, self.functions.sample(integrand))
 
     def along(self, law: Law) -> Law:
@@ -90,18 +91,18 @@ class Stretch:
 def decayed_by(age: Value, decay: Decay, functions: Functions) -> Value:
     """Λ(age)."""
     safe = age if decay.is_smooth else functions.off_zero(age)
-    # A steep law is well above 0 even a hair past age 0, and the last factor brings it back.
+    # A steep law is well above 0 even just past age 0, and the last factor brings it back.
     return decay(age) if safe is age else decay(safe) * (age / safe) ** 2
 
 
 class Drawdown:
-    """Stock that meets demand over a stretch, loses a share of itself, and ends at `closing`.
+    """Stock that meets demand over an interval, loses a share of itself, and ends at `closing`.
 
     It solves dI/dt = −D(t) − Λ′(t) I(t).
     """
 
-    def __init__(self, stretch: Stretch, demand: Law, loss: Decay, closing: Value = 0.0) -> None:
-        self._stretch, self._functions = stretch, stretch.functions
+    def __init__(self, interval: Interval, demand: Law, loss: Decay, closing: Value = 0.0) -> None:
+        self._interval, self._functions = interval, interval.functions
         self._demand, self._loss, self._closing = demand, loss, closing
         self._has_closed_form = loss.is_steady and isinstance(demand, Polynomial)
         self._growth: dict[int, Value] = {}
@@ -109,35 +110,35 @@ class Drawdown:
     @cached_property
     def opening(self) -> Value:
         """The stock at the start."""
-        if self._stretch.is_empty:
+        if self._interval.is_empty:
             return self._closing
         if self._has_closed_form:
             return self._integrated(0)
         functions = self._functions
-        return self._carried + self._stretch.length * functions.weigh(functions.rule.weights, self._needed)
+        return self._carried + self._interval.length * functions.weigh(functions.rule.weights, self._needed)
 
     @cached_property
     def lost(self) -> Value:
         """The stock that leaves other than through demand."""
         if self._loss.is_steady:
             return 0.0 if is_zero(self._loss.rate) else self._loss.rate * self.held(ONE)
-        return self.opening - self._closing - self._stretch.total(self._demand)
+        return self.opening - self._closing - self._interval.total(self._demand)
 
     def held(self, weight: Law) -> Value:
         """∫ weight(t) I(t) dt."""
-        stretch, functions = self._stretch, self._functions
-        if stretch.is_empty:
+        interval, functions = self._interval, self._functions
+        if interval.is_empty:
             return 0.0
         if self._has_closed_form and isinstance(weight, Polynomial):
-            return sum(w * self._integrated(m + 1) for m, w in enumerate(weight.derivatives(stretch.start)))
-        rule, weight_at = functions.rule, stretch.along(weight)
+            return sum(w * self._integrated(m + 1) for m, w in enumerate(weight.derivatives(interval.start)))
+        rule, weight_at = functions.rule, interval.along(weight)
         kept = functions.sample(lambda x: weight_at(x) * functions.exp(-self._loss_until(x)))
         for_demand = functions.weigh(rule.weights, kept * functions.weigh(rule.tails, self._needed))
         for_later = 0.0 if is_zero(self._closing) else self._carried * functions.weigh(rule.weights, kept)
-        return stretch.length * (for_later + stretch.length * for_demand)
+        return interval.length * (for_later + interval.length * for_demand)
 
     def _integrated(self, times: int) -> Value:
-        """I, integrated so many times from the end of the stretch back to its start."""
+        """I, integrated so many times from the end of the interval back to its start."""
         total = sum(d * self._grown(j + 1 + times) for j, d in enumerate(self._demand_backwards))
         return total if is_zero(self._closing) else total + self._closing * self._grown(times)
 
@@ -146,12 +147,12 @@ class Drawdown:
         assert isinstance(self._demand, Polynomial)
         if len(self._demand.coefficients) == 1:
             return list(self._demand.coefficients)
-        derivatives = self._demand.derivatives(self._stretch.start + self._stretch.length)
+        derivatives = self._demand.derivatives(self._interval.start + self._interval.length)
         return [-d if j % 2 else d for j, d in enumerate(derivatives)]
 
     def _grown(self, n: int) -> Value:
         if n not in self._growth:
-            rate, length = self._loss.rate, self._stretch.length
+            rate, length = self._loss.rate, self._interval.length
             if is_zero(rate):
                 self._growth[n] = length**n / factorial(n) if n else 1.0
             else:
@@ -160,17 +161,17 @@ class Drawdown:
 
     @cached_property
     def _loss_until(self) -> Law:
-        """Cumulative loss from the start of the stretch to x."""
-        loss, stretch = self._loss, self._stretch
+        """Cumulative loss from the start of the interval to x."""
+        loss, interval = self._loss, self._interval
         if loss.is_steady:
-            return lambda x: loss.rate * stretch.length * x
-        at, before = stretch.decay_along(loss), decayed_by(stretch.age, loss, self._functions)
+            return lambda x: loss.rate * interval.length * x
+        at, before = interval.decay_along(loss), decayed_by(interval.age, loss, self._functions)
         return lambda x: at(x) - before
 
     @cached_property
     def _needed(self) -> Value:
         """At each node, the opening stock that its demand calls for."""
-        demand_at = self._stretch.along(self._demand)
+        demand_at = self._interval.along(self._demand)
         return self._functions.sample(lambda x: demand_at(x) * self._functions.exp(self._loss_until(x)))
 
     @cached_property

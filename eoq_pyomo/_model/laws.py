@@ -2,37 +2,51 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from math import factorial
-from typing import Any, TypeAlias
 
 import numpy as np
 
-Value: TypeAlias = Any
-"""A float, a NumPy array or a Pyomo expression. Code may branch on one only through `is_constant`."""
+from .._numerics.values import Law, Value, is_constant, is_zero
 
-Law: TypeAlias = Callable[[Value], Value]
-
-
-def is_constant(value: Value) -> bool:
-    """Whether a value is one known number."""
-    return isinstance(value, (float, int))
-
-
-def is_zero(value: Value) -> bool:
-    """Whether a value is known to be 0, so that the terms it multiplies can be left out."""
-    return isinstance(value, (float, int)) and value == 0
+PROBE_TIMES = np.concatenate([[0.0], np.geomspace(1e-7, 1e7, 561)])
+"""Where a user's law is looked at, in any time unit."""
 
 
 def exp(x: Value) -> Value:
-    """The exponential of a number, an array or a Pyomo expression, for use in your own laws."""
+    """The exponential, for use in your own laws.
+
+    Args:
+        x: A number, a NumPy array or a Pyomo expression.
+
+    Returns:
+        The same kind of value.
+
+    Example:
+        >>> float(exp(0))
+        1.0
+    """
     return _elementary("exp", x)
 
 
 def log(x: Value) -> Value:
-    """The natural logarithm of a number, an array or a Pyomo expression, for use in your own laws."""
+    """The natural logarithm, for use in your own laws.
+
+    Args:
+        x: A number, a NumPy array or a Pyomo expression.
+
+    Returns:
+        The same kind of value.
+
+    Example:
+        >>> float(log(1))
+        0.0
+    """
     return _elementary("log", x)
+
+
+# A pickled law refers to these by module, so it must be one that never moves.
+exp.__module__ = log.__module__ = "eoq_pyomo"
 
 
 def _elementary(name: str, x: Value) -> Value:
@@ -71,6 +85,15 @@ class Polynomial:
 
 
 ONE = Polynomial(1.0)
+
+
+def raised(law: Law, amount: Value) -> Law:
+    """A law with a constant added. A polynomial stays one."""
+    if is_zero(amount):
+        return law
+    if isinstance(law, Polynomial):
+        return Polynomial(law.coefficients[0] + amount, *law.coefficients[1:])
+    return lambda t: law(t) + amount
 
 
 def _horner(coefficients: tuple[Value, ...], t: Value) -> Value:

@@ -1,95 +1,165 @@
-"""The exact ledger of one cycle."""
+"""The exact ledger of one cycle. Each line is declared here, beside its formula."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from enum import IntEnum
 from functools import cached_property
+from typing import NamedTuple, TypeAlias
 
+from .._numerics.values import Value, is_zero
 from .cycle import Cycle
-from .laws import Polynomial, Value, is_zero
+from .laws import Polynomial
 from .shortage import Shortage, shortage
 from .stock import Sales, Stock
 from .timeline import Functions, Timeline
 
-INCOME = ("revenue", "interest_earned")
+Formula: TypeAlias = Callable[["Ledger"], Value | None]
+
+
+class Section(IntEnum):
+    """The parts of a ledger, in the order in which they are shown. All but the first are costs."""
+
+    INCOME = 0
+    GOODS = 1
+    RUNNING = 2
+
+
+class Line(NamedTuple):
+    title: str
+    section: Section
+    formula: Formula
+    """Its amount per cycle, or None in a model that lacks the line."""
+
+    @property
+    def sign(self) -> int:
+        return 1 if self.section is Section.INCOME else -1
+
+
+LINES: dict[str, Line] = {}
+
+
+def _line(title: str, section: Section) -> Callable[[Formula], Formula]:
+    """Declare a method of `Ledger` as a line, under the method's name."""
+
+    def declare(formula: Formula) -> Formula:
+        LINES[formula.__name__] = Line(title, section, formula)
+        return formula
+
+    return declare
 
 
 class Ledger:
     """What one cycle earns and costs. Each figure is worked out when it is first asked for."""
 
-    def __init__(self, cycle: Cycle, clock: Timeline, functions: Functions, owned_stock: Value | None = None) -> None:
-        self._cycle, self._clock = cycle, clock
-        self.stock = Stock(cycle, clock, functions, owned_stock)
+    def __init__(
+        self, cycle: Cycle, timeline: Timeline, functions: Functions, owned_stock: Value | None = None
+    ) -> None:
+        self.cycle, self._timeline = cycle, timeline
+        self.stock = Stock(cycle, timeline, functions, owned_stock)
+
+    @_line("Revenue", Section.INCOME)
+    def revenue(self) -> Value | None:
+        if self.cycle.sense == "cost":
+            return None
+        return self._takings(self._sales) + self.cycle.backorder_price * self.shortage.backlog
+
+    @_line("Interest earned", Section.INCOME)
+    def interest_earned(self) -> Value:
+        rate = self.cycle.interest_earned
+        return 0.0 if is_zero(rate) else rate * self._earning
+
+    @_line("Ordering", Section.RUNNING)
+    def ordering(self) -> Value:
+        return self.cycle.order_cost
+
+    @_line("Purchases", Section.GOODS)
+    def purchases(self) -> Value | None:
+        return self.cycle.unit_cost * self.order_quantity if self.cycle.pays_for_all_goods else None
+
+    @_line("Spoiled goods", Section.GOODS)
+    def decay(self) -> Value | None:
+        return None if self.cycle.pays_for_all_goods else self.cycle.unit_cost * self.stock.decayed
+
+    @_line("Holding", Section.RUNNING)
+    def holding(self) -> Value:
+        return self.stock.held(None, self.cycle.owned_holding_at, self.cycle.rented_holding_at)
+
+    @_line("Backorders", Section.RUNNING)
+    def backorders(self) -> Value:
+        return self.cycle.backorder_cost * self.shortage.waiting
+
+    @_line("Lost sales", Section.RUNNING)
+    def lost_sales(self) -> Value:
+        return self.cycle.lost_sale_cost * self.shortage.lost
+
+    @_line("Interest charged", Section.RUNNING)
+    def interest_charged(self) -> Value:
+        rate = self.cycle.interest_charged
+        return 0.0 if is_zero(rate) else self.cycle.unit_cost * rate * self._financed
 
     @cached_property
     def lines(self) -> dict[str, Value]:
-        """Each line per cycle, as a positive amount."""
-        cycle, stock, unmet = self._cycle, self.stock, self.shortage
-        goods = self.order_quantity if cycle.goods_line == "purchases" else stock.decayed
-        revenue = self._takings(self._sales) + cycle.backorder_price * unmet.backlog
-        return {
-            **({"revenue": revenue} if cycle.sense == "profit" else {}),
-            "interest_earned": 0.0 if is_zero(cycle.interest_earned) else cycle.interest_earned * self._earning,
-            "ordering": cycle.order_cost,
-            cycle.goods_line: cycle.unit_cost * goods,
-            "holding": stock.held(None, cycle.holding_rate_at, Polynomial(cycle.rented_holding_cost)),
-            "backorders": cycle.backorder_cost * unmet.waiting,
-            "lost_sales": cycle.lost_sale_cost * unmet.lost,
-            "interest_charged": (
-                0.0 if is_zero(cycle.interest_charged) else cycle.unit_cost * cycle.interest_charged * self._financed
-            ),
-        }
+        """The amount per cycle of each line that the model has."""
+        return {name: amount for name, line in LINES.items() if (amount := line.formula(self)) is not None}
 
     @cached_property
-    def net(self) -> Value:
+    def net_income(self) -> Value:
         """Income less costs, per cycle."""
-        return sum(amount if line in INCOME else -amount for line, amount in self.lines.items())
+        total = 0.0
+        for name, amount in self.lines.items():
+            total = total + amount if LINES[name].sign > 0 else total - amount
+        return total
+
+    def time(self, moment: str) -> Value:
+        return self._timeline.time(self._timeline.at(moment))
 
     @cached_property
     def shortage(self) -> Shortage:
-        cycle = self._cycle
+        cycle = self.cycle
         if not cycle.allow_shortage:
             return Shortage()
-        fresh, aged = self.stock.phases(self._clock.at("t1"), self._clock.at("T"))
+        fresh, aged = self.stock.phases(self._timeline.at("t1"), self._timeline.at("T"))
         return shortage(cycle, fresh, cycle.fresh_demand_at).plus(shortage(cycle, aged, cycle.aged_demand_at))
 
     @cached_property
     def order_quantity(self) -> Value:
         return self.stock.peak + self.shortage.backlog
 
-    @property
+    @cached_property
     def sold(self) -> Value:
         """Units sold from stock."""
         return self._sales.fresh + self._sales.aged
 
     @cached_property
     def _sales(self) -> Sales:
-        return self.stock.sales(self._clock.at("0"), self._clock.at("t1"))
+        return self.stock.sales(self._timeline.at("0"), self._timeline.at("t1"))
 
     def _takings(self, sales: Sales) -> Value:
-        return self._cycle.price * sales.fresh + self._cycle.aged_price * sales.aged
+        return self.cycle.price * sales.fresh + self.cycle.aged_price * sales.aged
 
     @property
     def _earning(self) -> Value:
         """E: the takings that earn interest, times the time for which they do."""
-        cycle, clock, sales = self._cycle, self._clock, self.stock.sales
-        start, t1, M = clock.at("0"), clock.at("t1"), clock.at("M")
+        cycle, timeline, sales = self.cycle, self._timeline, self.stock.sales
+        start, t1, M = timeline.at("0"), timeline.at("t1"), timeline.at("M")
         if cycle.accounting == "cash":
-            due = clock.at("M" if is_zero(cycle.customer_credit_period) else "M-N")
-            from_stock = self._takings(sales(start, due, Polynomial(clock.time(due), -1.0)))
-            return from_stock + cycle.backorder_price * self.shortage.backlog * clock.span(start, due)
+            due = timeline.at("M" if is_zero(cycle.customer_credit_period) else "M-N")
+            from_stock = self._takings(sales(start, due, Polynomial(timeline.time(due), -1.0)))
+            return from_stock + cycle.backorder_price * self.shortage.backlog * timeline.span(start, due)
         if cycle.customers_pay_on_a_date:
-            return self._takings(sales(clock.at("N"), M)) + cycle.price * cycle.aged_demand * clock.span(t1, M)
-        return self._takings(sales(start, M, Polynomial(clock.span(t1, M), 1.0)))
+            return self._takings(sales(timeline.at("N"), M)) + cycle.price * cycle.aged_demand * timeline.span(t1, M)
+        return self._takings(sales(start, M, Polynomial(timeline.span(t1, M), 1.0)))
 
     @property
     def _financed(self) -> Value:
         """Units times the time for which they are paid for and have not yet brought in money."""
-        clock, sales, N = self._clock, self.stock.sales, self._cycle.customer_credit_period
-        start, t1, M = clock.at("0"), clock.at("t1"), clock.at("M")
+        timeline, sales, N = self._timeline, self.stock.sales, self.cycle.customer_credit_period
+        start, t1, M = timeline.at("0"), timeline.at("t1"), timeline.at("M")
         in_store = self.stock.held(M)
-        if self._cycle.accounting != "cash" or is_zero(N):
+        if self.cycle.accounting != "cash" or is_zero(N):
             return in_store
-        due = clock.at("M-N")
-        paid_after_M = sales(clock.later(start, due), M, Polynomial(-clock.time(due), 1.0))
-        unpaid = sum(paid_after_M) + N * sum(sales(M, t1)) + self.shortage.backlog * clock.span(due, start)
+        due = timeline.at("M-N")
+        paid_after_M = sales(timeline.later(start, due), M, Polynomial(-timeline.time(due), 1.0))
+        unpaid = sum(paid_after_M) + N * sum(sales(M, t1)) + self.shortage.backlog * timeline.span(due, start)
         return in_store + unpaid

@@ -1,4 +1,4 @@
-"""A timeline that follows the order of each piece, for times that are not numbers."""
+"""A timeline that follows the order of each region, for times that are not numbers."""
 
 from __future__ import annotations
 
@@ -6,39 +6,39 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from .laws import Value, is_constant, is_zero
-from .regions import Pair, Piece
+from .._numerics.values import Value, is_constant, is_zero
+from .regions import Pair, Region
 
 Sides: TypeAlias = tuple[Pair | None, ...]
-"""For each piece, the two moments that a span lies between, or None where it is empty."""
+"""For each region, the two moments that a span lies between, or None where it is empty."""
 
 
 @dataclass(frozen=True)
 class OrderedMoment:
     names: tuple[str, ...]
-    """Which of the cycle's moments this is, in each piece."""
+    """Which of the cycle's moments this is, in each region."""
     text: str
 
 
 class OrderedTimeline:
-    """Answers the ledger for several pieces at once.
+    """Answers the ledger for several regions at once.
 
     Where they disagree on a span, or the span is not a known number, `new_span(text, sides)` supplies it.
     """
 
     def __init__(
         self,
-        pieces: Sequence[Piece],
+        regions: Sequence[Region],
         times: Mapping[str, Value],
         new_span: Callable[[str, Sides], Value],
         labels: Mapping[str, str] | None = None,
     ) -> None:
-        self._pieces, self._times, self._new_span = pieces, times, new_span
+        self._regions, self._times, self._new_span = regions, times, new_span
         self._labels = labels or {}
         self._spans: dict[Sides, Value] = {}
 
     def at(self, name: str) -> OrderedMoment:
-        names = tuple("0" if name == "tr" and not piece.rents else name for piece in self._pieces)
+        names = tuple("0" if name == "tr" and not region.rents else name for region in self._regions)
         return OrderedMoment(names, self._labels.get(name, name))
 
     def earlier(self, a: OrderedMoment, b: OrderedMoment) -> OrderedMoment:
@@ -75,8 +75,8 @@ class OrderedTimeline:
         return is_constant(start) and is_constant(end) and bool(start == end)
 
     def _order(self, a: OrderedMoment, b: OrderedMoment) -> Sides:
-        each = zip(self._pieces, a.names, b.names, strict=True)
-        return tuple((x, y) if (x, y) in piece.order else None for piece, x, y in each)
+        each = zip(self._regions, a.names, b.names, strict=True)
+        return tuple((x, y) if (x, y) in region.order else None for region, x, y in each)
 
     @staticmethod
     def _pick(a: OrderedMoment, b: OrderedMoment, how: str, takes_a: list[bool]) -> OrderedMoment:

@@ -1,12 +1,17 @@
-"""Every parameter that an item can have: its meaning, its kind and its default."""
+"""Every parameter that an item can have.
 
+Each is one row of `Parameters`. Its validation, its place in a model's signature, its line in a template and its
+column in a table all follow from that row.
+"""
+
+# ruff: noqa: RUF009 (`_row` returns a dataclass field)
 from __future__ import annotations
 
-import re
-from dataclasses import dataclass
-from difflib import get_close_matches
+from dataclasses import dataclass, field, fields, replace
 from enum import Enum
 from typing import Any
+
+from .._numerics.values import Law, Value
 
 DAYS = {"year": 365.0, "month": 365 / 12, "week": 7.0, "day": 1.0}
 
@@ -22,7 +27,7 @@ class Kind(Enum):
     MONEY_RATE = 'money per unit per time, such as 2 or "0.05/day"'
     UNIT_RATE = 'units per time, such as 1200 or "100/week"'
     SHARE_RATE = 'a rate, such as 0.1 or "2%/day"'
-    INTEREST = 'an interest rate, such as 0.1 or "10%"'
+    INTEREST = 'a rate on money, such as 0.1 or "10%"'
     SWITCH = "true or false"
     WORD = "a word"
     TEXT = "text"
@@ -36,84 +41,141 @@ class Parameter:
     meaning: str
     symbols: str = ""
     """The letters of the equations. They are not accepted as input, but an error can point from them."""
-    default: Any = 0.0
+    default: Any = None
+    models: str = "PBWLRG"
+    """The letters of the models that have it, as in docs/items.md."""
+    example: Any = None
+    """What a template suggests."""
     per_time: int = 1
     """For a rate, the power of time that it is divided by."""
+    per_time_from: str = ""
+    """The parameter that sets that power instead, if it is given."""
+    required: bool = False
+    follows: bool = False
+    """Whether its default depends on other parameters."""
     positive: bool = False
     signed: bool = False
+    for_shortage: bool = False
+    """Whether it has no effect unless shortages are allowed."""
     words: tuple[str, ...] = ()
     replaces: tuple[str, ...] = ()
+    """The parameters that may not be given beside it."""
+    stands_in_for: str = ""
+    """A required parameter that may be left out when this one is given."""
+    since: int = 1
+    """The first file format to have it. In a table of an older one, a column of this name was the user's own."""
 
     @property
     def is_number(self) -> bool:
         return self.kind not in (Kind.SWITCH, Kind.WORD, Kind.TEXT, Kind.LAW)
 
 
-_P, _K = Parameter, Kind
-# fmt: off
-PARAMETERS = {parameter.name: parameter for parameter in (
-    _P("name", _K.TEXT, "free text", default=None),
-    _P("time_unit", _K.WORD, "the unit of every time and rate", default="year", words=tuple(DAYS)),
-    _P("order_cost", _K.MONEY, "cost of one order", "A", None),
-    _P("unit_cost", _K.MONEY, "purchase cost of a unit", "C", None),
-    _P("price", _K.MONEY, "selling price while fresh", "S1 S p", None),
-    _P("aged_price", _K.MONEY, "selling price after the fresh period", "S2", None),
-    _P("backorder_price", _K.MONEY, "what a customer who waited pays", "Sb", None),
-    _P("holding_cost", _K.MONEY_RATE, "cost of holding a unit, per time", "h1 h", None),
-    _P("holding_cost_slope", _K.MONEY_RATE, "growth of the holding cost with time", "h2", per_time=2),
-    _P("demand", _K.UNIT_RATE, "demand rate at the start of a cycle", "a D", None, positive=True),
-    _P("demand_slope", _K.UNIT_RATE, "b in fresh demand a + b t + c t^2", "b", per_time=2, signed=True),
-    _P("demand_curvature", _K.UNIT_RATE, "c in fresh demand a + b t + c t^2", "c", per_time=3, signed=True),
-    _P("aged_demand", _K.UNIT_RATE, "demand rate after the fresh period", "d lambda λ", None, positive=True),
-    _P("stock_effect", _K.SHARE_RATE, "extra fresh demand per unit on display", "k"),
-    _P("fresh_period", _K.DURATION, "time before decay starts", "td"),
-    _P("decay_rate", _K.SHARE_RATE, "share of stock lost per time", "theta θ"),
-    _P("decay_growth", _K.SHARE_RATE, "growth of the decay rate with age", "alpha α", per_time=2),
-    _P("decay_shape", _K.NUMBER, "Weibull shape of decay", "gamma γ", 1.0, positive=True),
-    _P("allow_shortage", _K.SWITCH, "whether stock may run out before the next order", default=None),
-    _P("backorder_cost", _K.MONEY_RATE, "cost of a waiting unit, per time", "Cb"),
-    _P("lost_sale_cost", _K.MONEY, "penalty per lost unit, on top of any lost margin", "Cpi Cπ"),
-    _P("impatience", _K.SHARE_RATE, "how fast willingness to wait falls", "delta δ"),
-    _P("backlog_fraction", _K.SHARE, "share of customers who would wait even briefly", "beta β", 1.0),
-    _P("backlog_shape", _K.WORD, "how willingness to wait falls", default="hyperbolic",
-       words=("hyperbolic", "exponential")),
-    _P("credit_period", _K.DURATION, "delay before the supplier is paid", "M"),
-    _P("customer_credit_period", _K.DURATION, "delay before customers pay", "N"),
-    _P("interest_charged", _K.INTEREST, "interest on stock held after the supplier is paid", "Ic Ip"),
-    _P("interest_earned", _K.INTEREST, "interest on takings before the supplier is paid", "Ie"),
-    _P("rented_holding_cost", _K.MONEY_RATE, "cost of holding a unit in the rented store, per time", "hr",
-       None),
-    _P("rented_decay_rate", _K.SHARE_RATE, "decay rate in the rented store", "theta_r"),
-    _P("rented_until", _K.DURATION, "when the rented store empties", "tr", None),
-    _P("owned_capacity", _K.UNITS, "units that the owned store holds", "W", None, positive=True),
-    _P("cycle_length", _K.DURATION, "a fixed time between orders", "T", None),
-    _P("max_cycle", _K.DURATION, "longest time between orders", default=None),
-    _P("max_stock", _K.UNITS, "most units in stock", default=None),
-    _P("shelf_life", _K.DURATION, "longest time that stock is kept", default=None),
-    _P("unit_space", _K.NUMBER, "room that a unit takes, for portfolios", default=1.0),
-    _P("accounting", _K.WORD, "the paper's book-keeping, or real cash flows", default="published",
-       words=("published", "cash")),
-    _P("sense", _K.WORD, "maximise profit, or minimise cost", default="profit", words=("profit", "cost")),
-    _P("demand_law", _K.LAW, "the demand rate at time t", default=None,
-       replaces=("demand", "demand_slope", "demand_curvature")),
-    _P("decay_law", _K.LAW, "cumulative decay at an age", default=None,
-       replaces=("decay_rate", "decay_growth", "decay_shape")),
-    _P("backlog_law", _K.LAW, "the share that accepts a wait", default=None,
-       replaces=("backlog_fraction", "impatience", "backlog_shape")),
-    _P("holding_law", _K.LAW, "the owned store's holding rate at time t", default=None,
-       replaces=("holding_cost", "holding_cost_slope")),
-)}
-# fmt: on
+def _row(kind: Kind, meaning: str, symbols: str = "", default: Any = 0.0, **facts: Any) -> Any:
+    """A field of `Parameters`. An item has no default for one that is required or follows others."""
+    is_fixed = not facts.get("required") and not facts.get("follows")
+    row = Parameter("", kind, meaning, symbols, default if is_fixed else None, **facts)
+    return field(default=default, metadata={"row": row})
 
 
-def canonical(name: str) -> str:
-    """A name or word without regard to letter case, or to spaces, hyphens and underscores."""
-    return re.sub(r"[\s_\-\u2010-\u2015]+", "_", name.strip()).lower()
+_K = Kind
 
 
-def nearest(name: str, known: list[str]) -> str | None:
-    """The known name that was probably meant: the one behind a symbol, or the closest in spelling."""
-    symbols = {s.replace("_", ""): k for k in known if k in PARAMETERS for s in PARAMETERS[k].symbols.split()}
-    bare = re.sub(r"[\s_\-]", "", name)
-    by_symbol = symbols.get(bare) or {s.lower(): k for s, k in symbols.items()}.get(bare.lower())
-    return by_symbol or next(iter(get_close_matches(canonical(name)[:100], known, n=1)), None)
+@dataclass(frozen=True, kw_only=True)
+class Parameters:
+    """A value for every parameter. The defaults switch off whatever a model lacks."""
+
+    # fmt: off
+    name: str | None = _row(_K.TEXT, "free text", default=None)
+    time_unit: str = _row(
+        _K.WORD, "the unit of every time and rate", default="year", words=tuple(DAYS), example="year")
+    order_cost: Value = _row(_K.MONEY, "cost of one order", "A", required=True)
+    unit_cost: Value = _row(_K.MONEY, "purchase cost of a unit", "C", required=True)
+    price: Value = _row(_K.MONEY, "selling price while fresh", "S1 S p", required=True)
+    aged_price: Value = _row(_K.MONEY, "selling price after the fresh period", "S2", models="PWG", follows=True)
+    backorder_price: Value = _row(
+        _K.MONEY, "what a customer who waited pays", "Sb", models="G", example=1.8, follows=True, for_shortage=True)
+    holding_cost: Value = _row(_K.MONEY_RATE, "cost of holding a unit, per time", "h1 h", required=True)
+    holding_cost_slope: Value = _row(
+        _K.MONEY_RATE, "growth of the holding cost with time", "h2", models="PBG", example=0, per_time=2)
+    demand: Value = _row(_K.UNIT_RATE, "demand rate at the start of a cycle", "a D", required=True, positive=True)
+    demand_slope: Value = _row(
+        _K.UNIT_RATE, "b in fresh demand a + b t + c t^2", "b", models="PBWRG", example=0, per_time=2, signed=True)
+    demand_curvature: Value = _row(
+        _K.UNIT_RATE, "c in fresh demand a + b t + c t^2", "c", models="PBWRG", example=0, per_time=3, signed=True)
+    aged_demand: Value | None = _row(
+        _K.UNIT_RATE, "demand rate after the fresh period", "d lambda λ", None, models="PBWLG", example="300/week",
+        follows=True, positive=True)
+    stock_effect: Value = _row(
+        _K.SHARE_RATE, "extra fresh demand per unit on display", "k", models="LG", example="1%/week")
+    fresh_period: Value | None = _row(_K.DURATION, "time before decay starts", "td")
+    decay_rate: Value = _row(
+        _K.SHARE_RATE, "share of stock lost per time", "theta θ", models="PBWLG", per_time_from="decay_shape")
+    decay_growth: Value = _row(
+        _K.SHARE_RATE, "growth of the decay rate with age", "alpha α", models="RG", example="0.1%/day", per_time=2)
+    decay_shape: Value = _row(_K.NUMBER, "Weibull shape of decay", "gamma γ", 1.0, models="G", example=1, positive=True)
+    allow_shortage: bool = _row(
+        _K.SWITCH, "whether stock may run out before the next order", default=False, models="PBWRG", example=True,
+        follows=True)
+    backorder_cost: Value = _row(
+        _K.MONEY_RATE, "cost of a waiting unit, per time", "Cb", models="PBWRG", example="0.3/day", for_shortage=True)
+    lost_sale_cost: Value = _row(
+        _K.MONEY, "penalty per lost unit, on top of any lost margin", "Cpi Cπ", models="PBWG", example=0.5,
+        for_shortage=True)
+    impatience: Value = _row(
+        _K.SHARE_RATE, "how fast willingness to wait falls", "delta δ", models="PBWG", example="50%/day",
+        for_shortage=True)
+    backlog_fraction: Value = _row(
+        _K.SHARE, "share of customers who would wait even briefly", "beta β", 1.0, models="PBWG", example="80%",
+        for_shortage=True)
+    backlog_shape: str = _row(
+        _K.WORD, "how willingness to wait falls", default="hyperbolic", models="G", example="exponential",
+        words=("hyperbolic", "exponential"), for_shortage=True)
+    credit_period: Value = _row(_K.DURATION, "delay before the supplier is paid", "M")
+    customer_credit_period: Value = _row(_K.DURATION, "delay before customers pay", "N", models="LG", example="5 days")
+    interest_charged: Value = _row(_K.INTEREST, "interest on stock held after the supplier is paid", "Ic Ip")
+    interest_earned: Value = _row(_K.INTEREST, "interest on takings before the supplier is paid", "Ie")
+    rented_holding_cost: Value = _row(
+        _K.MONEY_RATE, "cost of holding a unit in the rented store, per time", "hr", models="WG", example="0.03/week",
+        required=True)
+    rented_decay_rate: Value = _row(
+        _K.SHARE_RATE, "decay rate in the rented store", "theta_r", models="WG", example="1%/day",
+        per_time_from="decay_shape")
+    rented_until: Value | None = _row(
+        _K.DURATION, "when the rented store empties", "tr", None, models="W", example="2 days")
+    owned_capacity: Value | None = _row(
+        _K.UNITS, "units that the owned store holds", "W", None, models="WG", example=300, positive=True)
+    cycle_length: Value | None = _row(_K.DURATION, "a fixed time between orders", "T", None, example="14 days")
+    max_cycle: Value | None = _row(_K.DURATION, "longest time between orders", default=None, example="28 days")
+    max_stock: Value | None = _row(_K.UNITS, "most units in stock", default=None, example=1000)
+    shelf_life: Value | None = _row(_K.DURATION, "longest time that stock is kept", default=None)
+    unit_space: Value = _row(_K.NUMBER, "room that a unit takes, for portfolios", default=1.0, example=1)
+    holding_rate: Value = _row(
+        _K.INTEREST, "holding cost as a share of the unit's cost", "i", models="G", example="20%",
+        stands_in_for="holding_cost", since=2)
+    max_order: Value | None = _row(_K.UNITS, "most units in one order", default=None, models="G", example=800, since=2)
+    min_fill_rate: Value = _row(
+        _K.SHARE, "least share of demand met from the shelf", models="G", example="95%", since=2)
+    accounting: str = _row(
+        _K.WORD, "the paper's book-keeping, or real cash flows", default="published", example="cash",
+        words=("published", "cash"))
+    sense: str = _row(
+        _K.WORD, "maximise profit, or minimise cost", default="profit", models="G", example="profit",
+        words=("profit", "cost"))
+    demand_law: Law | None = _row(
+        _K.LAW, "the demand rate at time t", default=None, models="G",
+        replaces=("demand", "demand_slope", "demand_curvature"))
+    decay_law: Law | None = _row(
+        _K.LAW, "cumulative decay at an age", default=None, models="G",
+        replaces=("decay_rate", "decay_growth", "decay_shape"))
+    backlog_law: Law | None = _row(
+        _K.LAW, "the share that accepts a wait", default=None, models="G", for_shortage=True,
+        replaces=("backlog_fraction", "impatience", "backlog_shape"))
+    holding_law: Law | None = _row(
+        _K.LAW, "the owned store's holding rate at time t", default=None, models="G",
+        replaces=("holding_cost", "holding_cost_slope"))
+    # fmt: on
+
+
+PARAMETERS: dict[str, Parameter] = {
+    each.name: replace(each.metadata["row"], name=each.name) for each in fields(Parameters)
+}

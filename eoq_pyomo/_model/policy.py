@@ -1,65 +1,66 @@
-"""The ledger of given policies, as floats or arrays."""
+"""Policies and their ledgers, on floats or arrays."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import numpy as np
 
 from .._numerics.quadrature import EXACT, FOR_MODELS, Rule
 from .._numerics.roots import crossing
+from .._numerics.tolerances import EPSILON, QUADRATURE_ERROR, ROUNDING
+from .._numerics.values import Value
 from .cycle import Cycle, Policy
-from .laws import Value
 from .ledger import Ledger
+from .quantities import NET_RATE
 from .timeline import NumericFunctions, NumericTimeline
 
-QUADRATURE_TOLERANCE = 1e-10
-"""The error allowed to a Pyomo model's rule, as a share of the largest line."""
+_NOISE = 4 * EPSILON
 
 
 def ledger_at(cycle: Cycle, policy: Policy, rule: Rule = EXACT) -> Ledger:
     """The ledger of a policy. Its times and the cycle's parameters may be arrays that broadcast together."""
-    clock = NumericTimeline(cycle.times(policy.t1, policy.T, policy.tr))
     ndim = 0
     if cycle.needs_quadrature:
-        values = (*policy, *(getattr(cycle, field.name) for field in fields(cycle)))
-        ndim = max(getattr(value, "ndim", 0) for value in values)
-    return Ledger(cycle, clock, NumericFunctions(rule, ndim), policy.owned_stock)
+        ndim = max(getattr(value, "ndim", 0) for value in (*policy, *cycle.columns.values()))
+    return Ledger(cycle, NumericTimeline(cycle.times(policy)), NumericFunctions(rule, ndim), policy.owned_stock)
 
 
-def policy_at(cycle: Cycle, t1: Value, T: Value, rule: Rule = EXACT) -> Policy:
-    """The policy with these times. The owned store is filled first, which settles tr."""
-    capacity = cycle.owned_capacity
+def net_rate_at(cycle: Cycle, policy: Policy) -> float:
+    return float(NET_RATE(ledger_at(cycle, policy)))
+
+
+def policy_at(cycle: Cycle, first: Value, cycle_time: Value, rule: Rule = EXACT) -> Policy:
+    """The policy with this `first_decision` and cycle time. The owned store is filled first, which settles tr."""
+    policy, capacity = cycle.policy(first, cycle_time), cycle.owned_capacity
     if capacity is None:
-        return Policy(t1, T, 0.0 if cycle.rented_until is None else cycle.rented_until)
-    needed = ledger_at(replace(cycle, owned_capacity=None), Policy(t1, T), rule).stock.peak
-    load = np.minimum(needed, capacity)
-    if np.all(needed <= capacity):
-        return Policy(t1, T, 0.0, load)
-    surplus = _surplus(cycle, rule)
-    tr = crossing(lambda tr: surplus(tr, t1), np.zeros_like(needed), t1, scale=t1)
-    return Policy(t1, T, np.where(needed <= capacity, 0.0, tr)[()], load)
+        return policy
+    stockout, needed = policy.stockout, ledger_at(replace(cycle, owned_capacity=None), policy, rule).stock.peak
+    policy, fits = policy._replace(owned_stock=np.minimum(needed, capacity)), needed <= capacity * (1 + ROUNDING)
+    if np.all(fits):
+        return policy
+
+    def balance(rented_until: Value) -> Value:
+        return _owned_balance(cycle, rented_until, stockout, rule)
+
+    # The balance has a kink where decay starts, which would slow the root finder.
+    kink = np.minimum(policy.decay_start, stockout)
+    is_later = balance(kink) < 0
+    until = crossing(balance, np.where(is_later, kink, 0.0), np.where(is_later, stockout, kink), stockout, _NOISE)
+    return policy._replace(rented_until=np.where(fits, 0.0, until)[()])
 
 
-def stockout_after(cycle: Cycle, tr: Value, latest: Value, rule: Rule = EXACT) -> Value:
-    """When a full owned store empties if it takes over at tr, or `latest` if it lasts that long."""
-    surplus = _surplus(cycle, rule)
-    return crossing(lambda t1: -surplus(tr, t1), tr, latest)
+def stockout_after(cycle: Cycle, rented_until: Value, latest: Value, rule: Rule = EXACT) -> Value:
+    """When a full owned store empties if it takes over at `rented_until`, or `latest` if it lasts that long."""
+    return crossing(
+        lambda stockout: -_owned_balance(cycle, rented_until, stockout, rule), rented_until, latest, noise=_NOISE
+    )
 
 
-def _surplus(cycle: Cycle, rule: Rule) -> Callable[[Value, Value], Value]:
-    def surplus(tr: Value, t1: Value) -> Value:
-        units = ledger_at(cycle, Policy(t1, t1, tr, cycle.owned_capacity), rule).stock.surplus
-        # Tames the exponential, which the root finder's interpolation would not follow.
-        return np.arcsinh(units / cycle.owned_capacity)
-
-    return surplus
-
-
-def quadrature_error(cycle: Cycle, policy: Policy, rule: Rule) -> float:
-    """The rule's error in the ledger at a policy, as a share of the largest line."""
-    return _error(ledger_at(cycle, policy, rule), ledger_at(cycle, policy))
+def _owned_balance(cycle: Cycle, rented_until: Value, stockout: Value, rule: Rule) -> Value:
+    policy = Policy(cycle.fresh_period, stockout, stockout, rented_until, cycle.owned_capacity)
+    # The root finder's interpolation would not follow an exponential.
+    return np.arcsinh(ledger_at(cycle, policy, rule).stock.owned_balance / cycle.owned_capacity)
 
 
 def sufficient_rule(cycle: Cycle, policies: list[Policy]) -> Rule:
@@ -69,7 +70,7 @@ def sufficient_rule(cycle: Cycle, policies: list[Policy]) -> Rule:
     exact = [ledger_at(cycle, policy) for policy in policies]
     for rule in FOR_MODELS:
         errors = (_error(ledger_at(cycle, p, rule), e) for p, e in zip(policies, exact, strict=True))
-        if all(error <= QUADRATURE_TOLERANCE for error in errors):
+        if all(error <= QUADRATURE_ERROR for error in errors):
             return rule
     return FOR_MODELS[-1]
 

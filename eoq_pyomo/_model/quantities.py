@@ -1,54 +1,109 @@
-"""What a policy comes to, under the names that results use."""
+"""The figures of a policy, the objective among them. Results, blocks and constraints all read these."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import reduce
+
 import numpy as np
 
-from .constraints import limits
-from .cycle import Cycle, Policy
-from .laws import Value
+from .._numerics.values import Value
+from .cycle import Cycle
 from .ledger import Ledger
 
-ON_LIMIT = 1e-7
-"""How near a limit, relative to it, a policy counts as sitting on it."""
+
+@dataclass(frozen=True)
+class Quantity:
+    """An amount, or the ratio of two. Solvers get a ratio as its two parts, which they bound more tightly."""
+
+    name: str
+    meaning: str
+    amount: Callable[[Ledger], Value]
+    per: Quantity | None = None
+    share_of_nothing: float | None = None
+    """For a share: what it is where the whole is 0."""
+    variable: str | None = None
+    """For a decision: the moment that it is, or `owned_stock`."""
+    grows_with_stock: bool = False
+    """Whether it is a number of units that rises with the stock-out time, and is least without a shortage."""
+    counts_shortage: bool = True
+    """False if the length of the shortage has no bearing on it."""
+
+    def __call__(self, ledger: Ledger) -> Value:
+        """Its value, on floats or arrays."""
+        if self.per is None:
+            return self.amount(ledger)
+        amount, whole = self.amount(ledger), self.per.amount(ledger)
+        if self.share_of_nothing is None:
+            return amount / whole
+        return np.where(whole > 0, np.clip(amount / np.where(whole > 0, whole, 1.0), 0.0, 1.0), self.share_of_nothing)
 
 
-def figures(cycle: Cycle, policy: Policy, ledger: Ledger) -> dict[str, Value]:
-    """The numeric fields of a result, as floats or arrays."""
-    stock, unmet = ledger.stock, ledger.shortage
-    net_rate = ledger.net / policy.T
-    found = {
-        "t1": policy.t1,
-        "T": policy.T,
-        "order_quantity": ledger.order_quantity,
-        "peak_stock": stock.peak,
-        "stockout_time": policy.T if cycle.t1_is_onset else policy.t1,
-        "peak_backlog": unmet.backlog,
-        "fill_rate": 1 - _share(unmet.backlog + unmet.lost, ledger.sold + unmet.backlog + unmet.lost),
-        "spoiled_share": _share(stock.decayed, ledger.order_quantity),
-        "objective": net_rate if cycle.sense == "profit" else -net_rate,
-        "net_rate": net_rate,
-    }
-    if cycle.has_rented_store:
-        found |= {"rented_until": policy.tr, "rented_stock": stock.rented_load}
-    return found
+def _moment(name: str, meaning: str, symbol: str) -> Quantity:
+    return Quantity(name, meaning, lambda ledger: ledger.time(symbol), variable=symbol)
 
 
-def _share(part: Value, whole: Value) -> Value:
-    return np.clip(part / np.where(whole > 0, whole, 1.0), 0.0, 1.0)
+DECAY_START = _moment("decay_start", "When decay starts", "td")
+STOCKOUT = _moment("stockout_time", "When stock runs out", "t1")
+CYCLE_TIME = _moment("T", "Time between orders", "T")
+RENTED_UNTIL = _moment("rented_until", "When the rented store empties", "tr")
+OWNED_STOCK = Quantity(
+    "owned_stock", "The owned store's load on delivery", lambda ledger: ledger.stock.owned_load, variable="owned_stock"
+)
+RENTED_STOCK = Quantity("rented_stock", "The rented store's load on delivery", lambda ledger: ledger.stock.rented_load)
+PEAK_STOCK = Quantity(
+    "peak_stock",
+    "Units in stock on delivery",
+    lambda ledger: ledger.stock.peak,
+    grows_with_stock=True,
+    counts_shortage=False,
+)
+ORDER_QUANTITY = Quantity(
+    "order_quantity", "Units in one order", lambda ledger: ledger.order_quantity, grows_with_stock=True
+)
+PEAK_BACKLOG = Quantity("peak_backlog", "Units waiting for a delivery", lambda ledger: ledger.shortage.backlog)
+DEMANDED = Quantity(
+    "demanded",
+    "Units asked for in a cycle",
+    lambda ledger: ledger.sold + ledger.shortage.backlog + ledger.shortage.lost,
+)
+FILL_RATE = Quantity(
+    "fill_rate", "Share of demand met from the shelf", lambda ledger: ledger.sold, DEMANDED, share_of_nothing=1.0
+)
+SPOILED_SHARE = Quantity(
+    "spoiled_share",
+    "Share of an order that spoils",
+    lambda ledger: ledger.stock.decayed,
+    ORDER_QUANTITY,
+    share_of_nothing=0.0,
+)
+AVERAGE_STOCK = Quantity("average_stock", "Units in stock, on average", lambda ledger: ledger.stock.held(), CYCLE_TIME)
+PURCHASE_RATE = Quantity("purchase_rate", "Units bought per time", lambda ledger: ledger.order_quantity, CYCLE_TIME)
+SALES_RATE = Quantity(
+    "sales_rate",
+    "Units sold per time, backorders included",
+    lambda ledger: ledger.sold + ledger.shortage.backlog,
+    CYCLE_TIME,
+)
+
+NET_INCOME = Quantity("net_income", "Income less costs, per cycle", lambda ledger: ledger.net_income)
+HORIZON = Quantity("horizon", "The time over which a cycle's money is spread", CYCLE_TIME.amount)
+NET_RATE = Quantity("net_rate", "Income less costs, per time", NET_INCOME.amount, HORIZON)
+"""The objective. It is maximised, also where the user sees a cost."""
 
 
-def limits_reached(cycle: Cycle, policy: Policy, ledger: Ledger) -> dict[str, Value]:
-    """For each limit, whether the policy sits on it."""
-    times = cycle.times(policy.t1, policy.T, policy.tr)
-    levels = {limit.parameter: (times[limit.moment], limit.value) for limit in limits(cycle)}
-    if cycle.t1_is_onset and cycle.fresh_period is not None:
-        levels["fresh_period"] = (policy.T, cycle.fresh_period)
-    if cycle.max_stock is not None:
-        levels["max_stock"] = (ledger.stock.peak, cycle.max_stock)
-    if cycle.owned_capacity is not None:
-        levels["owned_capacity"] = (policy.owned_stock, cycle.owned_capacity)
-    reached = {name: np.abs(level - limit) <= ON_LIMIT * level for name, (level, limit) in levels.items()}
-    for name in {"fresh_period", "rented_until", "customer_credit_period"} & set(levels):
-        reached[name] = reached[name] & (levels[name][1] > 0)  # time 0 is no parameter's doing
-    return reached
+def line_rates(ledger: Ledger) -> dict[str, Value]:
+    """Each line of the ledger, per time."""
+    horizon = HORIZON(ledger)
+    return {line: amount / horizon for line, amount in ledger.lines.items()}
+
+
+def largest_line(ledger: Ledger) -> Value:
+    """The largest line per time, which errors in the objective are measured against."""
+    return reduce(np.maximum, ledger.lines.values()) / HORIZON(ledger)
+
+
+def as_objective(cycle: Cycle, net_rate: Value) -> Value:
+    """A net rate as the user sees it: a profit, or a cost."""
+    return net_rate if cycle.sense == "profit" else -net_rate

@@ -1,34 +1,52 @@
 """The cases, generated from the orders in which the cycle's moments can fall.
 
-A piece is one such order. The ledger is smooth on it, its region is linear, and a case is the union of
-the pieces that carry its label.
+A region is one such order, on one alternative. The ledger is smooth on it, its boundaries are linear, and a
+case is the union of the regions that carry its label. The search and the Pyomo block share these regions.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
 from math import inf
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
-from .constraints import limits
+import numpy as np
+
+from .._numerics.values import Range, Value, is_zero, larger, smaller
+from .alternatives import alternatives
+from .constraints import Side, constraints
 from .cycle import Cycle, Policy
-from .laws import Value, is_zero
 
-Range: TypeAlias = tuple[float, float]
 Pair: TypeAlias = tuple[str, str]
 """Two moments, the earlier first."""
+Ranges: TypeAlias = Mapping[str, Range]
+"""The range of each moment."""
 
 
 @dataclass(frozen=True)
-class Piece:
+class Region:
     case: str
+    alternative: int
+    """Its position among the item's `alternatives`."""
     rents: bool
     order: frozenset[Pair]
     """Every pair whose order is known here."""
     choices: tuple[Pair, ...]
-    """The pairs that cut this piece out of the domain."""
+    """The pairs that cut this region out of the domain."""
+
+    def holds(self, times: Mapping[str, float], slack: float) -> bool:
+        """Whether these times fall in the region's order, to within `slack`."""
+        return all(times[a] <= times[b] + slack for a, b in self.choices)
+
+
+class Extent(NamedTuple):
+    """A region with the range that it leaves each moment, and whether each row has it at all."""
+
+    region: Region
+    ranges: Ranges
+    exists: Value
 
 
 def case_names(cycle: Cycle) -> list[str]:
@@ -38,17 +56,20 @@ def case_names(cycle: Cycle) -> list[str]:
     return ["1", "2", "3"]
 
 
-def case_at(cycle: Cycle, policy: Policy) -> str:
-    times = cycle.times(policy.t1, policy.T, policy.tr)
-    return label(cycle, lambda a, b: times[a] < times[b], rents=policy.tr > 0)
+def case_at(cycle: Cycle, policy: Policy) -> Value:
+    """The label of a policy's case, or an array of them."""
+    times = cycle.times(policy)
+    position = _case_position(cycle, lambda a, b: 1 * (times[a] < times[b]), policy.rented_until > 0)
+    return np.array(case_names(cycle), dtype=object)[position]
 
 
-def label(cycle: Cycle, below: Callable[[str, str], bool], *, rents: bool) -> str:
-    """The name of the case in which `below(a, b)` says whether moment a comes before b."""
-    if cycle.names_cases_by_store and rents:
-        return f"{2 if below('tr', 'td') else 1}.{1 + sum(below(m, 'M') for m in ('td', 'tr', 't1'))}"
-    number = "3" if below("t1", "M") else "2" if below("td", "M") else "1"
-    return f"0.{number}" if cycle.names_cases_by_store else number
+def _case_position(cycle: Cycle, below: Callable[[str, str], Value], rents: Value) -> Value:
+    """Where in `case_names` the case stands in which `below(a, b)` is 1 if moment a comes before b, and else 0."""
+    one_store = larger(2 * below("t1", "M"), below("td", "M"))
+    if not cycle.names_cases_by_store:
+        return one_store
+    two_stores = 3 + 4 * below("tr", "td") + sum(below(moment, "M") for moment in ("td", "tr", "t1"))
+    return one_store + rents * (two_stores - one_store)
 
 
 def assumed_order(cycle: Cycle) -> list[Pair]:
@@ -65,43 +86,35 @@ def assumed_order(cycle: Cycle) -> list[Pair]:
     return pairs
 
 
-def pieces(cycle: Cycle, ranges: Mapping[str, Range], case: str | None = None) -> list[Piece]:
-    """The pieces that moments with these ranges allow, in the order of their cases.
-
-    A piece that is only the edge of another is left out, unless the case asked for has nothing more.
-    """
-    found = _pieces(cycle, ranges, with_edges=False)
-    if case is not None and all(piece.case != case for piece in found):
-        found = _pieces(cycle, ranges, with_edges=True)
-    return sorted((piece for piece in found if case in (None, piece.case)), key=lambda piece: piece.case)
-
-
 def limited_ranges(cycle: Cycle, bounds: Callable[[Value], Range] = lambda x: (x, x)) -> dict[str, Range]:
-    """The range of each moment under the model's assumptions and the user's limits.
+    """The range of each moment under the model's assumptions and the constraints on times.
 
     `bounds` gives the range of a parameter, which may be a host's expression.
     """
-    ranges = dict.fromkeys(("td", "tr", "t1", "T"), (0.0, inf))
-    for name, time in cycle.times(cycle.fresh_period, None, cycle.rented_until).items():
-        if time is not None and name not in ("t1", "T"):
-            low, high = bounds(time)
-            ranges[name] = (low if name == "M-N" else max(low, 0.0), high)
-    for limit in limits(cycle):
-        (low, high), (least, most) = ranges[limit.moment], bounds(limit.value)
-        ranges[limit.moment] = (low, min(high, most)) if limit.is_upper else (max(low, least), high)
-    if not cycle.allow_shortage:
-        lows, highs = zip(ranges["t1"], ranges["T"], strict=True)
-        ranges["t1"] = ranges["T"] = (max(lows), min(highs))
-    return narrowed(ranges, closure(assumed_order(cycle)))
+    ranges: dict[str, Range] = {}
+    for name, time in cycle.times(Policy(cycle.fresh_period, None, None, cycle.rented_until)).items():
+        low, high = (0.0, inf) if time is None else bounds(time)
+        ranges[name] = (low if name == "M-N" else larger(low, 0.0), high)
+    for each in constraints(cycle):
+        if (moment := each.quantity.variable) in ranges:
+            (low, high), (least, most) = ranges[moment], bounds(each.limit)
+            low = low if each.side is Side.AT_MOST else larger(low, least)
+            ranges[moment] = (low, high if each.side is Side.AT_LEAST else smaller(high, most))
+    return within(cycle, ranges, closure(assumed_order(cycle)))
 
 
-def narrowed(ranges: Mapping[str, Range], order: frozenset[Pair]) -> dict[str, Range]:
+def narrowed(ranges: Ranges, order: Iterable[Pair]) -> dict[str, Range]:
     """The ranges that are left once the moments are in this order."""
     tight = dict(ranges)
     for a, b in order:
-        tight[a] = (tight[a][0], min(tight[a][1], ranges[b][1]))
-        tight[b] = (max(tight[b][0], ranges[a][0]), tight[b][1])
+        tight[a] = (tight[a][0], smaller(tight[a][1], ranges[b][1]))
+        tight[b] = (larger(tight[b][0], ranges[a][0]), tight[b][1])
     return tight
+
+
+def within(cycle: Cycle, ranges: Ranges, order: frozenset[Pair]) -> dict[str, Range]:
+    """The same, given that without a shortage whatever limits t1 limits T too."""
+    return narrowed(ranges, order if cycle.allow_shortage else closure([("T", "t1")], order))
 
 
 def closure(pairs: list[Pair], known: frozenset[Pair] = frozenset()) -> frozenset[Pair]:
@@ -113,33 +126,63 @@ def closure(pairs: list[Pair], known: frozenset[Pair] = frozenset()) -> frozense
     return known
 
 
-def _pieces(cycle: Cycle, ranges: Mapping[str, Range], *, with_edges: bool) -> list[Piece]:
-    def branch(
-        order: frozenset[Pair], open_pairs: list[Pair], choices: tuple[Pair, ...], rents: bool
-    ) -> Iterator[Piece]:
-        tight = narrowed(ranges, order)
-        if any(low > high for low, high in tight.values()) or tight["T"][1] <= 0:
-            return
+def regions(cycle: Cycle, ranges: Ranges, case: str | None = None) -> list[Region]:
+    """The regions that moments with these ranges allow, in the order of their cases."""
+    return [extent.region for extent in extents(cycle, ranges, case)]
+
+
+def extents(cycle: Cycle, ranges: Ranges, case: str | None = None) -> list[Extent]:
+    """The same, each with its ranges, which may be arrays.
+
+    A region that is only the edge of another is left out, unless the case asked for has nothing more.
+    """
+    found = _extents(cycle, ranges, with_edges=False)
+    if case is not None and all(extent.region.case != case for extent in found):
+        found = _extents(cycle, ranges, with_edges=True)
+    return sorted((each for each in found if case in (None, each.region.case)), key=lambda each: each.region.case)
+
+
+def _extents(cycle: Cycle, ranges: Ranges, *, with_edges: bool) -> list[Extent]:
+    names = case_names(cycle)
+
+    def branch(region: Region, tight: Ranges, exists: Value, open_pairs: list[Pair]) -> Iterator[Extent]:
+        order, choices = region.order, region.choices
         open_pairs = [(a, b) for a, b in open_pairs if (a, b) not in order and (b, a) not in order]
         if not open_pairs:
-            yield Piece(label(cycle, lambda a, b: (a, b) in order, rents=rents), rents, order, choices)
+            case = names[_case_position(cycle, lambda a, b: int((a, b) in order), region.rents)]
+            yield Extent(Region(case, region.alternative, region.rents, order, choices), tight, exists)
             return
-        sides = [open_pairs[0], open_pairs[0][::-1]]
-        certain = [(a, b) for a, b in sides if tight[a][1] <= tight[b][0]]
-        for side in certain[:1] if certain and not with_edges else sides:
-            cut = choices if side in certain else (*choices, side)
-            yield from branch(closure([side], order), open_pairs[1:], cut, rents)
+        a, b = open_pairs[0]
+        is_before, is_after = tight[a][1] <= tight[b][0], tight[b][1] <= tight[a][0]
+        for (x, y), is_certain, is_edge in (
+            ((a, b), is_before, is_after > is_before),
+            ((b, a), is_after, is_before),
+        ):
+            here = exists & (tight[x][0] <= tight[y][1]) if with_edges else exists > is_edge
+            if _any(here):
+                later, cut = closure([(x, y)], order), (*choices, (x, y)) if _any(here > is_certain) else choices
+                part = Region("", region.alternative, region.rents, later, cut)
+                yield from branch(part, narrowed(tight, later - order), here, open_pairs[1:])
 
     domain = closure(assumed_order(cycle))
-    if cycle.owned_capacity is not None:
-        renting = [False, True]
-    else:
-        renting = [cycle.rented_until is not None and not is_zero(cycle.rented_until)]
-    return [piece for rents in renting for piece in branch(domain, _compared(cycle, rents), (), rents)]
+    tight = narrowed(ranges, domain)
+    exists = tight["T"][1] > 0
+    for low, high in tight.values():
+        exists = exists & (low <= high)
+    return [
+        extent
+        for position, each in enumerate(alternatives(cycle) if _any(exists) else ())
+        for extent in branch(Region("", position, each.rents, domain, ()), tight, exists, _compared(cycle, each.rents))
+        if _any(extent.ranges["T" if cycle.allow_shortage else "t1"][1] > 0)
+    ]
+
+
+def _any(holds: Value) -> bool:
+    return bool(holds.any() if isinstance(holds, np.ndarray) else holds)
 
 
 def _compared(cycle: Cycle, rents: bool) -> list[Pair]:
-    """The pairs whose order the ledger asks for. A tie goes to the order written here, as in `label`."""
+    """The pairs whose order the ledger asks for. A tie goes to the order written here, as in `case_at`."""
     dates = ["M"]
     pairs = []
     if not cycle.customers_pay_on_a_date and not is_zero(cycle.customer_credit_period):

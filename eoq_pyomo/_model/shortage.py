@@ -5,9 +5,10 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from .._numerics.series import fading, hyperbolic
+from .._numerics.values import Law, Value, is_zero
 from .cycle import Cycle
-from .interval import Stretch
-from .laws import Law, Polynomial, Value, is_zero
+from .interval import Interval
+from .laws import Polynomial
 
 
 class Shortage(NamedTuple):
@@ -21,31 +22,31 @@ class Shortage(NamedTuple):
         return Shortage(*(mine + theirs for mine, theirs in zip(self, other, strict=True)))
 
 
-def shortage(cycle: Cycle, stretch: Stretch, demand: Law) -> Shortage:
-    """What becomes of the demand on a stretch between t1 and T."""
-    if stretch.is_empty:
+def shortage(cycle: Cycle, interval: Interval, demand: Law) -> Shortage:
+    """What becomes of the demand on an interval between t1 and T."""
+    if interval.is_empty:
         return Shortage()
-    least_wait = stretch.clock.span(stretch.ends, stretch.clock.at("T"))
+    least_wait = interval.timeline.span(interval.ends, interval.timeline.at("T"))
     if cycle.backlog_law is None and isinstance(demand, Polynomial):
-        backlog, waiting = _in_closed_form(cycle, stretch, demand, least_wait)
+        backlog, waiting = _in_closed_form(cycle, interval, demand, least_wait)
     else:
-        backlog, waiting = _by_quadrature(cycle, stretch, demand, least_wait)
-    demanded = stretch.total(demand)
+        backlog, waiting = _by_quadrature(cycle, interval, demand, least_wait)
+    demanded = interval.total(demand)
     if cycle.backlog_law is None and (cycle.backlog_shape == "hyperbolic" or is_zero(cycle.impatience)):
         # The same as demanded − backlog, without subtracting nearly equal numbers.
         return Shortage(backlog, waiting, (1 - cycle.backlog_fraction) * demanded + cycle.impatience * waiting)
     return Shortage(backlog, waiting, demanded - backlog)
 
 
-def _in_closed_form(cycle: Cycle, stretch: Stretch, demand: Polynomial, least_wait: Value) -> tuple[Value, Value]:
-    """Both shapes are a constant times the same shape in u, the time until the stretch ends."""
-    functions, length, rate = stretch.functions, stretch.length, cycle.impatience
+def _in_closed_form(cycle: Cycle, interval: Interval, demand: Polynomial, least_wait: Value) -> tuple[Value, Value]:
+    """Both shapes are a constant times the same shape in u, the time until the interval ends."""
+    functions, length, rate = interval.functions, interval.length, cycle.impatience
     family = hyperbolic if cycle.backlog_shape == "hyperbolic" else fading
     share = cycle.backlog_fraction
     if not is_zero(least_wait) and not is_zero(rate):
-        share = _share_that_waits(cycle, stretch, least_wait)
+        share = _share_that_waits(cycle, interval, least_wait)
         rate = rate / (1 + rate * least_wait) if family is hyperbolic else rate
-    coefficients = demand.looking_back_from(stretch.clock.time(stretch.ends))
+    coefficients = demand.looking_back_from(interval.timeline.time(interval.ends))
     moments = [
         length**n / n if is_zero(rate) else functions.integral(family(n), rate, length)
         for n in range(1, len(coefficients) + 2)
@@ -55,20 +56,20 @@ def _in_closed_form(cycle: Cycle, stretch: Stretch, demand: Polynomial, least_wa
     return backlog, waiting if is_zero(least_wait) else waiting + least_wait * backlog
 
 
-def _by_quadrature(cycle: Cycle, stretch: Stretch, demand: Law, least_wait: Value) -> tuple[Value, Value]:
+def _by_quadrature(cycle: Cycle, interval: Interval, demand: Law, least_wait: Value) -> tuple[Value, Value]:
     # x runs backwards here, so that a graded rule is densest at short waits, where the share changes most.
-    off_zero, demand_at = stretch.functions.off_zero, stretch.along(demand)
-    shortest, length = off_zero(least_wait), off_zero(stretch.length)
+    off_zero, demand_at = interval.functions.off_zero, interval.along(demand)
+    shortest, length = off_zero(least_wait), off_zero(interval.length)
 
     def waits(x: Value) -> Value:
-        return demand_at(1 - x) * _share_that_waits(cycle, stretch, shortest + length * x)
+        return demand_at(1 - x) * _share_that_waits(cycle, interval, shortest + length * x)
 
-    return stretch.quadrature(waits), stretch.quadrature(lambda x: waits(x) * (least_wait + stretch.length * x))
+    return interval.quadrature(waits), interval.quadrature(lambda x: waits(x) * (least_wait + interval.length * x))
 
 
-def _share_that_waits(cycle: Cycle, stretch: Stretch, wait: Value) -> Value:
+def _share_that_waits(cycle: Cycle, interval: Interval, wait: Value) -> Value:
     if cycle.backlog_law is not None:
         return cycle.backlog_law(wait)
     if cycle.backlog_shape == "hyperbolic":
         return cycle.backlog_fraction / (1 + cycle.impatience * wait)
-    return cycle.backlog_fraction * stretch.functions.exp(-cycle.impatience * wait)
+    return cycle.backlog_fraction * interval.functions.exp(-cycle.impatience * wait)

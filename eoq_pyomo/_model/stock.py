@@ -5,9 +5,10 @@ from __future__ import annotations
 from functools import cached_property
 from typing import NamedTuple
 
+from .._numerics.values import Law, Value, is_zero
 from .cycle import Cycle
-from .interval import Drawdown, Stretch, decayed_by
-from .laws import ONE, Decay, Law, Polynomial, Value, is_zero
+from .interval import Drawdown, Interval, decayed_by
+from .laws import ONE, Decay, Polynomial
 from .timeline import Functions, Moment, Timeline
 
 
@@ -33,10 +34,12 @@ class _Selling(NamedTuple):
 class Stock:
     """Both stores. The rented one meets demand until tr, and the owned one from then until t1."""
 
-    def __init__(self, cycle: Cycle, clock: Timeline, functions: Functions, owned_stock: Value | None = None) -> None:
-        self._cycle, self._clock, self._functions = cycle, clock, functions
-        self._start, self._td, self._t1 = clock.at("0"), clock.at("td"), clock.at("t1")
-        self._tr = clock.at("tr" if cycle.has_rented_store else "0")
+    def __init__(
+        self, cycle: Cycle, timeline: Timeline, functions: Functions, owned_stock: Value | None = None
+    ) -> None:
+        self._cycle, self._timeline, self._functions = cycle, timeline, functions
+        self._start, self._td, self._t1 = timeline.at("0"), timeline.at("td"), timeline.at("t1")
+        self._tr = timeline.at("tr" if cycle.has_rented_store else "0")
         self._owned = self._selling(cycle.owned_decay, self._tr, self._t1)
         self._rented = self._selling(cycle.rented_decay, self._start, self._tr)
         self._chosen_load = owned_stock
@@ -55,7 +58,7 @@ class Stock:
         return self.owned_load + self.rented_load
 
     @property
-    def surplus(self) -> Value:
+    def owned_balance(self) -> Value:
         """What the owned store holds at tr beyond its need until t1. A chosen load must make this 0."""
         return self.owned_load * self._survival - self._owned.opening
 
@@ -65,10 +68,10 @@ class Stock:
 
     def levels(self, moment: Moment) -> tuple[Value, Value]:
         """The owned and the rented store's stock at a moment. An array must have the policy's shape."""
-        cycle, clock = self._cycle, self._clock
-        for_sale = self._selling(cycle.owned_decay, clock.later(self._tr, moment), self._t1).opening
-        doomed = self.owned_load * (self._left_at(clock.earlier(moment, self._tr)) - self._survival)
-        return for_sale + doomed, self._selling(cycle.rented_decay, moment, self._tr).opening
+        cycle, timeline = self._cycle, self._timeline
+        for_sale = self._selling(cycle.owned_decay, timeline.later(self._tr, moment), self._t1).opening
+        yet_to_decay = self.owned_load * (self._left_at(timeline.earlier(moment, self._tr)) - self._survival)
+        return for_sale + yet_to_decay, self._selling(cycle.rented_decay, moment, self._tr).opening
 
     def held(self, since: Moment | None = None, owned_rate: Law = ONE, rented_rate: Law = ONE) -> Value:
         """∫ rate(t) I(t) dt over both stores, from a moment on."""
@@ -76,7 +79,7 @@ class Stock:
         if since is None:
             since = self._start
         else:
-            owned = self._selling(self._cycle.owned_decay, self._clock.later(self._tr, since), self._t1)
+            owned = self._selling(self._cycle.owned_decay, self._timeline.later(self._tr, since), self._t1)
             rented = self._selling(self._cycle.rented_decay, since, self._tr)
         if not self._cycle.has_rented_store:
             return owned.held(owned_rate)
@@ -87,7 +90,7 @@ class Stock:
     def sales(self, since: Moment, until: Moment, weight: Polynomial = ONE) -> Sales:
         """∫ weight(t) s(t) dt between two moments, while there is stock."""
         cycle = self._cycle
-        fresh, aged = self.phases(since, self._clock.earlier(until, self._t1))
+        fresh, aged = self.phases(since, self._timeline.earlier(until, self._t1))
         sold_fresh = fresh.total(cycle.fresh_demand_at, weight)
         if not is_zero(cycle.stock_effect) and not fresh.is_empty:
             left = self._selling(cycle.owned_decay, fresh.ends, self._t1).opening
@@ -95,12 +98,12 @@ class Stock:
             sold_fresh = sold_fresh + cycle.stock_effect * on_display.held(weight)
         return Sales(sold_fresh, aged.total(cycle.aged_demand_at, weight))
 
-    def phases(self, since: Moment, until: Moment) -> tuple[Stretch, Stretch]:
+    def phases(self, since: Moment, until: Moment) -> tuple[Interval, Interval]:
         """The fresh and the aged part of the time between two moments."""
-        clock, functions, td = self._clock, self._functions, self._td
+        timeline, functions, td = self._timeline, self._functions, self._td
         return (
-            Stretch(clock, functions, since, clock.earlier(until, td), born=td),
-            Stretch(clock, functions, clock.later(since, td), until, born=td),
+            Interval(timeline, functions, since, timeline.earlier(until, td), decay_start=td),
+            Interval(timeline, functions, timeline.later(since, td), until, decay_start=td),
         )
 
     def _selling(self, decay: Decay, since: Moment, until: Moment) -> _Selling:
@@ -115,5 +118,5 @@ class Stock:
 
     def _left_at(self, moment: Moment) -> Value:
         """The share of the owned store's load that is left at a moment, if none is sold."""
-        decayed = decayed_by(self._clock.span(self._td, moment), self._cycle.owned_decay, self._functions)
+        decayed = decayed_by(self._timeline.span(self._td, moment), self._cycle.owned_decay, self._functions)
         return 1.0 if is_zero(decayed) else self._functions.exp(-decayed)

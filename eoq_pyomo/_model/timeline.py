@@ -12,9 +12,9 @@ from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
-from .._numerics.quadrature import EXACT, Floats, Rule
+from .._numerics.quadrature import EXACT, Rule
 from .._numerics.series import Integral
-from .laws import Law, Polynomial, Value
+from .._numerics.values import Floats, Law, Value
 
 Moment: TypeAlias = Any
 """A point in the cycle, in whatever form its timeline keeps one."""
@@ -64,23 +64,26 @@ class NumericTimeline:
         return self._times[name]
 
     def earlier(self, a: Moment, b: Moment) -> Moment:
-        return _collapsed(np.minimum(a, b), a, b)
+        return min(a, b) if isinstance(a, float) and isinstance(b, float) else _collapsed(np.minimum(a, b), a, b)
 
     def later(self, a: Moment, b: Moment) -> Moment:
-        return _collapsed(np.maximum(a, b), a, b)
+        return max(a, b) if isinstance(a, float) and isinstance(b, float) else _collapsed(np.maximum(a, b), a, b)
 
     def time(self, moment: Moment) -> Value:
         return moment
 
     def span(self, a: Moment, b: Moment) -> Value:
-        return _collapsed(np.maximum(b - a, 0.0), 0.0)
+        if a is b:
+            return 0.0
+        # NumPy's floats overflow to infinity, where Python's would raise.
+        return np.float64(max(gap, 0.0)) if isinstance(gap := b - a, float) else _collapsed(np.maximum(gap, 0.0), 0.0)
 
 
 def _collapsed(values: Value, *candidates: Value) -> Value:
     """A single number where a whole array equals it, which spares the work on phases that no policy has."""
-    if values.ndim:
+    if values.size:
         for candidate in candidates:
-            if isinstance(candidate, float) and (values == candidate).all():
+            if isinstance(candidate, float) and values.item(0) == candidate and (values == candidate).all():
                 return candidate
     return values
 
@@ -93,20 +96,19 @@ class NumericFunctions:
         self._ndim = ndim
 
     def exp(self, x: Value) -> Value:
-        # Capped, so that a hopeless policy has a huge cost and not a NaN.
+        # Capped, so that a policy that keeps stock far too long has a huge cost and not a NaN.
         return np.exp(np.minimum(x, _LARGEST_EXPONENT))
 
     def integral(self, integral: Integral, rate: Value, length: Value) -> Value:
         z = np.multiply(rate, length)
-        largest = float(np.abs(z).max())
-        series = Polynomial(*integral.terms(largest if largest < integral.small else integral.small))
+        largest = np.abs(z).max(initial=0.0) if z.ndim else abs(z)
         if largest < integral.small:
-            return length**integral.order * series(z)
+            return length**integral.order * integral.series(z, largest)
         with np.errstate(all="ignore"):
             closed = integral.closed(z, self.exp, np.log1p) / np.power(rate, integral.order)
-            if not z.ndim:
+            if not z.ndim or not (is_small := np.abs(z) < integral.small).any():
                 return closed
-            return np.where(np.abs(z) < integral.small, length**integral.order * series(z), closed)
+            return np.where(is_small, length**integral.order * integral.series(z, integral.small), closed)
 
     def off_zero(self, span: Value) -> Value:
         return span

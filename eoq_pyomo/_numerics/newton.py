@@ -1,208 +1,235 @@
-"""A trust-region Newton method that maximises amount(t1, T) / T in many cells at once.
+"""A trust-region Newton method for many small problems at once.
 
-It knows no inventory. The amount per cycle is nearly quadratic, so that is what it models, by finite
-differences of the caller's function; Dinkelbach's iteration then maximises the model's ratio.
+Each problem is to maximise rate(x, y) over a rectangle, with x ≤ y and any number of smooth constraints
+excess(x, y) ≤ 0. The amount y · rate is nearly quadratic, so that is what it models, by finite differences.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from math import inf
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._solve.table.cells import Box
-from .._solve.table.columns import Mask, Rows
-from .quadrature import Floats
-
-Amount: TypeAlias = Callable[[Rows, Floats, Floats], Floats]
-"""The amount per cycle in these cells, at times whose last axis runs over them."""
+from .polygon import Rectangle
+from .quadratic import STENCIL, Quadratic
+from .step import NO_VIOLATION, constrained_step, unconstrained_step, violation
+from .values import Floats, Mask, Rows, Value
 
 _DIFFERENCE = 5e-5
 _LAST_STEP = 6e-5
-"""A step this small, relative to the times, leaves an error of about its square."""
+"""A step this small, relative to x and y, leaves an error of about its square."""
 _NO_GAIN, _NOISE = 1e-14, 1e-11
-_FIRST_RADIUS, _WIDEST_RADIUS, _LEAST_RADIUS = 3.0, 30.0, 1e-7
+_NEARLY_FEASIBLE, _MOST_NEW_VIOLATION = 1e-3, 0.1
+"""Violations: one that leaves a rate fit to compare, and the most that one step may add."""
+_NO_PROGRESS = 1e-5
+"""A violation that falls by less than this share of itself, for a step of 1, is at its local minimum."""
+_WIDEST_RADIUS, _LEAST_RADIUS = 30.0, 1e-7
+_NEAR = 0.3
 _USUAL_STEPS, _MOST_STEPS = 6, 80
-_STENCIL = np.array([-1.0, 0.0, 1.0])
 
 
-class Surface(NamedTuple):
-    amount: Amount
-    by_wait: bool = False
-    """Whether its second time is T − t1 and not T. It must then be smooth in that, whatever the cell."""
+class Problems(NamedTuple):
+    functions: Callable[[Rows, Floats, Floats], Floats]
+    """For some of the problems, which the last axis runs over: the rate and then each excess, along the first."""
+    bounds: Rectangle
+    scale: Floats
+    """The typical size of y."""
+    are_ratios: Sequence[bool] = ()
+    """For each constraint, whether it too is best modelled after multiplying by y."""
+    takes_difference: bool = False
+    """Whether `functions` takes y − x in place of y. They must then be smooth in it, whatever the bounds."""
 
 
-class Tops(NamedTuple):
-    t1: Floats
-    T: Floats
+class LocalOptima(NamedTuple):
+    x: Floats
+    y: Floats
     rate: Floats
-    is_optimal: Mask
-    """Whether the first- and second-order conditions hold: no feasible step improves the model.
+    """−∞ where the point breaks a constraint."""
+    ceiling: Floats
+    """The most that going on from the point could plausibly reach."""
+    variation: Floats
+    """How much the rate changes when x and y change by their own size."""
+    is_converged: Mask
+    """Whether the first- and second-order conditions hold, of the rate or else of the least violation.
 
-    Also true of a start that a rival has beaten.
+    Also true of a problem that was stopped because a rival had clearly beaten it.
     """
 
 
-class _Model(NamedTuple):
-    """A point, with the amount there and its derivatives. x is t1, and y is T."""
+class _Iterates(NamedTuple):
+    problem: Rows
+    x: Floats
+    y: Floats
+    radius: Floats
+    multipliers: Floats
+    penalty: Floats
+    """The amount that a unit of violation counts for."""
+    record: Floats
+    """The best rate so far at a point that kept the constraints."""
+
+
+class _Proposal(NamedTuple):
+    """The next point, and what the models foretell of it."""
 
     x: Floats
     y: Floats
-    amount: Floats
-    dx: Floats
-    dy: Floats
-    dxx: Floats
-    dxy: Floats
-    dyy: Floats
-
-    def part(self, which: Any) -> _Model:
-        return _Model(*(values[which] for values in self))
-
-    def rise(self, u: Floats, v: Floats) -> Floats:
-        return u * (self.dx + self.dxx / 2 * u + self.dxy * v) + v * (self.dy + self.dyy / 2 * v)
+    rate: Floats
+    gain: Floats
+    """In the amount."""
+    stride: Floats
+    """How far it is, relative to x and y."""
+    violation: Floats
+    multipliers: Floats
+    is_restoring: Mask
 
 
-def climb(surface: Surface, box: Box, t1: Floats, T: Floats, time_scale: Floats, rivals: Rows | None = None) -> Tops:
-    """The top of the hill that each start is on, within its cell.
+def maximise(problems: Problems, x: Floats, y: Floats, radius: Value, rivals: Rows | None = None) -> LocalOptima:
+    """The local optimum that each start leads to. `radius` limits the first step, relative to x and y.
 
-    Starts with the same number in `rivals` compete: one that is near its top and clearly beaten stops there.
+    Problems with the same number in `rivals` compete: one that is near its optimum and clearly beaten stops there.
     """
-    tops = Tops(t1.copy(), T.copy(), np.full(len(T), -inf), np.zeros(len(T), dtype=bool))
-    cells, radius = np.arange(len(T)), np.full(len(T), _FIRST_RADIUS)
-    if not cells.size:
-        return tops
-    model = _fit(surface, cells, box, t1, T, time_scale)
+    count, bounds, scale = len(y), problems.bounds, problems.scale
+    found = LocalOptima._make([*np.empty((5, count)), np.empty(count, dtype=bool)])
+    if not count:
+        return found
+    none, multipliers = np.zeros(count), np.zeros((len(problems.are_ratios), count))
+    at = _Iterates(np.arange(count), x, y, none + radius, multipliers, none, none - inf)
+    models = _fit(problems, at.problem, bounds, x, y, scale)
     leads = np.full(0 if rivals is None else rivals.max() + 1, -inf)
-    for count in range(_MOST_STEPS):
-        size = _size(model.x, model.y, time_scale)
-        t1, T, rate = _step(model, box, radius, size)
-        stride = np.maximum(np.abs(t1 - model.x) / size, np.abs(T - model.y) / model.y)
-        gain = (rate - model.amount / model.y) * T
-        is_stuck = ~(radius > _LEAST_RADIUS) | ~np.isfinite(rate)
-        is_flat = gain <= np.where(is_stuck | (count > _USUAL_STEPS), _NOISE, _NO_GAIN) * np.abs(model.amount)
-        is_optimal = is_flat | (stride <= np.minimum(_LAST_STEP, radius / 4))
+    for number in range(_MOST_STEPS):
+        to = _propose(models, at, bounds, scale)
+        rate = np.where(violation(models.value[1:]) <= NO_VIOLATION, models.value[0] / at.y, -inf)
+        at = at._replace(record=np.fmax(at.record, rate))
+        is_stuck = ~(at.radius > _LEAST_RADIUS) | ~np.isfinite(to.rate)
+        here, is_near = _judged(models, at, to, is_patient=~is_stuck & (number <= _USUAL_STEPS))
         if rivals is not None:
-            np.fmax.at(leads, rivals[cells], model.amount / model.y)
-            is_optimal |= (stride < np.minimum(0.3, radius / 4)) & (rate + 2 * np.abs(gain) / T < leads[rivals[cells]])
-        for column, values in zip(tops, (t1, T, rate, is_optimal), strict=True):
-            column[cells] = values
-        going = np.flatnonzero(~is_optimal & ~is_stuck)
-        if not going.size:
-            break
-        if going.size < cells.size:
-            box, model = box.part(going), model.part(going)
-            cells, radius, time_scale = cells[going], radius[going], time_scale[going]
-            stride, gain, t1, T = stride[going], gain[going], t1[going], T[going]
-        trial = _fit(surface, cells, box, t1, T, time_scale)
-        noise = _NOISE * (np.abs(model.amount) + np.abs(model.dyy) * np.minimum(model.y, time_scale) ** 2)
-        gained = np.where(np.isfinite(trial.dxx + trial.dyy), trial.amount - model.amount / model.y * T, -inf)
-        is_trusted = gained + noise >= gain / 20
-        radius = np.where(is_trusted, np.minimum(2 * radius, _WIDEST_RADIUS), np.minimum(stride, radius) / 4)
-        worse = np.flatnonzero(~(gained + noise >= 0))
-        for new, old in zip(trial, model, strict=True):
-            new[worse] = old[worse]
-        model = trial
-    return tops
+            np.fmax.at(leads, rivals[at.problem], rate)
+            here.is_converged[:] |= is_near & (here.ceiling < leads[rivals[at.problem]])
+        is_over = here.is_converged | is_stuck | (number + 1 == _MOST_STEPS)
+        if (over := np.flatnonzero(is_over)).size:
+            ended = _finished(_part(here, over), models.part((0, over)), _part(at, over), scale[over])
+            for column, values in zip(found, ended, strict=True):
+                column[at.problem[over]] = values
+            if over.size == is_over.size:
+                break
+            going = np.flatnonzero(~is_over)
+            at, to, models, bounds = (_part(each, going) for each in (at, to, models, bounds))
+            scale = scale[going]
+        at, models = _advanced(at, models, to, _fit(problems, at.problem, bounds, to.x, to.y, scale), scale)
+    return found
 
 
-def _size(t1: Floats, T: Floats, time_scale: Floats) -> Floats:
-    """What a change in t1 is measured against, since t1 itself may be 0."""
-    return np.maximum(t1, 0.2 * np.minimum(T, time_scale))
+def _part(columns: Any, which: Rows) -> Any:
+    return columns._make(column[..., which] for column in columns)
 
 
-def _fit(surface: Surface, cells: Rows, box: Box, t1: Floats, T: Floats, time_scale: Floats) -> _Model:
-    """The model at a point. Its stencil is moved inside the cell, since the ledger has kinks at the edges."""
-    h, k = np.minimum(_DIFFERENCE * _size(t1, T, time_scale), (box.t1_high - box.t1_low) / 4), _DIFFERENCE * T
-    if surface.by_wait:
-        x = np.maximum(np.minimum(t1, box.t1_high - 2 * h), box.t1_low + 2 * h)
-        wait = np.maximum(T - t1, k)
-        m = _quadratic(surface.amount, cells, x, wait, h, k)
-        centre = _Model(x, x + wait, m.amount, m.dx - m.dy, m.dy, m.dxx - 2 * m.dxy + m.dyy, m.dxy - m.dyy, m.dyy)
+def _propose(models: Quadratic, at: _Iterates, bounds: Rectangle, scale: Floats) -> _Proposal:
+    """The best point within the bounds and the trust region."""
+    x, y, radius, x_unit, amount = at.x, at.y, at.radius, _x_unit(at.x, at.y, scale), models.part(0)
+    room = Rectangle(
+        np.maximum(bounds.x_low - x, -radius * x_unit),
+        np.minimum(bounds.x_high - x, radius * x_unit),
+        np.maximum(bounds.y_low - y, -y * radius / (1 + radius)),
+        np.minimum(bounds.y_high - y, y * radius),
+    )
+    if len(at.multipliers):
+        step = constrained_step(amount, models.part(slice(1, None)), x, y, room, x_unit, at.multipliers)
     else:
-        k = np.minimum(k, (box.T_high - box.T_low) / 4)
-        y = np.minimum(np.maximum(T, np.maximum(box.T_low, box.t1_low + 2 * h) + k), box.T_high - k)
-        x = np.maximum(np.minimum(t1, np.minimum(box.t1_high, y - k) - h), box.t1_low + h)
-        centre = _quadratic(surface.amount, cells, x, y, h, k)
-    u, v = t1 - centre.x, T - centre.y
-    return centre._replace(
-        x=t1.copy(),
-        y=T.copy(),
-        amount=centre.amount + centre.rise(u, v),
-        dx=centre.dx + centre.dxx * u + centre.dxy * v,
-        dy=centre.dy + centre.dxy * u + centre.dyy * v,
-    )
+        step = unconstrained_step(amount, x, y, room)
+    new_y = _snapped(y + step.v, bounds.y_low, bounds.y_high, y)
+    new_x = _snapped(x + step.u, bounds.x_low, np.minimum(bounds.x_high, new_y), x_unit)
+    gain, stride = (step.rate - amount.value / y) * new_y, np.maximum(np.abs(new_x - x) / x_unit, np.abs(new_y - y) / y)
+    return _Proposal(new_x, new_y, step.rate, gain, stride, step.violation, step.multipliers, step.is_restoring)
 
 
-def _quadratic(amount: Amount, cells: Rows, x: Floats, y: Floats, h: Floats, k: Floats) -> _Model:
-    """Central differences with steps h and k. A step of 0 gives derivatives of 0."""
-    xs = x + h * _STENCIL[:, None, None] if h.any() else x[None, None]
-    ys = y + k * _STENCIL[None, :, None] if k.any() else y[None, None]
-    f = np.broadcast_to(amount(cells, xs, ys), (3, 3, len(cells)))
-    per_h, per_k, middle = 1 / np.where(h > 0, h, inf), 1 / np.where(k > 0, k, inf), f[1, 1]
-    return _Model(
-        x,
-        y,
-        middle,
-        dx=(f[2, 1] - f[0, 1]) * per_h / 2,
-        dy=(f[1, 2] - f[1, 0]) * per_k / 2,
-        dxx=((f[2, 1] - middle) + (f[0, 1] - middle)) * per_h**2,
-        dxy=((f[2, 2] - f[2, 0]) - (f[0, 2] - f[0, 0])) * per_h * per_k / 4,
-        dyy=((f[1, 2] - middle) + (f[1, 0] - middle)) * per_k**2,
-    )
+def _judged(models: Quadratic, at: _Iterates, to: _Proposal, is_patient: Mask) -> tuple[LocalOptima, Mask]:
+    """What each problem comes to if it stops now, and whether it is near enough its optimum to be compared."""
+    size = np.abs(models.value[0])
+    is_flat = to.gain <= np.where(is_patient, _NO_GAIN, _NOISE) * size
+    is_last = to.stride <= np.minimum(_LAST_STEP, at.radius / 4)
+    gap, new_gap = at.y - at.x, to.y - to.x
+    is_near = (to.stride < np.minimum(_NEAR, at.radius / 2)) & (new_gap - gap <= _NEAR * new_gap)
+    ceiling = to.rate + 2 * np.abs(to.gain) / to.y
+    if not len(at.multipliers):
+        return LocalOptima(to.x, to.y, to.rate, ceiling, size, is_flat | is_last), is_near
+    now = violation(models.value[1:])
+    is_feasible = now <= NO_VIOLATION
+    is_infeasible = to.is_restoring & ~is_feasible
+    is_infeasible &= np.abs(now - to.violation) <= _NO_PROGRESS * np.minimum(at.radius, 1) * now
+    is_flat &= is_feasible & (to.gain >= -_NOISE * size)
+    is_last &= to.violation <= NO_VIOLATION
+    is_near &= (np.maximum(now, to.violation) < _NEARLY_FEASIBLE) & ((to.gain >= 0) | ~is_feasible) & ~is_infeasible
+    # Only a short step is sure to keep the constraints.
+    x, y, rate = np.where(is_last | (is_near & ~is_flat), to[:3], (at.x, at.y, models.value[0] / at.y))
+    rate = np.where(is_last | is_near | is_feasible, rate, -inf)
+    ceiling = np.where(is_infeasible, -inf, ceiling)
+    return LocalOptima(x, y, rate, ceiling, size, is_flat | is_last | is_infeasible), is_near
 
 
-def _step(model: _Model, box: Box, radius: Floats, size: Floats) -> tuple[Floats, Floats, Floats]:
-    """The point of the cell, within the radius, at which the model's ratio is best; and that ratio."""
-    x, y = model.x, model.y
-    room = Box(
-        np.maximum(box.t1_low - x, -radius * size),
-        np.minimum(box.t1_high - x, radius * size),
-        np.maximum(box.T_low - y, -y * radius / (1 + radius)),
-        np.minimum(box.T_high - y, y * radius),
-    )
-    rate = model.amount / y
-    for _ in range(2):
-        u, v = _best_move(model._replace(dy=model.dy - rate), room)
-        rate = (model.amount + model.rise(u, v)) / (y + v)
-    T = _snapped(y + v, box.T_low, box.T_high, y)
-    return _snapped(x + u, box.t1_low, np.minimum(box.t1_high, T), size), T, rate
+def _finished(found: LocalOptima, amount: Quadratic, at: _Iterates, scale: Floats) -> LocalOptima:
+    """These ends with their variation. One that is worse than an earlier point has not converged."""
+    value, dx, dy, dxx, _, dyy = amount.scaled(_x_unit(at.x, at.y, scale), at.y)
+    variation = (np.abs(dx) + np.abs(dy - value) + (np.abs(dxx) + np.abs(dyy)) / 2) / at.y
+    is_converged = found.is_converged & ~(found.ceiling < at.record - _DIFFERENCE * (variation + np.abs(at.record)))
+    ceiling = np.where(is_converged, found.ceiling, np.fmax(found.ceiling, at.record) + 10 * variation)
+    return found._replace(ceiling=ceiling, variation=variation, is_converged=is_converged)
 
 
-def _snapped(time: Floats, low: Floats, high: Floats, size: Floats) -> Floats:
-    """A time, exactly on any bound that it missed by rounding."""
-    return np.where(time <= low + 1e-13 * size, low, np.where(time >= high - 1e-13 * size, high, time))
+def _advanced(
+    at: _Iterates, models: Quadratic, to: _Proposal, trial: Quadratic, scale: Floats
+) -> tuple[_Iterates, Quadratic]:
+    """The proposed point where it is no worse, with a radius that follows how well the models foretold it."""
+    noise = _NOISE * (np.abs(models.value[0]) + np.abs(models.dyy[0]) * np.minimum(at.y, scale) ** 2)
+    gain, gained, penalty = to.gain, trial.value[0] - models.value[0] / at.y * to.y, at.penalty
+    is_usable = np.isfinite((trial.dxx + trial.dyy).sum(axis=0))
+    if len(at.multipliers):
+        now, then = violation(models.value[1:]), violation(trial.value[1:])
+        foretold, is_usable = now - to.violation, is_usable & (then <= now + _MOST_NEW_VIOLATION)
+        needed = np.where(
+            (foretold > 0) & (now > NO_VIOLATION) & ~to.is_restoring, np.maximum(noise, -gain) / foretold, 0
+        )
+        penalty = np.maximum(penalty / 2, 2 * np.maximum(needed, to.multipliers.sum(axis=0)))
+        merit = np.abs(gain + penalty * foretold), gained + penalty * (now - then), noise + penalty * _NO_GAIN
+        restoration = np.abs(foretold) * np.minimum(at.y / to.y, 1), now - then, _NO_GAIN * (1 + now)
+        gain, gained, noise = np.where(to.is_restoring, restoration, merit)
+    gained = np.where(is_usable, gained + noise, -inf)
+    wider, narrower = np.minimum(3 * at.radius, _WIDEST_RADIUS), np.minimum(to.stride, at.radius) / 4
+    if (worse := np.flatnonzero(~(gained >= 0))).size:
+        for new, old in zip((to.x, to.y, *trial), (at.x, at.y, *models), strict=True):
+            new[..., worse] = old[..., worse]
+    radius = np.where(gained >= gain / 20, wider, narrower)
+    return _Iterates(at.problem, to.x, to.y, radius, to.multipliers, penalty, at.record), trial
 
 
-def _best_move(model: _Model, room: Box) -> tuple[Floats, Floats]:
-    """The global maximum of the quadratic over the room, with t1 ≤ T. It need not be concave."""
-    determinant = model.dxx * model.dyy - model.dxy**2
-    u = (model.dxy * model.dy - model.dyy * model.dx) / determinant
-    v = (model.dxy * model.dx - model.dxx * model.dy) / determinant
-    is_inside = (u >= room.t1_low) & (u <= room.t1_high) & (v >= room.T_low) & (v <= room.T_high)
-    is_inside &= (determinant > 0) & (model.dxx < 0) & (u - v <= model.y - model.x)
-    rest = np.flatnonzero(~is_inside)
-    if rest.size:
-        u[rest], v[rest] = _best_on_edges(model.part(rest), room.part(rest))
-    return u, v
+def _x_unit(x: Floats, y: Floats, scale: Floats) -> Floats:
+    """What a change in x is measured against, since x itself may be 0."""
+    return np.maximum(x, 0.2 * np.minimum(y, scale))
 
 
-def _best_on_edges(model: _Model, room: Box) -> tuple[Floats, Floats]:
-    _, _, _, dx, dy, dxx, dxy, dyy = model
-    gap = model.y - model.x
-    u_low, u_high = room.t1_low, np.minimum(room.t1_high, room.T_high + gap)
-    v_low, v_high = np.maximum(room.T_low, room.t1_low - gap), room.T_high
-    moves = [(u, _best_along(dy + dxy * u, dyy, np.maximum(v_low, u - gap), v_high)) for u in (u_low, u_high)]
-    moves += [(_best_along(dx + dxy * v, dxx, u_low, np.minimum(u_high, v + gap)), v) for v in (v_low, v_high)]
-    # Along t1 = T. Where that misses the room, the range shrinks to its nearest corner.
-    u = _best_along(dx + dy - gap * (dxy + dyy), dxx + 2 * dxy + dyy, np.minimum(v_low + gap, u_high), u_high)
-    moves.append((u, np.maximum(u - gap, v_low)))
-    us, vs = (np.array(side) for side in zip(*moves, strict=True))
-    best = np.argmax(model.rise(us, vs), axis=0), np.arange(len(gap))
-    return us[best], vs[best]
+def _snapped(value: Floats, low: Floats, high: Floats, size: Floats) -> Floats:
+    """A value, exactly on any bound that it missed by rounding."""
+    return np.where(value <= low + 1e-13 * size, low, np.where(value >= high - 1e-13 * size, high, value))
 
 
-def _best_along(slope: Floats, curvature: Floats, low: Floats, high: Floats) -> Floats:
-    towards = np.where(curvature < 0, -slope / curvature, np.copysign(inf, slope + curvature * (low + high) / 2))
-    return np.minimum(np.maximum(towards, low), high)
+def _fit(problems: Problems, which: Rows, bounds: Rectangle, x: Floats, y: Floats, scale: Floats) -> Quadratic:
+    """The models of the amount and of each excess. The stencil moves inside the bounds, where there may be kinks."""
+    h, k = np.minimum(_DIFFERENCE * _x_unit(x, y, scale), (bounds.x_high - bounds.x_low) / 4), _DIFFERENCE * y
+    if problems.takes_difference:
+        centre_x, second = np.maximum(np.minimum(x, bounds.x_high - h), bounds.x_low + h), np.maximum(y - x, k)
+    else:
+        k = np.minimum(k, (bounds.y_high - bounds.y_low) / 4)
+        second = np.minimum(np.maximum(y, np.maximum(bounds.y_low, bounds.x_low + 2 * h) + k), bounds.y_high - k)
+        centre_x = np.maximum(np.minimum(x, np.minimum(bounds.x_high, second - k) - h), bounds.x_low + h)
+    xs = centre_x + h * STENCIL[:, None, None] if h.any() else centre_x[None, None]
+    seconds = second + k * STENCIL[None, :, None] if k.any() else second[None, None]
+    values, ys = problems.functions(which, xs, seconds), xs + seconds if problems.takes_difference else seconds
+    values[0] *= ys
+    for excess, is_ratio in zip(values[1:], problems.are_ratios, strict=True):
+        excess *= ys / y if is_ratio else 1
+    m = Quadratic.from_stencil(np.broadcast_to(values.transpose(1, 2, 0, 3), (3, 3, len(values), len(y))), h, k)
+    if problems.takes_difference:
+        m = Quadratic(m.value, m.dx - m.dy, m.dy, m.dxx - 2 * m.dxy + m.dyy, m.dxy - m.dyy, m.dyy)
+        second = centre_x + second
+    return m.moved(x - centre_x, y - second)

@@ -7,9 +7,8 @@ from functools import cached_property
 
 import numpy as np
 from numpy.polynomial import legendre
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from .values import Floats
 
 
 @dataclass(frozen=True)
@@ -44,8 +43,11 @@ class Rule:
 EXACT = Rule(160, grading=4)
 """Evaluates one policy, and is the yardstick for the smaller rules."""
 
-SURVEY = Rule(40, grading=2)
-"""Ranks many policies at once."""
+SMOOTH, GRADED = Rule(20), Rule(40, grading=3)
+"""Rank many policies at once: where every law is smooth, and where one may not be at 0."""
+
+FINER = {SMOOTH: GRADED, GRADED: Rule(80, grading=4)}
+"""The rule that checks each of those."""
 
 FOR_MODELS = (
     *(Rule(size) for size in (4, 6, 8, 10, 12)),

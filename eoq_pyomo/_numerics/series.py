@@ -6,15 +6,14 @@ a series from exp or log, so it loses about n digits for each factor of 10 by wh
 
 from __future__ import annotations
 
-import sys
+from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from math import factorial, inf
 
-from .._model.laws import Law, Value
-
-EPSILON = sys.float_info.epsilon
+from .tolerances import EPSILON
+from .values import Law, Value
 
 
 @dataclass(frozen=True)
@@ -35,6 +34,23 @@ class Integral:
         while abs(self.coefficient(len(found))) * z ** len(found) > precision * found[0]:
             found.append(self.coefficient(len(found)))
         return found
+
+    def series(self, z: Value, largest: float) -> Value:
+        """The series to machine precision, for arguments up to `largest`, which is at most `small`."""
+        *rest, total = self._coefficients[: 1 + bisect_left(self._thresholds, largest)]
+        for coefficient in reversed(rest):
+            total = total * z + coefficient
+        return total
+
+    @cached_property
+    def _coefficients(self) -> list[float]:
+        return self.terms(self.small)
+
+    @cached_property
+    def _thresholds(self) -> list[float]:
+        """The argument above which each term after the first matters."""
+        first, *rest = self._coefficients
+        return [(EPSILON * first / abs(coefficient)) ** (1 / power) for power, coefficient in enumerate(rest, 1)]
 
     def rounding_error(self, z: float) -> float:
         """The closed form's relative error at z."""

@@ -7,30 +7,36 @@ from typing import Any
 
 from .._errors import NoClosedForm
 from .._items.loading import ItemSource, load
+from .._numerics.tolerances import OPTIMALITY
 from .._results.result import Result, plain
 from .._solve.item.solve import solve
 from .closed_form import closed_form
-from .printed import PrintedCheck, check_printed
+from .fields import ComparisonFields
+from .printed import check_printed
+from .summary import comparison_html
 
 
 @dataclass(frozen=True, kw_only=True)
-class Comparison:
-    """What a paper's approximation loses. A figure is None where either side has no policy."""
+class Comparison(ComparisonFields):
+    """What a paper's approximation loses against the exact optimum.
 
-    name: str | None
-    exact: Result
-    closed_form: Result | None
-    closed_form_reason: str | None
-    """Why there is no closed form."""
-    published: PrintedCheck | None
-    regret: float | None
-    """The `net_rate` lost by following the closed form."""
-    claim_error: float | None
-    """The closed form's `claimed_objective` less its true `objective`."""
+    Attributes:
+        name: The item's name.
+        exact: The result of `solve`, whatever its status.
+        closed_form: The result of `closed_form`, or None if the paper's method gives no policy.
+        closed_form_reason: Why it gives none.
+        published: The check of the item's `[published]` table, if it has one: whether it `reproduces`, each of its
+            `values`, the exact `result` of the printed policy, and any `problems`.
+        regret: The `net_rate` lost by following the closed form; None if either side has no policy.
+        claim_error: The closed form's `claimed_objective` less its true `objective`.
+
+    Example:
+        >>> comparison = compare("two-price-1")
+        >>> round(comparison.claim_error, 2), comparison.published.reproduces
+        (20.88, True)
+    """
 
     def _repr_html_(self) -> str:
-        from .._results.html import comparison_html
-
         return comparison_html(self)
 
     def to_dict(self) -> dict[str, Any]:
@@ -39,7 +45,22 @@ class Comparison:
 
 
 def compare(item: ItemSource, *, case: str | None = None) -> Comparison:
-    """Solve an item exactly and by its paper's method, and check any values that the paper prints."""
+    """Solve an item exactly and by its paper's method, and check any values that the paper prints.
+
+    Args:
+        item: An item, or anything that `load` takes.
+        case: Allow only this credit case.
+
+    Returns:
+        A `Comparison`. Where there is no optimum or no closed form, `exact.status` or `closed_form_reason` says so.
+
+    Raises:
+        InvalidItem: The item is faulty, or the case is unknown.
+
+    Example:
+        >>> round(compare("two-price-1").regret, 2)
+        6.04
+    """
     item = load(item)
     exact = solve(item, case=case)
     approximate = reason = regret = claim_error = None
@@ -67,5 +88,4 @@ def _regret(exact: Result, approximate: Result) -> float | None:
     if exact.net_rate is None or approximate.net_rate is None:
         return None
     regret = exact.net_rate - approximate.net_rate
-    is_rounding = abs(regret) <= 1e-10 * max(exact.breakdown.values())
-    return 0.0 if is_rounding else regret
+    return 0.0 if abs(regret) <= OPTIMALITY * max(exact.breakdown.values()) else regret

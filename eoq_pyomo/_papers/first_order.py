@@ -6,18 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._model.cycle import Cycle, Policy
-from .._model.laws import Value
+from .._model.cycle import Cycle
 from .._model.ledger import Ledger
-from .._model.regions import Piece, limited_ranges, narrowed
-from .._model.survey import survey
+from .._model.quantities import NET_RATE
 from .._model.timeline import NumericFunctions, NumericTimeline
 from .._numerics.quadrature import Rule
-from .._results.reasons import escapes_beyond
+from .._numerics.values import Value
+from .._search.single import search_item, verdict_on
 from .proposal import Proposal
 
 _EXACT_FOR_POLYNOMIALS = Rule(10)
-_OFFSETS = np.linspace(-1, 1, 17)
 
 
 class _Linearised(NumericFunctions):
@@ -25,40 +23,25 @@ class _Linearised(NumericFunctions):
         return 1 + x
 
 
-def propose(cycle: Cycle, piece: Piece) -> Proposal | None:
-    terrain = survey(cycle, [piece], lambda policy: _net_rate(cycle, policy)).get(piece)
-    if terrain is None:
+def propose(cycle: Cycle, case: str | None) -> Proposal | None:
+    """The polynomial's optimum over every region. If a local solve stops short, its best point stands."""
+    searched = search_item(cycle, case, _net_rate)
+    _, deciding = verdict_on(searched.candidates)
+    if deciding is not None and deciding.direction is not None:
+        return Proposal(deciding.region.case, deciding.net_rate)
+    if not searched.optima:
         return None
-    found = [_zoom(cycle, piece, peak.policy) for peak in terrain.peaks]
-    best = max(found, key=lambda proposal: proposal.claimed_net_rate, default=Proposal(piece.case, -np.inf))
-    beyond = [escape.net_rate for escape in terrain.escapes if escapes_beyond(escape, best.claimed_net_rate)]
-    return Proposal(piece.case, max(beyond)) if beyond else best
+    best = searched.optima[0]
+    return Proposal(best.region.case, best.net_rate, best.policy.stockout, best.policy.cycle_time)
 
 
-def _net_rate(cycle: Cycle, policy: Policy) -> Value:
+def _net_rate(exact: Ledger) -> Value:
     """With exp(x) = 1 + x the ledger is quadratic in the growth, so a central difference drops the square."""
-    clock = NumericTimeline(cycle.times(policy.t1, policy.T))
-    functions = _Linearised(_EXACT_FOR_POLYNOMIALS, ndim=2)
+    cycle, t1, T = exact.cycle, exact.time("t1"), exact.time("T")
+    timeline = NumericTimeline(cycle.times(cycle.policy(t1, T)))
+    functions = _Linearised(_EXACT_FOR_POLYNOMIALS, ndim=max(np.ndim(t1), np.ndim(T)))
     up, none, down = (
-        Ledger(replace(cycle, decay_growth=sign * cycle.decay_growth), clock, functions).net for sign in (1, 0, -1)
+        NET_RATE(Ledger(replace(cycle, decay_growth=sign * cycle.decay_growth), timeline, functions))
+        for sign in (1, 0, -1)
     )
-    return (none + (up - down) / 2) / policy.T
-
-
-def _zoom(cycle: Cycle, piece: Piece, start: Policy) -> Proposal:
-    """The top of a hill, by ever finer grids in t1 and the length of the shortage."""
-    ranges = narrowed(limited_ranges(cycle), piece.order)
-    t1, T, width = start.t1, start.T, start.T / 2
-    for _ in range(200):
-        stockouts = np.clip(t1 + width * _OFFSETS, *ranges["t1"])[:, None]
-        shortages = np.maximum(T - t1 + width * _OFFSETS, 0.0) * cycle.allow_shortage
-        lengths = np.clip(stockouts + shortages, max(ranges["T"][0], T / 4), ranges["T"][1])
-        values = _net_rate(cycle, Policy(stockouts, lengths))
-        row, column = np.unravel_index(values.argmax(), values.shape)
-        moved = max(abs(stockouts[row, 0] - t1), abs(lengths[row, column] - T))
-        t1, T = float(stockouts[row, 0]), float(lengths[row, column])
-        if moved < 0.9 * width:
-            width /= 3
-        if width < 1e-8 * T:
-            break
-    return Proposal(piece.case, float(values.max()), t1, T)
+    return none + (up - down) / 2

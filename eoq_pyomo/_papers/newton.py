@@ -7,12 +7,12 @@ from math import sqrt
 import numpy as np
 
 from .._model.cycle import Cycle
-from .._model.laws import Value
 from .._model.ledger import Ledger
 from .._model.ordered import OrderedTimeline, Sides
-from .._model.regions import Piece, limited_ranges, narrowed
+from .._model.quantities import NET_RATE
+from .._model.regions import Region, limited_ranges, narrowed
 from .._model.timeline import NumericFunctions
-from .._numerics.quadrature import Floats
+from .._numerics.values import Floats, Value
 from .proposal import Proposal
 
 _MOST_STEPS = 50
@@ -20,9 +20,9 @@ _LAST_STEP = 1e-4
 _STENCIL = np.array([-1.0, 0.0, 1.0])
 
 
-def propose(cycle: Cycle, piece: Piece, printed: tuple[float, float] | None) -> Proposal | None:
-    """The point at which the iteration stops, if that is a maximum and lies in the piece."""
-    ranges = narrowed(limited_ranges(cycle), piece.order)
+def propose(cycle: Cycle, region: Region, printed: tuple[float, float] | None) -> Proposal | None:
+    """The point at which the iteration stops, if that is a maximum and lies in the region."""
+    ranges = narrowed(limited_ranges(cycle), region.order)
     if printed is None:
         carrying = cycle.demand * cycle.holding_cost
         T = float(np.clip(sqrt(2 * cycle.order_cost / carrying) if carrying else 1.0, *ranges["t1"]))
@@ -30,7 +30,7 @@ def propose(cycle: Cycle, piece: Piece, printed: tuple[float, float] | None) -> 
     is_free = np.array([cycle.fresh_period is None, True])
     point = np.array([printed[0] if is_free[0] else cycle.fresh_period, printed[1]])
     for _ in range(_MOST_STEPS):
-        _, gradient, hessian = _derivatives(cycle, piece, point)
+        _, gradient, hessian = _derivatives(cycle, region, point)
         hessian = hessian[np.ix_(is_free, is_free)]
         if not np.isfinite(hessian).all() or np.linalg.det(hessian) == 0:
             return None
@@ -41,27 +41,27 @@ def propose(cycle: Cycle, piece: Piece, printed: tuple[float, float] | None) -> 
     else:
         return None
     t1, T = point.tolist()
-    times = cycle.times(t1, T)
-    if T <= 0 or any(times[a] > times[b] for a, b in piece.order) or np.linalg.eigvalsh(hessian).max() >= 0:
+    times = cycle.times(cycle.policy(t1, T))
+    if T <= 0 or any(times[a] > times[b] for a, b in region.order) or np.linalg.eigvalsh(hessian).max() >= 0:
         return None
-    return Proposal(piece.case, _derivatives(cycle, piece, point)[0], t1, T)
+    return Proposal(region.case, _derivatives(cycle, region, point)[0], t1, T)
 
 
-def _derivatives(cycle: Cycle, piece: Piece, point: Floats) -> tuple[float, Floats, Floats]:
+def _derivatives(cycle: Cycle, region: Region, point: Floats) -> tuple[float, Floats, Floats]:
     h = 1e-4 * abs(point[1])
-    f = np.broadcast_to(_profit(cycle, piece, point[0] + h * _STENCIL[:, None], point[1] + h * _STENCIL), (3, 3))
+    f = np.broadcast_to(_profit(cycle, region, point[0] + h * _STENCIL[:, None], point[1] + h * _STENCIL), (3, 3))
     gradient = np.array([f[2, 1] - f[0, 1], f[1, 2] - f[1, 0]]) / (2 * h)
     mixed = (f[2, 2] - f[2, 0] - f[0, 2] + f[0, 0]) / 4
     second = [[f[2, 1] - 2 * f[1, 1] + f[0, 1], mixed], [mixed, f[1, 2] - 2 * f[1, 1] + f[1, 0]]]
     return float(f[1, 1]), gradient, np.array(second) / h**2
 
 
-def _profit(cycle: Cycle, piece: Piece, t1: Value, T: Value) -> Value:
-    """The piece's formula, which the iteration follows beyond the piece."""
-    times = cycle.times(t1, T)
+def _profit(cycle: Cycle, region: Region, t1: Value, T: Value) -> Value:
+    """The region's formula, which the iteration follows beyond the region."""
+    times = cycle.times(cycle.policy(t1, T))
 
     def difference(_: str, sides: Sides) -> Value:
         assert sides[0] is not None
         return times[sides[0][1]] - times[sides[0][0]]
 
-    return Ledger(cycle, OrderedTimeline([piece], times, difference), NumericFunctions()).net / T
+    return NET_RATE(Ledger(cycle, OrderedTimeline([region], times, difference), NumericFunctions()))

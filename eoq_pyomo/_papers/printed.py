@@ -7,8 +7,9 @@ from decimal import Decimal
 from typing import Any
 
 from .._errors import InvalidItem, NoClosedForm
-from .._items.item import Item
+from .._items.item import Item, cycle_of
 from .._items.published import FIGURES, Published
+from .._model.notation import t1_moment
 from .._results.reasons import read_case
 from .._results.result import Result, plain
 from .._solve.evaluate import evaluate
@@ -49,7 +50,7 @@ class PrintedCheck:
 
 def check_printed(item: Item, printed: Published, exact: Result) -> PrintedCheck:
     try:
-        read_case(item._cycle, printed.case)
+        read_case(cycle_of(item), printed.case)
     except InvalidItem as error:
         raise InvalidItem(f"published.{error}") from None
     problems: list[str] = []
@@ -64,7 +65,7 @@ def check_printed(item: Item, printed: Published, exact: Result) -> PrintedCheck
     except NoClosedForm as error:
         problems.append(f"Nothing can be recomputed: {error}.")
     texts = {name: text for name in FIGURES if (text := getattr(printed, name)) is not None}
-    values = {name: _judged(text, computed.get(name)) for name, text in texts.items()}
+    values = {name: _checked(text, computed.get(name)) for name, text in texts.items()}
     result = None
     try:
         if times := _printed_policy(item, printed):
@@ -83,7 +84,7 @@ def check_printed(item: Item, printed: Published, exact: Result) -> PrintedCheck
     )
 
 
-def _judged(text: str, computed: float | None) -> PrintedValue:
+def _checked(text: str, computed: float | None) -> PrintedValue:
     printed = Decimal(text)
     last_digit = Decimal(1).scaleb(int(printed.as_tuple().exponent))
     return PrintedValue(text, computed, computed is not None and abs(Decimal(computed) - printed) <= last_digit)
@@ -91,10 +92,10 @@ def _judged(text: str, computed: float | None) -> PrintedValue:
 
 def _printed_policy(item: Item, printed: Published) -> tuple[float, float] | None:
     """The printed t1 and T. One that the item itself settles need not be printed."""
-    cycle = item._cycle
+    cycle = cycle_of(item)
     t1, T = (None if text is None else float(text) for text in (printed.t1, printed.T))
     T = cycle.cycle_length if T is None else T
-    if cycle.t1_is_onset:
+    if t1_moment(cycle) == "td":
         t1 = cycle.fresh_period if t1 is None else t1
     elif not cycle.allow_shortage:
         t1, T = (T if t1 is None else t1), (t1 if T is None else T)

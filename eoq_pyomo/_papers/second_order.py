@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from .._errors import NoClosedForm
 from .._model.cycle import Cycle
-from .._model.regions import Piece, Range
+from .._model.regions import Region, limited_ranges, narrowed
 from .proposal import Proposal
 
 
@@ -36,27 +36,29 @@ class _Coefficients(NamedTuple):
         return W * (W - K) * x**2 - 2 * X * (W - K) * x - (2 * K * Y - X**2)
 
 
-def propose(cycle: Cycle, piece: Piece, t1_range: Range) -> Proposal:
+def propose(cycle: Cycle, region: Region) -> Proposal:
     """The least Z in one region."""
     margin = cycle.aged_price - cycle.unit_cost if cycle.sense == "profit" else 0.0
-    z = W, X, Y, K, L = _coefficients(cycle, piece, margin)
+    z = W, X, Y, K, L = _coefficients(cycle, region, margin)
     if cycle.allow_shortage and K <= 0:
         raise NoClosedForm(
             "the closed form divides by K = backlog_fraction × (backorder_cost + impatience × what a lost sale "
             f"costs), which is {K:g} here and must be positive"
         )
-    low, high = t1_range
+    low, high = narrowed(limited_ranges(cycle), region.order)["t1"]
     policies = _candidates(z, low, high, cycle.allow_shortage)
     options: list[tuple[float, float | None, float | None]] = [(z.cost(*p), *p) for p in policies if p[1] > 0]
     if low == 0 and Y <= 0:
         options.append((L - X, None, None))  # as T → 0
     if high == inf and W <= K:
         options.append((L - X if W == K else -inf, None, None))  # as T = t1 → ∞
+    if not options:
+        raise NoClosedForm(f"this item has no policy in case {region.case}")
     cost, t1, T = min(options, key=lambda option: option[0])
     details = z._asdict() | {"X2": X**2, "2WY": 2 * W * Y, "delta_lower": z.delta(low)}
     details["delta_upper"] = z.delta(high) if high < inf else None
     assert cycle.aged_demand is not None
-    return Proposal(piece.case, cycle.aged_demand * (margin - cost), t1, T, details)
+    return Proposal(region.case, cycle.aged_demand * (margin - cost), t1, T, details)
 
 
 def _candidates(z: _Coefficients, low: float, high: float, allow_shortage: bool) -> list[tuple[float, float]]:
@@ -80,17 +82,11 @@ def _root(x: float) -> float:
     return sqrt(max(x, 0.0))
 
 
-def _coefficients(cycle: Cycle, piece: Piece, m: float) -> _Coefficients:
+def _coefficients(cycle: Cycle, region: Region, m: float) -> _Coefficients:
     assert cycle.fresh_period is not None
     assert cycle.aged_demand is not None
     a, b, c, d = cycle.demand, cycle.demand_slope, cycle.demand_curvature, cycle.aged_demand
-    C, S1, S2, h1, h2 = (
-        cycle.unit_cost,
-        cycle.price,
-        cycle.aged_price,
-        cycle.holding_cost,
-        cycle.holding_cost_slope,
-    )
+    C, S1, S2, h1, h2 = cycle.unit_cost, cycle.price, cycle.aged_price, cycle.holding_cost, cycle.holding_cost_slope
     td, M, Ic, Ie = cycle.fresh_period, cycle.credit_period, cycle.interest_charged, cycle.interest_earned
     theta, theta_r, hr = cycle.decay_rate, cycle.rented_decay_rate, cycle.rented_holding_cost
     tr = cycle.rented_until or 0.0
@@ -114,11 +110,11 @@ def _coefficients(cycle: Cycle, piece: Piece, m: float) -> _Coefficients:
     dY += (hr - h1) * (D1(min(tr, td)) + d * r * (tr + td) / 2)
     dY += d * r**2 / 2 * (td * (hr * theta_r - h1 * theta) + C * (theta_r - theta))
 
-    if ("t1", "M") in piece.order:
+    if ("t1", "M") in region.order:
         W += S2 * Ie
         X += Ie * (S2 * (M + td) - S1 * D0(td) / d)
         dY -= Ie * (S1 * (D1(td) + M * D0(td)) - S2 * d * td * (M + td / 2))
-    elif ("td", "M") in piece.order:
+    elif ("td", "M") in region.order:
         W += C * Ic
         X += C * Ic * M
         dY += C * Ic * d * M**2 / 2 - Ie * (S1 * D1(td) + S2 * d * (M**2 - td**2) / 2)

@@ -1,16 +1,18 @@
-"""Comparisons as rows of text, for the terminal, the report and the manual alike."""
+"""Comparisons as rows of text, for the terminal, notebooks and the report."""
 
 from __future__ import annotations
 
+from .._numerics.tolerances import OPTIMALITY
+from .._results.html import cell_output, element, paragraphs, table
 from .._results.result import Result
 from .._results.wording import number
-from .compare import Comparison
+from .fields import ComparisonFields
 from .printed import PrintedCheck
 
 SUMMARY_HEADINGS = ("Instance", "Sense", "Printed", "Claimed", "Closed form", "Exact", "Regret", "Reproduces")
 
 
-def side_by_side(comparison: Comparison) -> list[list[str]]:
+def side_by_side(comparison: ComparisonFields) -> list[list[str]]:
     """A heading row, then a row for each figure."""
     exact, approximate, printed = comparison.exact, comparison.closed_form, comparison.published
     unit, sense = exact.time_unit, exact.sense
@@ -30,7 +32,7 @@ def side_by_side(comparison: Comparison) -> list[list[str]]:
     return [left + right for left, right in zip(rows, more, strict=True)]
 
 
-def findings(comparison: Comparison) -> list[str]:
+def findings(comparison: ComparisonFields) -> list[str]:
     """What the table shows, in sentences."""
     exact, approximate, printed = comparison.exact, comparison.closed_form, comparison.published
     per, lines = f"per {exact.time_unit}", []
@@ -43,7 +45,7 @@ def findings(comparison: Comparison) -> list[str]:
     elif comparison.regret is not None:
         share = f" ({comparison.regret / abs(exact.objective):.2%})" if exact.objective else ""
         lines.append(f"Following the closed form loses {number(comparison.regret, 3)} {per}{share}.")
-    if (error := comparison.claim_error) and approximate and abs(error) > 1e-9 * abs(approximate.objective or 0):
+    if (error := comparison.claim_error) and approximate and abs(error) > OPTIMALITY * abs(approximate.objective or 0):
         way = "overstates" if error > 0 else "understates"
         lines.append(f"It {way} the {exact.sense} of its own policy by {number(abs(error), 3)} {per}.")
     if printed is not None:
@@ -52,7 +54,12 @@ def findings(comparison: Comparison) -> list[str]:
     return lines
 
 
-def summary_row(name: str, comparison: Comparison) -> list[str]:
+def comparison_html(comparison: ComparisonFields) -> str:
+    title = f"<p>{element('strong', comparison.name)}</p>" if comparison.name else ""
+    return cell_output(title, table(side_by_side(comparison), left=(0, 4)), paragraphs(findings(comparison)))
+
+
+def summary_row(name: str, comparison: ComparisonFields) -> list[str]:
     """One row under `SUMMARY_HEADINGS`."""
     exact, approximate, printed = comparison.exact, comparison.closed_form, comparison.published
     objective = printed.values.get("objective") if printed else None

@@ -20,7 +20,7 @@ _LATEX = str.maketrans(
 _MARKDOWN = str.maketrans({symbol: f"\\{symbol}" for symbol in "\\|*<[$"})
 
 
-class Table(NamedTuple):
+class TextTable(NamedTuple):
     headings: list[str]
     rows: list[list[str]]
     left: tuple[int, ...]
@@ -28,7 +28,7 @@ class Table(NamedTuple):
     notes: list[str]
 
 
-def sensitivity_table(frame: pd.DataFrame) -> Table:
+def sensitivity_table(frame: pd.DataFrame) -> TextTable:
     """Changes in percent, as the papers print them."""
     base = frame.attrs["base"]
     sense, unit = base["sense"], base["time_unit"]
@@ -49,10 +49,10 @@ def sensitivity_table(frame: pd.DataFrame) -> Table:
         rows.append([row["parameter"], change, f"{row['value']:.6g}", row["case"] or row["status"], *figures])
         if row["message"] and row["message"] != base["message"]:
             notes.append(f"{row['parameter']} {change}: {row['message']}")
-    return Table(["Parameter", "Change", "Value", "Case", *headings], rows, (0, 3), notes)
+    return TextTable(["Parameter", "Change", "Value", "Case", *headings], rows, (0, 3), notes)
 
 
-def sweep_table(frame: pd.DataFrame) -> Table:
+def sweep_table(frame: pd.DataFrame) -> TextTable:
     base, records = frame.attrs["base"], _records(frame)
     name, sense, unit = records[0]["parameter"], base["sense"], base["time_unit"]
     decimals = len(number(frame["gain"].abs().fillna(0).max()).partition(".")[2])
@@ -69,7 +69,7 @@ def sweep_table(frame: pd.DataFrame) -> Table:
     reasons = {row["status"]: row for row in reversed(records) if row["status"] != base["status"] and row["message"]}
     notes = [f"At {_value(name, row['value'], unit)}: {row['message']}" for row in reversed(reasons.values())]
     headings = [with_unit(name, unit), "Case", *titles, "Gain"]
-    return Table(headings, rows, (1,), [_as_it_stands(base), *switches(frame), *notes])
+    return TextTable(headings, rows, (1,), [_as_it_stands(base), *switches(frame), *notes])
 
 
 def switches(frame: pd.DataFrame) -> list[str]:
@@ -82,7 +82,7 @@ def switches(frame: pd.DataFrame) -> list[str]:
     return lines or [f"The outcome is {_regime(records[0])} at every step."]
 
 
-def markdown(table: Table) -> str:
+def markdown(table: TextTable) -> str:
     """A pipe table whose columns also line up as plain text, and then the notes."""
     cells = [[cell.translate(_MARKDOWN) for cell in row] for row in (table.headings, *table.rows)]
     widths = [max(3, *map(len, column)) for column in zip(*cells, strict=True)]
@@ -95,7 +95,7 @@ def markdown(table: Table) -> str:
     return "\n\n".join(["\n".join(lines), *(note.translate(_MARKDOWN) for note in table.notes)]) + "\n"
 
 
-def latex(table: Table) -> str:
+def latex(table: TextTable) -> str:
     """A `tabular` that needs no package, with the notes as comments."""
 
     def line(row: Sequence[str]) -> str:

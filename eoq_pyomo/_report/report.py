@@ -8,9 +8,10 @@ from importlib.metadata import version
 from os import PathLike
 from pathlib import Path
 
-from .._items.item import Item
+from .._items.item import Item, cycle_of, given_values, typed_values
 from .._items.loading import ItemSource, load
 from .._model.parameters import DAYS, PARAMETERS, Kind
+from .._numerics.tolerances import OPTIMALITY
 from .._papers.compare import Comparison, compare
 from .._papers.summary import findings, side_by_side
 from .._results.html import element, paragraphs
@@ -25,7 +26,7 @@ from .plots import plot_ledger, plot_objective, plot_stock, plot_sweep, plot_tor
 from .plots.bars import TORNADO_CHANGES, height_for
 from .sensitivity import sensitivity
 from .sweep import sweep
-from .variation import outcome
+from .variation import result_with
 
 _MORE_DAYS = 30
 _CREDIT_STEPS = 10
@@ -36,9 +37,24 @@ _NO_POLICY = {
 
 
 def report(item: ItemSource, path: FilePath) -> Path:
-    """Write an HTML file that needs no other and fetches nothing, and return its path.
+    """Write the recommendation, with plots and tables, as one HTML file that fetches nothing.
 
-    An item with no optimum gets a report that says why. The file appears whole or not at all.
+    Args:
+        item: An item, or anything that `load` takes. One with no optimum gets a report that says why.
+        path: The file to write. It appears whole or not at all.
+
+    Returns:
+        The file's path.
+
+    Raises:
+        InvalidItem: The item is faulty, or `path` is the item's own file or cannot be written.
+
+    Example:
+        >>> from tempfile import TemporaryDirectory
+        >>> item = load("two-price-1").replace(max_cycle="10 days")
+        >>> with TemporaryDirectory() as folder:
+        ...     "No recommendation" in report(item, f"{folder}/item.html").read_text(encoding="utf-8")
+        True
     """
     if isinstance(item, (str, PathLike)):
         refuse_overwrite(path, item)
@@ -71,7 +87,8 @@ def _parts(item: Item, comparison: Comparison) -> Iterator[str]:
     yield _comparison(comparison)
     yield _inputs(item)
     solved = f"Solver: {best.solver}." if best.T is None else proof(best)
-    yield f"<footer>{paragraphs([solved, _versions()])}</footer>"
+    versions = f"Made by eoq-pyomo {__version__} with Pyomo {version('pyomo')}."
+    yield f"<footer>{paragraphs([solved, versions])}</footer>"
 
 
 def _recommendation(item: Item, best: Result) -> str:
@@ -117,11 +134,11 @@ def _sensitivity(item: Item, best: Result) -> str:
 def _credit(item: Item, best: Result) -> str:
     assert best.T is not None
     assert best.net_rate is not None
-    cycle, more = item._cycle, _MORE_DAYS / DAYS[item.time_unit]
-    longer = outcome(item, "credit_period", item.credit_period + more, solve)
+    cycle, more = cycle_of(item), _MORE_DAYS / DAYS[item.time_unit]
+    longer = result_with(item, "credit_period", item.credit_period + more, solve)
     if longer.net_rate is None:
         worth = f"With {_MORE_DAYS} more days of credit there is no best policy. {longer.message}"
-    elif abs(gain := longer.net_rate - best.net_rate) <= 1e-9 * max(best.breakdown.values()):
+    elif abs(gain := longer.net_rate - best.net_rate) <= OPTIMALITY * max(best.breakdown.values()):
         worth = f"{_MORE_DAYS} more days of credit are worth nothing."
     else:
         verb = "are worth" if gain > 0 else "would lose"
@@ -136,20 +153,20 @@ def _credit(item: Item, best: Result) -> str:
 
 
 def _comparison(comparison: Comparison) -> str:
-    has_rival = comparison.closed_form or comparison.published
-    rivals = scrolling_table(side_by_side(comparison), left=(0, 4)) if has_rival else ""
-    return section("comparison", "Against the paper's method", rivals, paragraphs(findings(comparison)))
+    has_paper = comparison.closed_form or comparison.published
+    columns = scrolling_table(side_by_side(comparison), left=(0, 4)) if has_paper else ""
+    return section("comparison", "Against the paper's method", columns, paragraphs(findings(comparison)))
 
 
 def _inputs(item: Item) -> str:
-    rows, shown = [["Parameter", "Value", "Meaning"]], item._given.keys() - {"name", "time_unit"}
+    rows, shown = [["Parameter", "Value", "Meaning"]], given_values(item).keys() - {"name", "time_unit"}
     rows += [[name, _value(item, name), p.meaning] for name, p in PARAMETERS.items() if name in shown]
     intro = f"Times are in {item.time_unit}s, and rates per {item.time_unit}. What is not listed has its default."
     return section("inputs", "Inputs", element("p", intro), scrolling_table(rows, left=(0, 2)))
 
 
 def _value(item: Item, name: str) -> str:
-    value, typed, parameter = getattr(item, name), item._typed.get(name), PARAMETERS[name]
+    value, typed, parameter = getattr(item, name), typed_values(item).get(name), PARAMETERS[name]
     if parameter.kind is Kind.LAW:
         return "a Python function"
     if not parameter.is_number:
@@ -161,7 +178,3 @@ def _value(item: Item, name: str) -> str:
 
 def _bullets(lines: list[str]) -> str:
     return f"<ul>{''.join(element('li', line) for line in lines)}</ul>" if lines else ""
-
-
-def _versions() -> str:
-    return f"Made by eoq-pyomo {__version__} with Pyomo {version('pyomo')}."

@@ -1,4 +1,4 @@
-"""How the optimum answers to each parameter in turn."""
+"""How the optimum responds to a change in each parameter in turn."""
 
 from __future__ import annotations
 
@@ -8,13 +8,13 @@ from functools import partial
 import pandas as pd
 
 from .._errors import InvalidItem, quoted
-from .._items.item import Item
+from .._items.item import Item, given_values
 from .._items.loading import ItemSource, load
 from .._items.values import read
 from .._model.parameters import PARAMETERS, Kind, Parameter
 from .._papers.closed_form import closed_form as papers_method
 from .._solve.item.solve import solve
-from .variation import frame_of, numeric_parameter, outcome, row
+from .variation import frame_of, numeric_parameter, result_with, row
 
 CHANGES = (-0.1, -0.05, 0.05, 0.1)
 
@@ -29,17 +29,30 @@ def sensitivity(
     closed_form: bool = False,
     case: str | None = None,
 ) -> pd.DataFrame:
-    """One row for each parameter and change, with the optimum and its case found again.
+    """Move each parameter in turn, and find the optimum and its case again.
 
-    `parameters` defaults to every number that the item gives, other than 0. A change is a share, such as
-    0.05 or "5%". A moved value that is invalid or has no optimum gives a row whose `status` and `message`
-    say so. With `closed_form`, the paper's method stands in for `solve`.
+    Args:
+        item: An item, or anything that `load` takes.
+        parameters: The names to move. By default, every number that the item gives but `unit_space`, unless it is 0.
+        changes: The shares to move each by, such as 0.05 or "5%".
+        closed_form: Use the paper's method in place of `solve`.
+        case: Allow only this credit case.
 
-    >>> table = sensitivity("two-price-3", parameters=["price"], changes=[-0.05, 0.05])
-    >>> table[["change", "case", "T_pct", "objective_pct"]].round(2)
-       change case  T_pct  objective_pct
-    0   -0.05    2  14.31         -18.00
-    1    0.05    3 -23.76          21.85
+    Returns:
+        A row for each `parameter` and `change`: the new `value`, the policy's figures, their changes in percent
+        (`T_pct` and so on) and the `gain` in `net_rate`. `status` is that of a `Result`, or `invalid` or
+        `no_closed_form`, with the reason in `message`. `attrs["base"]` has the item's own figures.
+
+    Raises:
+        InvalidItem: The item, a name, a change or the case is faulty.
+        NoClosedForm: With `closed_form`, the item as it stands has none.
+
+    Example:
+        >>> table = sensitivity("two-price-3", parameters=["price"], changes=[-0.05, 0.05])
+        >>> table[["change", "case", "T_pct", "objective_pct"]].round(2)
+           change case  T_pct  objective_pct
+        0   -0.05    2  14.31         -18.00
+        1    0.05    3 -23.76          21.85
     """
     item = load(item)
     names, shares = _read_parameters(item, parameters), read_changes(changes)
@@ -49,7 +62,7 @@ def sensitivity(
     for name in names:
         for share in shares:
             value = getattr(item, name) * (1 + share) + 0.0
-            result = base if value == getattr(item, name) else outcome(item, name, value, method)
+            result = base if value == getattr(item, name) else result_with(item, name, value, method)
             rows.append({"parameter": name, "change": share, "value": value} | row(result, base))
             if getattr(item, name) == 0 and not result.message:
                 rows[-1]["message"] = f"{name} is 0, which no percentage moves; sweep it instead."
@@ -58,7 +71,7 @@ def sensitivity(
 
 def _read_parameters(item: Item, typed: str | Iterable[str] | None) -> list[str]:
     if typed is None:
-        given = (name for name in PARAMETERS if name in item._given and name != "unit_space")
+        given = (name for name in PARAMETERS if name in given_values(item) and name != "unit_space")
         return [name for name in given if PARAMETERS[name].is_number and getattr(item, name) != 0]
     names, problems = [], []
     for entry in _listed(typed, "parameters"):

@@ -10,20 +10,20 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InvalidItem, quoted
-from .._items.item import Item
+from .._items.item import Item, given_values
 from .._items.loading import ItemSource, load
-from .._items.values import BadValue, read
+from .._items.values import BadValue, power_of_time, read
 from .._model.parameters import PARAMETERS
+from .._numerics.tolerances import INTERIOR_POINT
 from .._results.result import Result
 from .._solve.item.solve import solve
-from .variation import frame_of, numeric_parameter, outcome, row
+from .variation import frame_of, numeric_parameter, result_with, row
 
 MOST_STEPS = 1000
 RESOLUTION = 1e-5
 """A switch is located to this share of the range."""
 
 _MOST_SWITCHES_IN_A_STEP = 6
-_SAME_POLICY = 1e-6
 
 
 class _Point(NamedTuple):
@@ -34,18 +34,30 @@ class _Point(NamedTuple):
 
 
 def sweep(item: ItemSource, parameter: str, start: float | str, stop: float | str, *, steps: int = 20) -> pd.DataFrame:
-    """The optimum at evenly spaced values of one parameter, and on both sides of each change of case.
+    """Find the optimum at evenly spaced values of one parameter, and on both sides of each change of case.
 
-    `start` and `stop` may be typed as in an item, such as "30 days". `gain` is the `net_rate` won over the
-    item as it stands. `switch` is filled in on the first row after the best case, or the status, changes.
+    Args:
+        item: An item, or anything that `load` takes.
+        parameter: The name of a number that the item's model has.
+        start: One end of the range, typed as in an item: 0.1, or "30 days".
+        stop: The other end.
+        steps: The number of intervals, from 1 to 1000.
 
-    >>> table = sweep("two-price-1", "credit_period", "30 days", "60 days", steps=1)
-    >>> table[["value", "switch", "case", "gain"]].round({"value": 4, "gain": 2})
-        value  switch case   gain
-    0  0.0822            1  -1.28
-    1  0.1354            1   9.34
-    2  0.1354  1 to 2    2   9.34
-    3  0.1644            2  13.86
+    Returns:
+        A row for each `value`, in rising order, with the figures of `sensitivity`. `status` is that of a `Result`,
+        or `invalid`. `switch` is filled in on the first row after the best case, or the status, changes.
+
+    Raises:
+        InvalidItem: The item, the name, the range or `steps` is faulty.
+
+    Example:
+        >>> table = sweep("two-price-1", "credit_period", "30 days", "60 days", steps=1)
+        >>> table[["value", "switch", "case", "gain"]].round({"value": 4, "gain": 2})
+            value  switch case   gain
+        0  0.0822            1  -1.28
+        1  0.1354            1   9.34
+        2  0.1354  1 to 2    2   9.34
+        3  0.1644            2  13.86
     """
     item = load(item)
     name = numeric_parameter(item, parameter)
@@ -54,7 +66,7 @@ def sweep(item: ItemSource, parameter: str, start: float | str, stop: float | st
         raise InvalidItem(f"steps must be a whole number from 1 to {MOST_STEPS}, not {quoted(steps)}")
 
     def visit(value: float, regime: str | None) -> _Point:
-        result = outcome(item, name, value, solve)
+        result = result_with(item, name, value, solve)
         return _Point(value, result, regime if regime and _lies_in(result, regime) else result.case or result.status)
 
     points = [visit(low, None)]
@@ -90,14 +102,14 @@ def _lies_in(result: Result, regime: str) -> bool:
     """An optimum on a boundary lies in both cases, and its label may flicker. That is no switch."""
     if result.t1 is None or result.T is None:
         return result.status == regime
-    rival = result.cases.get(regime)
-    if rival is None or rival.t1 is None or rival.T is None:
+    other = result.cases.get(regime)
+    if other is None or other.t1 is None or other.T is None:
         return False
-    return max(abs(rival.t1 - result.t1), abs(rival.T - result.T)) <= _SAME_POLICY * result.T
+    return max(abs(other.t1 - result.t1), abs(other.T - result.T)) <= INTERIOR_POINT * result.T
 
 
 def _read_range(item: Item, name: str, **ends: float | str) -> list[float]:
-    per_time = item._cycle.decay_shape if name in ("decay_rate", "rented_decay_rate") else None
+    per_time = power_of_time(PARAMETERS[name], given_values(item))
     values, problems = [], []
     for end, typed in ends.items():
         try:

@@ -8,8 +8,9 @@ from typing import Any
 import pandas as pd
 
 from .._errors import InvalidItem, NoClosedForm, quoted
-from .._items.item import Item
-from .._model.parameters import PARAMETERS, Kind, canonical, nearest
+from .._items.item import Item, declaration_of
+from .._items.names import canonical, nearest
+from .._model.parameters import PARAMETERS, Kind
 from .._results.describe import without_policy
 from .._results.result import Result
 
@@ -20,12 +21,10 @@ POLICY = (
 COMPARED = ("t1", "T", "order_quantity", "objective")
 """The figures whose change is also given in percent."""
 
-Method = Callable[[Item], Result]
-
 
 def numeric_parameter(item: Item, typed: object) -> str:
     """The canonical name of a number that this item's model has. Raises `InvalidItem`."""
-    name, known = canonical(str(typed)), item._declaration.parameters
+    name, known = canonical(str(typed)), declaration_of(item).parameters
     numbers = [name for name in known if PARAMETERS[name].is_number]
     if name in numbers:
         return name
@@ -36,7 +35,7 @@ def numeric_parameter(item: Item, typed: object) -> str:
     raise InvalidItem(f"{quoted(typed)} is not a parameter of {item.model}; {fix}")
 
 
-def outcome(item: Item, name: str, value: float, method: Method) -> Result:
+def result_with(item: Item, name: str, value: float, method: Callable[[Item], Result]) -> Result:
     """What the method finds with one parameter changed. A value that it refuses is a result too."""
     try:
         return method(item.replace(**{name: value}))

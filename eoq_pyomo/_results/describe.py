@@ -5,47 +5,72 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
+
 from .._items.checks import Check, sentences
-from .._items.item import Item
+from .._items.item import Item, cycle_of, warnings_of
+from .._model import quantities
+from .._model.constraints import active_limits
 from .._model.cycle import Cycle, Policy
+from .._model.ledger import Ledger
+from .._model.notation import t1_moment, t1_of
 from .._model.policy import ledger_at
-from .._model.quantities import figures, limits_reached
+from .._model.quantities import as_objective, line_rates
 from .._model.regions import case_at
+from .._numerics.values import Value
 from .result import Result
+
+_REPORTED = (
+    quantities.CYCLE_TIME,
+    quantities.STOCKOUT,
+    quantities.ORDER_QUANTITY,
+    quantities.PEAK_STOCK,
+    quantities.PEAK_BACKLOG,
+    quantities.FILL_RATE,
+    quantities.SPOILED_SHARE,
+    quantities.NET_RATE,
+)
+_REPORTED_WITH_RENTED_STORE = (*_REPORTED, quantities.RENTED_UNTIL, quantities.RENTED_STOCK)
 
 
 def describe(item: Item, policy: Policy, status: str, cycle: Cycle | None = None, **known: Any) -> Result:
     """The result of following a policy. `cycle` stands in for the item's own, and `known` for any field."""
-    cycle = cycle or item._cycle
+    cycle = cycle or cycle_of(item)
     ledger = ledger_at(cycle, policy)
-    numbers = {name: float(value) + 0.0 for name, value in figures(cycle, policy, ledger).items()}
-    reached = limits_reached(cycle, policy, ledger)
+    numbers = {name: float(value) + 0.0 for name, value in figures(policy, ledger).items()}
+    active = active_limits(ledger)
     worked_out: dict[str, Any] = {
         **numbers,
         "case": case_at(cycle, policy),
-        "breakdown": {line: float(amount / policy.T) + 0.0 for line, amount in ledger.lines.items()},
-        "active_limits": [name for name, is_reached in reached.items() if is_reached],
-        "warnings": [
-            *item._warnings,
-            *sentences(policy_doubts(cycle, numbers, reached, status == "optimal")),
-        ],
+        "breakdown": {line: float(rate) + 0.0 for line, rate in line_rates(ledger).items()},
+        "active_limits": [name for name, is_active in active.items() if is_active],
+        "warnings": [*warnings_of(item), *sentences(policy_warnings(cycle, numbers, active, status == "optimal"))],
     }
-    return Result(status=status, time_unit=item.time_unit, sense=cycle.sense, **worked_out | known)
+    return Result(status=status, time_unit=cycle.time_unit, sense=cycle.sense, **worked_out | known)
 
 
 def without_policy(item: Item, status: str, message: str, **known: Any) -> Result:
-    common: dict[str, Any] = {"warnings": list(item._warnings), "time_unit": item.time_unit, "sense": item._cycle.sense}
+    cycle = cycle_of(item)
+    common: dict[str, Any] = {"warnings": warnings_of(item), "time_unit": cycle.time_unit, "sense": cycle.sense}
     return Result(status=status, message=message, **common | known)
 
 
-def policy_doubts(
-    cycle: Cycle, numbers: Mapping[str, Any], reached: Mapping[str, Any], is_best: bool
+def figures(policy: Policy, ledger: Ledger) -> dict[str, Value]:
+    """The numeric fields of a result, as floats or arrays."""
+    cycle = ledger.cycle
+    found = {each.name: each(ledger) for each in (_REPORTED_WITH_RENTED_STORE if cycle.has_rented_store else _REPORTED)}
+    return found | {"t1": t1_of(cycle, policy), "objective": as_objective(cycle, found["net_rate"])}
+
+
+def policy_warnings(
+    cycle: Cycle, numbers: Mapping[str, Any], active: Mapping[str, Any], is_best: bool
 ) -> Iterator[Check]:
     """What is odd about a policy, or about each of an array of them."""
     td, kept, filled = cycle.fresh_period, numbers["stockout_time"], numbers["fill_rate"]
-    if td is not None and cycle.shelf_life is None:
+    if td is not None:
+        keeps_for_ever = cycle.shelf_life is None or np.isnan(cycle.shelf_life)
         yield Check(
-            (td > 0) & (kept > 4 * td) & (numbers["spoiled_share"] < 0.01),
+            keeps_for_ever & (td > 0) & (kept > 4 * td) & (numbers["spoiled_share"] < 0.01),
             lambda row: (
                 f"Stock is kept {row(kept) / row(td):,.0f} times its fresh period, yet almost none "
                 "decays. If it cannot be sold that old, set shelf_life; or check the period of decay_rate."
@@ -66,9 +91,9 @@ def policy_doubts(
             "If that is not acceptable, raise backorder_cost or set allow_shortage = false."
         ),
     )
-    if is_best and not cycle.t1_is_onset:
+    if is_best and t1_moment(cycle) == "t1":
         yield Check(
-            reached.get("fresh_period", False),
+            active.get("fresh_period", False),
             lambda _: (
                 "This model must keep stock until the fresh period ends, and that limit binds. "
                 'model = "general" may sell out sooner, and may do better.'
@@ -76,7 +101,7 @@ def policy_doubts(
         )
     if cycle.demand_law is not None:
         yield Check(
-            reached["demand"],
+            active.get("demand", False),
             lambda _: (
                 "demand_law turns negative where this cycle ends, which limits it. If demand goes on, "
                 "make the law stay positive."

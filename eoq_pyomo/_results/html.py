@@ -1,4 +1,4 @@
-"""Results and comparisons as HTML, for notebooks and the report. Whatever a user typed stays text."""
+"""Results as HTML, for notebooks and the report. Whatever a user typed stays text."""
 
 from __future__ import annotations
 
@@ -6,31 +6,23 @@ import html
 import re
 from collections.abc import Collection, Iterable, Sequence
 
-from .._papers.compare import Comparison
-from .._papers.summary import findings, side_by_side
-from .result import Result
-from .wording import case_table, ledger_table, number, proof
+from .fields import ResultFields
+from .wording import case_table, ledger_table, no_policy, number, proof
 
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\u202a-\u202e\u2066-\u2069]")
 
 
-def result_html(result: Result) -> str:
+def result_html(result: ResultFields) -> str:
     """The policy, its ledger and its cases, or why there is no policy."""
     notes = paragraphs(f"Warning: {warning}" for warning in result.warnings)
     if result.T is None:
-        return _cell_output(element("p", f"No best policy ({result.status}). {result.message}"), notes)
+        return cell_output(element("p", no_policy(result)), notes)
     tables = [table(_policy_table(result)), table(ledger_table(result))]
     if len(result.cases) > 1:
         tables.append(table(case_table(result), left=(0, 4)))
     style = "display: flex; flex-wrap: wrap; gap: 0 2em; align-items: start"
     solved = element("p", proof(result)) if result.solver else ""
-    return _cell_output(f'<div style="{style}">{"".join(f"<div>{t}</div>" for t in tables)}</div>', solved, notes)
-
-
-def comparison_html(comparison: Comparison) -> str:
-    """The exact, closed-form and printed values side by side, and what they show."""
-    title = f"<p>{element('strong', comparison.name)}</p>" if comparison.name else ""
-    return _cell_output(title, table(side_by_side(comparison), left=(0, 4)), paragraphs(findings(comparison)))
+    return cell_output(f'<div style="{style}">{"".join(f"<div>{t}</div>" for t in tables)}</div>', solved, notes)
 
 
 def escaped(text: str) -> str:
@@ -57,12 +49,12 @@ def table(rows: Sequence[Sequence[str]], left: Collection[int] = (0,)) -> str:
     return f"<table><thead>{line('th', rows[0])}</thead><tbody>\n{body}\n</tbody></table>"
 
 
-def _cell_output(*parts: str) -> str:
+def cell_output(*parts: str) -> str:
     # Without these classes, Jupyter typesets whatever stands between two dollar signs.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
-def _policy_table(result: Result) -> list[list[str]]:
+def _policy_table(result: ResultFields) -> list[list[str]]:
     unit = result.time_unit
     figures = {
         f"t1 ({unit}s)": result.t1,

@@ -2,47 +2,54 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 from typing import Any
+
+from .fields import ResultFields
+from .html import result_html
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result:
-    """A policy and its exact ledger, or the reason why there is none.
+class Result(ResultFields):
+    """A policy and its exact ledger, or the reason why there is none, in which case its figures are None.
 
-    Times and rates are in `time_unit`. docs/python.md describes each field.
+    Attributes:
+        status: `optimal`; `evaluated` for a policy that was given and not sought; `unbounded` if no finite cycle is
+            best; `infeasible` if none keeps the limits; `time_limit` or `failed` if the solver stopped first.
+        message: Why the status is not `optimal`, and what to change.
+        warnings: What is legal in the item or the policy, but was probably not meant.
+        time_unit: The unit of every time and rate.
+        case: The credit case: where in the cycle the supplier is paid.
+        t1: When stock runs out; in `two-level-credit`, when decay starts.
+        T: The time between orders.
+        order_quantity: Units in one order, backorders included.
+        peak_stock: Units in stock on delivery.
+        stockout_time: When stock runs out, in every model.
+        peak_backlog: Units waiting for a delivery when it arrives.
+        fill_rate: The share of demand met from the shelf.
+        spoiled_share: The share of an order that spoils.
+        rented_until: When the rented store empties; None without one.
+        rented_stock: Its load on delivery; None without one.
+        optimality: `global` if convexity or a solver's bound proves the optimum, else `local`.
+        objective: The profit or the cost per time.
+        sense: Which of the two that is: `profit` or `cost`.
+        net_rate: Income less costs per time, so larger is always better.
+        breakdown: Each line of the ledger, per time. Costs are positive.
+        active_limits: The parameters whose limits the policy sits on.
+        cases: From `solve`, the result of each possible case, by label.
+        solver: The solver that ran, and its version.
+        bound: A global solver's proven bound on `objective`.
+        claimed_objective: From `closed_form`, the objective according to the approximation.
+        details: From `closed_form`, the approximation's coefficients.
+
+    Example:
+        >>> from eoq_pyomo import solve
+        >>> result = solve("two-price-1")
+        >>> result.status, round(result.T, 4), round(result.objective, 2)
+        ('optimal', 0.4784, 296.82)
     """
 
-    status: str
-    message: str = ""
-    warnings: list[str] = field(default_factory=list)
-    time_unit: str = "year"
-    case: str | None = None
-    t1: float | None = None
-    T: float | None = None
-    order_quantity: float | None = None
-    peak_stock: float | None = None
-    stockout_time: float | None = None
-    peak_backlog: float | None = None
-    fill_rate: float | None = None
-    spoiled_share: float | None = None
-    rented_until: float | None = None
-    rented_stock: float | None = None
-    optimality: str | None = None
-    objective: float | None = None
-    sense: str = "profit"
-    net_rate: float | None = None
-    breakdown: dict[str, float] = field(default_factory=dict)
-    active_limits: list[str] = field(default_factory=list)
-    cases: dict[str, Result] = field(default_factory=dict, repr=False)
-    solver: str | None = None
-    bound: float | None = None
-    claimed_objective: float | None = None
-    details: dict[str, float | None] = field(default_factory=dict)
-
     def _repr_html_(self) -> str:
-        from .html import result_html
-
         return result_html(self)
 
     def to_dict(self) -> dict[str, Any]:

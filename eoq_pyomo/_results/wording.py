@@ -4,33 +4,13 @@ from __future__ import annotations
 
 from math import floor, log10
 
-from .._items.item import Item
-from .._model.ledger import INCOME
+from .._items.item import Item, cycle_of
+from .._model.constraints import constraints
+from .._model.cycle import Cycle
+from .._model.ledger import LINES
+from .._model.notation import t1_moment
 from .._model.parameters import DAYS
-from .result import Result
-
-LINES = {
-    "revenue": "Revenue",
-    "interest_earned": "Interest earned",
-    "purchases": "Purchases",
-    "decay": "Spoiled goods",
-    "ordering": "Ordering",
-    "holding": "Holding",
-    "backorders": "Backorders",
-    "lost_sales": "Lost sales",
-    "interest_charged": "Interest charged",
-}
-_LIMITS = {
-    "fresh_period": "stock must last until the fresh period ends",
-    "rented_until": "stock must last until the rented store empties",
-    "customer_credit_period": "decay may not start before customers pay",
-    "cycle_length": "the time between orders is fixed",
-    "max_cycle": "orders cannot be further apart",
-    "shelf_life": "stock cannot be kept longer",
-    "max_stock": "there is no room for more stock",
-    "owned_capacity": "the owned store is full",
-    "demand": "demand has fallen to 0",
-}
+from .fields import ResultFields
 
 
 def number(value: float, digits: int = 4, decimals: int = 2) -> str:
@@ -48,12 +28,12 @@ def duration(time: float, unit: str) -> str:
     return days if unit == "day" else f"{number(time)} {unit}s ({days})"
 
 
-def recommendation(item: Item, result: Result) -> list[str]:
-    """The policy, what it comes to and what holds it back. The result must have a policy."""
-    figures, unit = vars(result), result.time_unit
+def recommendation(item: Item, result: ResultFields) -> list[str]:
+    """The policy, its objective and its active limits. The result must have a policy."""
+    cycle, figures, unit = cycle_of(item), vars(result), result.time_unit
     t1, T, objective = figures["t1"], figures["T"], figures["objective"]
     lines = [f"Order {number(figures['order_quantity'])} units every {duration(T, unit)}."]
-    if item._cycle.t1_is_onset:
+    if t1_moment(cycle) == "td":
         lines.append(f"Decay starts after {duration(t1, unit)}, and stock lasts until the next delivery.")
     elif t1 < T:
         lines.append(
@@ -71,27 +51,31 @@ def recommendation(item: Item, result: Result) -> list[str]:
         lines.append(f"{figures['spoiled_share']:.2%} of each order spoils.")
     verb = "costs" if result.sense == "cost" else "earns" if objective >= 0 else "loses"
     lines.append(f"This {verb} {number(objective if verb != 'loses' else -objective)} per {unit}.")
-    lines.append(f"Credit case {result.case}: {_case_meaning(item, result)}.")
-    lines += [f"Limit {name} binds: {_LIMITS[name]}." for name in result.active_limits]
-    return lines
+    lines.append(f"Credit case {result.case}: {_case_meaning(cycle, t1, T)}.")
+    active = (each for each in constraints(cycle) if each.name in result.active_limits)
+    return lines + [f"Limit {each.name} binds: {each.meaning}." for each in active]
 
 
-def ledger_rows(result: Result) -> list[tuple[str, float]]:
+def no_policy(result: ResultFields) -> str:
+    return f"No best policy ({result.status}). {result.message}"
+
+
+def ledger_rows(result: ResultFields) -> list[tuple[str, float]]:
     """Each line's title and signed amount, then the total. A cost model counts costs as positive."""
     sign = 1 if result.sense == "profit" else -1
-    lines = [line for line in LINES if line in result.breakdown]
-    rows = [(LINES[line], sign * result.breakdown[line] * (1 if line in INCOME else -1) + 0.0) for line in lines]
+    shown = sorted((name for name in LINES if name in result.breakdown), key=lambda name: LINES[name].section)
+    rows = [(LINES[name].title, sign * LINES[name].sign * result.breakdown[name] + 0.0) for name in shown]
     return [*rows, (result.sense.capitalize(), result.objective or 0.0)]
 
 
-def ledger_table(result: Result) -> list[list[str]]:
+def ledger_table(result: ResultFields) -> list[list[str]]:
     """A heading row, then `ledger_rows` with the decimals that the largest needs."""
     rows = ledger_rows(result)
     decimals = len(number(max(abs(amount) for _, amount in rows)).partition(".")[2])
     return [["", f"per {result.time_unit}"], *([title, f"{amount:,.{decimals}f}"] for title, amount in rows)]
 
 
-def case_table(result: Result) -> list[list[str]]:
+def case_table(result: ResultFields) -> list[list[str]]:
     """A heading row, then each possible case with its best policy."""
     rows = [["Case", "t1", "T", result.sense.capitalize(), ""]]
     for label, case in result.cases.items():
@@ -100,15 +84,15 @@ def case_table(result: Result) -> list[list[str]]:
     return rows
 
 
-def proof(result: Result) -> str:
+def proof(result: ResultFields) -> str:
     """How far an optimum is proven, and by which solver."""
     what = "the global optimum" if result.optimality == "global" else "the best of the local optima found"
     bound = "" if result.bound is None else f", with a proven bound of {number(result.bound, 8)}"
     return f"This is {what}{bound}. Solver: {result.solver}."
 
 
-def _case_meaning(item: Item, result: Result) -> str:
-    times = item._cycle.times(result.t1, result.T)
+def _case_meaning(cycle: Cycle, t1: float, T: float) -> str:
+    times = cycle.times(cycle.policy(t1, T))
     if times["M"] == 0:
         return "the supplier is paid on delivery"
     if times["M"] >= times["t1"]:

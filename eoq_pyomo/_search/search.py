@@ -1,209 +1,204 @@
-"""Every hill of each row's objective, and what the objective tends to where no limit closes the domain."""
+"""The search: a grid for starts, Newton's method from each, and the objective's limit in each open direction."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from math import inf
-from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._model.cycle import Policy
-from .._model.laws import Value
 from .._model.ledger import Ledger
-from .._numerics.newton import Surface, climb
-from .._numerics.quadrature import Floats
-from .._solve.table.cells import Cells, Placing
-from .._solve.table.columns import Mask, Rows
-from .._solve.table.groups import Group, take
-from .space import DIRECTIONS, Region, ledger_of, plain_policy, working_rule
+from .._model.policy import ledger_at
+from .._model.quantities import NET_RATE, largest_line
+from .._numerics.newton import Problems, maximise
+from .._numerics.quadrature import FINER
+from .._numerics.step import violation
+from .._numerics.tolerances import FEASIBILITY, LEAST_GAIN, OPTIMALITY, ROUNDING
+from .._numerics.values import Floats, Rows, Value, best_of_each, pick
+from .candidates import Candidates, Starts
+from .directions import corners, direction_reached, rescaled
+from .grid import FINE, Grid, constrained_starts, drops_around, grid_for, local_maxima
+from .scale import carrying_cost
+from .space import SearchSpace
 
-Objective: TypeAlias = Callable[[Group, Policy, Ledger], Value]
-"""What a cycle is worth. Its ratio to T is maximised."""
+SEARCH_SOLVER = "vectorised-newton"
+"""What a result names as its solver where the answer is the search's own."""
 
-_STOCK_STEPS = np.array([0, 0.01, 0.04, 0.12, 0.25, 0.45, 0.7, 1, 1.5, 2.3, 4, 10, 40, 1e3])
-_STEPS_WITH_CAPACITY = np.array([0.005, 0.06, 0.2, 0.5, 1, 2, 6, 100])
-_SHORTAGE_STEPS = np.array([0, 0.03, 0.1, 0.3, 0.7, 1.5, 4, 15, 100, 1e4])
-_ONSET_SHARES = np.array([0, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98, 1])
-_MOST_HILLS = 4
 _POINTS_AT_ONCE = 45_000
 """Enough to hide Python's overhead, and few enough to stay in the processor's cache."""
+_GRID_STEP, _FREE_STEP = 0.4, 3.0
+"""A first step that keeps to a grid point's own local optimum, and one for where there is no other."""
 
 
-def net(group: Group, policy: Policy, ledger: Ledger) -> Value:
-    return ledger.net
-
-
-class Starts(NamedTuple):
-    """A point in each of some cells. A cell with several hills appears once for each."""
-
-    cells: Cells
-    t1: Floats
-    T: Floats
-
-    def part(self, which: Any) -> Starts:
-        return Starts(self.cells.part(which), self.t1[which], self.T[which])
-
-
-class Hills(NamedTuple):
-    at: Starts
-    policy: Policy
-    rate: Floats
-    """−∞ where the top is not a policy that the row allows."""
-    is_optimal: Mask
-    direction: Rows
-    """The position in DIRECTIONS of the open side that the climb ran into, or −1."""
-
-
-@dataclass(frozen=True)
 class Search:
-    """The search of a region for one objective. `time_scale` is where each row's hills are expected."""
+    """The search of a space for the greatest `objective`, which is a rate.
 
-    region: Region
-    time_scale: Floats
-    objective: Objective = net
+    `time_scale` is how long each row's best cycles are expected to be, if the objective is not its net rate.
+    """
 
-    def starts(self, cells: Cells) -> list[Starts]:
-        """A start on each hill of the items' own objective. A cell in which the cost is convex has only one."""
-        is_simple = self.region.is_convex[cells.owner]
-        return [self._guesses(cells.part(is_simple)), self.scan(cells.part(~is_simple))]
+    def __init__(
+        self, space: SearchSpace, objective: Callable[[Ledger], Value] = NET_RATE, time_scale: Floats | None = None
+    ) -> None:
+        self.space, self.objective = space, objective
+        self._scale = (space.time_scale if time_scale is None else space.each(time_scale))[space.row]
 
-    def _guesses(self, cells: Cells) -> Starts:
-        cycle, box, scale = self.region.cycle, cells.box, self.time_scale[cells.owner]
-        if not cycle.allow_shortage:
-            return Starts(cells, box.t1_low, np.clip(scale, box.T_low, box.T_high))
-        # As in the classic model, a shortage lasts until waiting costs as much as holding did.
-        margin = np.maximum(cycle.backorder_price - cycle.unit_cost, 0.0) if cycle.sense == "profit" else 0.0
-        waiting = cycle.backorder_cost + cycle.impatience * (cycle.lost_sale_cost + margin)
-        share = np.fmin(np.fmax(self.region.carrying / waiting, 1e-3), 3.0)[cells.owner]
-        t1 = np.clip(scale / np.sqrt(1 + share), box.t1_low, box.t1_high)
-        T = t1 + share * scale / np.sqrt(1 + share)
-        return Starts(cells, t1, np.clip(T, box.T_low, box.T_high))
+    def run(self) -> Candidates:
+        """Every row's candidates. A local solve that cannot be its row's best may be left short of its optimum."""
+        space, found = self.space, self.local_optima(self.starts(), only_best=True)
+        finite = np.where(found.direction < 0, found.rate, -inf)
+        best = best_of_each(space.row[found.subproblem], finite, space.size)[1]
+        best, (ends, directions) = best[best >= 0], corners(self.space)
+        optima = Starts(*found[:3]).part(best)
+        rates, sizes = self._reevaluated(Starts.joined([optima, ends]))
+        # The best optimum stands only if the search's quadrature and finite differences have not misled it.
+        error = np.abs(rates[: len(best)] - found.rate[best])
+        if not space.cycle.decays_smoothly:
+            error = np.maximum(error, self._best_just_after(optima) - found.rate[best])
+        found.is_converged[best] &= error <= OPTIMALITY * sizes[: len(best)]
+        found.ceiling[best] = np.fmax(found.ceiling[best], found.rate[best] + 2 * error)
+        parts = [found, _limits(ends, directions, rates[len(best) :])]
+        if space.nonlinear:
+            ends, directions = rescaled(space, optima)
+            values = self.evaluate(space.row[ends.subproblem], ends.x, ends.y)
+            parts.append(_limits(ends, directions, _where_feasible(values, LEAST_GAIN)))
+        return Candidates.joined(parts)
 
-    def scan(self, cells: Cells) -> Starts:
-        """The points of a grid over each cell that no neighbour beats."""
-        found = [(cells.owner[:0], np.empty(0), np.empty(0))]
-        for block in self.blocks(len(cells.owner), _STOCK_STEPS.size * _SHORTAGE_STEPS.size // 3):
-            some = cells.part(block)
-            t1, T = self._grid(some)
-            rates = self.rates(some.owner, t1, T, cells.placing)
-            t1, T, rates = np.broadcast_arrays(t1, T, np.where(rates < inf, rates, -inf))
-            peaks = _peaks(rates)
-            found.append((peaks[-1] + block.start, t1[peaks], T[peaks]))
-        which, t1, T = map(np.concatenate, zip(*found, strict=True))
-        return Starts(cells.part(which), t1, T)
+    def starts(self) -> Starts:
+        """A start near each local optimum. A convex subproblem has only one, so it needs no grid."""
+        space = self.space
+        is_simple = space.is_convex[space.row] & (self.objective is NET_RATE)
+        if is_simple.all():
+            return self._classic_policies(np.arange(len(is_simple)))
+        found = self._grid_maxima(np.flatnonzero(~is_simple), grid_for(space.cycle))
+        return Starts.joined([self._classic_policies(np.flatnonzero(is_simple)), *(starts for starts, *_ in found)])
 
-    def climb(self, starts: Starts, *, only_best: bool = False) -> Hills:
-        """The tops of these hills. With `only_best`, those that cannot be a row's highest may be left short."""
-        region, (cells, t1, T) = self.region, starts
-        owner, by_wait = cells.owner, region.separates
+    def grid_optima(self) -> Candidates:
+        """The local maxima of a fine grid, as they stand. Newton's method only finds a point where it has none."""
+        parts = [self.far_points()]
+        for starts, rates, at in self._grid_maxima(np.arange(len(self.space.row)), FINE):
+            rate, (typical, largest) = rates[at], drops_around(rates, at)
+            direction, is_feasible = self._direction(starts), rate > -inf
+            parts.append(Candidates(*starts, rate, rate + 2 * largest, 10 * typical, is_feasible, direction))
+            if not is_feasible.all():
+                parts[-1:] = parts[-1].part(is_feasible), self.local_optima(starts.part(~is_feasible))
+        return Candidates.joined(parts)
 
-        def amount(which: Rows, t1: Floats, other: Floats) -> Floats:
-            if by_wait:
-                return self._amounts_by_wait(owner[which], t1, other)
-            return self.rates(owner[which], t1, other, cells.placing) * other
+    def local_optima(self, starts: Starts, *, only_best: bool = False) -> Candidates:
+        """Where Newton's method ends from each start."""
+        space, subproblem = self.space, starts.subproblem
+        rows, by_wait = space.row[subproblem], self._is_separable()
 
-        rivals = owner if only_best and not region.has_brim else None
-        t1, T, rate, is_optimal = climb(Surface(amount, by_wait), cells.box, t1, T, self.time_scale[owner], rivals)
-        is_plain = cells.placing is plain_policy
-        policy = Policy(t1 if region.cycle.allow_shortage or region.cycle.t1_is_onset else T, T)
-        if region.has_brim and owner.size:
-            cycle = take(region.cycle, owner)
-            policy = cells.placing(cycle, t1, T)
-            rate = np.where(ledger_of(cycle, policy).stock.peak * (1 - 1e-11) > cycle.max_stock, -inf, rate)
-        direction = self._side_reached(owner, policy) if is_plain else np.full(len(owner), -1)
-        return Hills(Starts(cells, t1, T), policy, np.where(np.isnan(rate), -inf, rate), is_optimal, direction)
+        def functions(which: Rows, x: Floats, second: Floats) -> Floats:
+            return self.evaluate(rows[which], x, second, by_wait=by_wait)
 
-    def escapes(self) -> Floats:
-        """The objective far out in each of the DIRECTIONS, or −∞ where a limit closes it."""
-        levels = np.full((len(DIRECTIONS), self.region.size), -inf)
-        for level, (is_open, t1, T) in zip(levels, self.region.far_points, strict=True):
-            rows = np.flatnonzero(is_open)
-            level[rows] = self.rates(rows, t1[rows], T[rows])
-        return np.where(np.isnan(levels), -inf, levels)
+        are_ratios = [each.quantity.per is not None for each in space.nonlinear]
+        problems = Problems(functions, space.bounds.part(subproblem), self._scale[subproblem], are_ratios, by_wait)
+        radius, rivals = np.where(space.is_convex[rows], _FREE_STEP, _GRID_STEP), rows if only_best else None
+        x, y, rate, ceiling, variation, is_converged = maximise(problems, starts.x, starts.y, radius, rivals)
+        direction = self._direction(Starts(subproblem, x, y))
+        # Where a limit lies beyond the end of the search, so does the optimum.
+        is_converged = np.where(direction < 0, is_converged, space.is_open[direction, subproblem])
+        ceiling = np.where((direction >= 0) & ~is_converged, rate + 10 * variation, ceiling)
+        rate = np.where(np.isnan(rate), -inf, rate)
+        return Candidates(subproblem, x, y, rate, ceiling, variation, is_converged, direction)
 
-    def best_just_after(self, rows: Rows, t1: Floats, T: Floats) -> Floats:
-        """The best of some slightly longer stocks. Weibull decay can start with a hill too narrow for Newton."""
-        box, later = self.region.box.part(rows), t1 * np.logspace(-8, -4, 5)[:, None]
-        T = np.minimum(T + later, box.T_high)
-        return np.asarray(self.rates(rows, np.minimum(t1 + later, box.t1_high), T).max(axis=0))
+    def far_points(self) -> Candidates:
+        """The objective at the end of each open direction."""
+        ends, directions = corners(self.space)
+        return _limits(ends, directions, self.feasible_rates(self.space.row[ends.subproblem], ends.x, ends.y))
 
-    def rates(self, rows: Rows, t1: Floats, T: Floats, placing: Placing = plain_policy) -> Floats:
-        """The objective per time of these rows, which the last axis of the times runs over."""
-        rates = np.empty(np.broadcast_shapes(t1.shape, T.shape))
-        for block in self.blocks(len(rows), max(rates[..., :1].size, 4)):
-            group = self.region.group.part(rows[block])
-            policy = placing(group.cycle, t1[..., block], T[..., block])
-            rates[..., block] = self.objective(group, policy, ledger_of(group.cycle, policy)) / policy.T
-        return rates
+    def feasible_rates(self, rows: Rows, x: Floats, y: Floats) -> Floats:
+        """The objective; −∞ where it is undefined, or the point breaks a nonlinear constraint."""
+        return _where_feasible(self.evaluate(rows, x, y))
 
-    def _amounts_by_wait(self, rows: Rows, t1: Floats, wait: Floats) -> Floats:
-        """The objective per cycle for each t1 with each wait. One shortage serves every t1."""
-        amounts = np.empty(np.broadcast_shapes(t1.shape, wait.shape))
-        for block in self.blocks(len(rows), 6):
-            group, stockouts, waits = self.region.group.part(rows[block]), t1[..., block], wait[..., block]
-            policy = plain_policy(group.cycle, stockouts, stockouts + waits)
-            ledger, first = ledger_of(group.cycle, policy), stockouts[0, 0]
-            ledger.shortage = ledger_of(group.cycle, Policy(first, first + waits)).shortage
-            amounts[..., block] = self.objective(group, policy, ledger)
-        return amounts
+    def evaluate(self, rows: Rows, x: Floats, second: Floats, *, by_wait: bool = False) -> Floats:
+        """The objective and each nonlinear constraint's excess, along a new first axis.
+
+        The last axis runs over the rows. `second` is the cycle time, or with `by_wait` the length of the shortage.
+        """
+        space = self.space
+        values = np.empty((1 + len(space.nonlinear), *np.broadcast_shapes(x.shape, second.shape)))
+        for block in self.blocks(len(rows), 6 if by_wait else max(values[0, ..., :1].size, 4)):
+            some, xs, seconds = rows[block], x[..., block], second[..., block]
+            ledger = space.ledger(some, xs, xs + seconds if by_wait else seconds)
+            if by_wait:  # one shortage serves every stock-out time
+                cycle, first = ledger.cycle, xs[0, 0]
+                ledger.shortage = ledger_at(cycle, cycle.policy(first, first + seconds), space.rule).shortage
+            self._measured(ledger, some, values[..., block])
+        return values
 
     def blocks(self, count: int, points_each: int) -> Iterator[slice]:
-        cycle = self.region.cycle
-        nodes = working_rule(cycle).size // 6 if cycle.needs_quadrature else 1
+        """Slices of so many rows that their points fit in the processor's cache."""
+        nodes = self.space.rule.size // 6 if self.space.cycle.needs_quadrature else 1
         size = max(_POINTS_AT_ONCE // min(points_each * nodes, 150 if nodes > 1 else 45), 1)
         return (slice(start, start + size) for start in range(0, count, size))
 
-    def _grid(self, cells: Cells) -> tuple[Floats, Floats]:
-        cycle, box, scale = self.region.cycle, cells.box, self.time_scale[cells.owner]
-        # With owned_capacity the cells are many and narrow, and tr is slow to find on their very edges.
-        steps = (_STOCK_STEPS if cycle.owned_capacity is None else _STEPS_WITH_CAPACITY)[:, None, None]
-        if cycle.allow_shortage:
-            t1 = _spread(box.t1_low, box.t1_high, scale, steps)
-            return t1, _spread(np.maximum(t1, box.T_low), box.T_high, scale, _SHORTAGE_STEPS[:, None])
-        T = _spread(box.T_low, box.T_high, scale, steps)
-        shares = _ONSET_SHARES[:, None] if cycle.fresh_period is None else np.zeros((1, 1))
-        return box.t1_low + (np.minimum(box.t1_high, T) - box.t1_low) * shares, T
+    def _reevaluated(self, points: Starts) -> Floats:
+        """The `feasible_rates` by a finer quadrature, and the largest line of each point's ledger."""
+        space, found = self.space, np.empty((2, len(points.y)))
+        for block in self.blocks(len(points.y), 12 if space.cycle.needs_quadrature else 3):
+            subproblem, x, y = points.part(block)
+            ledger = space.ledger(rows := space.row[subproblem], x, y, FINER[space.rule])
+            values = self._measured(ledger, rows, np.empty((1 + len(space.nonlinear), len(y))))
+            found[0, block], found[1, block] = _where_feasible(values, FEASIBILITY), largest_line(ledger)
+        return found
 
-    def _side_reached(self, owner: Rows, policy: Policy) -> Rows:
-        region = self.region
-        own, searched = region.box.part(owner), region.searched.part(owner)
-        too_long = (searched.T_high <= policy.T) & (searched.T_high < own.T_high)
-        sides = [(searched.T_low >= policy.T) & (own.T_low == 0), too_long & region.cycle.allow_shortage, too_long]
-        if region.cycle.allow_shortage:
-            sides[2] = (policy.t1 >= searched.t1_high) & (searched.t1_high < own.t1_high)
-        return np.select(sides, range(len(sides)), -1)
+    def _best_just_after(self, points: Starts) -> Floats:
+        """The best of some slightly longer stocks. Weibull decay can start with a gain too brief for differences."""
+        space, (subproblem, x, y) = self.space, points
+        later = (x if space.cycle.allow_shortage else y) * np.logspace(-8, -4, 5)[:, None]
+        latest, longest = space.latest[:, rows := space.row[subproblem]]
+        longer = np.minimum(y + later, longest)
+        return np.asarray(
+            self.feasible_rates(rows, np.minimum(x + later, np.minimum(latest, longer)), longer).max(axis=0)
+        )
+
+    def _measured(self, ledger: Ledger, rows: Rows, values: Floats) -> Floats:
+        """Fill `values` with the objective and each excess."""
+        values[0] = self.objective(ledger)
+        for excess, constraint in zip(values[1:], self.space.nonlinear, strict=True):
+            limit = pick(constraint.limit, rows)
+            excess[:] = np.where(np.isnan(limit), -1.0, constraint._replace(limit=limit).excess(ledger))
+        return values
+
+    def _is_separable(self) -> bool:
+        """Whether T is free and a shortage depends on its length alone, since demand is then constant."""
+        cycle, limits = self.space.cycle, self.space.limits
+        is_steady = cycle.aged_demand is not None and not cycle.may_sell_out_fresh
+        return is_steady and cycle.allow_shortage and bool((limits.y_low < limits.y_high).any())
+
+    def _classic_policies(self, subproblem: Rows) -> Starts:
+        cycle, bounds, scale = self.space.cycle, self.space.bounds.part(subproblem), self._scale[subproblem]
+        if not cycle.allow_shortage:
+            return Starts(subproblem, bounds.x_low, np.clip(scale, bounds.y_low, bounds.y_high))
+        # As in the classic model, a shortage lasts until waiting costs as much as holding did.
+        margin = np.maximum(cycle.backorder_price - cycle.unit_cost, 0.0) if cycle.sense == "profit" else 0.0
+        waiting = cycle.backorder_cost + cycle.impatience * (cycle.lost_sale_cost + margin)
+        share = pick(np.fmin(np.fmax(np.divide(carrying_cost(cycle), waiting), 1e-3), 3.0), self.space.row[subproblem])
+        x = np.clip(scale / np.sqrt(1 + share), bounds.x_low, bounds.x_high)
+        return Starts(subproblem, x, np.clip(x + share * scale / np.sqrt(1 + share), bounds.y_low, bounds.y_high))
+
+    def _grid_maxima(self, subproblem: Rows, grid: Grid) -> Iterator[tuple[Starts, Floats, tuple[Rows, Rows, Rows]]]:
+        """Block by block: the starts, the grid's rates, and where among those the starts lie."""
+        space = self.space
+        for block in self.blocks(len(subproblem), grid.stock.size * grid.shortage.size // 3):
+            some = subproblem[block]
+            x, y = grid.points(space.cycle, space.bounds.part(some), self._scale[some])
+            values = self.evaluate(space.row[some], x, y)
+            x, y, rates = np.broadcast_arrays(x, y, _where_feasible(values))
+            rates = np.where(rates < inf, rates, -inf)
+            at = local_maxima(rates)
+            if space.nonlinear:
+                at = constrained_starts(at, rates, violation(values[1:]))
+            yield Starts(some[at[-1]], x[at], y[at]), rates, at
+
+    def _direction(self, points: Starts) -> Rows:
+        return direction_reached(self.space, points, self._scale[points.subproblem])
 
 
-def _spread(low: Floats, high: Floats, scale: Floats, steps: Floats) -> Floats:
-    """Times from low towards high: multiples of the scale, squeezed to fit. One, if no range has a width."""
-    width = high - low
-    if not width.any():
-        return low + 0 * steps[:1]
-    offsets = np.minimum(scale, width) * steps
-    return low + offsets * (width / (width + offsets + 1e-300))
+def _where_feasible(values: Floats, tolerance: float = ROUNDING) -> Floats:
+    return np.where((values[1:] <= tolerance).all(axis=0) & ~np.isnan(values[0]), values[0], -inf)
 
 
-def _peaks(rates: Floats) -> tuple[Rows, Rows, Rows]:
-    """The highest few of each cell's peaks. Of equal neighbours, the first counts."""
-    height, width, _ = rates.shape
-    padded = np.pad(rates, ((1, 1), (1, 1), (0, 0)), constant_values=-inf)
-    is_peak = np.ones(rates.shape, dtype=bool)
-    for i, j in np.ndindex(3, 3):
-        neighbour = padded[i : i + height, j : j + width]
-        is_peak &= rates > neighbour if (i, j) < (1, 1) else rates >= neighbour
-    i, j, cell = np.nonzero(is_peak)
-    order = np.lexsort((-rates[i, j, cell], cell))
-    rank = np.arange(len(order)) - np.searchsorted(cell[order], cell[order])
-    kept = order[rank < _MOST_HILLS]
-    return i[kept], j[kept], cell[kept]
-
-
-def best_of_each(owner: Rows, values: Floats, size: int) -> tuple[Floats, Rows]:
-    """Each row's greatest value and a position that has it; −∞ and −1 for a row with none."""
-    best, position = np.full(size, -inf), np.full(size, -1, dtype=np.intp)
-    np.maximum.at(best, owner, values)
-    winners = np.flatnonzero((values == best[owner]) & (values > -inf))[::-1]
-    position[owner[winners]] = winners
-    return best, position
+def _limits(ends: Starts, directions: Rows, rates: Floats) -> Candidates:
+    return Candidates(*ends, rates, rates, np.zeros_like(rates), np.ones(len(rates), dtype=bool), directions)

@@ -10,7 +10,7 @@ from typing import Any
 import casadi
 import numpy as np
 
-from .._numerics.quadrature import Floats
+from .._numerics.values import Floats
 from .base import Outcome
 from .nl import NlFile, NlpResult, Request, Unsupported
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from pyomo.common.tee import capture_output
 
-from .._numerics.quadrature import Floats
+from .._numerics.values import Floats
 from .base import Outcome, Settings
 from .ipopt import Ipopt, one_thread, outcome_of, run_options
 from .nl import NlFile, NlpResult, Request

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from pyomo.core import ConcreteModel, ConstraintList, Objective
 from pyomo.repn.plugins.nl_writer import NLWriter
 
-from .._numerics.quadrature import Floats
+from .._numerics.values import Floats
 from .base import Outcome
 
 Mask = NDArray[np.bool_]

@@ -10,8 +10,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from pyomo.core import value
 
-from .._numerics.quadrature import Floats
 from .._numerics.tolerances import ANSWER_CHECK, FEASIBILITY
+from .._numerics.values import Floats
 from .base import OUT_OF_TIME, Outcome, Settings, Solver
 from .nl import Bounds, Mask, NlFile, NlpResult, Request
 from .presolve import infeasible_rows, relax, rows_to_bounds

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from .._numerics.quadrature import Floats
 from .._numerics.tolerances import FEASIBILITY
+from .._numerics.values import Floats
 from .nl import Bounds, Mask, NlFile
 
 

@@ -13,7 +13,7 @@ from pyomo.core import Block, BooleanVar, Constraint, LogicalConstraint, Objecti
 from pyomo.core.expr.visitor import identify_variables
 from pyomo.gdp import Disjunct, Disjunction
 
-from .._numerics.quadrature import Floats
+from .._numerics.values import Floats
 from .base import Outcome
 from .nl import Bounds, Mask, NlpResult
 from .nlp import Nlp, NlpSolver

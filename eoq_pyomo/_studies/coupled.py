@@ -11,11 +11,13 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from .._block.layout import policy_of
+from .._block.block import formulations_in
+from .._block.formulation import Formulation
 from .._items.item import Item
 from .._model.policy import ledger_at
-from .._solve.item.attempt import TOLERANCE, keeps_max_stock, limit_broken
-from .._solve.item.scaled_model import net_rate_at
+from .._model.quantities import NET_RATE, PEAK_STOCK
+from .._numerics.tolerances import SOLVER
+from .._solve.item.solver_run import broken_by_answer
 from .._solve.portfolio.model import build_portfolio_model
 from .._solve.portfolio.solve import solve_portfolio
 from .._solvers.base import Outcome, Settings, Solver
@@ -44,7 +46,7 @@ class Coupled:
     def to_dict(self) -> dict[str, Any]:
         return {"items": [described(item) for item in self.items], "max_space": self.max_space}
 
-    def build_model(self) -> Any:
+    def build_model(self) -> pyo.ConcreteModel:
         return build_portfolio_model(self.items, max_space=self.max_space)
 
     def prepared(self) -> tuple[Coupled, Row]:
@@ -52,7 +54,7 @@ class Coupled:
         shared: Row = {
             "model": "portfolio",
             "sense": "profit",
-            "proven": plan.gap is not None and plan.gap <= TOLERANCE,
+            "proven": plan.gap is not None and plan.gap <= SOLVER,
         }
         if plan.net_rate is None:
             return self, shared | {"status": plan.status}
@@ -65,15 +67,16 @@ class Coupled:
     def run(self, solver: Solver, method: str, rng: np.random.Generator | None, settings: Settings) -> Row:
         """Each item starts at its own best policy: in its best case, or with `rng` in any."""
         began, model = time.perf_counter(), self.build_model()
-        blocks, unit = list(model.item.values()), self.scale / _UNITS
-        for block in blocks if rng is not None else ():
-            piece, policy = list(block._starts.items())[rng.integers(len(block._starts))]  # type: ignore[union-attr]
-            block._start_at(policy, piece, block._item._cycle)
+        blocks, unit = formulations_in(model), self.scale / _UNITS
+        if rng is not None:
+            for built in blocks:
+                region, start = list(built.starts.items())[rng.integers(len(built.starts))]
+                built.start_at(start.policy, region)
         is_own_search = isinstance(solver, Ipopt) and method == "enumerate"
         if not is_own_search:
             _minimise_a_variable(model, unit)
         reformulate(model, method)
-        built = time.perf_counter()
+        ready = time.perf_counter()
         if is_own_search:
             host_solver = pyo.SolverFactory("eoq", nlp_solver=solver.name)
             report = host_solver.solve(model, time_limit=max(settings.seconds_left, 0))
@@ -82,28 +85,27 @@ class Coupled:
             outcome = solve_gdp(model, solver, settings.over(solver.tuned_options[-1]))
         else:
             outcome = Outcome.error(f"{_combinations(blocks):,} combinations of cases are too many to try in turn")
-        row: Row = {"build_seconds": built - began, "solve_seconds": time.perf_counter() - built}
+        row: Row = {"build_seconds": ready - began, "solve_seconds": time.perf_counter() - ready}
         if not outcome.is_optimal:
             return row | {"status": outcome.status, "message": outcome.message}
         claimed = pyo.value(model.objective) if is_own_search else unit * model.rate.value
         bound = None if outcome.bound is None else -unit * outcome.bound
-        return row | {"claimed_objective": claimed, "bound": bound} | self._judged(blocks)
+        return row | {"claimed_objective": claimed, "bound": bound} | self._checked(blocks)
 
-    def _judged(self, blocks: list[Any]) -> Row:
+    def _checked(self, blocks: list[Formulation]) -> Row:
         total = space = 0.0
-        for item, block in zip(self.items, blocks, strict=True):
-            cycle = item._cycle
-            fits = any(not limit_broken(cycle, piece, block.t1.value, block.T.value) for piece in block._starts)
-            if not fits or not keeps_max_stock(cycle, policy := policy_of(block, cycle)):
+        for built in blocks:
+            if all(broken_by_answer(built, region) for region in built.starts):
                 return {"status": "failed", "message": "the solver's answer breaks an item's limits", "bound": None}
-            total += net_rate_at(cycle, policy)
-            space += item.unit_space * ledger_at(cycle, policy).stock.peak
-        if not space <= self.max_space * (1 + TOLERANCE):
+            ledger = ledger_at(built.cycle(), built.policy())
+            total += float(NET_RATE(ledger))
+            space += ledger.cycle.unit_space * PEAK_STOCK(ledger)
+        if not space <= self.max_space * (1 + SOLVER):
             return {"status": "failed", "message": "the solver's answer breaks max_space", "bound": None}
         return {"status": "optimal", "objective": total}
 
 
-def _minimise_a_variable(model: Any, unit: float) -> None:
+def _minimise_a_variable(model: pyo.ConcreteModel, unit: float) -> None:
     """GDPopt's first master problem needs an objective that is bounded."""
     earned = model.objective.expr / unit
     model.objective.deactivate()
@@ -112,5 +114,5 @@ def _minimise_a_variable(model: Any, unit: float) -> None:
     model.loss = pyo.Objective(expr=-model.rate)
 
 
-def _combinations(blocks: list[Any]) -> int:
-    return prod(len(block._starts) for block in blocks)
+def _combinations(blocks: list[Formulation]) -> int:
+    return prod(len(built.starts) for built in blocks)

@@ -6,13 +6,14 @@ import io
 import os
 import re
 from pathlib import Path
-from typing import Any
 
+from pyomo.core import ConcreteModel
 from pyomo.repn.plugins.gams_writer import ProblemWriter_gams
 from pyomo.repn.plugins.nl_writer import NLWriter
 
 from .._block.model import build_model
 from .._errors import InvalidItem, quoted
+from .._items.loading import ItemSource
 from .._solvers.gdp import reformulate
 from .._solvers.registry import REFORMULATIONS
 from .._tables.atomic import FilePath, expanded, replacing
@@ -21,11 +22,26 @@ from .coupled import Coupled
 _HEADER_LINES = 10
 
 
-def export(item: Any, path: FilePath, *, case: str | None = None, method: str = "bigm") -> list[Path]:
-    """Write `build_model(item, case=case)` as AMPL's .nl or as GAMS's .gms, and return the files written.
+def export(item: ItemSource | Coupled, path: FilePath, *, case: str | None = None, method: str = "bigm") -> list[Path]:
+    """Write the model of `build_model` for a solver outside Python: an NLP if it has one region, or else a MINLP.
 
-    A model of one smooth piece is an NLP. Otherwise `method`, `bigm` or `hull`, makes it a MINLP. Beside an
-    .nl file go the names of its variables and constraints, as .col and .row.
+    Args:
+        item: An item, anything that `load` takes, or a portfolio from `generate`.
+        path: An AMPL .nl file or a GAMS .gms file.
+        case: The one case to keep. By default the model has all.
+        method: The reformulation of the disjunction, "bigm" or "hull".
+
+    Returns:
+        The files written. Beside an .nl file, a .row and a .col file name its constraints and variables.
+
+    Raises:
+        InvalidItem: The item or an argument is not valid, or a file cannot be written.
+
+    Example:
+        >>> from tempfile import TemporaryDirectory
+        >>> with TemporaryDirectory() as folder:
+        ...     [file.name for file in export("two-price-1", Path(folder, "item.nl"))]
+        ['item.nl', 'item.row', 'item.col']
     """
     target, way = expanded(path), str(method).lower().replace("-", "")
     if (kind := target.suffix.lower()) not in _WRITERS:
@@ -43,7 +59,7 @@ def export(item: Any, path: FilePath, *, case: str | None = None, method: str = 
     return list(files)
 
 
-def _nl(model: Any) -> dict[str, io.StringIO]:
+def _nl(model: ConcreteModel) -> dict[str, io.StringIO]:
     texts = {end: io.StringIO() for end in (".nl", ".row", ".col")}
     NLWriter().write(model, *texts.values(), symbolic_solver_labels=True, linear_presolve=False, scale_model=False)
     *header, body = texts[".nl"].getvalue().split("\n", _HEADER_LINES)
@@ -51,7 +67,7 @@ def _nl(model: Any) -> dict[str, io.StringIO]:
     return texts | {".nl": io.StringIO("\n".join([*header, re.sub(r"[ \t]*#.*", "", body)]))}
 
 
-def _gms(model: Any) -> dict[str, io.StringIO]:
+def _gms(model: ConcreteModel) -> dict[str, io.StringIO]:
     text = io.StringIO()
     ProblemWriter_gams()(model, text, lambda _: True, {"symbolic_solver_labels": True})
     return {".gms": text}

@@ -2,37 +2,54 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from math import sqrt
 from numbers import Integral
-from typing import Any
+from typing import Any, Literal, TypeAlias, overload
 from zlib import crc32
 
 import numpy as np
 from numpy.random import Generator
 
 from .._errors import InvalidItem, quoted
-from .._items.item import Item
+from .._items.item import Item, declaration_of
 from .._items.loading import load, model_class
 from .._items.models import MODELS
-from .._model.parameters import canonical
+from .._items.names import canonical
 from .._results.result import Result
 from .._solve.item.solve import solve
 from .coupled import Coupled
-from .instances import REFERENCE_ROUTE
+from .instances import REFERENCE_SOLVER
 
 _MOST_INSTANCES = 100_000
 _MOST_DRAWS = 100
+_OfItems: TypeAlias = Literal["ordinary", "boundary", "two-peaks", "tiny-rates", "badly-scaled"]
 
 
-def generate(family: str = "ordinary", *, model: str | None = None, count: int = 6, seed: int = 0) -> list[Any]:
-    """`count` instances of a family, each with an optimum. Without `model`, the six models take turns.
+@overload
+def generate(family: _OfItems = ..., *, model: str | None = ..., count: int = ..., seed: int = ...) -> list[Item]: ...
+@overload
+def generate(family: str, *, model: str | None = ..., count: int = ..., seed: int = ...) -> list[Item | Coupled]: ...
+def generate(
+    family: str = "ordinary", *, model: str | None = None, count: int = 6, seed: int = 0
+) -> Sequence[Item | Coupled]:
+    """Draw test instances, each of which has an optimum.
 
-    The families are `ordinary`, `boundary`, `two-peaks`, `tiny-rates`, `badly-scaled` and `coupled`. The last
-    gives portfolios, for `study` and `export`, and the others give items. A larger `count` only adds instances.
+    Args:
+        family: "ordinary", "boundary", "two-peaks", "tiny-rates", "badly-scaled" or "coupled".
+        model: The instances' model. By default the six take turns.
+        count: How many. A larger count only adds instances.
+        seed: The same seed gives the same instances on every machine.
 
-    >>> [item.name for item in generate("tiny-rates", model="two-price", count=2)]
-    ['tiny-rates/two-price/0.1', 'tiny-rates/two-price/0.2']
+    Returns:
+        A list of items; or for "coupled", of portfolios that `study` and `export` take.
+
+    Raises:
+        InvalidItem: An argument is not valid.
+
+    Example:
+        >>> [item.name for item in generate("tiny-rates", model="two-price", count=2)]
+        ['tiny-rates/two-price/0.1', 'tiny-rates/two-price/0.2']
     """
     name = canonical(str(family)).replace("_", "-")
     if name not in FAMILIES:
@@ -45,7 +62,7 @@ def generate(family: str = "ordinary", *, model: str | None = None, count: int =
     return [_member(name, models[n % len(models)], seed, n // len(models) + 1) for n in range(count)]
 
 
-def _member(family: str, model: str, seed: int, number: int) -> Any:
+def _member(family: str, model: str, seed: int, number: int) -> Item | Coupled:
     name = f"{family}/{model}/{seed}.{number}"
     rng = np.random.default_rng(crc32(name.encode()))
     for _ in range(_MOST_DRAWS):
@@ -92,14 +109,14 @@ def _draw(model: str, rng: Generator, money: float = 1.0, units: float = 1.0, ti
         own = {"decay_growth": around(0.1) / cycle**2}
     elif model == "general":
         own = {"backlog_shape": "exponential", "customer_credit_period": around(0.1) * cycle}
-    known = MODELS[model]._declaration.parameters
+    known = declaration_of(MODELS[model]).parameters
     return {"model": model} | {name: given for name, given in (every | own).items() if name in known}
 
 
 def _solved(values: dict[str, Any]) -> tuple[Item, Result]:
     """Five digits keep an instance readable, and the same on every machine."""
     item = load({name: float(f"{x:.5g}") if isinstance(x, float) else x for name, x in values.items()})
-    return item, solve(item, solver=REFERENCE_ROUTE.name, time_limit=None)
+    return item, solve(item, solver=REFERENCE_SOLVER.name, time_limit=None)
 
 
 def _if_solvable(values: dict[str, Any]) -> Item | None:
@@ -125,7 +142,7 @@ def _badly_scaled(model: str, rng: Generator) -> Item | None:
 
 
 def _boundary(model: str, rng: Generator) -> Item | None:
-    """The best policy runs out within 0.1% of the day of payment. Under cash accounting, nothing repels it."""
+    """The best policy runs out within 0.1% of the day of payment. Cash accounting has no kink there."""
     values, offset = _draw(model, rng) | {"accounting": "cash"}, 1 + rng.uniform(-5e-4, 5e-4)
     for _ in range(8):
         item, result = _solved(values)
@@ -137,24 +154,24 @@ def _boundary(model: str, rng: Generator) -> Item | None:
     return None
 
 
-def _two_peaks(model: str, rng: Generator) -> Item | None:
-    """Two policies, at least 5% apart, all but tie. One parameter is bisected to where the optimum jumps."""
+def _two_optima(model: str, rng: Generator) -> Item | None:
+    """Two local optima, at least 5% apart, nearly tie. One parameter is bisected to where the optimum jumps."""
     values: dict[str, Any] = _draw(model, rng) | {"accounting": "published"}
     usual = sqrt(values["order_cost"] / values["holding_cost"] / values["demand"])
     if model == "two-level-credit":  # short cycles of aged goods, or long ones that live on the stock effect
         values |= {"aged_demand": 1.5 * values["demand"], "stock_effect": 8 * values["stock_effect"]}
-        knob, low, high = "max_cycle", 3 * usual, 40 * usual
+        varied, low, high = "max_cycle", 3 * usual, 40 * usual
     else:  # where sales slow down, published interest has a kink at t1 = M, which a thin margin leaves exposed
         thin = {"price": 1.02 * values["unit_cost"], "interest_earned": 2.5 * values["interest_earned"]}
         slowing = {"demand_slope": -0.4 * values["demand"] / usual, "aged_demand": 0.3 * values["demand"]}
         values |= thin | {name: given for name, given in slowing.items() if name in values}
         values = {name: x for name, x in values.items() if name not in ("aged_price", "customer_credit_period")}
-        knob, low, high = "credit_period", usual / 4, 3 * usual
+        varied, low, high = "credit_period", usual / 4, 3 * usual
 
     def probe(setting: float) -> tuple[Item, float, bool]:
-        item, result = _solved(values | {knob: setting})
+        item, result = _solved(values | {varied: setting})
         lasts = result.stockout_time or 0.0
-        return item, lasts, lasts > 0.9 * setting if knob == "max_cycle" else lasts < setting
+        return item, lasts, lasts > 0.9 * setting if varied == "max_cycle" else lasts < setting
 
     ends = [probe(low), probe(high)]
     if ends[0][2] or not ends[1][2]:
@@ -175,10 +192,10 @@ def _coupled(model: str, rng: Generator) -> Coupled | None:
     return Coupled("", tuple(item for item, _ in stocked), room) if len(stocked) >= 5 else None
 
 
-FAMILIES: dict[str, Callable[[str, Generator], Any]] = {
+FAMILIES: dict[str, Callable[[str, Generator], Item | Coupled | None]] = {
     "ordinary": _ordinary,
     "boundary": _boundary,
-    "two-peaks": _two_peaks,
+    "two-peaks": _two_optima,
     "tiny-rates": _tiny_rates,
     "badly-scaled": _badly_scaled,
     "coupled": _coupled,

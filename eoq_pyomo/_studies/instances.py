@@ -1,41 +1,38 @@
-"""What a study solves. An instance knows its best known answer, and how to set a solver to work on it."""
+"""What a study solves. An instance holds its reference solution, and runs a solver on its model."""
 
 from __future__ import annotations
 
 import hashlib
 import json
-import os
 import time
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._block.bounds import Box
-from .._errors import InvalidItem, NoClosedForm, quoted
-from .._items.item import Item
-from .._items.loading import load
+from .._block.bounds import TimeBounds
+from .._errors import NoClosedForm
+from .._items.item import Item, cycle_of
 from .._model.cycle import Cycle, Policy
-from .._model.policy import policy_at
-from .._model.regions import Piece
-from .._model.survey import Peak
+from .._model.notation import t1_of
+from .._model.policy import net_rate_at, policy_at
+from .._model.quantities import as_objective
+from .._model.regions import Region, within
+from .._numerics.values import Floats
 from .._papers.closed_form import closed_form
-from .._solve.item.attempt import Attempt
-from .._solve.item.confirm import best_known
-from .._solve.item.enumeration import climb_all
-from .._solve.item.outlook import Outlook
-from .._solve.item.scaled_model import box_for, net_rate_at, objective_size, within
-from .._solve.item.solve import verdict_on
+from .._search.single import Candidate, Searched, search_grid, search_item
+from .._solve.item.enumeration import solve_regions
+from .._solve.item.scaled_model import bounds_for, objective_size
+from .._solve.item.solve import result_of
+from .._solve.item.solver_run import SolverRun, starts_within
 from .._solvers.base import Settings, Solver
-from .._solvers.registry import IPOPT_CASADI
+from .._solvers.ipopt_casadi import IPOPT_CASADI
 
 Row: TypeAlias = dict[str, Any]
 
 CLOSED_FORM = "closed-form"
-REFERENCE_ROUTE = IPOPT_CASADI
+REFERENCE_SOLVER = IPOPT_CASADI
 """It is on every machine, so the reference does not depend on what else is installed."""
 _SPREAD = 4.0
 """A random start's T is within this factor of the best known."""
@@ -47,8 +44,9 @@ class Single:
 
     name: str
     item: Item
-    outlook: Outlook | None = None
-    best: Peak | None = None
+    grid: Searched | None = None
+    """What the grid search found, which the runs start from."""
+    best: Candidate | None = None
 
     @property
     def items(self) -> tuple[Item, ...]:
@@ -59,47 +57,52 @@ class Single:
 
     def prepared(self) -> tuple[Single, Row]:
         """The instance ready to run, and the columns that all its runs share."""
-        cycle, outlook = self.item._cycle, Outlook.of(self.item._cycle, None)
-        summits = climb_all(self.item, outlook.peaks, REFERENCE_ROUTE, Settings())
-        result = verdict_on(self.item, None, summits, outlook.edges(None))
+        cycle = cycle_of(self.item)
+        solved = solve_regions(self.item, search_item(cycle), REFERENCE_SOLVER, Settings(), accepts_search=True)
+        result = result_of(self.item, solved.candidates)
         shared: Row = {"model": self.item.model, "sense": cycle.sense, "proven": result.optimality == "global"}
         if result.status in ("unbounded", "infeasible"):
             return self, shared | {"status": result.status, "message": result.message}
-        best = best_known(cycle, outlook, summits)
+        best = solved.optima[0]
         shared |= {"best_objective": self._objective(best.net_rate), "scale": objective_size(cycle, best.policy)}
-        return replace(self, outlook=outlook, best=best), shared
+        return replace(self, grid=search_grid(cycle), best=best), shared
 
     def run(self, solver: Solver, method: str, rng: np.random.Generator | None, settings: Settings) -> Row:
-        """Without `rng`, each piece starts at its peak on the survey's grid."""
-        assert self.outlook is not None
+        """Without `rng`, each region starts at its best point on the search's grid."""
+        assert self.grid is not None
         assert self.best is not None
-        cycle, best, began = self.item._cycle, self.best, time.perf_counter()
-        box = box_for(cycle, best.policy)
-        starts = self.outlook.starts_in(box, best.policy, every_piece=solver.proves_bound)
+        cycle, best, began = cycle_of(self.item), self.best, time.perf_counter()
+        bounds = bounds_for(cycle, best.policy)
+        starts = starts_within(self.grid, bounds, best.policy if solver.proves_bound else None)
         known = net_rate_at(cycle, next(iter(starts.values()))) if solver.proves_bound else None
         if rng is not None:
-            starts = self._random_starts(box, starts, rng)
-        attempt = Attempt(self.item, solver, method, box, best, starts, known)
+            starts = self._random_starts(bounds, starts, rng)
+        run = SolverRun(self.item, solver, method, bounds, best, starts, known)
         built = time.perf_counter()
-        claim = attempt.run(settings)
+        claim = run.run(settings)
         row: Row = {"status": claim.outcome.status, "message": claim.outcome.message}
         row |= {"build_seconds": built - began, "solve_seconds": time.perf_counter() - built}
         if claim.policy is not None:
             figures = {"objective": claim.net_rate, "claimed_objective": claim.claimed, "bound": claim.bound}
             row |= {name: self._objective(figure) for name, figure in figures.items() if figure is not None}
-            row |= {"case": claim.piece.case, "t1": float(claim.policy.t1), "T": float(claim.policy.T)}
+            row |= {"case": claim.region.case, "t1": t1_of(cycle, claim.policy), "T": claim.policy.cycle_time}
         return row
 
     def _objective(self, net_rate: float) -> float:
-        return float(net_rate if self.item._cycle.sense == "profit" else -net_rate)
+        return float(as_objective(cycle_of(self.item), net_rate))
 
-    def _random_starts(self, box: Box, pieces: Iterable[Piece], rng: np.random.Generator) -> dict[Piece, Policy]:
-        """Every piece gets its draws, whether or not this solver starts in it, so all solvers get the same."""
-        assert self.outlook is not None
+    def _random_starts(
+        self, bounds: TimeBounds, regions: Iterable[Region], rng: np.random.Generator
+    ) -> dict[Region, Policy]:
+        """Every region gets its draws, whether or not this solver starts in it, so all solvers get the same."""
+        assert self.grid is not None
         assert self.best is not None
-        draws = {piece: rng.random(3) for piece in self.outlook.pieces}
-        order = sorted(pieces, key=lambda piece: draws[piece][2])
-        return {piece: _policy_in(self.item._cycle, box, piece, self.best.policy.T, draws[piece]) for piece in order}
+        draws = {region: rng.random(3) for region in self.grid.regions}
+        order = sorted(regions, key=lambda region: draws[region][2])
+        return {
+            region: _policy_in(cycle_of(self.item), bounds, region, self.best.policy.cycle_time, draws[region])
+            for region in order
+        }
 
     def by_closed_form(self) -> Row:
         began = time.perf_counter()
@@ -113,12 +116,11 @@ class Single:
         return row | {"build_seconds": 0.0, "solve_seconds": time.perf_counter() - began}
 
 
-def _policy_in(cycle: Cycle, box: Box, piece: Piece, usual: float, draws: Any) -> Policy:
-    ranges = within(cycle, box, piece.order).ranges
+def _policy_in(cycle: Cycle, bounds: TimeBounds, region: Region, usual: float, draws: Floats) -> Policy:
+    ranges = within(cycle, bounds.ranges, region.order)
     T = np.clip(usual * _SPREAD ** (2 * draws[0] - 1), *ranges["T"])
-    low, high = ranges["td" if cycle.t1_is_onset else "t1"]
-    t1 = low + (min(high, T) - low) * draws[1] if cycle.allow_shortage or cycle.t1_is_onset else T
-    return policy_at(cycle, t1, T)
+    low, high = ranges[cycle.first_decision or "T"]
+    return policy_at(cycle, low + (min(high, T) - low) * draws[1], T)
 
 
 def described(item: Item) -> dict[str, Any]:
@@ -135,46 +137,3 @@ def described(item: Item) -> dict[str, Any]:
 def fingerprint(name: str, parameters: Mapping[str, Any]) -> str:
     """Its letter keeps a spreadsheet from reading it as a number."""
     return "x" + hashlib.sha256(json.dumps([name, parameters], sort_keys=True).encode()).hexdigest()[:12]
-
-
-def read_instances(items: Any) -> list[Any]:
-    """The instances of a study, each under a name of its own. Raises `InvalidItem`."""
-    import pandas as pd
-
-    from .coupled import Coupled
-
-    if isinstance(items, pd.DataFrame):
-        items = _items_of(items)
-    elif isinstance(items, (str, os.PathLike, Mapping, Item, Coupled)):
-        items = [items]
-    elif not isinstance(items, Iterable):
-        raise InvalidItem(f"items must be a list of items or a DataFrame, not {quoted(items)}")
-    instances, taken = [], Counter[str]()
-    for number, source in enumerate(items, 1):
-        instance = source if isinstance(source, Coupled) else _single(source, number)
-        name = " ".join(instance.name.split())
-        while taken[name]:
-            taken[instance.name] += 1
-            name = f"{instance.name} ({taken[instance.name]})"
-        taken[name] += 1
-        instances.append(replace(instance, name=name))
-    if not instances:
-        raise InvalidItem("a study needs at least one item")
-    return instances
-
-
-def _single(source: Any, number: int) -> Single:
-    item = load(source)
-    name = Path(source).stem if isinstance(source, (str, os.PathLike)) else item.name
-    return Single(name or f"{item.model} #{number}", item)
-
-
-def _items_of(frame: Any) -> list[Item]:
-    from .._solve.table.columns import is_empty
-    from .._solve.table.groups import Catalogue
-
-    catalogue = Catalogue(frame)
-    if catalogue.problems:
-        raise InvalidItem([f"row {row + 1}: {problem}" for row, problem in sorted(catalogue.problems.items())[:20]])
-    names = frame["name"].tolist() if "name" in frame else [None] * len(frame)
-    return [catalogue.item(row).replace(name=None if is_empty(name) else str(name)) for row, name in enumerate(names)]

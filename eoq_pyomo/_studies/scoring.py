@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from .._solve.item.attempt import TOLERANCE
+from .._numerics.tolerances import SOLVER
 from .instances import Row
 
 COLUMNS = {
@@ -45,19 +45,19 @@ def scored(rows: Sequence[Row]) -> pd.DataFrame:
         columns=list(COLUMNS),
     )
     frame = frame.astype({name: kind for name, kind in COLUMNS.items() if kind is not str})
-    sign, slack = np.where(frame["sense"] == "cost", -1.0, 1.0), TOLERANCE * frame["scale"]
+    sign, slack = np.where(frame["sense"] == "cost", -1.0, 1.0), SOLVER * frame["scale"]
     earned, reference, bound = (sign * frame[name] for name in ("objective", "best_objective", "bound"))
 
     def over_instance(values: pd.Series[float]) -> pd.Series[float]:
         return values.groupby(frame["fingerprint"]).transform("max")
 
-    # A run may pass a limit by a hair, so only a clear gain displaces the reference.
+    # A run may exceed a limit within its tolerance, so only a larger gain displaces the reference.
     found = over_instance(earned)
     best = found.where(found > reference + slack, reference)
     is_proof = (bound - best).abs() <= slack
     frame["proven"] = over_instance(((frame["proven"] & (best == reference)) | is_proof).astype(float)) > 0
     frame["best_objective"] = sign * best
     frame["gap"] = ((best - earned) / frame["scale"]).clip(lower=0)
-    is_right = (frame["gap"] <= TOLERANCE) & ~(bound < best - slack)
+    is_right = (frame["gap"] <= SOLVER) & ~(bound < best - slack)
     frame["success"] = is_right | (best.isna() & frame["status"].isin(["unbounded", "infeasible"]))
     return frame

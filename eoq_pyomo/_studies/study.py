@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, wait
 from contextlib import closing, suppress
 from dataclasses import dataclass
@@ -15,14 +15,17 @@ import pandas as pd
 from pyomo.opt import SolverFactory
 
 from .._errors import InvalidItem, SolverUnavailable, quoted
-from .._solve.item.attempt import TOLERANCE
+from .._items.item import given_values
+from .._numerics.tolerances import SOLVER
+from .._solve.table.solve import Executor
 from .._solvers.base import Settings
 from .._solvers.factory import FactorySolver
 from .._solvers.registry import SCIP, get_solver, mismatch, read_method
 from .._tables.atomic import FilePath
 from .environment import environment
 from .folder import Folder
-from .instances import CLOSED_FORM, Row, fingerprint, read_instances
+from .inputs import Inputs, Instance, read_instances
+from .instances import CLOSED_FORM, Row, fingerprint
 from .isolation import close_workers, packed, run_isolated
 from .scoring import scored
 
@@ -32,7 +35,7 @@ _MOST_PENDING = 256
 
 
 def study(
-    items: Any,
+    items: Inputs,
     *,
     solvers: Iterable[str] | None = None,
     methods: Iterable[str] = ("enumerate",),
@@ -40,18 +43,32 @@ def study(
     seed: int = 0,
     time_limit: float = 10,
     folder: FilePath | None = None,
-    executor: Any = None,
+    executor: Executor | None = None,
 ) -> pd.DataFrame:
     """Run each solver by each method that suits it on each item, and score every answer by the exact ledger.
 
-    `solvers` may include "closed-form", and defaults to that and every installed one. The first of the
-    `starts` is the package's own, and the others are drawn from `seed`. Each run has its own process, which
-    is stopped after `time_limit` seconds. A `folder` gets the rows as they finish, then a summary and a
-    performance profile; the same call resumes it. `executor` is any from `concurrent.futures` or Dask.
+    Args:
+        items: Items, anything that `load` takes, portfolios from `generate`, or a table.
+        solvers: Names as for `solve`, or "closed-form". By default that, and Ipopt, SCIP and Bonmin if installed.
+        methods: Any of "enumerate", "bigm", "hull" and "gdpopt".
+        starts: The starting points of each pairing. The first is the package's own, and the others are random.
+        seed: The seed of the random starts.
+        time_limit: The seconds after which a run, which has its own process, is stopped.
+        folder: Gets the runs as they finish, then a summary and a performance profile. The same call resumes it.
+        executor: A `concurrent.futures` executor or a Dask client, which makes several runs at once.
 
-    >>> runs = study(["two-price-1"], solvers=["ipopt", "closed-form"])
-    >>> runs[["solver", "success"]].values.tolist(), round(float(runs.gap.max()), 3)
-    ([['ipopt', True], ['closed-form', False]], 0.02)
+    Returns:
+        A row for each run, with its `objective`, `gap`, `success` and times. Its `status` is `optimal`, `unbounded`,
+        `infeasible`, `time_limit`, `failed`, or for a closed form `evaluated`.
+
+    Raises:
+        InvalidItem: An item or an argument is not valid, or the folder holds a different study.
+        SolverUnavailable: A solver that was named is not installed.
+
+    Example:
+        >>> runs = study(["two-price-1"], solvers=["ipopt", "closed-form"])
+        >>> runs[["solver", "success"]].values.tolist(), round(float(runs.gap.max()), 3)
+        ([['ipopt', True], ['closed-form', False]], 0.02)
     """
     return Study(items, solvers, methods, starts, seed, time_limit, folder, executor).run()
 
@@ -68,20 +85,22 @@ class Study:
 
     def __init__(
         self,
-        items: Any,
+        items: Inputs,
         solvers: Iterable[str] | None,
         methods: Iterable[str],
         starts: int,
         seed: int,
         time_limit: float,
         folder: FilePath | None,
-        executor: Any,
+        executor: Executor | None,
     ) -> None:
         _check_numbers(starts, seed, time_limit)
         self._seed, self._time_limit = int(seed), float(time_limit)
-        self._executor = executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor
+        self._executor = executor
+        if executor is not None and hasattr(executor, "get_executor"):  # a Dask client
+            self._executor = executor.get_executor(pure=False)
         self._instances = {instance.name: instance for instance in read_instances(items)}
-        self._versions, pairings = _contenders(solvers, methods)
+        self._versions, pairings = _pairings(solvers, methods)
         if (count := len(self._instances) * len(pairings) * starts) > _MOST_RUNS:
             raise InvalidItem(f"this study has {count:,} runs, and the most is {_MOST_RUNS:,}; split it")
         self.keys = [
@@ -95,7 +114,7 @@ class Study:
         self.record = {
             "seed": self._seed,
             "time_limit": self._time_limit,
-            "tolerance": TOLERANCE,
+            "tolerance": SOLVER,
             "environments": [environment(self._versions, executor)],
             "options": {n: [{}] if n == CLOSED_FORM else list(get_solver(n).tuned_options) for n in self._versions},
             "instances": {n: {"fingerprint": self._fingerprints[n], "parameters": p} for n, p in described.items()},
@@ -128,7 +147,7 @@ class Study:
             self._folder.write("profile.png", profile_png(frame))
         return frame.iloc[: len(self.keys)].copy()
 
-    def _finished(self) -> Any:
+    def _finished(self) -> Generator[tuple[Key, Row], None, None]:
         """Yields each run's key and row as it ends."""
         pending: dict[Any, tuple[Key, Row]] = {}
 
@@ -154,7 +173,7 @@ class Study:
 
     def _jobs(self) -> Iterator[tuple[Key, Row, bytes | None]]:
         """Each run with the columns known beforehand. An instance with no optimum has nothing to run."""
-        instance: Any = None
+        instance: Instance | None = None
         for key in self.to_run:
             if instance is None or instance.name != key.instance:
                 with np.errstate(all="ignore"):
@@ -164,13 +183,13 @@ class Study:
                 continue
             plugin = _users_plugin(key.solver)
             seeds = (self._seed, int(self._fingerprints[key.instance][1:], 16), key.start)
-            laws = (given for item in instance.items for given in item._given.values() if callable(given))
-            yield key, shared, packed(_Job(instance, key, seeds, self._time_limit, plugin), [plugin, *laws])
+            laws = (given for item in instance.items for given in given_values(item).values() if callable(given))
+            yield key, shared, packed(_Run(instance, key, seeds, self._time_limit, plugin), [plugin, *laws])
 
 
 @dataclass(frozen=True)
-class _Job:
-    instance: Any
+class _Run:
+    instance: Instance
     key: Key
     seeds: tuple[int, ...]
     time_limit: float
@@ -182,11 +201,9 @@ class _Job:
         rng = np.random.default_rng(self.seeds) if self.key.start else None
         with np.errstate(all="ignore"):
             if self.key.solver == CLOSED_FORM:
-                row: Row = self.instance.by_closed_form()
-            else:
-                settings = Settings.starting_now(self.time_limit, None, False)
-                row = self.instance.run(get_solver(self.key.solver), self.key.method, rng, settings)
-        return row
+                return self.instance.by_closed_form()
+            settings = Settings.starting_now(self.time_limit, None, False)
+            return self.instance.run(get_solver(self.key.solver), self.key.method, rng, settings)
 
 
 def _users_plugin(solver: str) -> Any:
@@ -196,7 +213,7 @@ def _users_plugin(solver: str) -> Any:
     return None if getattr(plugin, "__module__", "").partition(".")[0] in ("pyomo", "eoq_pyomo") else plugin
 
 
-def _check_numbers(starts: Any, seed: Any, time_limit: Any) -> None:
+def _check_numbers(starts: object, seed: object, time_limit: object) -> None:
     problems = [
         f"{name} must be a whole number of {least} or more, not {quoted(number)}"
         for name, number, least in (("starts", starts, 1), ("seed", seed, 0))
@@ -208,7 +225,7 @@ def _check_numbers(starts: Any, seed: Any, time_limit: Any) -> None:
         raise InvalidItem(problems)
 
 
-def _contenders(solvers: Iterable[str] | None, methods: Iterable[str]) -> tuple[dict[str, str], list[tuple[str, str]]]:
+def _pairings(solvers: Iterable[str] | None, methods: Iterable[str]) -> tuple[dict[str, str], list[tuple[str, str]]]:
     """Each solver's version, and the pairings that can run. A solver that was asked for must have one."""
     ways = list(dict.fromkeys(map(read_method, [methods] if isinstance(methods, str) else methods)))
     names = [*_DEFAULT_SOLVERS, CLOSED_FORM] if solvers is None else [solvers] if isinstance(solvers, str) else solvers

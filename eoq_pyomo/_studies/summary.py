@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._solve.item.attempt import TOLERANCE
+from .._numerics.tolerances import SOLVER
 from .instances import CLOSED_FORM
 
 SHIFT = 0.1
@@ -47,7 +47,7 @@ def summary(frame: pd.DataFrame, record: Mapping[str, Any]) -> str:
         f"{len(without):,} have none. Runs: {len(frame):,}. Seed: {record['seed']}. "
         f"Time limit: {record['time_limit']:g} s a run.",
         _table(HEADINGS, standings(frame, record["time_limit"]), words=2),
-        f"A run is a success if the exact ledger of its policy is within {TOLERANCE:g} of the best known value, and "
+        f"A run is a success if the exact ledger of its policy is within {SOLVER:g} of the best known value, and "
         "any bound that it gives holds. It is wrong if it gives any other answer. The time is a shifted geometric "
         f"mean of build and solve time, with a shift of {SHIFT:g} s; a solver's run that is no success counts as "
         "the time limit. Instances with no optimum are left out.",
@@ -75,7 +75,7 @@ def _approximations(runs: pd.DataFrame) -> list[str]:
 def _misses(runs: pd.DataFrame) -> pd.DataFrame:
     """Wrong answers first, as they are the ones that would mislead."""
     misses = runs[~runs["success"] & (runs["solver"] != CLOSED_FORM)].sort_values("gap", ascending=False, kind="stable")
-    wrong = [f"wrong, by {gap:.1e}" if gap > TOLERANCE else "its bound does not hold" for gap in misses["gap"]]
+    wrong = [f"wrong, by {gap:.1e}" if gap > SOLVER else "its bound does not hold" for gap in misses["gap"]]
     misses = misses.assign(message=np.where(misses["gap"].notna(), wrong, misses["message"]))
     return misses[["instance", "solver", "method", "start", "status", "message"]]
 

@@ -10,10 +10,13 @@ from typing import Any
 import pandas as pd
 
 from .._errors import InvalidItem, quoted
+from .._items.item import declaration_of
 from .._items.loading import model_class
-from .._items.models import MODELS
+from .._items.models import General
+from .._items.names import canonical, nearest
 from .._items.values import BadValue, read
-from .._model.parameters import PARAMETERS, canonical, nearest
+from .._model.parameters import PARAMETERS
+from .._solve.table.added import internal_heading
 from .._solve.table.solve import solve_table
 from .headers import NAMES
 from .layout import Layout
@@ -37,7 +40,7 @@ class Tally:
 
 
 @dataclass(frozen=True)
-class Solved:
+class SolvedPart:
     names: list[str]
     encoded: Any
     tally: Tally
@@ -50,15 +53,15 @@ class Job:
     """Values for the columns that the table lacks, from `checked_fill`."""
     encode: Callable[[pd.DataFrame], Any]
 
-    def __call__(self, part: Part) -> Solved:
-        results = solve_table(_filled(self.layout.frame(part), self.fill))
+    def __call__(self, part: Part) -> SolvedPart:
+        results = solve_table(_filled(self.layout.frame(part), self.fill, self.layout.names))
         is_invalid = results["status"] == "invalid"
         faults = [f"row {row}: {message}" for row, message in results.loc[is_invalid, "message"].items()]
         if faults:
             results.loc[is_invalid, "message"] = faults
         statuses = Counter(results["status"].tolist())
         tally = Tally(statuses, sum(map(bool, results["warnings"].tolist())), faults[:_FAULTS_KEPT])
-        return Solved([str(name) for name in results.columns], self.encode(results), tally)
+        return SolvedPart([str(name) for name in results.columns], self.encode(results), tally)
 
 
 def part_size(rows: int, columns: int, workers: int) -> int:
@@ -88,21 +91,21 @@ def checked_fill(model: str | None, values: Mapping[str, str | None]) -> dict[st
     return fill
 
 
-def _filled(frame: pd.DataFrame, fill: Mapping[str, str]) -> pd.DataFrame:
+def _filled(frame: pd.DataFrame, fill: Mapping[str, str], present: set[str]) -> pd.DataFrame:
     if "model" in fill:  # it has no default, so it fills empty cells too
         given = frame["model"] if "model" in frame else pd.Series(None, frame.index, dtype=object)
         frame = frame.assign(model=given.where(given.notna(), fill["model"]))
-    if not (missing := [name for name in fill if name not in frame]):
+    if not (missing := [name for name in fill if name not in present and name != "model"]):
         return frame
     parameters = {typed: _parameters_of(typed) for typed in set(frame["model"])}
     for name in missing:
         has_it = frame["model"].isin([typed for typed, known in parameters.items() if name in known])
-        frame[name] = pd.Series(fill[name], frame.index, dtype=object).where(has_it, None)
+        frame[internal_heading(name)] = pd.Series(fill[name], frame.index, dtype=object).where(has_it, None)
     return frame
 
 
 def _parameters_of(model: object) -> tuple[str, ...]:
     try:
-        return model_class(model)._declaration.parameters
+        return declaration_of(model_class(model)).parameters
     except InvalidItem:
-        return MODELS["general"]._declaration.parameters  # the row is invalid, but not for lack of these
+        return declaration_of(General).parameters  # the row is invalid, but not for lack of these

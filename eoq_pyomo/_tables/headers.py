@@ -9,13 +9,15 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import lru_cache
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any
 
 from .._errors import InvalidItem, quoted
+from .._items.names import nearest
 from .._items.values import BadValue, read
-from .._model.parameters import PARAMETERS, Kind, nearest
+from .._model.parameters import PARAMETERS, Kind
+from .._solve.table.added import ADDED
+from .._solve.table.numerals import CURRENCY, Meaning
 from .limits import HEADER_WITHIN, MOST_COLUMNS
-from .numerals import CURRENCY
 
 NAMES = ["model", *(name for name, parameter in PARAMETERS.items() if parameter.kind is not Kind.LAW)]
 CONVINCING = 3
@@ -24,20 +26,6 @@ CONVINCING = 3
 _LONGEST_HEADING = 100
 _IN_BRACKETS = re.compile(r"(.+?)\s*(?:\((.*)\)|\[(.*)\]|,\s(.*))\s*\*?")
 _BREAK = re.compile(r"[\s_\-]+|(?=[%/$€£])")
-
-
-class Meaning(NamedTuple):
-    name: str
-    unit: str = ""
-    """What a bare number in the column is in: "days" under "Credit period (days)"."""
-
-    @property
-    def is_number(self) -> bool:
-        return self.name in PARAMETERS and PARAMETERS[self.name].is_number
-
-    @property
-    def is_money(self) -> bool:
-        return self.is_number and PARAMETERS[self.name].kind in (Kind.MONEY, Kind.MONEY_RATE)
 
 
 @dataclass(frozen=True)
@@ -49,8 +37,14 @@ class Header:
     above: tuple[Sequence[Any], ...] = ()
 
     @property
-    def score(self) -> int:
-        return len({meaning.name for meaning in self.meanings if meaning})
+    def original_meanings(self) -> tuple[Meaning | None, ...]:
+        """Without the added parameters, which must not change how the rest of an older table is read."""
+        return tuple(meaning if meaning and meaning.name not in ADDED else None for meaning in self.meanings)
+
+    @property
+    def score(self) -> float:
+        """The number of original parameters, or a half if there are only added ones."""
+        return len({meaning.name for meaning in self.original_meanings if meaning}) or any(self.meanings) / 2
 
 
 class Headings:
@@ -127,13 +121,13 @@ _BY_SQUEEZED = {squeezed(name): name for name in NAMES}
 
 def resembled(heading: str, absent: Sequence[str]) -> str | None:
     """The parameter that an unknown heading was probably meant for."""
-    key, lacking = squeezed(heading), {squeezed(name): name for name in absent}
+    key, lacking = squeezed(heading), {squeezed(name): name for name in absent if name not in ADDED}
     numbers = [name for name in absent if Meaning(name).is_number]
     if contained := [name for name in numbers if squeezed(name) in key]:
         return max(contained, key=len)
     if close := get_close_matches(key, lacking, 1, 0.7) or get_close_matches(key, _BY_SQUEEZED, 1, 0.88):
         return _BY_SQUEEZED[close[0]]
-    return next((name for name in numbers if heading in PARAMETERS[name].symbols.split()), None)
+    return next((name for name in numbers if name not in ADDED and heading in PARAMETERS[name].symbols.split()), None)
 
 
 def with_unit(name: str, unit: str) -> Meaning | None:

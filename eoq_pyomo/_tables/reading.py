@@ -10,28 +10,45 @@ from contextlib import contextmanager
 import pandas as pd
 
 from .._errors import InvalidItem, quoted
-from .._model.parameters import PARAMETERS, canonical
+from .._items.names import canonical
+from .._model.parameters import PARAMETERS
+from .._solve.table.added import ADDED, is_internal
 from .._solve.table.columns import PROBLEM
+from .._solve.table.numerals import Convention
 from .atomic import FilePath, expanded
 from .delimited import DelimitedFile
+from .first_pass import FirstPass
 from .headers import NAMES, Headings, resembled, squeezed
 from .layout import Column, Layout
-from .numerals import Convention
 from .source import Cells, Part, Source
-from .survey import Survey
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _ROWS_AT_ONCE = 20_000
 
 
 def read_table(path: FilePath) -> pd.DataFrame:
-    """The items in a CSV, TSV or xlsx file, one to a row, ready for `solve_table`.
+    """Read a table of items, one to a row, for `solve_table` or `solve_portfolio`.
 
-    Parameters get their canonical names, and numbers are freed of separators and currency signs. A value with
-    a unit, such as "30 days", stays text. Other columns are kept as typed. If a row cannot be read safely, a
-    column `_problem` says why, and `solve_table` marks that row `invalid`.
+    Whatever looks like a mistake, such as a misspelt heading, gives a `UserWarning`.
 
-    Raises `InvalidItem` if the file as a whole cannot be read, and warns of whatever looks like a mistake.
+    Args:
+        path: A CSV, TSV or xlsx file, in any common dialect and number format.
+
+    Returns:
+        A frame in which parameters have their canonical names, and numbers no separators or currency signs. A value
+        with a unit stays text. Columns that pass through are kept as typed. `solve_table` consumes two more, if
+        present: `_problem` says why a row is `invalid`, and `_read_as` how to read a parameter that passes through.
+
+    Raises:
+        InvalidItem: The file as a whole cannot be read.
+
+    Example:
+        >>> from pathlib import Path
+        >>> from tempfile import TemporaryDirectory
+        >>> with TemporaryDirectory() as folder:
+        ...     _ = Path(folder, "items.csv").write_text("SKU;Order cost;Credit period (days)\\n007;1.250,5;30")
+        ...     read_table(Path(folder, "items.csv")).to_dict("records")
+        [{'SKU': '007', 'order_cost': 1250.5, 'credit_period': '30 days'}]
     """
     table = Table(path)
     for warning in table.warnings:
@@ -40,7 +57,7 @@ def read_table(path: FilePath) -> pd.DataFrame:
 
 
 class Table:
-    """A file that has been surveyed, and can now be read whole or in parts. Raises `InvalidItem`.
+    """A file that has had its first pass, and can be read whole or in parts. Raises `InvalidItem`.
 
     `renames` gives the parameter of each column that is headed otherwise.
     """
@@ -53,18 +70,22 @@ class Table:
         with self._naming_the_file():
             self._source = source = _open(path, headings)
             headings.refuse_absent(source.header)
-            survey = Survey(source, headings)
-            columns = _columns(source, survey, headings)
+            first_pass = FirstPass(source, headings)
+            columns = _columns(source, first_pass, headings)
         width = len(source.header.headings)
-        usual_width = max(survey.widths, key=survey.widths.__getitem__, default=width)
-        self.layout = Layout(columns, width, usual_width, frozenset(survey.skipped))
-        self.rows = survey.rows
+        usual_width = max(first_pass.widths, key=first_pass.widths.__getitem__, default=width)
+        self.layout = Layout(columns, width, usual_width, frozenset(first_pass.skipped))
+        self.rows = first_pass.rows
         self.description = f"{source.description}, header in row {source.header.row}"
         if any(column.convention.thousands == "." for column in columns):
             self.description += ", decimal commas"
-        if survey.skipped:
-            self.description += f", further header rows: {quoted(sorted(survey.skipped)).strip('[]')}"
-        self.warnings = [*source.warnings, *_doubts(source, survey, self.layout, headings)]
+        if first_pass.skipped:
+            self.description += f", further header rows: {quoted(sorted(first_pass.skipped)).strip('[]')}"
+        self.warnings = [
+            *source.warnings,
+            *first_pass.warnings,
+            *_diagnostics(source, first_pass, self.layout, headings),
+        ]
 
     def parts(self, size: int) -> Iterator[Part]:
         """At least one part, each of about `size` rows, for `layout.frame`."""
@@ -104,32 +125,40 @@ def _open(source: FilePath, headings: Headings) -> Source:
     return Workbook(path, headings)
 
 
-def _columns(source: Source, survey: Survey, headings: Headings) -> tuple[Column, ...]:
-    titles, meanings = source.header.headings, survey.meanings
+def _columns(source: Source, first_pass: FirstPass, headings: Headings) -> tuple[Column, ...]:
+    titles, meanings = source.header.headings, first_pass.meanings
     mapped = {place for place, title in enumerate(titles) if squeezed(title) in headings.renames}
     owners: dict[str, int] = {}
-    for place in sorted(range(len(titles)), key=lambda place: place not in mapped):
+    for place in sorted(range(len(titles)), key=lambda place: (place not in mapped, titles[place] not in ADDED)):
         if meaning := meanings[place]:
             owner = owners.setdefault(meaning.name, place)
             if owner != place and (owner in mapped) == (place in mapped):
-                raise InvalidItem(
-                    f"columns {owner + 1} and {place + 1}, {quoted(titles[owner])} and {quoted(titles[place])}, "
-                    f"are both {meaning.name}; remove or rename one"
-                )
-    marks = set[str]().union(*(survey.marks[place] for place in owners.values()))
+                both = f"columns {owner + 1} and {place + 1}, {quoted(titles[owner])} and {quoted(titles[place])},"
+                if meaning.name not in ADDED:
+                    raise InvalidItem(f"{both} are both {meaning.name}; remove or rename one")
+                first_pass.warnings.append(f"{both} are both {meaning.name}; only column {owner + 1} is read")
+    marks = first_pass.marks
+    in_original = set[str]().union(*(marks[place] for name, place in owners.items() if name not in ADDED))
+    in_any = set[str]().union(*(marks[place] for place in owners.values()))
+    # An added column may settle numbers that would be ambiguous, but never change how 1.234 is read.
+    may_settle = in_any == {"."} or (source.delimiter == ";" and in_any == {","})
     columns: dict[str, Column] = {}
     for place, (title, meaning) in enumerate(zip(titles, meanings, strict=True)):
-        if meaning and owners[meaning.name] == place:
-            convention = Convention.decide(survey.marks[place], marks, source.delimiter)
-            columns[meaning.name] = Column(place, title, meaning.name, meaning, convention)
-        elif title or place in survey.filled:
-            name = _free_name(title or f"column_{place + 1}", columns)
-            columns[name] = Column(place, title, name, None, Convention())
+        meaning = meaning if meaning and owners[meaning.name] == place else None
+        if meaning and meaning.name not in ADDED:
+            name, in_file = meaning.name, in_any if may_settle else in_original
+        elif title or place in first_pass.filled:
+            name, in_file = _free_name(title or f"column_{place + 1}", columns), in_original | marks[place] or in_any
+        else:
+            continue
+        convention = Convention.decide(marks[place], in_file, source.delimiter) if meaning else Convention()
+        columns[name] = Column(place, title, name, meaning, convention)
     return tuple(columns.values())
 
 
 def _free_name(title: str, taken: Mapping[str, Column]) -> str:
-    name = stem = f"input_{title}" if canonical(title) in (*PARAMETERS, "model", PROBLEM) else title
+    is_reserved = canonical(title) in (*PARAMETERS, "model", PROBLEM) and canonical(title) not in ADDED
+    name = stem = f"input_{title}" if is_reserved or is_internal(title) else title
     copies = 1
     while name in taken:
         copies += 1
@@ -137,21 +166,23 @@ def _free_name(title: str, taken: Mapping[str, Column]) -> str:
     return name
 
 
-def _doubts(source: Source, survey: Survey, layout: Layout, headings: Headings) -> Iterator[str]:
-    absent = [name for name in NAMES if all(column.name != name for column in layout.columns)]
+def _diagnostics(source: Source, first_pass: FirstPass, layout: Layout, headings: Headings) -> Iterator[str]:
+    absent = [name for name in NAMES if name not in layout.names]
     for column in layout.columns:
         is_unknown = source.header.meanings[column.place] is None and squeezed(column.heading) not in headings.renames
         if is_unknown and (name := resembled(column.heading, absent)):
             yield f"column {quoted(column.heading)} is not a parameter, and only passes through; did you mean {name}?"
-    if survey.with_point and not any(survey.marks.values()) and source.delimiter not in (",", ";"):
-        yield f"the point in numbers such as {survey.with_point} is read as a decimal point, not as marking thousands"
+    if first_pass.with_point and not first_pass.original_marks and source.delimiter not in (",", ";"):
+        example = first_pass.with_point
+        yield f"the point in numbers such as {example} is read as a decimal point, not as marking thousands"
     for cells in source.header.above:
         filled = [cell for cell in cells if cell != ""]
         if len(filled) > 1 and headings.header(0, filled).score:
             yield f"{quoted(filled)} is above the header, and is not read; give each parameter a column"
     needed = max((column.place for column in layout.columns), default=0) + 1
-    uneven = [width for width in survey.widths if width < needed or width > max(layout.width, layout.usual_width)]
+    uneven = [width for width in first_pass.widths if width < needed or width > max(layout.width, layout.usual_width)]
     if uneven:
-        count, first = sum(survey.widths[w] for w in uneven), min(survey.first_of_width[w] for w in uneven)
+        count = sum(first_pass.widths[w] for w in uneven)
+        first = min(first_pass.first_of_width[w] for w in uneven)
         rows = f"row {first} does" if count == 1 else f"{count:,} rows, from row {first}, do"
         yield f"{rows} not have the header's {layout.width} cells; check that no value is in the wrong column"

@@ -16,6 +16,7 @@ from xml.parsers import expat
 from zipfile import ZipFile
 
 from .._errors import InvalidItem, quoted
+from .._solve.table.numerals import Formatted
 from .limits import LARGEST_SHEET, MOST_COLUMNS, MOST_SHEET_ROWS
 
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
@@ -45,10 +46,6 @@ class Shown:
             return f"{cell:0{self.digits}.0f}" if cell % 1 == 0 else cell
         number = (Decimal(repr(cell)) * (100 if self.is_percent else 1)).normalize()
         return Formatted(f"{number:f}{'%' * self.is_percent}{self.unit}")
-
-
-class Formatted(str):
-    """A number with its format's unit. Its point is a decimal point, however the sheet's text cells are written."""
 
 
 class SheetXml:

@@ -9,7 +9,7 @@ from typing import Any, Protocol
 from .headers import Header
 
 BLOCK = 500
-"""The rows that are surveyed at once. Parts are made of whole blocks."""
+"""The rows that the first pass takes at once. Parts are made of whole blocks."""
 
 
 class Part(Protocol):

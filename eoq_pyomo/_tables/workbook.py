@@ -106,7 +106,7 @@ def _fill_merged(rows: list[list[Any]], sheet: CalamineSheet, header: Header) ->
     """A value that is merged down several items, or across parameters that share it, belongs to each."""
     for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
         if header.row <= top < len(rows) and left < len(rows[top]):
-            across = header.meanings[left : right + 1]
+            across = header.original_meanings[left : right + 1]
             width = len(across) if across and all(meaning and meaning.is_number for meaning in across) else 1
             for cells in rows[top : bottom + 1]:
                 if not is_blank(cells):

@@ -12,6 +12,7 @@ from concurrent.futures import CancelledError, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from dataclasses import dataclass
+from importlib import import_module
 from threading import Thread
 from typing import Any, TypeVar
 from uuid import uuid4
@@ -128,10 +129,9 @@ def _connect(address: str) -> Any:
 def _refuse_other_versions(client: Any) -> None:
     def installed() -> str | None:  # nested, so that it travels to a worker that lacks this package
         try:
-            import eoq_pyomo
+            return str(import_module("eoq_pyomo").__version__)
         except ImportError:
             return None
-        return eoq_pyomo.__version__
 
     for worker, version in client.run(installed, on_error="ignore").items():
         if version != installed():

@@ -22,7 +22,7 @@ from .limits import LONGEST_CELL, MOST_SHEET_ROWS
 
 
 @dataclass(frozen=True)
-class Format:
+class TableWriter:
     """Writing comes in two steps, so that other processes can do the slow one, `encode`."""
 
     encode: Callable[[pd.DataFrame], Any]
@@ -43,7 +43,7 @@ def write_table(frame: pd.DataFrame, path: FilePath) -> None:
         form.write(file, [str(name) for name in frame.columns], [form.encode(frame)])
 
 
-def format_of(path: FilePath) -> Format:
+def format_of(path: FilePath) -> TableWriter:
     extension = expanded(path).suffix.lower()
     if extension not in FORMATS:
         raise InvalidItem(f"the extension chooses the format; use one of {', '.join(FORMATS)}", os.fspath(path))
@@ -113,9 +113,9 @@ def _write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> No
 
 
 FORMATS = {
-    ".csv": Format(partial(csv_rows, delimiter=","), partial(_write_csv, delimiter=",")),
-    ".tsv": Format(partial(csv_rows, delimiter="\t"), partial(_write_csv, delimiter="\t")),
-    ".xlsx": Format(sheet_rows, _write_workbook, MOST_SHEET_ROWS - 1),
-    ".jsonl": Format(json_rows, _write_lines),
-    ".ndjson": Format(json_rows, _write_lines),
+    ".csv": TableWriter(partial(csv_rows, delimiter=","), partial(_write_csv, delimiter=",")),
+    ".tsv": TableWriter(partial(csv_rows, delimiter="\t"), partial(_write_csv, delimiter="\t")),
+    ".xlsx": TableWriter(sheet_rows, _write_workbook, MOST_SHEET_ROWS - 1),
+    ".jsonl": TableWriter(json_rows, _write_lines),
+    ".ndjson": TableWriter(json_rows, _write_lines),
 }

@@ -8,7 +8,7 @@ from support.reference import EXAMPLES, OPTIMA, assert_optimum
 
 import eoq_pyomo as eoq
 from eoq_pyomo._numerics import newton
-from eoq_pyomo._solve.table.optimise import SOLVER
+from eoq_pyomo._search.search import SEARCH_SOLVER as SOLVER
 
 CLASSIC = {"model": "partial-backlog", "order_cost": 50, "unit_cost": 4, "holding_cost": 3, "demand": 1200}
 WORDS = ("status", "message", "warnings", "active_limits", "optimality", "sense", "time_unit")

@@ -3,7 +3,8 @@ import sys
 from xml.etree import ElementTree
 
 import eoq_pyomo as eoq
-from eoq_pyomo._results.html import comparison_html, result_html
+from eoq_pyomo._papers.summary import comparison_html
+from eoq_pyomo._results.html import result_html
 
 
 def rows(markup):

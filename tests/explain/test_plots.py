@@ -11,8 +11,9 @@ from support.random_items import MODELS, random_item
 from support.reference import ITEMS
 
 import eoq_pyomo as eoq
+from eoq_pyomo._items.item import cycle_of
 from eoq_pyomo._items.loading import bundled
-from eoq_pyomo._report.plots.landscape import Times, landscape
+from eoq_pyomo._report.plots.objective_grid import Times, objective_grid
 
 PHONE, DESK = 3.8, 7.0
 ONE_OF_EACH = (
@@ -114,7 +115,7 @@ def test_a_payment_long_after_the_cycle_does_not_squeeze_it():
 @pytest.mark.parametrize("name", [*ONE_OF_EACH, "two-level-credit-bounded-2"])
 def test_the_landscape_is_the_exact_objective(name):
     item, best = eoq.load(name), compared(name).exact
-    ground = landscape(item._cycle, [Times(best.t1, best.T)])
+    ground = objective_grid(cycle_of(item), [Times(best.t1, best.T)])
     for at in np.random.default_rng(0).choice(ground.T.size, 5):
         result = eoq.evaluate(item, ground.t1.flat[at], ground.T.flat[at])
         assert ground.objective.flat[at] == pytest.approx(result.objective, rel=1e-6)

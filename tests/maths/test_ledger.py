@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from support.ode import ode_breakdown
@@ -73,14 +75,14 @@ def test_ledger_is_continuous_across_case_boundaries(model):
 def test_arrays_give_what_floats_give(model):
     item = next(i for seed in range(1, 9) if random_policy(i := random_item(model, seed), 0))
     t1, T = np.array([policy for seed in range(6) if (policy := random_policy(item, seed))]).T
-    net = ledger_at(item._cycle, policy_at(item._cycle, t1, T)).net / T
+    net = ledger_at(item._cycle, policy_at(item._cycle, t1, T)).net_income / T
     assert net == pytest.approx([eoq.evaluate(item, *policy).net_rate for policy in zip(t1, T, strict=True)], rel=1e-11)
 
 
 def test_stock_levels_start_at_each_load_and_end_empty():
     item = eoq.load("two-warehouse-capacity")
-    policy = policy_at(item._cycle, 0.6, 0.7)
-    stock, result = ledger_at(item._cycle, policy).stock, eoq.evaluate(item, 0.6, 0.7)
+    stock, result = ledger_at(item._cycle, policy_at(item._cycle, 0.6, 0.7)).stock, eoq.evaluate(item, 0.6, 0.7)
+    policy = SimpleNamespace(tr=result.rented_until)
     assert stock.levels(0.0) == pytest.approx((380, result.rented_stock))
     assert stock.levels(policy.tr) == pytest.approx((380 * np.exp(-0.08 * (policy.tr - 0.15)), 0))
     assert stock.levels(0.6) == (0, 0)

@@ -112,16 +112,15 @@ def test_scip_finds_a_peak_that_ipopt_was_not_shown(monkeypatch):
 
     item = ITEMS[TWO_PEAKS[0]]
     winner = eoq.solve(item).case
-    monkeypatch.setattr(solve.Outlook, "of", without_peaks_of(winner, solve.Outlook.of))
+    monkeypatch.setattr(solve, "search_item", without_optima_of(winner, solve.search_item))
     assert eoq.solve(item).case != winner
     assert_optimum(eoq.solve(item, solver="scip"), EXACT[TWO_PEAKS[0]])
 
 
-def without_peaks_of(case, outlook_of):
+def without_optima_of(case, search):
     def blinkered(*arguments):
-        outlook = outlook_of(*arguments)
-        outlook.peaks[:] = [peak for peak in outlook.peaks if peak.piece.case != case]
-        return outlook
+        searched = search(*arguments)
+        return searched._replace(candidates=[each for each in searched.candidates if each.region.case != case])
 
     return blinkered
 

@@ -6,7 +6,8 @@ import pytest
 from support.random_items import MODELS, random_item
 
 import eoq_pyomo as eoq
-from eoq_pyomo._solve.item.scaled_model import Restated, box_for, net_rate_at, objective_size
+from eoq_pyomo._model.policy import net_rate_at
+from eoq_pyomo._solve.item.scaled_model import ScaledModel, bounds_for, objective_size
 from eoq_pyomo._studies.instances import Single, _policy_in
 
 
@@ -18,16 +19,19 @@ def test_the_restated_income_is_the_exact_ledgers(model):
             instance, _ = Single("", item).prepared()
         if (best := instance.best) is None or item._cycle.owned_capacity is not None:
             continue
-        cycle, box = item._cycle, box_for(item._cycle, best.policy)
-        restated = Restated(item, [best.piece], box, best, None)
-        for policy in (best.policy, *(_policy_in(cycle, box, best.piece, best.policy.T, rng.random(2)) for _ in "abc")):
-            restated.start_at(policy, best.piece)
+        cycle, bounds = item._cycle, bounds_for(item._cycle, best.policy)
+        restated = ScaledModel(item, [best.region], bounds, best, None)
+        for policy in (
+            best.policy,
+            *(_policy_in(cycle, bounds, best.region, best.policy.cycle_time, rng.random(2)) for _ in "abc"),
+        ):
+            restated.start_at(policy, best.region)
             if any(row.slack() < -1e-9 for row in restated.block.domain.values()):
                 continue
             restated.model.rate.set_value(0, skip_validation=True)
-            income = restated.net_rate(pyo.value(restated.model.earned.body)) * best.policy.T
-            slack = 1e-7 * objective_size(cycle, best.policy) * best.policy.T
-            assert income == pytest.approx(net_rate_at(cycle, policy) * policy.T, rel=1e-8, abs=slack)
+            income = restated.net_rate(pyo.value(restated.model.earned.body)) * best.policy.cycle_time
+            slack = 1e-7 * objective_size(cycle, best.policy) * best.policy.cycle_time
+            assert income == pytest.approx(net_rate_at(cycle, policy) * policy.cycle_time, rel=1e-8, abs=slack)
             compared += 1
     assert compared >= 2
 
@@ -35,6 +39,6 @@ def test_the_restated_income_is_the_exact_ledgers(model):
 def test_a_case_limits_T_where_stock_lasts_until_T():
     item = eoq.load("two-level-credit-bounded-1")
     instance, _ = Single("", item).prepared()
-    (piece,) = (piece for piece in instance.outlook.pieces if piece.case == "3")
-    restated = Restated(item, [piece], box_for(item._cycle, instance.best.policy), instance.best, None)
+    (region,) = (region for region in instance.grid.regions if region.case == "3")
+    restated = ScaledModel(item, [region], bounds_for(item._cycle, instance.best.policy), instance.best, None)
     assert restated.block.T.ub == item.credit_period

@@ -82,6 +82,12 @@ def test_where_there_is_none(name, reason):
     assert reason in comparison.closed_form_reason
 
 
+def test_a_case_that_leaves_no_time_for_a_cycle_has_none():
+    item = eoq.PartialBacklog(order_cost=100, unit_cost=5, holding_cost=2, demand=900)
+    with pytest.raises(eoq.NoClosedForm, match="no policy in case 3"):
+        eoq.closed_form(item, case="3")
+
+
 @pytest.mark.parametrize("number", "123")
 def test_the_iteration_fails_from_each_printed_two_level_policy(number):
     with pytest.raises(eoq.NoClosedForm, match="iteration"):

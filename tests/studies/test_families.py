@@ -5,7 +5,9 @@ import pytest
 from support.random_items import MODELS
 
 import eoq_pyomo as eoq
-from eoq_pyomo._solve.item.outlook import Outlook
+from eoq_pyomo._items.item import cycle_of
+from eoq_pyomo._model.notation import t1_of
+from eoq_pyomo._search.single import search_grid
 
 
 def test_the_seed_decides_and_a_larger_count_only_adds():
@@ -30,9 +32,9 @@ def test_boundary_instances_run_out_on_the_day_of_payment(model):
 def test_two_peaks_are_apart_and_nearly_level(model):
     (item,) = eoq.generate("two-peaks", model=model, count=1)
     best = eoq.solve(item)
-    with np.errstate(all="ignore"):
-        policies = [peak.policy for peak in Outlook.of(item._cycle, None).peaks]
-    others = [eoq.evaluate(item, p.t1, p.T) for p in policies] + [r for r in best.cases.values() if r.T]
+    policies = [optimum.policy for optimum in search_grid(cycle_of(item)).optima]
+    others = [eoq.evaluate(item, t1_of(cycle_of(item), p), p.cycle_time) for p in policies]
+    others += [r for r in best.cases.values() if r.T]
     apart = [r for r in others if abs(np.log(r.stockout_time / best.stockout_time)) > 0.04]
     assert best.net_rate - max(r.net_rate for r in apart) < 1e-2 * max(best.breakdown.values())
 

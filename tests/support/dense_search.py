@@ -1,8 +1,7 @@
-"""The best policy by brute force, on a grid that shares nothing with the solver's survey."""
+"""The best policy by brute force, on a grid that shares nothing with the package's search."""
 
 import numpy as np
 
-from eoq_pyomo._model.constraints import demand_ends
 from eoq_pyomo._model.policy import ledger_at, policy_at
 from eoq_pyomo._numerics.quadrature import Rule
 from support.random_items import least_t1
@@ -14,13 +13,16 @@ def net_rates(item, t1, T):
     with np.errstate(all="ignore"):
         policy = policy_at(cycle, t1, T, Rule(40, 3))
         ledger = ledger_at(cycle, policy, Rule(40, 3))
-        values = ledger.net / T
-        stockout = T if cycle.t1_is_onset else t1
-        allowed = (t1 >= least_t1(item)) & (t1 <= T) & (T > 0) & (demand_ends(cycle) >= T) & np.isfinite(values)
+        values = ledger.net_income / T
+        stockout = T if item.model == "two-level-credit" else t1
+        allowed = (t1 >= least_t1(item)) & (t1 <= T) & (T > 0) & np.isfinite(values)
+        allowed = allowed & (cycle.aged_demand is not None or cycle.first_zero_of_demand >= T)
         for level, limit in (
             (T, item.max_cycle),
             (stockout, item.shelf_life),
             (ledger.stock.peak, item.max_stock),
+            (ledger.stock.peak + ledger.shortage.backlog, cycle.max_order),
+            (cycle.min_fill_rate * (ledger.sold + ledger.shortage.backlog + ledger.shortage.lost), ledger.sold),
         ):
             allowed = allowed & (limit is None or level <= limit)
     return np.where(allowed, values, -np.inf)

@@ -12,7 +12,7 @@ def rows(name):
     return json.loads((ROOT / "tests" / "reference" / f"{name}.json").read_text())
 
 
-EXAMPLES, OPTIMA, POINTS, PORTFOLIOS = map(rows, ("examples", "optima", "points", "portfolios"))
+EXAMPLES, OPTIMA, POINTS, PORTFOLIOS, BUYING = map(rows, ("examples", "optima", "points", "portfolios", "buying"))
 ITEMS = {row["name"]: row["item"] for row in EXAMPLES + OPTIMA}
 
 

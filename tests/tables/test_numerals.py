@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import eoq_pyomo as eoq
-from eoq_pyomo._tables.numerals import Convention, resolve
+from eoq_pyomo._solve.table.numerals import Convention, resolve
 from eoq_pyomo._tables.reading import Table
 
 

@@ -6,6 +6,7 @@ import signal
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, ExitStack, contextmanager
+from dataclasses import replace
 from itertools import chain
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -52,12 +53,12 @@ def batch(
 
     fill = checked_fill(model, assignments(values))
     form = FORMATS[".csv"] if output is None else format_of(output)
-    with _ending_tidily(), ExitStack() as stack:
+    with _unwinding_on_signal(), ExitStack() as stack:
         if output is not None:
             refuse_overwrite(output, path)
         file = _Stdout() if output is None else stack.enter_context(replacing(output))
         table = Table(path, assignments(renames, "--map"))
-        _introduce(table, fill)
+        _describe_input(table, fill)
         form.refuse_too_many(table.rows)
         workers = stack.enter_context(_workers(jobs, scheduler, table.rows))
         advance = stack.enter_context(progress(table.rows, "rows", bar=output is not None or not sys.stdout.isatty()))
@@ -72,7 +73,7 @@ def batch(
                 advance(part.tally.statuses.total())
 
         form.write(file, first.names, encoded())
-    _sum_up(tally, output)
+    _summarise(tally, output)
 
 
 class _Stdout:
@@ -97,7 +98,7 @@ class _Stdout:
 
 
 @contextmanager
-def _ending_tidily() -> Iterator[None]:
+def _unwinding_on_signal() -> Iterator[None]:
     """A scheduler's `kill` unwinds as Ctrl-C does, so that neither leaves a draft or a worker behind."""
     handler = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
@@ -118,13 +119,13 @@ def _workers(jobs: int, scheduler: str | None, rows: int) -> AbstractContextMana
     return local_workers(min(jobs or cores(), -(-rows // BLOCK)))
 
 
-def _introduce(table: Table, fill: Mapping[str, str]) -> None:
+def _describe_input(table: Table, fill: Mapping[str, str]) -> None:
     """Say which column is read as what."""
     columns = table.layout.columns
     tell(f"{table.name}: {_count(table.rows)}; {table.description}")
     _tell_list("read", (column.reading for column in columns if column.meaning))
-    _tell_list("passed through", (column.reading for column in columns if not column.meaning))
-    present = {column.name for column in columns}
+    _tell_list("passed through", (replace(column, meaning=None).reading for column in columns if column.passes_through))
+    present = table.layout.names
     _tell_list("filled in", (f"{name} = {value}" for name, value in fill.items() if name not in present))
     for warning in table.warnings:
         tell(f"warning: {warning}")
@@ -143,7 +144,7 @@ def _tell_list(title: str, entries: Iterable[str]) -> None:
         tell(f"  {title}: {', '.join(listed[:_MOST_NAMES_SHOWN])}{more}")
 
 
-def _sum_up(tally: Tally, output: str | None) -> None:
+def _summarise(tally: Tally, output: str | None) -> None:
     for fault in tally.first_faults:
         tell(f"error: {harmless(fault)}")
     counts = ", ".join(f"{count:,} {status}" for status, count in tally.statuses.most_common())

@@ -18,23 +18,23 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from ..._items.item import Item
-    from ..._report.formats import Table
+    from ..._report.formats import TextTable
 
 
-class Format(StrEnum):
+class PrintFormat(StrEnum):
     TABLE = "table"
     CSV = "csv"
     MARKDOWN = "markdown"
     LATEX = "latex"
 
 
-_EXTENSIONS = {".csv": Format.CSV, ".md": Format.MARKDOWN, ".tex": Format.LATEX}
+_EXTENSIONS = {".csv": PrintFormat.CSV, ".md": PrintFormat.MARKDOWN, ".tex": PrintFormat.LATEX}
 
 OutputOption = Annotated[
     str | None, typer.Option("--output", "-o", metavar="OUT", help="A .csv, .tsv, .xlsx, .jsonl, .md or .tex file.")
 ]
 FormatOption = Annotated[
-    Format | None, typer.Option("--format", case_sensitive=False, help="What to print without -o. Default: table.")
+    PrintFormat | None, typer.Option("--format", case_sensitive=False, help="What to print without -o. Default: table.")
 ]
 
 
@@ -72,7 +72,7 @@ def sensitivity(
 
     base = _deliver(compute, sensitivity_table, form, output).attrs["base"]
     if base["T"] is None:
-        if output or form is Format.CSV:
+        if output or form is PrintFormat.CSV:
             tell(f"As it stands, the item has no best policy ({base['status']}). {base['message']}")
         raise typer.Exit(EXIT_NO_OPTIMUM)
 
@@ -94,7 +94,7 @@ def sweep(
 
     frame = _deliver(lambda: sweep(loaded, parameter, start, stop, steps=steps), sweep_table, form, output)
     if frame["T"].isna().all():
-        if output or form is Format.CSV:
+        if output or form is PrintFormat.CSV:
             tell(f"No value in this range has a best policy. {frame['message'].iloc[0]}")
         raise typer.Exit(EXIT_NO_OPTIMUM)
 
@@ -113,19 +113,20 @@ def report(
 
 def _load(source: str, changes: list[str] | None, output: str | None) -> Item:
     item = load_item(source, changes)
+    from ..._items.item import warnings_of
     from ..._tables.atomic import refuse_overwrite
 
     if output is not None:
         refuse_overwrite(output, source)
-    for warning in item._warnings:
+    for warning in warnings_of(item):
         tell(f"warning: {warning}")
     return item
 
 
 def _deliver(
     compute: Callable[[], pd.DataFrame],
-    as_table: Callable[[pd.DataFrame], Table],
-    form: Format | None,
+    as_table: Callable[[pd.DataFrame], TextTable],
+    form: PrintFormat | None,
     output: str | None,
 ) -> pd.DataFrame:
     """Compute a frame and print or write it. A file that cannot be written is refused before the work."""
@@ -133,7 +134,7 @@ def _deliver(
     from ..._tables.atomic import replacing
     from ..._tables.writing import FORMATS
 
-    texts = {Format.MARKDOWN: markdown, Format.LATEX: latex}
+    texts = {PrintFormat.MARKDOWN: markdown, PrintFormat.LATEX: latex}
 
     def write(frame: pd.DataFrame, file: BinaryIO, extension: str) -> None:
         if extension in FORMATS:
@@ -150,7 +151,7 @@ def _deliver(
         with replacing(output) as file:
             write(frame := compute(), file, extension)
         tell(f"Wrote {output}")
-    elif form in (None, Format.TABLE):
+    elif form in (None, PrintFormat.TABLE):
         headings, rows, left, notes = as_table(frame := compute())
         print_table(headings, rows, left)
         for line in ("", *notes):

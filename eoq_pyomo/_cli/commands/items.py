@@ -22,7 +22,7 @@ def solve(
 ) -> None:
     """Find the best policy and its credit case."""
     loaded = load_item(item, changes)
-    from ... import solve
+    from ..._solve.item.solve import solve
     from ..views import show_result, show_warnings
 
     result = solve(loaded, case=case, solver=solver, method=method, time_limit=time_limit)
@@ -46,7 +46,7 @@ def compare(
     if not names:
         raise InvalidItem("name an item to compare, such as two-price-1, or give --all")
     loaded = {name: load_item(name, changes) for name in names}
-    from ... import compare
+    from ..._papers.compare import compare
     from ..views import show_comparison, show_summary, show_warnings
 
     comparisons = {name: compare(item, case=case) for name, item in loaded.items()}
@@ -73,7 +73,7 @@ def evaluate(
 ) -> None:
     """Show the exact ledger of a policy of your own."""
     loaded = load_item(item, changes)
-    from ... import evaluate
+    from ..._solve.evaluate import evaluate
     from ..views import show_result, show_warnings
 
     result = evaluate(loaded, t1, T)

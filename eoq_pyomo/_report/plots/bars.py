@@ -11,21 +11,36 @@ from matplotlib.axes import Axes
 from ..._errors import InvalidItem
 from ..._items.loading import ItemSource
 from ..._results.result import Result
-from ..._results.wording import ledger_rows, ledger_table
+from ..._results.wording import ledger_rows, ledger_table, no_policy
 from ..._solve.item.solve import solve
 from ..sensitivity import sensitivity
 from ..variation import figure_title
-from .canvas import BLUE, GREY, INK, ORANGE, explain, explain_no_policy, legend, prepared, scale
+from .canvas import BLUE, GREY, INK, ORANGE, explain, label_axis, legend, titled_axes
 
 TORNADO_CHANGES = (-0.1, 0.1)
 
 
 def plot_ledger(source: Result | ItemSource, *, ax: Axes | None = None) -> Axes:
-    """The ledger of a result, or of an item's best policy, as a waterfall that ends in the objective."""
+    """Plot a ledger as a waterfall that ends in the objective.
+
+    Args:
+        source: A result, or an item whose best policy is drawn.
+        ax: The Matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes. If there is no policy to draw, they say why.
+
+    Raises:
+        InvalidItem: The item is faulty.
+
+    Example:
+        >>> plot_ledger("two-price-1").get_xlabel()
+        'Money per year'
+    """
     result = source if isinstance(source, Result) else solve(source)
-    ax = prepared(ax, "Ledger", height_for(len(result.breakdown) + 1))
+    ax = titled_axes(ax, "Ledger", height_for(len(result.breakdown) + 1))
     if result.T is None:
-        return explain_no_policy(ax, result)
+        return explain(ax, no_policy(result))
     titles, amounts = zip(*ledger_rows(result), strict=True)
     lines, total = np.array(amounts[:-1]), amounts[-1]
     rows, ends = np.arange(lines.size), np.cumsum(lines)
@@ -37,16 +52,28 @@ def plot_ledger(source: Result | ItemSource, *, ax: Axes | None = None) -> Axes:
     ax.vlines(ends, rows - 0.35, rows + 1.35, color=GREY, linewidth=0.6)
     _name_rows(ax, titles)
     _note_rows(ax, [amount.replace("-", "−") for _, amount in ledger_table(result)[1:]])
-    scale(ax.xaxis, f"Money per {result.time_unit}")
+    label_axis(ax.xaxis, f"Money per {result.time_unit}")
     legend(ax)
     return ax
 
 
 def plot_tornado(source: pd.DataFrame | ItemSource, *, figure: str = "objective", ax: Axes | None = None) -> Axes:
-    """How far each parameter moves a figure, the strongest first.
+    """Plot how far each parameter moves a figure, the strongest first.
 
-    `source` is a table from `sensitivity`, whose lowest and highest changes are drawn, or an item, whose
-    parameters are moved by 10%. `figure` is `objective`, `t1`, `T` or `order_quantity`.
+    Args:
+        source: A table from `sensitivity`, whose lowest and highest changes are drawn, or an item to move by 10%.
+        figure: `objective`, `t1`, `T` or `order_quantity`.
+        ax: The Matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes. If there is no policy to draw, they say why.
+
+    Raises:
+        InvalidItem: The item is faulty, the table is not from `sensitivity`, or `figure` is unknown.
+
+    Example:
+        >>> plot_tornado(sensitivity("two-price-1", parameters=["price", "demand"]), figure="T").get_xlabel()
+        'Change in T (%)'
     """
     figure_title(figure, "", "")  # refuses an unknown figure before any solver runs
     table = source if isinstance(source, pd.DataFrame) else sensitivity(source, changes=TORNADO_CHANGES)
@@ -56,7 +83,7 @@ def plot_tornado(source: pd.DataFrame | ItemSource, *, figure: str = "objective"
     changes = sorted({table["change"].min(), table["change"].max()})
     moves = table.pivot(index="parameter", columns="change", values=f"{figure}_pct")[changes]
     moves = moves.loc[moves.abs().max(axis=1).sort_values(ascending=False, kind="stable").index]
-    ax = prepared(ax, "What matters most", height_for(len(moves)))
+    ax = titled_axes(ax, "What matters most", height_for(len(moves)))
     if moves.isna().all(axis=None):
         base = table.attrs.get("base", {})
         return explain(ax, f"There is no optimum to compare with. {base.get('message', '')}")
@@ -69,7 +96,7 @@ def plot_tornado(source: pd.DataFrame | ItemSource, *, figure: str = "objective"
         ax.plot(np.zeros_like(missing), missing, "x", color=INK, label="No policy")
     _name_rows(ax, list(moves.index))
     subject = {"objective": table["sense"].iloc[0], "order_quantity": "order quantity"}.get(figure, figure)
-    scale(ax.xaxis, f"Change in {subject} (%)")
+    label_axis(ax.xaxis, f"Change in {subject} (%)")
     legend(ax)
     return ax
 

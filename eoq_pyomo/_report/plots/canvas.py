@@ -16,8 +16,6 @@ from matplotlib.text import Annotation, Text
 from matplotlib.ticker import Formatter, MaxNLocator
 from matplotlib.transforms import ScaledTranslation
 
-from ..._results.result import Result
-
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 BLUE, ORANGE = "#0072B2", "#E69F00"
 INK, GREY, PALE = "#222222", "#707070", "#EEEEEE"
@@ -92,7 +90,7 @@ class PlainTicks(Formatter):
         return [self(value / unit) + word if abs(value) > 1e-12 * largest else "0" for value in values]
 
 
-def prepared(ax: Axes | None, title: str, height: float = HEIGHT) -> Axes:
+def titled_axes(ax: Axes | None, title: str, height: float = HEIGHT) -> Axes:
     if ax is None:
         from matplotlib import pyplot  # the report makes its own figures, and so needs no backend
 
@@ -102,7 +100,7 @@ def prepared(ax: Axes | None, title: str, height: float = HEIGHT) -> Axes:
     return ax
 
 
-def scale(axis: Axis, title: str) -> None:
+def label_axis(axis: Axis, title: str) -> None:
     """Name a numeric axis and give it as many ticks as there is room for. Its limits must be known."""
     assert isinstance(axis.axes, Axes)
     axis.set_label_text(title)
@@ -156,10 +154,6 @@ def explain(ax: Axes, text: str) -> Axes:
     lines = textwrap.fill(text, max(int(_letters_across(ax)), 20))
     ax.text(0, 0.95, lines, transform=ax.transAxes, va="top", color=INK, linespacing=1.5, in_layout=False)
     return ax
-
-
-def explain_no_policy(ax: Axes, result: Result) -> Axes:
-    return explain(ax, f"No best policy ({result.status}). {result.message}")
 
 
 def _letters_across(ax: Axes) -> float:

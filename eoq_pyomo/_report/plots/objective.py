@@ -1,4 +1,4 @@
-"""The objective over the policies, with the cases and where each method lands."""
+"""The objective over the policies, with the cases and each method's policy."""
 
 from __future__ import annotations
 
@@ -10,14 +10,16 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
-from ..._items.item import Item
+from ..._items.item import Item, cycle_of
 from ..._items.loading import ItemSource, load
-from ..._numerics.quadrature import Floats
+from ..._model.notation import t1_meaning
+from ..._model.quantities import as_objective
+from ..._numerics.values import Floats
 from ..._papers.compare import Comparison, compare
-from ..._results.wording import number
+from ..._results.wording import no_policy, number
 from ..variation import figure_title
-from .canvas import BEST, BLUE, GREY, INK, Label, PlainTicks, bands, explain_no_policy, legend, prepared, scale
-from .landscape import Landscape, Times, free_times, landscape
+from .canvas import BEST, BLUE, GREY, INK, Label, PlainTicks, bands, explain, label_axis, legend, titled_axes
+from .objective_grid import ObjectiveGrid, Times, free_times, objective_grid
 
 _STYLES: dict[str, dict[str, Any]] = {
     "Exact": BEST,
@@ -37,36 +39,51 @@ class _Mark(NamedTuple):
 
 
 def plot_objective(item: ItemSource, *, comparison: Comparison | None = None, ax: Axes | None = None) -> Axes:
-    """The exact objective over (t1, T), with the case regions and the exact, closed-form and printed policies.
+    """Plot the exact objective over (t1, T), with the cases and the exact, closed-form and printed policies.
 
-    It is a curve where the item leaves only one time to choose. `comparison` saves comparing the item again.
+    It is a curve where the item leaves only one time to choose. Policies beyond a limit are hatched or dotted.
+
+    Args:
+        item: An item, or anything that `load` takes.
+        comparison: What `compare` gave for this item, to save solving it again.
+        ax: The Matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes. If there is no policy to draw, they say why.
+
+    Raises:
+        InvalidItem: The item is faulty.
+
+    Example:
+        >>> plot_objective("two-price-1").get_xlabel()
+        't1, stock runs out (years)'
     """
     item = load(item)
-    comparison, cycle = comparison or compare(item), item._cycle
+    comparison, cycle = comparison or compare(item), cycle_of(item)
     exact, free = comparison.exact, free_times(cycle)
     title = figure_title("objective", exact.sense, item.time_unit)
-    ax = prepared(ax, "No policy is best" if exact.T is None else f"True {exact.sense} of each policy")
+    ax = titled_axes(ax, "No policy is best" if exact.T is None else f"True {exact.sense} of each policy")
     if exact.status == "infeasible":
-        return explain_no_policy(ax, exact)
+        return explain(ax, no_policy(exact))
     marks = _marks(item, comparison)
     near = [mark for mark in marks if 1 / _FURTHEST <= mark.times.T / marks[0].times.T <= _FURTHEST]
-    ground = landscape(cycle, [mark.times for mark in near] if exact.T else [])
+    grid = objective_grid(cycle, [mark.times for mark in near] if exact.T else [])
     if exact.T is None:
-        near = [mark for mark in marks if ground.T.min() / 2 <= mark.times.T <= ground.T.max()]
-    if np.isnan(ground.objective).all():
-        return explain_no_policy(ax, exact)
+        near = [mark for mark in marks if grid.T.min() / 2 <= mark.times.T <= grid.T.max()]
+    if np.isnan(grid.objective).all():
+        return explain(ax, no_policy(exact))
     for mark in near:
         place = mark.times if len(free) == 2 else (getattr(mark.times, free[0]), mark.objective)
         if place[1] is not None:
             ax.plot(*place, linestyle="none", label=_caption(mark), **_STYLES[mark.name])
     if len(free) == 2:
-        _draw_surface(ax, ground, title, 1 if exact.sense == "profit" else -1)
+        _draw_surface(ax, grid, title, as_objective(cycle, 1))
     else:
-        _draw_curve(ax, ground, getattr(ground, free[0]), 1 if exact.sense == "profit" else -1)
-    meanings = {"t1": "decay starts" if cycle.t1_is_onset else "stock runs out", "T": "time between orders"}
+        _draw_curve(ax, grid, getattr(grid, free[0]), as_objective(cycle, 1))
+    meanings = {"t1": t1_meaning(cycle), "T": "time between orders"}
     titles = [f"{name}, {meanings[name]} ({item.time_unit}s)" for name in free]
-    scale(ax.xaxis, titles[0])
-    scale(ax.yaxis, titles[1] if len(free) == 2 else title)
+    label_axis(ax.xaxis, titles[0])
+    label_axis(ax.yaxis, titles[1] if len(free) == 2 else title)
     drawn = ax.get_legend_handles_labels()[1]
     hidden = [_caption(mark) for mark in marks if _caption(mark) not in drawn]
     if drawn or hidden:
@@ -92,21 +109,21 @@ def _caption(mark: _Mark) -> str:
     return f"{mark.name}: {'outside the domain' if mark.objective is None else number(mark.objective)}"
 
 
-def _draw_surface(ax: Axes, ground: Landscape, title: str, sign: int) -> None:
-    t1, T = ground.t1, ground.T
-    levels = _levels(_allowed(ground), sign)
+def _draw_surface(ax: Axes, grid: ObjectiveGrid, title: str, sign: int) -> None:
+    t1, T = grid.t1, grid.T
+    levels = _levels(_allowed(grid), sign)
     shades = colormaps["Blues"](np.linspace(0.06, 0.72, len(levels) + 1))[::sign]
-    filled = ax.contourf(t1, T, ground.objective, levels, colors=shades, extend="both")
+    filled = ax.contourf(t1, T, grid.objective, levels, colors=shades, extend="both")
     ax.figure.colorbar(filled, ax=ax, label=title, ticks=levels, format=PlainTicks(), aspect=28, pad=0.02)
-    if (ground.excess > 0).any():
-        veil = ax.contourf(t1, T, ground.excess, [0, 2], colors=[(1, 1, 1, 0.6)], hatches=["//"])
-        veil.set(edgecolor=GREY, linewidth=0.6)
+    if (grid.excess > 0).any():
+        hatched = ax.contourf(t1, T, grid.excess, [0, 2], colors=[(1, 1, 1, 0.6)], hatches=["//"])
+        hatched.set(edgecolor=GREY, linewidth=0.6)
         ax.fill([], [], facecolor="white", edgecolor=GREY, hatch="////", label="Beyond a limit")
-    cases = np.unique(ground.case)
+    cases = np.unique(grid.case)
     for case in cases:
-        inside = ground.case == case
+        inside = grid.case == case
         if case != cases[0]:
-            ax.contour(t1, T, ground.case >= case, [0.5], colors=INK, linewidths=0.9, linestyles="--")
+            ax.contour(t1, T, grid.case >= case, [0.5], colors=INK, linewidths=0.9, linestyles="--")
         top = inside & (T[inside].max() == T)
         Label(ax, f"Case {case}", (t1[top].min() + t1[top].max()) / 2, T[inside].max())
     if (T[0] > T.min()).mean() > 0.5:
@@ -115,25 +132,25 @@ def _draw_surface(ax: Axes, ground: Landscape, title: str, sign: int) -> None:
     ax.margins(0.03)
 
 
-def _draw_curve(ax: Axes, ground: Landscape, times: Floats, sign: int) -> None:
-    within = ground.excess <= 0
-    ax.plot(times, np.where(within, ground.objective, np.nan), color=BLUE, linewidth=2)
+def _draw_curve(ax: Axes, grid: ObjectiveGrid, times: Floats, sign: int) -> None:
+    within = grid.excess <= 0
+    ax.plot(times, np.where(within, grid.objective, np.nan), color=BLUE, linewidth=2)
     if not within.all():
-        ax.plot(times, np.where(within, np.nan, ground.objective), ":", color=GREY, label="Beyond a limit")
-    # A steep flank would flatten the part that matters, so the worst policies are cut off.
+        ax.plot(times, np.where(within, np.nan, grid.objective), ":", color=GREY, label="Beyond a limit")
+    # The full range would flatten the part near the optimum, so the worst policies are cut off.
     marked = [y for line in ax.lines if len(heights := np.asarray(line.get_ydata())) == 1 for y in heights]
-    shown = [*sign * np.quantile(sign * _allowed(ground), [0.1, 1]), *marked]
+    shown = [*sign * np.quantile(sign * _allowed(grid), [0.1, 1]), *marked]
     low, high = min(shown), max(shown)
     span = (high - low) or abs(high) or 1.0
     ax.set_ylim(low - 0.12 * span, high + 0.25 * span)
-    bands(ax, times.tolist(), [f"Case {case}" for case in ground.case])
+    bands(ax, times.tolist(), [f"Case {case}" for case in grid.case])
 
 
-def _allowed(ground: Landscape) -> Floats:
+def _allowed(grid: ObjectiveGrid) -> Floats:
     """The objective of each distinct policy within the limits, or failing that of any."""
-    known = ~np.isnan(ground.objective)
-    within = known & (ground.excess <= 0)
-    return np.unique(ground.objective[within if within.any() else known])
+    known = ~np.isnan(grid.objective)
+    within = known & (grid.excess <= 0)
+    return np.unique(grid.objective[within if within.any() else known])
 
 
 def _levels(objective: Floats, sign: int) -> list[float]:

@@ -5,15 +5,17 @@ from __future__ import annotations
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..._items.item import cycle_of
 from ..._items.loading import ItemSource, load
 from ..._model.cycle import Cycle, Policy
+from ..._model.notation import public_names
 from ..._model.policy import ledger_at, policy_at
-from ..._model.quantities import ON_LIMIT
-from ..._numerics.quadrature import Floats
+from ..._numerics.tolerances import INTERIOR_POINT
+from ..._numerics.values import Floats
 from ..._results.result import Result
-from ..._results.wording import number
+from ..._results.wording import no_policy, number
 from ..._solve.item.solve import solve
-from .canvas import BLUE, GREY, INK, ORANGE, Label, explain_no_policy, legend, prepared, scale
+from .canvas import BLUE, GREY, INK, ORANGE, Label, explain, label_axis, legend, titled_axes
 
 _POINTS = 120
 _FURTHEST = 1.5
@@ -21,54 +23,65 @@ _FURTHEST = 1.5
 
 
 def plot_stock(item: ItemSource, *, result: Result | None = None, ax: Axes | None = None) -> Axes:
-    """Stock in each store over one cycle, with backorders below zero.
+    """Plot the stock in each store over one cycle, with backorders below zero.
 
-    The policy is the best one, or that of a `result` for this item from `evaluate` or `closed_form`.
+    Args:
+        item: An item, or anything that `load` takes.
+        result: The policy to draw, from `evaluate` or `closed_form` on this item. By default, the best one.
+        ax: The Matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes. If there is no policy to draw, they say why.
+
+    Raises:
+        InvalidItem: The item is faulty.
+
+    Example:
+        >>> plot_stock("two-price-1").get_xlabel()
+        'Time since delivery (years)'
     """
     item = load(item)
-    result, ax = result or solve(item), prepared(ax, "Stock over one cycle")
+    result, ax = result or solve(item), titled_axes(ax, "Stock over one cycle")
     if result.T is None:
-        return explain_no_policy(ax, result)
-    cycle = item._cycle
+        return explain(ax, no_policy(result))
+    cycle = cycle_of(item)
     policy = policy_at(cycle, np.float64(result.t1), np.float64(result.T))
     moments = _moments(cycle, policy)
-    stockout, marks = cycle.times(policy.t1, policy.T)["t1"], [time for time, _ in moments.values()]
+    marks = [time for time, _ in moments.values()]
 
-    times = _axis(0.0, stockout, marks)
-    stock = ledger_at(cycle, policy._replace(T=np.full_like(times, policy.T))).stock
+    times = _axis(0.0, policy.stockout, marks)
+    stock = ledger_at(cycle, policy._replace(cycle_time=np.full_like(times, result.T))).stock
     owned, rented = (level + np.zeros_like(times) for level in stock.levels(times))
     _area(ax, times, 0.0, owned, BLUE, "Owned store" if cycle.has_rented_store else "Stock")
     if result.rented_stock:
-        renting = times <= policy.tr
+        renting = times <= policy.rented_until
         _area(ax, times[renting], owned[renting], (owned + rented)[renting], ORANGE, "Rented store, on top")
     if result.peak_backlog:
-        times = _axis(stockout, policy.T, marks)
-        still_to_come = ledger_at(cycle, Policy(times, policy.T)).shortage.backlog
+        times = _axis(policy.stockout, result.T, marks)
+        still_to_come = ledger_at(cycle, policy._replace(stockout=times)).shortage.backlog
         _area(ax, times, 0.0, still_to_come - result.peak_backlog, GREY, "Backorders")
 
-    end = max(time for time in marks if time <= _FURTHEST * policy.T)
+    end = max(time for time in marks if time <= _FURTHEST * result.T)
     low, high = -(result.peak_backlog or 0.0), max((owned + rented).max(), 0.0)
     span = (high - low) or 1.0
     ax.set(xlim=(-0.02 * end, 1.04 * end), ylim=(low - 0.04 * span, high + 0.22 * span))
     ax.axhline(0, color=INK, linewidth=0.8)
     _mark(ax, {symbol: time for symbol, (time, _) in moments.items()}, end)
-    scale(ax.xaxis, f"Time since delivery ({item.time_unit}s)")
-    scale(ax.yaxis, "Stock (units)")
+    label_axis(ax.xaxis, f"Time since delivery ({item.time_unit}s)")
+    label_axis(ax.yaxis, "Stock (units)")
     legend(ax, [f"{symbol}: {meaning}" for symbol, (_, meaning) in moments.items()])
     return ax
 
 
 def _moments(cycle: Cycle, policy: Policy) -> dict[str, tuple[float, str]]:
     """Each moment's symbol, time and meaning, in the order of time."""
-    if cycle.t1_is_onset:
-        moments = {"t1": (policy.t1, "decay starts")}
-    else:
-        moments = {"td": (cycle.fresh_period, "decay starts"), "t1": (policy.t1, "stock runs out")}
-    moments |= {"T": (policy.T, "next delivery"), "M": (cycle.credit_period, "supplier is paid")}
-    if policy.tr > 0:
-        moments["tr"] = (policy.tr, "rented store empty")
+    meanings = {"td": "decay starts", "t1": "stock runs out", "T": "next delivery", "M": "supplier is paid"}
+    if policy.rented_until > 0:
+        meanings["tr"] = "rented store empty"
     if cycle.customers_pay_on_a_date and cycle.customer_credit_period > 0:
-        moments["N"] = (cycle.customer_credit_period, "customers pay")
+        meanings["N"] = "customers pay"
+    times, names = cycle.times(policy), public_names(cycle)
+    moments = {names.get(symbol, symbol): (times[symbol], meaning) for symbol, meaning in meanings.items()}
     return dict(sorted(moments.items(), key=lambda moment: moment[1][0]))
 
 
@@ -86,7 +99,7 @@ def _mark(ax: Axes, moments: dict[str, float], end: float) -> None:
     """A line for each moment. Those that coincide share a label, and those past the end get an arrow."""
     together: dict[float, list[str]] = {}
     for symbol, time in moments.items():
-        same = next((other for other in together if abs(other - time) <= 10 * ON_LIMIT * end), time)
+        same = next((other for other in together if abs(other - time) <= INTERIOR_POINT * end), time)
         together.setdefault(same, []).append(symbol)
     for time, symbols in together.items():
         if time <= end:

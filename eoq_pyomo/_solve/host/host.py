@@ -7,11 +7,13 @@ from math import inf
 from typing import Any
 
 import numpy as np
-from pyomo.core import Block, Var, value
-from pyomo.gdp import Disjunct
+from pyomo.core import Var, value
 
-from ..._block.block import EOQBlockData
-from ..._numerics.quadrature import Floats
+from ..._block.block import formulations_in
+from ..._block.formulation import Formulation, hosted_parameters
+from ..._items.item import cycle_of
+from ..._numerics.tolerances import ON_ASSUMED_BOUND
+from ..._numerics.values import Floats
 from ..._solvers.base import Settings, Termination
 from ..._solvers.nl import Bounds, NlpResult
 from ..._solvers.problem import Choice, Problem
@@ -32,7 +34,7 @@ _PATIENT = {"tol": 1e-8, "bound_relax_factor": 1e-10, "mu_strategy": "adaptive",
 
 
 @dataclass(frozen=True)
-class Plan:
+class Combination:
     """Every discrete choice, and what Ipopt made of the rest."""
 
     state: Floats
@@ -42,25 +44,20 @@ class Plan:
     def cost(self) -> float:
         return self.answer.objective if self.answer.outcome.is_optimal else inf
 
-    def beats(self, other: Plan) -> bool:
+    def beats(self, other: Combination) -> bool:
         return self.cost < inf and not self.cost >= other.cost - 1e-11 * abs(self.cost)
 
 
-def built_blocks(model: Any) -> list[Any]:
-    blocks = model.block_data_objects(active=True, descend_into=(Block, Disjunct))
-    return [block for block in blocks if isinstance(block, EOQBlockData) and block._layout is not None]
-
-
-def _sells_nothing(block: Any) -> bool:
-    demand = block._hosted().get("demand")
-    return demand is not None and (value(demand, exception=False) or 0.0) <= 1e-8 * block._item.demand
+def _sells_nothing(built: Formulation) -> bool:
+    demand = hosted_parameters(built.block).get("demand")
+    return demand is not None and (value(demand, exception=False) or 0.0) <= 1e-8 * cycle_of(built.item).demand
 
 
 class Host:
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self.problem, self.nlp, self.settings = problem, problem.nlp, settings
-        self.blocks = built_blocks(problem.model)
-        self._number_of = {id(block): number for number, block in enumerate(self.blocks)}
+        self.blocks = formulations_in(problem.model)
+        self._number_of = {id(built.block): number for number, built in enumerate(self.blocks)}
         self.cases = {self._block_of(choice): choice for choice in problem.choices if self._block_of(choice) >= 0}
         """The choice of case, by the block's number."""
         self.own_choices = [choice for choice in problem.choices if self._block_of(choice) < 0]
@@ -74,7 +71,7 @@ class Host:
         self.scale = self._column_scales()
         self.objective_scale = self._objective_scale()
 
-    def solve(self, state: Floats, start: Floats | None = None) -> Plan:
+    def solve(self, state: Floats, start: Floats | None = None) -> Combination:
         """The NLP that is left once every choice is made. The blocks' own bounds give way if they must."""
         start = self.start_for(state) if start is None else start
         wide = self.problem.columns(state)
@@ -82,18 +79,21 @@ class Host:
         answer = self._run(state, start, usual, (_PRECISE, _PATIENT))
         is_solved = answer.outcome.is_optimal
         if not self.blocks or not (is_solved or answer.outcome.termination is Termination.INFEASIBLE):
-            return Plan(state, answer)
+            return Combination(state, answer)
         # Nothing holds the variables of a block that is off or sells nothing, so in wide bounds they would drift.
         self.nlp.load(answer.point)
         self.problem.load(state)
-        is_on = np.array([*(b._is_on() and not (is_solved and _sells_nothing(b)) for b in self.blocks), True])
+        is_on = np.array([*(b.is_on() and not (is_solved and _sells_nothing(b)) for b in self.blocks), True])
         is_on = is_on[self.column_block]
         wide = Bounds(*(np.where(is_on, w, u) for u, w in zip(usual, wide, strict=True)))
-        on_bound = [(u != w) & (np.abs(answer.point - u) <= 1e-5 * np.abs(u)) for u, w in zip(usual, wide, strict=True)]
+        on_bound = [
+            (u != w) & (np.abs(answer.point - u) <= ON_ASSUMED_BOUND * np.abs(u))
+            for u, w in zip(usual, wide, strict=True)
+        ]
         if not is_solved or np.any(on_bound):
             second = self._run(state, answer.point if is_solved else start, wide, (_PRECISE | {"max_iter": 100},))
             answer = second if second.outcome.termination in (Termination.CONVERGED, Termination.TIME_LIMIT) else answer
-        return Plan(state, answer)
+        return Combination(state, answer)
 
     def _run(self, state: Floats, start: Floats, columns: Bounds, attempts: tuple[dict[str, Any], ...]) -> NlpResult:
         for defaults in attempts:
@@ -128,11 +128,11 @@ class Host:
         """A point with these blocks, or all, at their own best policy in the case that the state gives them."""
         start = (self._first_point if point is None else point).copy()
         for number in range(len(self.blocks)) if blocks is None else blocks:
-            block, choice = self.blocks[number], self.cases.get(number)
-            piece = list(block._layout.pieces.values())[0 if choice is None else int(np.argmax(state[choice.slots]))]
-            policy, cycle_rate, _ = block._starts[piece]
-            values = block._layout.values_at(block, policy, piece, block._item._cycle)
-            for variable, level in (*values, (block.cycle_rate, cycle_rate)):
+            built, choice = self.blocks[number], self.cases.get(number)
+            region = list(built.regions.values())[0 if choice is None else int(np.argmax(state[choice.slots]))]
+            own = built.starts[region]
+            values = built.values_at(own.policy, region)
+            for variable, level in (*values, (built.block.cycle_rate, built.cycle_rate_at(own))):
                 if (column := self.nlp.column_of.get(id(variable))) is not None:
                     start[column] = level
         return start
@@ -141,8 +141,8 @@ class Host:
         """The state, with each block in the best case that it has on its own."""
         state = state.copy()
         for number, choice in self.cases.items():
-            block = self.blocks[number]
-            ranks = [list(block._starts).index(piece) for piece in block._layout.pieces.values()]
+            built = self.blocks[number]
+            ranks = [list(built.starts).index(region) for region in built.regions.values()]
             best = min(choice.options, key=lambda option: ranks[option.index(1)], default=0)
             state[choice.slots] = best if self.problem.is_live(choice, state) else 0
         return state
@@ -155,8 +155,12 @@ class Host:
         nearby = start * factors[self.column_block] * rng.uniform(0.5, 1.5, len(start))
         return np.asarray(np.where((self.column_block < 0) & np.isfinite(anywhere), anywhere, nearby))
 
-    def summary(self, plan: Plan) -> str:
-        return f"objective {self.problem.sign * plan.cost:.10g}" if plan.cost < inf else plan.answer.outcome.status
+    def summary(self, combination: Combination) -> str:
+        return (
+            f"objective {self.problem.sign * combination.cost:.10g}"
+            if combination.cost < inf
+            else combination.answer.outcome.status
+        )
 
     def log(self, line: str) -> None:
         if self.settings.tee:
@@ -175,8 +179,8 @@ class Host:
 
     def _usual_columns(self) -> Bounds:
         columns = self.nlp.program.columns.copy()
-        for block in self.blocks:
-            for variable, bounds in usual_bounds(block):
+        for built in self.blocks:
+            for variable, bounds in usual_bounds(built):
                 if (column := self.nlp.column_of.get(id(variable))) is not None:
                     columns.lower[column], columns.upper[column] = bounds
         return columns
@@ -190,10 +194,10 @@ class Host:
 
     def _column_scales(self) -> Floats:
         sizes: dict[int, float] = {}
-        for block in self.blocks:
-            policy, cycle_rate, relief = next(iter(block._starts.values()))
-            sizes |= block._layout.sizes_at(block, policy, block._item._cycle)
-            sizes[id(block.cycle_rate)] = max(abs(cycle_rate), 10 * relief) or 1.0
+        for built in self.blocks:
+            best = next(iter(built.starts.values()))
+            sizes |= built.sizes_at(best.policy)
+            sizes[id(built.block.cycle_rate)] = max(abs(built.cycle_rate_at(best)), best.variation) or 1.0
         lower, upper = self.nlp.program.columns
         widest = np.maximum(np.abs(lower), np.abs(upper))
         guess = np.maximum(np.abs(self._first_point), np.where(widest < 1e7, widest / 10, 1.0))

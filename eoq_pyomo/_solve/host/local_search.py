@@ -12,9 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from ..._numerics.quadrature import Floats, Rule
+from ..._numerics.quadrature import Rule
+from ..._numerics.values import Floats
 from ..._solvers.base import Termination
-from .host import Host, Plan
+from .host import Combination, Host
 
 _MOST_ROUNDS = 40
 _PATH = Rule(5)
@@ -24,17 +25,17 @@ Moves = list[tuple[int, Any]]
 """Blocks, by number, each with the option to switch it to."""
 
 
-def search(host: Host, state: Floats) -> Plan:
+def search(host: Host, state: Floats) -> Combination:
     """The best plan found from each block's own best case. `state` holds the host's own choices."""
-    return _Search(host).run(host.own_best_cases(state))
+    return _LocalSearch(host).run(host.own_best_cases(state))
 
 
-class _Search:
+class _LocalSearch:
     def __init__(self, host: Host) -> None:
         self._host, self._problem, self._nlp = host, host.problem, host.nlp
         self._tried: set[bytes] = set()
 
-    def run(self, state: Floats) -> Plan:
+    def run(self, state: Floats) -> Combination:
         plan = self._solve(self._without_conflicts(state), None)
         for _ in range(_MOST_ROUNDS):
             if plan.answer.outcome.termination in (Termination.TIME_LIMIT, Termination.UNBOUNDED):
@@ -45,7 +46,7 @@ class _Search:
             plan = better
         return plan
 
-    def _improved(self, plan: Plan) -> Plan | None:
+    def _improved(self, plan: Combination) -> Combination | None:
         for moves in self._promising(plan):
             # Blocks that all react to one price overshoot together, so fewer and fewer are tried.
             while moves and self._host.settings.seconds_left > 0:
@@ -54,7 +55,7 @@ class _Search:
                 moves = moves[: len(moves) // 3]
         return None
 
-    def _promising(self, plan: Plan) -> Iterator[Moves]:
+    def _promising(self, plan: Combination) -> Iterator[Moves]:
         host, multipliers = self._host, plan.answer.multipliers
         if multipliers is not None:
             prices = np.where((host.row_block < 0) & self._problem.enforced(plan.state), multipliers, 0.0)
@@ -62,7 +63,7 @@ class _Search:
             yield self._priced_moves(plan, prices, host.objective_scale, least_gain)
         yield self._boundary_moves(plan)
 
-    def _repaired(self, plan: Plan) -> Plan | None:
+    def _repaired(self, plan: Combination) -> Combination | None:
         """Another try at feasibility, with the broken rows priced far above anything in the objective."""
         host, rows = self._host, self._nlp.program.rows
         levels = self._graph.rows_at(plan.answer.point)
@@ -75,7 +76,7 @@ class _Search:
             moves = self._priced_moves(plan, weight * excess / np.abs(excess).max() / size, weight, 1e-6 * weight)
         return self._try(plan, moves) or self._try(plan, self._boundary_moves(plan))
 
-    def _try(self, plan: Plan, moves: Moves) -> Plan | None:
+    def _try(self, plan: Combination, moves: Moves) -> Combination | None:
         state = self._moved(plan.state, moves)
         if state.tobytes() in self._tried or not self._problem.logic_holds(state):
             return None
@@ -83,7 +84,7 @@ class _Search:
             return self._solve(state, None)
         return self._solve(state, self._host.start_for(state, plan.answer.point, [block for block, _ in moves]))
 
-    def _solve(self, state: Floats, start: Floats | None) -> Plan:
+    def _solve(self, state: Floats, start: Floats | None) -> Combination:
         self._tried.add(state.tobytes())
         plan = self._host.solve(state, start)
         self._host.log(f"search step {len(self._tried)}: {self._host.summary(plan)}")
@@ -118,7 +119,7 @@ class _Search:
             state = self._moved(state, [move for move in moves if move[0] in ruled_out])
         return state
 
-    def _priced_moves(self, plan: Plan, prices: Floats, scale: float, least_gain: float) -> Moves:
+    def _priced_moves(self, plan: Combination, prices: Floats, scale: float, least_gain: float) -> Moves:
         """The switches that gain at these prices, greatest gain first."""
         host, point = self._host, plan.answer.point
         best: dict[int, tuple[float, Any]] = {}
@@ -151,7 +152,7 @@ class _Search:
         falls = -(_PATH.weights @ np.array(slopes)) * step
         return np.bincount(host.column_block + 1, falls, minlength=len(host.blocks) + 1)[1:].astype(float)
 
-    def _boundary_moves(self, plan: Plan) -> Moves:
+    def _boundary_moves(self, plan: Combination) -> Moves:
         """Switches to a neighbouring case that the current point already lies in."""
         problem, levels = self._problem, self._graph.rows_at(plan.answer.point)
         excess = np.abs(levels - np.clip(levels, *self._nlp.program.rows)) / self._nlp.row_scales(self._host.scale)

@@ -11,13 +11,17 @@ from typing import Any
 import numpy as np
 from pyomo.opt import SolverStatus, TerminationCondition
 
-from ..._block.diagnostics import check_parameters, off_the_ledger, on_assumed_bound, outgrown
-from ..._numerics.quadrature import Floats
+from ..._block.block import formulations_in
+from ..._block.diagnostics import check_parameters, ledger_mismatch, on_assumed_bound, outgrown
+from ..._block.formulation import Formulation
+from ..._items.item import cycle_of
+from ..._numerics.tolerances import HOSTED_MODEL_ERROR
+from ..._numerics.values import Floats
 from ..._solvers.base import OUT_OF_TIME, Outcome, Settings, SolutionStatus, Termination
 from ..._solvers.ipopt import Ipopt
 from ..._solvers.plugin import LegacyInterface
 from ..._solvers.problem import Problem, ProblemResult, TooMany
-from .host import Host, Plan, built_blocks
+from .host import Combination, Host
 from .local_search import search
 from .widening import make_room, widened
 from .with_scip import solve_with_scip
@@ -27,7 +31,6 @@ logger = logging.getLogger("eoq_pyomo")
 _MOST_COMBINATIONS = 256
 _MOST_WORK = 60_000
 """Combinations times variables. A large model has fewer of its combinations tried."""
-_MOST_ERROR = 1e-7
 _RESTARTS = 4
 _INFEASIBLE = (
     "No feasible point was found. If a cycle must be thousands of times the item's own best one, "
@@ -52,15 +55,15 @@ class HostSolver(LegacyInterface):
         self._most = max_combinations
 
     def _optimise(self, model: Any, ipopt: Ipopt, settings: Settings) -> tuple[Problem, ProblemResult]:
-        blocks = built_blocks(model)
-        for block in blocks:
-            block._mark_solved(None)
-            check_parameters(block)
+        blocks = formulations_in(model)
+        for built in blocks:
+            built.mark_solved(None)
+            check_parameters(built)
         with widened(blocks):
             return ipopt.optimise(model, settings, self._search)
 
     def _search(self, problem: Problem, settings: Settings) -> ProblemResult:
-        if reason := next(filter(None, map(outgrown, built_blocks(problem.model))), None):
+        if reason := next(filter(None, map(outgrown, formulations_in(problem.model))), None):
             logger.warning(reason)
             return ProblemResult(Outcome.error(reason), exhaustive=False)
         host = Host(problem, settings)
@@ -82,23 +85,25 @@ class HostSolver(LegacyInterface):
 
     def _load(self, problem: Problem, result: ProblemResult, results: Any) -> None:
         super()._load(problem, result, results)
-        blocks = built_blocks(problem.model)
-        for block in blocks:
-            make_room(block)
-        if troubles := [trouble for block in blocks if block._is_on() and (trouble := _trouble(block))]:
-            more = f" ({len(troubles) - 1} more like this: see each block's result().)" if troubles[1:] else ""
-            logger.warning(troubles[0] + more)
+        blocks = formulations_in(problem.model)
+        for built in blocks:
+            make_room(built)
+        if faults := [fault for built in blocks if built.is_on() and (fault := _diagnosis(built))]:
+            more = f" ({len(faults) - 1} more like this: see each block's result().)" if faults[1:] else ""
+            logger.warning(faults[0] + more)
             results.solver.status = SolverStatus.warning
             results.solver.termination_condition = TerminationCondition.feasible
-            results.solver.message = results.solver.termination_message = troubles[0] + more
+            results.solver.message = results.solver.termination_message = faults[0] + more
         is_optimal = results.solver.status == SolverStatus.ok
-        for block in blocks:
-            block._mark_solved(results.solver.name if is_optimal else None)
+        for built in blocks:
+            built.mark_solved(results.solver.name if is_optimal else None)
 
 
-def _trouble(block: Any) -> str | None:
-    may_be_inexact = block._is_widened or block._item._cycle.needs_quadrature
-    return on_assumed_bound(block) or (off_the_ledger(block, block._ledger(), _MOST_ERROR) if may_be_inexact else None)
+def _diagnosis(built: Formulation) -> str | None:
+    may_be_inexact = built.is_widened or cycle_of(built.item).needs_quadrature
+    return on_assumed_bound(built) or (
+        ledger_mismatch(built, built.result(), HOSTED_MODEL_ERROR) if may_be_inexact else None
+    )
 
 
 def _exhaustive(host: Host, states: list[Floats], affordable: int) -> ProblemResult:
@@ -121,7 +126,7 @@ def _searched(host: Host, states: list[Floats]) -> ProblemResult:
     return _conclusion([search(host, state) for state in states], message, exhaustive=False, host=host)
 
 
-def _conclusion(plans: list[Plan], message: str, *, exhaustive: bool, host: Host | None = None) -> ProblemResult:
+def _conclusion(plans: list[Combination], message: str, *, exhaustive: bool, host: Host | None = None) -> ProblemResult:
     outcomes = {plan.answer.outcome.termination: plan.answer.outcome for plan in plans}
     counts = Counter(plan.answer.outcome.termination for plan in plans)
     is_late = Termination.TIME_LIMIT in outcomes or (host is not None and host.settings.seconds_left <= 0)

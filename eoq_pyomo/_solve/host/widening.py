@@ -7,54 +7,57 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from math import inf
-from typing import Any
 
-from ..._block.bounds import Box
-from ..._model.regions import Range
+from pyomo.core.base.var import VarData
+
+from ..._block.bounds import TimeBounds
+from ..._block.formulation import Formulation
+from ..._numerics.tolerances import FEASIBILITY
+from ..._numerics.values import Range
 
 _FACTOR = 1e3
 
 
 @contextmanager
-def widened(blocks: Sequence[Any]) -> Iterator[None]:
-    for block in blocks:
-        _set(_moved(block, block._layout.box, _wide_box(block)))
+def widened(blocks: Sequence[Formulation]) -> Iterator[None]:
+    for built in blocks:
+        _set(_moved(built, built.bounds, _wide_bounds(built)))
     try:
         yield
     finally:
-        for block in blocks:
-            narrow(block)
+        for built in blocks:
+            narrow(built)
 
 
-def narrow(block: Any) -> None:
+def narrow(built: Formulation) -> None:
     """Give a widened block its own bounds back."""
-    _set(usual_bounds(block))
+    _set(usual_bounds(built))
 
 
-def usual_bounds(block: Any) -> list[tuple[Any, Range]]:
+def usual_bounds(built: Formulation) -> list[tuple[VarData, Range]]:
     """What a widened block's bounds were."""
-    return _moved(block, _wide_box(block), block._layout.box)
+    return _moved(built, _wide_bounds(built), built.bounds)
 
 
-def make_room(block: Any) -> None:
+def make_room(built: Formulation) -> None:
     """Widen a block for good if its values lie outside its bounds."""
-    bounds = block._layout.bounds_in(block, block._layout.box)
-    if any(not low - 1e-9 * abs(low) <= variable.value <= high + 1e-9 * abs(high) for variable, (low, high) in bounds):
-        wide = _wide_box(block)
-        _set(_moved(block, block._layout.box, wide))
-        block._layout, block._is_widened = replace(block._layout, box=wide), True
+    if not all(
+        low - FEASIBILITY * abs(low) <= variable.value <= high + FEASIBILITY * abs(high)
+        for variable, (low, high) in built.variable_bounds(built.bounds)
+    ):
+        wide = _wide_bounds(built)
+        _set(_moved(built, built.bounds, wide))
+        built.bounds, built.is_widened = wide, True
 
 
-def _wide_box(block: Any) -> Box:
-    box: Box = block._layout.box
-    return box if block._is_widened else box.widened(_FACTOR, block._layout.pieces.values())
+def _wide_bounds(built: Formulation) -> TimeBounds:
+    return built.bounds if built.is_widened else built.bounds.widened(_FACTOR, built.regions.values())
 
 
-def _moved(block: Any, old: Box, new: Box) -> list[tuple[Any, Range]]:
-    """Each variable's bounds, with those that are still the old box's changed. One that the user has set stays."""
-    pairs = zip(block._layout.bounds_in(block, old), block._layout.bounds_in(block, new), strict=True)
+def _moved(built: Formulation, old: TimeBounds, new: TimeBounds) -> list[tuple[VarData, Range]]:
+    """Each variable's bounds, with those that are still the old ones changed. One that the user has set stays."""
+    pairs = zip(built.variable_bounds(old), built.variable_bounds(new), strict=True)
     moved = []
     for (variable, was), (_, becomes) in pairs:
         low, high = -inf if variable.lb is None else variable.lb, inf if variable.ub is None else variable.ub
@@ -62,6 +65,6 @@ def _moved(block: Any, old: Box, new: Box) -> list[tuple[Any, Range]]:
     return moved
 
 
-def _set(bounds: list[tuple[Any, Range]]) -> None:
+def _set(bounds: list[tuple[VarData, Range]]) -> None:
     for variable, ends in bounds:
         variable.bounds = ends

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from pyomo.environ import BooleanVar, Suffix, TransformationFactory
 
+from ..._block.block import formulation_of
 from ..._errors import SolverUnavailable
 from ..._solvers.base import Outcome, Termination
 from ..._solvers.problem import ProblemResult
@@ -53,8 +54,8 @@ class _Copy:
     def __init__(self, host: Host) -> None:
         self._twins: dict[int, Any] = {}
         self.model = host.problem.model.clone(self._twins)
-        for block in host.blocks:
-            narrow(self._twins[id(block)])
+        for built in host.blocks:
+            narrow(formulation_of(self._twins[id(built.block)]))
         TransformationFactory("gdp.bigm").apply_to(self.model)
         self.model.del_component("scaling_factor")
         self.model.scaling_factor = factors = Suffix(direction=Suffix.EXPORT)

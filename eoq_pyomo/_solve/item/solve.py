@@ -4,25 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from math import inf
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..._items.item import Item
+from ..._items.item import Item, cycle_of
 from ..._items.loading import ItemSource, load
 from ..._model.constraints import is_convex
 from ..._model.cycle import Cycle
+from ..._model.quantities import as_objective
 from ..._model.regions import case_at
-from ..._model.survey import Escape
+from ..._numerics.tolerances import ROUNDING
 from ..._results.describe import describe, without_policy
-from ..._results.reasons import escapes_beyond, read_case, why_infeasible, why_unbounded
+from ..._results.reasons import read_case, why_infeasible, why_unbounded
 from ..._results.result import Result
+from ..._search.candidates import Verdict
+from ..._search.search import SEARCH_SOLVER
+from ..._search.single import Candidate, search_item, verdict_on
 from ..._solvers.base import Settings, Termination
 from ..._solvers.ipopt import Ipopt
-from ..._solvers.registry import IPOPT_CASADI, read_pairing
-from .enumeration import Summit, climb_all
-from .outlook import Outlook
+from ..._solvers.ipopt_casadi import IPOPT_CASADI
+from ..._solvers.registry import IPOPT, read_pairing
+from .enumeration import Solved, solve_regions
 
 if TYPE_CHECKING:
     from .confirm import Confirmation
@@ -38,85 +41,104 @@ def solve(
     options: Mapping[str, Any] | None = None,
     tee: bool = False,
 ) -> Result:
-    """The policy with the best exact objective, over every case or in the one `case`.
+    """The policy with the best exact objective.
 
-    `solver="scip"` also proves a `bound`. solvers.md describes the solvers, and the methods `enumerate`,
-    `bigm`, `hull` and `gdpopt`.
+    Args:
+        item: An item, or anything that `load` takes.
+        case: The label of the one trade-credit case to allow, such as "2". By default every case is.
+        solver: `ipopt`, one of its routes, `scip`, `bonmin`, or any name that Pyomo's `SolverFactory` knows.
+            `scip` also proves a `bound`. solvers.md describes each.
+        method: How the case is chosen: `enumerate`, `bigm`, `hull` or `gdpopt`.
+        time_limit: In seconds, for the whole call. None sets none.
+        options: The solver's own options.
+        tee: Whether to show the solver's log.
 
-    `time_limit` is in seconds, for the whole call. `options` go to the solver, and `tee` shows its log.
-    An item with no optimum gives a result whose `status` and `message` say so.
+    Returns:
+        A `Result`, whose `cases` has the best policy of each case. Its status is `optimal`, or else its `message`
+        says why there is no policy: `unbounded`, `infeasible`, `time_limit` or `failed`.
 
-    >>> result = solve("two-price-1")
-    >>> result.case, round(result.T, 4), round(result.objective, 2)
-    ('1', 0.4784, 296.82)
+    Raises:
+        InvalidItem: The item, the case, the method or the time limit cannot be used.
+        SolverUnavailable: The solver is not installed.
+
+    Example:
+        >>> result = solve("two-price-1")
+        >>> result.case, round(result.T, 4), round(result.objective, 2)
+        ('1', 0.4784, 296.82)
     """
     item = load(item)
-    backend, method = read_pairing(solver, method)
-    case, chosen = read_case(item._cycle, case), backend.identify()
+    cycle, (backend, method) = cycle_of(item), read_pairing(solver, method)
+    case, chosen = read_case(cycle, case), backend.identify()
     settings = Settings.starting_now(time_limit, options, tee)
     route = backend.route() if isinstance(backend, Ipopt) else IPOPT_CASADI
     is_plain = isinstance(backend, Ipopt) and method == "enumerate"
     with np.errstate(all="ignore"):
-        outlook = Outlook.of(item._cycle, case)
-        summits = climb_all(item, outlook.peaks, route, settings if is_plain else Settings(deadline=settings.deadline))
+        own = settings if is_plain else Settings(deadline=settings.deadline)
+        # Whoever names a route or gives it options wants to know how that fares.
+        accepts_search = not is_plain or (backend is IPOPT and not settings.options)
+        found = solve_regions(item, search_item(cycle, case), route, own, accepts_search=accepts_search)
+        cases = {
+            label: result_of(item, [c for c in found.candidates if c.region.case == label], label, route.identify())
+            for label in dict.fromkeys(region.case for region in found.regions)
+        }
+        verdict, grounds = verdict_on(found.candidates)
+        if verdict is Verdict.OPTIMAL and grounds is not None:
+            result = cases[_preferred(cycle, grounds, found.optima).region.case]
+        else:
+            result = result_of(item, found.candidates, case, chosen)
+        if not is_plain and result.status in ("optimal", "failed") and found.optima:
+            from .confirm import confirm  # the default need not wait for Pyomo's plugins
 
-        def verdict(label: str | None) -> Result:
-            own = [summit for summit in summits if label in (None, summit.piece.case)]
-            return replace(verdict_on(item, label or case, own, outlook.edges(label)), solver=route.identify())
-
-        cases = {label: verdict(label) for label in dict.fromkeys(piece.case for piece in outlook.pieces)}
-        result = next(iter(cases.values())) if len(cases) == 1 else verdict(None)
-        if not is_plain and result.status in ("optimal", "failed"):
-            from .confirm import best_known, confirm  # the default need not wait for Pyomo's plugins
-
-            best = best_known(item._cycle, outlook, summits)
-            result = _confirmed(item, confirm(item, outlook, best, route, backend, method, settings), outlook)
+            limits = [each for each in found.candidates if each.direction is not None]
+            confirmation = confirm(item, case, found.optima[0], route, backend, method, settings)
+            result = _confirmed(item, confirmation, limits, chosen)
             if result.case is not None:
-                cases[result.case] = replace(result, solver=chosen)
-        return replace(result, solver=chosen, cases=cases)
+                cases[result.case] = result
+        return replace(result, cases=cases, solver=result.solver if is_plain else chosen)
 
 
-def _confirmed(item: Item, confirmation: Confirmation, outlook: Outlook) -> Result:
-    summit, bound, is_tight, caveats = confirmation
-    result = verdict_on(item, None, [summit], outlook.edges(None))
+def result_of(
+    item: Item, candidates: Sequence[Candidate], case: str | None = None, solver: str | None = None
+) -> Result:
+    """What these candidates come to. `solver` is the one that has worked on them."""
+    cycle, (verdict, grounds) = cycle_of(item), verdict_on(candidates)
+    if grounds is None:
+        return without_policy(item, "infeasible", why_infeasible(cycle, case), solver=solver)
+    if verdict is Verdict.UNDECIDED and isinstance(grounds, Solved):
+        return without_policy(item, grounds.outcome.status, _why_stopped(grounds), solver=solver)
+    if grounds.direction is not None:
+        why = why_unbounded(cycle, grounds.direction, grounds.net_rate)
+        return without_policy(item, "unbounded", why, solver=solver)
+    solver = solver if isinstance(grounds, Solved) else SEARCH_SOLVER
+    optimality = "global" if is_convex(cycle) else "local"
+    return describe(item, grounds.policy, "optimal", case=grounds.region.case, optimality=optimality, solver=solver)
+
+
+def _preferred(cycle: Cycle, best: Candidate, optima: Sequence[Candidate]) -> Candidate:
+    """Of the optima that tie on a boundary, the one with the label that `evaluate` gives it."""
+    tied = (
+        each for each in optima if each.is_converged and each.net_rate >= best.net_rate - ROUNDING * abs(best.net_rate)
+    )
+    return next((each for each in tied if each.region.case == case_at(cycle, each.policy)), best)
+
+
+def _confirmed(item: Item, confirmation: Confirmation, limits: Sequence[Candidate], solver: str) -> Result:
+    best, bound, is_tight, caveats = confirmation
+    result = result_of(item, [best, *limits], solver=solver)
     if result.status != "optimal" or bound is None:
         return result
     return replace(
         result,
-        bound=bound if result.sense == "profit" else -bound,
+        bound=as_objective(cycle_of(item), bound),
         optimality="global" if is_tight else result.optimality,
         warnings=[*result.warnings, *caveats],
     )
 
 
-def verdict_on(item: Item, case: str | None, summits: Sequence[Summit], escapes: Sequence[Escape]) -> Result:
-    """What these solver runs and open edges come to."""
-    cycle = item._cycle
-    escape = max(escapes, key=lambda escape: escape.net_rate, default=None)
-    for termination in (Termination.TIME_LIMIT, Termination.ERROR):
-        for summit in summits:
-            if summit.outcome.termination is termination and not (escape and escapes_beyond(escape, summit.ceiling)):
-                return without_policy(item, summit.outcome.status, _why_stopped(summit))
-    best = _highest(cycle, summits)
-    if escape is not None and escapes_beyond(escape, best.net_rate if best else -inf):
-        return without_policy(item, "unbounded", why_unbounded(cycle, escape))
-    if best is None or best.policy is None:
-        return without_policy(item, "infeasible", why_infeasible(cycle, case))
-    optimality = "global" if is_convex(cycle) else "local"
-    return describe(item, best.policy, "optimal", case=best.piece.case, optimality=optimality)
-
-
-def _highest(cycle: Cycle, summits: Sequence[Summit]) -> Summit | None:
-    """The best summit. Of those that tie on a boundary, the one with the label that `evaluate` gives it."""
-    top = max((summit.net_rate for summit in summits), default=-inf)
-    tied = [summit for summit in summits if summit.policy and summit.net_rate >= top - 1e-12 * abs(top)]
-    return max(tied, key=lambda s: bool(s.policy and s.piece.case == case_at(cycle, s.policy)), default=None)
-
-
-def _why_stopped(summit: Summit) -> str:
-    if summit.outcome.termination is Termination.TIME_LIMIT:
-        return f"The time limit was reached in case {summit.piece.case}. Raise time_limit."
+def _why_stopped(stopped: Solved) -> str:
+    if stopped.outcome.termination is Termination.TIME_LIMIT:
+        return f"The time limit was reached in case {stopped.region.case}. Raise time_limit."
     return (
-        f"The solver failed in case {summit.piece.case}: {summit.outcome.message}. "
+        f"The solver failed in case {stopped.region.case}: {stopped.outcome.message}. "
         "Check any options, see its log with tee=True, or try another solver."
     )

@@ -16,14 +16,14 @@ from pyomo.core import quicksum, value
 from pyomo.core.expr import identify_variables
 from pyomo.core.expr import numeric_expr as nodes
 
-from ..._numerics.quadrature import Floats
-from ..._numerics.series import EPSILON
+from ..._numerics.tolerances import EPSILON
+from ..._numerics.values import Floats
 
 _TERMS = 128
 _POWERS = np.arange(_TERMS)
 
 
-def tidied(total: Any, least: float) -> Any:
+def truncated(total: Any, least: float) -> Any:
     """The same sum, but for terms that stay below `least` for all values of the variables."""
     terms, groups = [], dict[int, tuple[Any, list[Any]]]()
     for term in total.args if isinstance(total, nodes.SumExpression) else [total]:

@@ -1,1 +1,1 @@
-"""Items that share limits: prices decouple them, and the catalogue's search finds what each does at a price."""
+"""Items that share limits, solved by Lagrangian relaxation: a price on each limit makes the items independent."""

@@ -1,4 +1,4 @@
-"""Items that are all ordered together. At each length of the cycle they are a market of their own."""
+"""Items that are all ordered together: a line search on the cycle, with a Lagrangian relaxation at each length."""
 
 from __future__ import annotations
 
@@ -8,146 +8,137 @@ from math import exp, inf, log
 
 import numpy as np
 
-from ..._numerics.quadrature import Floats
 from ..._numerics.roots import crossing
-from ..._results.reasons import HAIR
-from ..._search.space import Region
-from .line import ceiling_of
-from .market import Market
-from .outcome import Outcome, least_uses, too_tight
-from .planning import ROUNDING, Planner, stakes
-from .separate import recover
-from .terms import ORDERS, Terms
+from ..._numerics.tolerances import ACTIVE, FEASIBILITY, ROUNDING
+from ..._numerics.values import Floats
+from ..._search.candidates import beats_limit
+from ..._search.scale import time_scale
+from .lagrangian import Lagrangian
+from .limits import ALLOWED_EXCESS, MAX_ORDERS, SharedLimit
+from .line_search import global_maximum
+from .outcome import PortfolioOutcome, too_tight
+from .problem import PortfolioProblem
+from .relaxation import Relaxation
+from .spaces import GroupSpace, by_item, least_use, longest_cycle, objective_scales, shortest_cycle
 
 _LENGTHS = np.concatenate([[1e-9, 1e-4, 0.003, 0.03], np.geomspace(0.15, 6, 10), [20, 200, 1e4, 1e9]])
 """Multiples of the items' usual cycle. The first and last stand for 0 and ∞."""
-_INSIDE, _MORE = 1e-8, 1e-5
+_MARGIN, _DIFFERENCE = 10 * FEASIBILITY, 1e-5
 
 
-def plan_together(terms: Terms, regions: Sequence[Region]) -> Outcome:
-    shortest, longest = _own_range(regions)
-    if shortest[0] > longest[0]:
-        return Outcome(
-            "infeasible",
-            f"No common cycle suits every item: {terms.label(shortest[1])} needs at least {shortest[0]:.6g}, and "
-            f"{terms.label(longest[1])} allows at most {longest[0]:.6g}. Loosen their limits, or order them apart.",
-        )
-    outcome = _Together(terms, regions, terms.limits).plan()
-    if outcome.offers is None:
+def solve_common_cycle(problem: PortfolioProblem, groups: Sequence[GroupSpace]) -> PortfolioOutcome:
+    lows, highs = by_item(groups, shortest_cycle), by_item(groups, longest_cycle)
+    low, high = float(lows.max()), float(highs.min())
+    if low > high * (1 + ROUNDING):
+        first, second = problem.label(int(lows.argmax())), problem.label(int(highs.argmin()))
+        clash = f"{first} needs at least {low:.6g}, and {second} allows at most {high:.6g}"
+        return PortfolioOutcome("infeasible", _NO_CYCLE.format(clash))
+    outcome = _CommonCycle(problem, groups, low, high).solve()
+    is_held = any(outcome.prices.values())
+    free = _CommonCycle(replace(problem, limits={}), groups, low, high).solve() if is_held else outcome
+    if free.columns is None:
         return outcome
-    free = _Together(terms, regions, {}).plan() if any(outcome.prices.values()) else outcome
-    if free.offers is None:
-        return outcome
-    return replace(outcome, free_net_rate=float(free.offers.worth.sum() - terms.joint_order_cost / free.offers.T[0]))
+    joint_cost = problem.joint_order_cost / free.columns.T[0]
+    return outcome._replace(free_net_rate=float(free.columns.value.sum() - joint_cost))
 
 
-def _own_range(regions: Sequence[Region]) -> tuple[tuple[float, int], tuple[float, int]]:
-    """The shortest and the longest cycle that every item allows, each with the row that sets it."""
-    rows = np.concatenate([region.group.rows for region in regions])
-    lows, highs = np.concatenate([region.box[2:] for region in regions], axis=1)
-    return (float(lows.max()), int(rows[lows.argmax()])), (float(highs.min()), int(rows[highs.argmin()]))
+class _CommonCycle:
+    """The search among the cycles from `low` to `high`, which are those that every item allows."""
 
-
-class _Together:
-    def __init__(self, terms: Terms, regions: Sequence[Region], limits: dict[str, float]) -> None:
-        self._terms, self._regions, self._limits = terms, regions, limits
-        self._size = len(terms.frame)
-        self._stock_limits = {name: most for name, most in limits.items() if name != ORDERS}
+    def __init__(self, problem: PortfolioProblem, groups: Sequence[GroupSpace], low: float, high: float) -> None:
+        self._problem, self._groups, self._own_low, self._own_high = problem, groups, low, high
+        self._size, joint = len(problem.frame), problem.joint_order_cost
+        self._priced_limits = {limit: most for limit, most in problem.limits.items() if limit is not MAX_ORDERS}
         self._prices: dict[float, Floats] = {}
-        self._planners: dict[float, Planner] = {}
-        share = terms.joint_order_cost / self._size
-        self._usual = float(np.median(np.concatenate([region.scale_with(share, 0.0) for region in regions])))
-        self._relief = terms.joint_order_cost / self._usual + float(stakes(regions).sum())
-        (self._own_low, _), (self._own_high, _) = _own_range(regions)
+        self._relaxations: dict[float, Relaxation] = {}
+        self._usual = float(np.median(by_item(groups, lambda space: time_scale(space.cycle, joint / self._size))))
+        self._scale = joint / self._usual + float(objective_scales(groups).sum())
+        self._shortest = max(low, self._usual * _LENGTHS[0])
+        self._edges = {limit: self._edge(limit, most) for limit, most in problem.limits.items()}
+        self._low = max(low, self._edges.get(MAX_ORDERS, 0.0))
+        self._high = min([high, *(self._edges[limit] for limit in self._priced_limits)])
 
-    def plan(self) -> Outcome:
-        limits = self._limits
-        low, high = max(self._own_low, self._edge(ORDERS)), min(map(self._edge, [None, *self._stock_limits]))
-        if low == inf or high == 0 or low > high:
-            return self._too_tight(low, high)
+    def solve(self) -> PortfolioOutcome:
+        limits, low, high = self._problem.limits, self._low, self._high
+        if low == inf or high == 0 or low > high * (1 + ROUNDING):
+            return self._too_tight()
         usual = min(max(self._usual, low), high)
-        lengths = np.unique(np.clip(usual * _LENGTHS, low, high)).tolist()
+        # Along an item's nonlinear constraint the value can fall steeply, just before the longest cycle.
+        near_end = [high * (1 - _DIFFERENCE)] * (high < inf and any(space.nonlinear for _, space in self._groups))
+        lengths = np.unique(np.clip([*usual * _LENGTHS, *near_end], low, max(low, high))).tolist()
         exact = {log(length): length for length in lengths}  # a limit must not be missed by rounding
-        self._value(min(lengths, key=lambda length: abs(length - usual)))  # a floor for the hopeless lengths
-        ceiling = ceiling_of(lambda x: self._value(exact.get(x, exp(x))), np.array(list(exact)), self._relief)
-        T = max(self._planners, key=self._value)
+        self._value(min(lengths, key=lambda length: abs(length - usual)))  # gives the other lengths a cutoff
+        bound = global_maximum(lambda x: self._value(exact.get(x, exp(x))), np.array(list(exact)), self._scale)
+        T = max(self._relaxations, key=self._value)
         if self._value(T) == -inf:
             return too_tight(limits, {}, "or")
         for is_open, end, why in ((low == 0, lengths[0], _FREE_ORDERS), (high == inf, lengths[-1], _ENDLESS)):
-            if is_open and self._value(T) <= self._value(end) + HAIR * abs(self._value(end)):
-                return Outcome("unbounded", why)
-        planner = self._planners[T]
-        recover(planner, lambda row: self._terms.catalogue.item(row).replace(cycle_length=T))
-        if planner.plan is None:
-            return Outcome("failed", "No plan was found at the best common cycle. Raise the limits a little.")
-        prices = dict(zip(self._stock_limits, planner.plan.prices.tolist(), strict=True))
-        prices |= {name: self._price_at_edge(name, T) for name in limits if abs(self._edge(name) - T) <= 1e-7 * T}
-        return Outcome(
-            "optimal",
-            offers=planner.plan.offers,
-            prices={name: prices.get(name, 0.0) for name in limits},
-            bound=ceiling if planner.is_proven else None,
-        )
+            if is_open and not beats_limit(self._value(T), self._value(end)):
+                return PortfolioOutcome("unbounded", why)
+        relaxation = self._relaxations[T]
+        relaxation.recover_primal(lambda row: self._problem.catalogue.item(row).replace(cycle_length=T))
+        if (plan := relaxation.incumbent) is None:
+            return PortfolioOutcome("failed", "No plan was found at the best common cycle. Raise the limits a little.")
+        prices = dict.fromkeys(limits, 0.0) | dict(zip(self._priced_limits, plan.prices.tolist(), strict=True))
+        prices |= {each: self._price_at_edge(each, T) for each in limits if abs(self._edges[each] - T) <= ACTIVE * T}
+        return PortfolioOutcome("optimal", "", plan.columns, prices, bound if relaxation.is_proven else None)
 
-    def _at(self, T: float) -> list[Region]:
-        groups = (region.group for region in self._regions)
-        return [Region(replace(group, cycle=replace(group.cycle, cycle_length=float(T)))) for group in groups]
+    def _at(self, T: float) -> list[GroupSpace]:
+        return [GroupSpace.of(items, replace(space.cycle, cycle_length=float(T))) for items, space in self._groups]
 
-    def _edge(self, name: str | None) -> float:
-        """The shortest cycle that max_orders allows, or the longest that another limit or the items do."""
-        if name == ORDERS:
-            return 0.0 if name not in self._limits else self._size / self._limits[name] if self._limits[name] else inf
-        if name is None:
-            return self._own_high
-        low = max(self._own_low, self._usual * _LENGTHS[0])
-        high = max(min(self._own_high, self._usual * _LENGTHS[-1]), low)
-        most = self._limits[name]
-        if least_uses(self._at(high))[name] <= most * (1 + ROUNDING):
+    def _edge(self, limit: SharedLimit, most: float) -> float:
+        """The shortest cycle that max_orders allows, or the longest that another limit does."""
+        if limit is MAX_ORDERS:
+            return self._size / most if most else inf
+        low, high = self._shortest, max(min(self._own_high, self._usual * _LENGTHS[-1]), self._shortest)
+        if least_use(self._at(high), limit) <= most * (1 + ALLOWED_EXCESS):
             return inf
-        if least_uses(self._at(low))[name] > most * (1 + ROUNDING):
+        if least_use(self._at(low), limit) > most * (1 + ALLOWED_EXCESS):
             return 0.0
 
         def excess(x: float) -> float:
-            used = least_uses(self._at(exp(x)))[name]
-            return float(np.log(np.nan_to_num(used / (most * (1 - _INSIDE)), nan=1e300) + 1e-300))
+            used = least_use(self._at(min(max(exp(x), low), high)), limit)
+            return float(np.log(np.nan_to_num(used / (most * (1 - _MARGIN)), nan=1e300) + 1e-300))
 
         return max(exp(crossing(excess, log(low), log(high))), low)
 
     def _value(self, T: float) -> float:
         """The bound on the net rate of all the items with this cycle."""
-        if T not in self._planners:
-            regions = self._at(T)
-            planner = self._planners[T] = Planner(Market(regions, self._stock_limits))
-            if all(region.is_feasible.all() for region in regions):
-                nearest = min(self._prices, key=lambda known: abs(log(known / T)), default=T)
-                prices = self._prices.get(nearest, np.zeros(len(self._stock_limits)))
-                floor = max(map(self._value, self._prices), default=-inf) - self._relief
-                prices = planner.relax(prices, floor + self._terms.joint_order_cost / T).prices
-                if abs(planner.bound) < inf:
-                    self._prices[T] = prices
-        bound = self._planners[T].bound
-        return bound - self._terms.joint_order_cost / T if bound < inf else -inf
+        joint_cost = self._problem.joint_order_cost / T
+        if T not in self._relaxations:
+            relaxation = self._relaxations[T] = Relaxation(Lagrangian(self._at(T), self._priced_limits))
+            nearest = min(self._prices, key=lambda known: abs(log(known / T)), default=T)
+            prices = self._prices.get(nearest, np.zeros(len(self._priced_limits)))
+            cutoff = max(map(self._value, self._prices), default=-inf) - self._scale + joint_cost
+            prices = relaxation.solve_dual(prices, cutoff).prices
+            if abs(relaxation.bound) < inf:
+                self._prices[T] = prices
+        bound = self._relaxations[T].bound
+        return bound - joint_cost if bound < inf else -inf
 
-    def _price_at_edge(self, name: str, T: float) -> float:
+    def _price_at_edge(self, limit: SharedLimit, T: float) -> float:
         """What more of a limit is worth when it sets the cycle: the cycle moves with it."""
-        more = _MORE * self._limits[name]
-        looser = _Together(self._terms, self._regions, self._limits | {name: self._limits[name] + more})
-        low, high = max(self._own_low, looser._edge(ORDERS)), min(map(looser._edge, [None, *self._stock_limits]))
-        moved = min(max(looser._edge(name), low), high)
+        limits = self._problem.limits
+        more = _DIFFERENCE * limits[limit]
+        problem = replace(self._problem, limits=limits | {limit: limits[limit] + more})
+        looser = _CommonCycle(problem, self._groups, self._own_low, self._own_high)
+        moved = min(max(looser._edges[limit], looser._low), looser._high)
         return max(looser._value(moved) - self._value(T), 0.0) / more
 
-    def _too_tight(self, low: float, high: float) -> Outcome:
-        limits, shortest = self._limits, max(self._own_low, self._usual * _LENGTHS[0])
-        least = least_uses(self._at(shortest)) | {ORDERS: self._size / self._own_high}
-        if short := [name for name, most in limits.items() if least[name] > most or most == 0]:
-            is_vanishing = self._own_low == 0
-            return too_tight(limits, {n: 0.0 if is_vanishing and n != ORDERS else least[n] for n in short}, "and")
-        least = least_uses(self._at(low))
-        short = [name for name in self._stock_limits if least[name] > limits[name] * (1 - _INSIDE)]
-        enough = {name: least[name] * (1 + 2 * _INSIDE) for name in short if len(short) == 1}
-        return too_tight(limits, enough | {ORDERS: self._size / high * (1 + _INSIDE)}, "or")
+    def _too_tight(self) -> PortfolioOutcome:
+        limits, priced = self._problem.limits, self._priced_limits
+        least = {limit: least_use(self._at(self._shortest), limit) for limit in priced}
+        least[MAX_ORDERS] = self._size / self._own_high
+        if short := [limit for limit, most in limits.items() if least[limit] > most or most == 0]:
+            vanishing = priced if self._own_low == 0 else {}
+            return too_tight(limits, {limit: 0.0 if limit in vanishing else least[limit] for limit in short}, "and")
+        least = {limit: least_use(self._at(self._low), limit) for limit in priced}
+        short = [limit for limit, most in priced.items() if least[limit] > most * (1 - _MARGIN)]
+        enough = {limit: least[limit] * (1 + 2 * _MARGIN) for limit in short if len(short) == 1 and least[limit] < inf}
+        return too_tight(limits, enough | {MAX_ORDERS: self._size / self._high * (1 + _MARGIN)}, "or")
 
 
+_NO_CYCLE = "No common cycle suits every item: {}. Loosen their limits, or order them apart."
 _FREE_ORDERS = (
     "Ordering is free, so a shorter common cycle is never worse and none is best. "
     "Set joint_order_cost or an order_cost above 0, or set max_orders."

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import json
 from dataclasses import dataclass, field, fields
+from math import isfinite
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..._results.result import plain
@@ -13,7 +15,30 @@ from ..._results.result import plain
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Portfolio:
-    """A plan for items that share limits, or the reason why there is none. docs/portfolios.md describes each field."""
+    """A plan for items that share limits, or the reason why there is none. Without a plan, its figures are None.
+
+    Attributes:
+        status: `optimal` for the best plan found, `infeasible` if no plan keeps the limits, `unbounded` if some
+            cycle can improve for ever, or `failed` if the search found no plan though one may exist.
+        message: Where there is no plan, the cause and what to do.
+        warnings: Sentences about the plan as a whole.
+        time_unit: The unit of every time and rate.
+        net_rate: The items' total, less `joint_order_cost`/T.
+        bound: No plan exceeds it. None if a local solve did not converge, or an item has a law of your own.
+        gap: The bound's lead over `net_rate`, divided by the items' Σ |net_rate|.
+        limits: The limits that were given.
+        use: The plan's use of every limit, given or not.
+        shadow_prices: For each limit given, the gain in `net_rate` from one more unit.
+        free_net_rate: The optimum without the limits; None if that is unbounded.
+        cost_of_limits: Its lead over the plan.
+        policies: A row for each item, as from `solve_table`. An item that is never reordered has the status `dropped`.
+
+    Example:
+        >>> import eoq_pyomo as eoq
+        >>> plan = eoq.solve_portfolio(["two-price-1", "two-price-3"], max_space=100)
+        >>> plan.policies["status"].tolist(), plan.shadow_prices["max_space"] > 0
+        (['optimal', 'optimal'], True)
+    """
 
     status: str
     message: str = ""
@@ -31,7 +56,12 @@ class Portfolio:
 
     def to_dict(self) -> dict[str, Any]:
         """The same names, as plain JSON values. `policies` becomes a list with a mapping for each item."""
-        from ..._tables.formats import json_rows
-
         found = {each.name: plain(getattr(self, each.name)) for each in fields(self) if each.name != "policies"}
-        return found | {"policies": [json.loads(line) for line in json_rows(self.policies).splitlines()]}
+        names, table = list(map(str, self.policies.columns)), self.policies.astype(object).where(self.policies.notna())
+        rows = [dict(zip(names, map(_json_cell, row), strict=True)) for row in table.to_numpy().tolist()]
+        return found | {"policies": json.loads(json.dumps(rows, allow_nan=False, default=str))}
+
+
+def _json_cell(cell: object) -> object:
+    cell = cell.item() if isinstance(cell, np.generic) else cell
+    return None if isinstance(cell, float) and not isfinite(cell) else cell

@@ -2,27 +2,33 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from functools import partial
 from math import inf
 
 import numpy as np
 
-from ..._model.cycle import Policy
+from ..._model.notation import t1_of
 from ..._model.policy import ledger_at, policy_at
-from ..._search.space import Region
-from ..table.optimise import SOLVER
+from ..._model.quantities import as_objective
+from ..._numerics.tolerances import CLOSED_GAP, PROVEN_GAP, WIDE_GAP
+from ..._search.search import SEARCH_SOLVER, Search
 from ..table.results import Results
-from .common import plan_together
-from .market import Offers
-from .outcome import Outcome, item_is_infeasible
+from .common import solve_common_cycle
+from .lagrangian import Columns
+from .limits import SHARED_LIMITS
+from .outcome import PortfolioOutcome, infeasible_item
+from .problem import Amount, Items, PortfolioProblem, read_problem
 from .result import Portfolio
-from .separate import plan_separately
-from .terms import ORDERS, SPACE, VALUE, Amount, Items, Terms, read_terms, uses
+from .separate import solve_separate_cycles
+from .spaces import GroupSpace
 
-_PROVEN_GAP, _WIDE_GAP = 2e-6, 1e-3
 _DROPPED = (
     "Under these limits it is best never to reorder. Every later sale is lost, "
     "and the one order still holds the least stock that the model allows."
+)
+_MIXED = (
+    "Some items maximise profit and others minimise cost, so net_rate adds profits to costs, and a cost model "
+    'ignores the margin on the sales that it loses. Set accounting = "cash" to count every item alike.'
 )
 
 
@@ -35,103 +41,101 @@ def solve_portfolio(
     common_cycle: bool = False,
     joint_order_cost: Amount = 0,
 ) -> Portfolio:
-    """The policies with the greatest total `net_rate` that keep the shared limits.
+    """Find the policies with the greatest total `net_rate` that keep the shared limits and each item's own.
 
-    `max_space` limits Σ unit_space · peak_stock, `max_order_value` Σ unit_cost · order_quantity, and
-    `max_orders` Σ 1/T. Under a `common_cycle` all items have one T, and each joint order costs
-    `joint_order_cost` more. An invalid item raises `InvalidItem`; limits that no plan keeps give a result.
+    Args:
+        items: A DataFrame with an item in each row, or a list of items, mappings, paths or bundled names.
+        max_space: The limit on Σ unit_space · peak_stock.
+        max_order_value: The limit on Σ unit_cost · order_quantity.
+        max_orders: The limit on Σ 1/T, per `time_unit` or as in "3/week".
+        common_cycle: Whether all the items have one T.
+        joint_order_cost: What each joint order costs, besides each `order_cost`. It needs `common_cycle`.
 
-    >>> plan = solve_portfolio(["two-price-1", "two-price-3"], max_space=100)
-    >>> plan.status, round(plan.use["max_space"], 4), plan.gap < 1e-6
-    ('optimal', 100.0, True)
+    Returns:
+        A `Portfolio`. Its status is `optimal` if it has a plan, and otherwise `infeasible`, `unbounded` or `failed`.
+
+    Raises:
+        InvalidItem: An item or an argument is invalid, there are no items, or their time units differ.
+
+    Example:
+        >>> plan = solve_portfolio(["two-price-1", "two-price-3"], max_space=100)
+        >>> plan.status, round(plan.use["max_space"], 4), plan.gap < 1e-6
+        ('optimal', 100.0, True)
     """
-    terms = read_terms(items, max_space, max_order_value, max_orders, common_cycle, joint_order_cost)
+    problem = read_problem(items, max_space, max_order_value, max_orders, common_cycle, joint_order_cost)
     with np.errstate(all="ignore"):
-        regions = [Region(group) for group in terms.catalogue.groups]
-        plan = plan_together if terms.common_cycle else plan_separately
-        return _portfolio(terms, item_is_infeasible(terms, regions) or plan(terms, regions))
+        groups = [GroupSpace.of(group.rows, group.cycle) for group in problem.catalogue.groups]
+        solve = solve_common_cycle if problem.common_cycle else solve_separate_cycles
+        return _portfolio(problem, groups, infeasible_item(problem, groups) or solve(problem, groups))
 
 
-def _portfolio(terms: Terms, outcome: Outcome) -> Portfolio:
-    groups, results, offers = terms.catalogue.groups, Results(len(terms.frame)), outcome.offers
-    for group in groups:
+def _portfolio(problem: PortfolioProblem, groups: list[GroupSpace], outcome: PortfolioOutcome) -> Portfolio:
+    cycles, results, columns = [space.cycle for _, space in groups], Results(len(problem.frame)), outcome.columns
+    for group in problem.catalogue.groups:
         results.put_items(group)
-    results.put(slice(None), status=outcome.status, message=outcome.message, solver=SOLVER)
-    portfolio = Portfolio(
-        status=outcome.status,
-        message=outcome.message,
-        warnings=[_MIXED] if len({group.cycle.sense for group in groups}) > 1 else [],
-        time_unit=terms.time_unit,
-        limits=terms.limits,
-        policies=terms.frame,
-    )
-    if offers is None:
-        return replace(portfolio, policies=results.beside(terms.frame))
-    _put_plan(terms, offers, results)
+    results.put(slice(None), status=outcome.status, message=outcome.message, solver=SEARCH_SOLVER)
+    warnings = [_MIXED] if len({cycle.sense for cycle in cycles}) > 1 else []
+    limits = {limit.name: most for limit, most in problem.limits.items()}
+    portfolio = partial(Portfolio, status=outcome.status, time_unit=cycles[0].time_unit, limits=limits)
+    if columns is None:
+        return portfolio(message=outcome.message, warnings=warnings, policies=results.beside(problem.frame))
+    use = _put_plan(problem, groups, columns, results)
     rates = results.columns["net_rate"]
-    net_rate = float(rates.sum() - terms.joint_order_cost / offers.T[0])
+    net_rate = float(rates.sum() - problem.joint_order_cost / columns.T[0])
     size, bound, gap = float(np.abs(rates).sum()) or 1.0, outcome.bound, None
-    # A law of the user's own may hide a hill from the survey, and a plan above the bound shows that one did.
-    if bound is None or any(group.cycle.has_user_laws for group in groups) or bound < net_rate - 1e-7 * size:
+    # A law of the user's own may hide an optimum from the grid, and a plan above the bound shows that one was missed.
+    if bound is None or any(cycle.has_user_laws for cycle in cycles) or bound < net_rate - CLOSED_GAP * size:
         bound = None
     else:
         bound = max(bound, net_rate)
         gap = (bound - net_rate) / size
-    results.put(inf > offers.T, optimality="global" if gap is not None and gap <= _PROVEN_GAP else "local")
+    results.put(inf > columns.T, optimality="global" if gap is not None and gap <= PROVEN_GAP else "local")
     free = None if outcome.free_net_rate is None else max(outcome.free_net_rate, net_rate)
-    return replace(
-        portfolio,
-        warnings=portfolio.warnings + _doubts(terms, offers, gap),
+    return portfolio(
+        warnings=warnings + _diagnostics(problem, columns, gap),
         net_rate=net_rate,
         bound=bound,
         gap=gap,
-        use=_use(terms, results),
-        shadow_prices=outcome.prices,
+        use=use,
+        shadow_prices={limit.name: price for limit, price in outcome.prices.items()},
         free_net_rate=free,
         cost_of_limits=None if free is None else free - net_rate,
-        policies=results.beside(terms.frame),
+        policies=results.beside(problem.frame),
     )
 
 
-def _put_plan(terms: Terms, offers: Offers, results: Results) -> None:
-    for group in terms.catalogue.groups:
-        kept = group.part(offers.T[group.rows] < inf)
-        results.put_policies(kept, Policy(offers.t1[kept.rows], offers.T[kept.rows]))
-        dropped = group.part(offers.T[group.rows] == inf)
-        if (rows := dropped.rows).size:
-            t1, level = offers.t1[rows], offers.net_rate[rows]
-            stock = ledger_at(dropped.cycle, policy_at(dropped.cycle, t1, t1)).stock.peak
-            results.put(rows, status="dropped", message=_DROPPED, t1=t1, stockout_time=t1, fill_rate=0.0)
-            results.put(rows, peak_stock=stock, order_quantity=stock, net_rate=level)
-            results.put(rows, objective=level if group.cycle.sense == "profit" else -level)
+def _put_plan(problem: PortfolioProblem, groups: list[GroupSpace], plan: Columns, results: Results) -> dict[str, float]:
+    """Put each item's policy in its row. Returns the use of each limit, by the exact ledger."""
+    use = {limit.name: 0.0 for limit in SHARED_LIMITS}
+    for group, (_, space) in zip(problem.catalogue.groups, groups, strict=True):
+        kept, dropped = group.part(plan.T[group.rows] < inf), group.part(plan.T[group.rows] == inf)
+        results.put_policies(kept, plan.x[kept.rows], plan.T[kept.rows], space.rule)
+        for some, is_dropped in ((kept, False), (dropped, True)):
+            for part in map(some.part, Search(space).blocks(len(some.rows), 4)):
+                rows, cycle = part.rows, part.cycle
+                policy = policy_at(cycle, plan.x[rows], (plan.x if is_dropped else plan.T)[rows], space.rule)
+                ledger = ledger_at(cycle, policy)
+                for limit in SHARED_LIMITS:
+                    use[limit.name] += float(np.sum(limit.use_in(ledger, is_dropped=is_dropped) + np.zeros(len(rows))))
+                if is_dropped:
+                    stock, level = ledger.stock.peak, plan.part(rows).net_rate
+                    results.put(rows, status="dropped", message=_DROPPED, fill_rate=0.0, t1=t1_of(cycle, policy))
+                    results.put(rows, stockout_time=policy.stockout, peak_stock=stock, order_quantity=stock)
+                    results.put(rows, net_rate=level, objective=as_objective(cycle, level))
+    return use
 
 
-def _use(terms: Terms, results: Results) -> dict[str, float]:
-    totals = dict.fromkeys((SPACE, VALUE, ORDERS), 0.0)
-    for group in terms.catalogue.groups:
-        policy = (results.columns[name][group.rows] for name in ("peak_stock", "order_quantity", "T"))
-        for name, used in uses(group.unit_space, group.cycle.unit_cost, *policy).items():
-            totals[name] += float(np.nansum(used))
-    return totals
-
-
-def _doubts(terms: Terms, offers: Offers, gap: float | None) -> list[str]:
-    doubts = []
-    if (dropped := np.flatnonzero(inf == offers.T)).size:
+def _diagnostics(problem: PortfolioProblem, plan: Columns, gap: float | None) -> list[str]:
+    found = []
+    if (dropped := np.flatnonzero(inf == plan.T)).size:
         others = f" and {len(dropped) - 1:,} more are" if len(dropped) > 1 else " is"
-        doubts.append(
-            f"Losing every sale is best for some items, so {terms.label(int(dropped[0]))}{others} dropped. "
+        found.append(
+            f"Losing every sale is best for some items, so {problem.label(int(dropped[0]))}{others} dropped. "
             "To keep an item, set its max_cycle or a higher lost_sale_cost."
         )
-    if gap is not None and gap > _WIDE_GAP:
-        doubts.append(
+    if gap is not None and gap > WIDE_GAP:
+        found.append(
             f"The plan is the best one found, but the bound leaves a gap of {gap:.2%}. That is usual when a few "
             "large items compete, and need not mean that a better plan exists."
         )
-    return doubts
-
-
-_MIXED = (
-    "Some items maximise profit and others minimise cost, so net_rate adds profits to costs, and a cost model "
-    'ignores the margin on the sales that it loses. Set accounting = "cash" to count every item alike.'
-)
+    return found

@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from ..._errors import InvalidItem, quoted
+from ..._items.names import canonical
 from ..._items.values import BadValue, out_of_range, read
-from ..._model.parameters import PARAMETERS, Parameter, canonical
-from ..._numerics.quadrature import Floats
-
-Mask: TypeAlias = NDArray[np.bool_]
-Rows: TypeAlias = NDArray[np.intp]
+from ..._model.parameters import PARAMETERS, Parameter
+from ..._numerics.values import Floats, Mask, Rows
+from .added import ADDED
 
 PROBLEM = "_problem"
 """An optional column of faults that a file's reader has already found."""
@@ -38,14 +37,14 @@ class Numbers(NamedTuple):
 
 
 def parameter_positions(frame: pd.DataFrame) -> dict[str, int]:
-    """Where each column that describes the item is, by its canonical name. Raises `InvalidItem`."""
+    """The position of each column that is read and does not pass through, by its name. Raises `InvalidItem`."""
     found: dict[str, int] = {}
     for position, heading in enumerate(frame.columns):
         name = canonical(str(heading))
         if name in found:
             first = frame.columns[found[name]]
             raise InvalidItem(f"columns {quoted(first)} and {quoted(heading)} are the same parameter; keep one")
-        if name in PARAMETERS or name == "model" or heading == PROBLEM:
+        if (name in PARAMETERS and name not in ADDED) or name == "model" or heading == PROBLEM:
             found[name] = position
     return found
 
@@ -61,6 +60,27 @@ def cells_of(column: pd.Series[Any]) -> NDArray[Any]:
 
 def is_empty(cell: object) -> bool:
     return cell is None or (isinstance(cell, float) and cell != cell) or (isinstance(cell, str) and not cell.strip())
+
+
+def is_filled(cells: NDArray[Any]) -> Mask:
+    return np.asarray(~np.isnan(cells) if cells.dtype != object else read_words(cells, lambda _: True).codes != EMPTY)
+
+
+def emptied(cells: NDArray[Any], where: Mask) -> NDArray[Any]:
+    return np.where(where, np.array(None if cells.dtype == object else np.nan), cells)
+
+
+def why_unreadable(parameter: Parameter, cells: NDArray[Any]) -> Words:
+    """The fault in each of these cells, which could not be read."""
+
+    def fault(cell: object) -> str:
+        try:
+            read(parameter, plain_cell(parameter.name, cell))
+        except BadValue as error:
+            return f"{parameter.name} {error}"
+        return f"{parameter.name} {quoted(cell)} is out of range in this row's units"
+
+    return read_words(cells, fault)
 
 
 def plain_cell(name: str, cell: Any) -> Any:

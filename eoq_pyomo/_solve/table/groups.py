@@ -2,79 +2,56 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
-from math import isnan
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ..._errors import InvalidItem, quoted
-from ..._items.checks import _SHORTAGE_PARAMETERS, faults, missing
+from ..._items.checks import DECIDE_WHAT_IS_MISSING, faults, missing
 from ..._items.declaration import Declaration
-from ..._items.item import Item
+from ..._items.item import Item, cycle_of, declaration_of, given_values
 from ..._items.loading import ItemSource, load, model_class
 from ..._items.values import read
 from ..._model.cycle import Cycle
-from ..._model.laws import Value
 from ..._model.parameters import PARAMETERS, Kind
+from ..._numerics.values import Mask, Rows
+from .added import AddedColumn, added_columns, internal_heading
 from .columns import (
     EMPTY,
     PROBLEM,
     UNREADABLE,
-    Mask,
     Numbers,
-    Rows,
     Words,
     cells_of,
+    emptied,
     is_empty,
+    is_filled,
     kinds_of,
     parameter_positions,
     plain_cell,
     read_numbers,
     read_words,
+    why_unreadable,
 )
-
-_DECIDE_WHAT_IS_MISSING = (
-    *("order_cost", "unit_cost", "holding_cost", "demand", "price"),
-    *("owned_capacity", "rented_until", "rented_holding_cost", "rented_decay_rate"),
-)
-_DEFAULTS_THAT_FOLLOW = ("aged_price", "backorder_price", "aged_demand")
 
 
 @dataclass(frozen=True)
 class Group:
-    """Rows of one model. A parameter is an array over them, or one float; a limit that a row lacks is NaN."""
+    """Rows of one model. A parameter of the cycle is an array over them, or one float."""
 
     rows: Rows
     cycle: Cycle
     given: frozenset[str]
-    time_unit: str
-    unit_space: Value
+    ignored: Sequence[NDArray[Any]] = ()
+    """The whole table's `Catalogue.ignored`."""
 
     def part(self, which: Rows | Mask | slice) -> Group:
-        rows, space = self.rows[which], pick(self.unit_space, which)
-        return replace(self, rows=rows, cycle=take(self.cycle, which), unit_space=space)
-
-
-def pick(value: Value, which: Any) -> Value:
-    return value[which] if isinstance(value, np.ndarray) else value
-
-
-def take(cycle: Cycle, which: Rows | Mask | slice) -> Cycle:
-    """The cycle of some of the rows."""
-    columns: dict[str, Any] = {name: v[which] for name, v in vars(cycle).items() if isinstance(v, np.ndarray)}
-    return replace(cycle, **columns)
-
-
-def cycles_of_rows(cycle: Cycle, rows: Rows) -> Iterator[Cycle]:
-    """The cycle that each of these rows would have as an item."""
-    columns = {name: v[rows].tolist() for name, v in vars(cycle).items() if isinstance(v, np.ndarray)}
-    for at in range(len(rows)):
-        numbers: dict[str, Any] = {name: None if isnan(v[at]) else v[at] for name, v in columns.items()}
-        yield replace(cycle, **numbers)
+        return Group(self.rows[which], self.cycle.take(which), self.given, self.ignored)
 
 
 def as_frame(items: pd.DataFrame | Iterable[ItemSource]) -> pd.DataFrame:
@@ -91,41 +68,83 @@ def _row_of(source: ItemSource) -> dict[str, Any]:
         item = load(source)
     except InvalidItem as error:
         return {"name": source.get("name") if isinstance(source, dict) else None, PROBLEM: error}
-    return {"model": item.model} | {name: value for name, value in item._given.items() if name != "published"}
+    return {"model": item.model} | {internal_heading(name): value for name, value in given_values(item).items()}
 
 
 class Catalogue:
     """A checked table. Each row is in one of the `groups`, or has its `problems`.
 
-    Columns only find the doubtful rows. Those are loaded as items, so a fault is worded as everywhere else.
+    Columns only find the suspect rows. Those are loaded as items, so a fault is worded as everywhere else.
     """
 
     def __init__(self, frame: pd.DataFrame) -> None:
         self.size = len(frame)
         self._cells = {name: cells_of(frame.iloc[:, at]) for name, at in parameter_positions(frame).items()}
-        self._words = {
-            name: self._read_words(name)
-            for name in ("model", "time_unit", "accounting", "sense", "backlog_shape", "allow_shortage")
-        }
+        self._words = {"model": self._read_words("model")}
+        self.ignored: list[NDArray[Any]] = []
+        """For each column of an added parameter and each row: the warning that its cell is not used, or None."""
+        self._added: dict[str, tuple[AddedColumn, NDArray[Any]]] = {}
+        for name, columns in added_columns(frame).items():
+            self._take_added(frame, name, *columns)
+        words = [name for name, parameter in PARAMETERS.items() if parameter.kind in (Kind.WORD, Kind.SWITCH)]
+        self._words |= {name: self._read_words(name) for name in words}
         self._numbers = self._read_numbers()
+        for name in self._added:
+            self._ignore_unreadable(name)
         self.groups: list[Group] = []
         self.problems: dict[int, str] = {}
         is_grouped = np.zeros(self.size, dtype=bool)
         with np.errstate(all="ignore"):
-            for rows in self._alike(np.flatnonzero(~self._doubtful())):
+            for rows in self._alike(np.flatnonzero(~self._suspect())):
                 if (group := self._group(rows)) is not None:
                     self.groups.append(group)
                     is_grouped[group.rows] = True
         for row in np.flatnonzero(~is_grouped).tolist():
             self._add_alone(row)
 
-    def item(self, row: int) -> Item:
+    def item(self, row: int, without: Sequence[str] = ()) -> Item:
         """One row as an item. Raises `InvalidItem`."""
-        cells = ((name, column[row]) for name, column in self._cells.items() if name not in (PROBLEM, "name"))
+        cells = ((name, column[row]) for name, column in self._cells.items() if name not in (PROBLEM, "name", *without))
         return load({name: plain_cell(name, cell) for name, cell in cells if not is_empty(cell)})
 
     def name(self, row: int) -> Any:
         return self._cells["name"][row] if "name" in self._cells else None
+
+    def ignored_in(self, row: int) -> list[str]:
+        return [warnings[row] for warnings in self.ignored if warnings[row]]
+
+    def _take_added(self, frame: pd.DataFrame, name: str, column: AddedColumn, *repeats: AddedColumn) -> None:
+        """Take the cells of an added parameter, in the rows whose model has it."""
+        cells, warnings = cells_of(frame.iloc[:, column.position]), np.full(self.size, None)
+        self._added[name] = column, warnings
+        self.ignored.append(warnings)
+        models = self._words["model"]
+        is_foreign = self._of_models(lambda model: name not in model.parameters)
+        rows = np.flatnonzero(is_foreign)[is_filled(cells[is_foreign])]
+        reasons = [
+            f'{name} is not a parameter of {cls.model}; to use it, set model = "general"' for cls in models.values
+        ]
+        warnings[rows] = _warnings(column, reasons)[models.codes[rows]]
+        self._cells[name], ambiguous = column.converted(emptied(cells, is_foreign))
+        self._ignore(name, list(ambiguous), _warnings(column, ambiguous.values()))
+        for repeat in repeats:
+            warning = _warnings(repeat, [f"{name} is read from column {quoted(column.heading)}"])
+            self.ignored.append(np.where(is_filled(cells_of(frame.iloc[:, repeat.position])), warning, np.array(None)))
+
+    def _ignore_unreadable(self, name: str) -> None:
+        if name in self._numbers:
+            values, given, unreadable = self._numbers[name]
+            self._numbers[name] = Numbers(emptied(values, unreadable), given & ~unreadable, np.zeros_like(given))
+        elif name in self._words:
+            unreadable = self._words[name].codes == UNREADABLE
+            self._words[name].codes[unreadable] = EMPTY
+        else:
+            return
+        reasons = why_unreadable(PARAMETERS[name], self._cells[name][unreadable])
+        self._ignore(name, unreadable, _warnings(self._added[name][0], reasons.values)[reasons.codes])
+
+    def _ignore(self, name: str, rows: Mask | list[int], warnings: NDArray[Any]) -> None:
+        self._added[name][1][rows], self._cells[name][rows] = warnings, None
 
     def _read_words(self, name: str) -> Words:
         if name not in self._cells:
@@ -138,16 +157,16 @@ class Catalogue:
         names = [name for name in PARAMETERS if name in self._cells and PARAMETERS[name].is_number]
         reader = partial(read_numbers, units=self._words["time_unit"])
         found: dict[str, Numbers] = {}
-        for name in sorted(names, key=lambda name: name != "decay_shape"):
-            is_weibull = name in ("decay_rate", "rented_decay_rate") and "decay_shape" in found
-            per_time = np.nan_to_num(found["decay_shape"].values, nan=1.0) if is_weibull else None
+        for name in sorted(names, key=lambda name: PARAMETERS[name].per_time_from):
+            power = found.get(PARAMETERS[name].per_time_from)
+            per_time = None if power is None else np.nan_to_num(power.values, nan=1.0)
             found[name] = reader(PARAMETERS[name], self._cells[name], per_time=per_time)
         return found
 
-    def _doubtful(self) -> Mask:
+    def _suspect(self) -> Mask:
         """The rows with an unreadable cell, a parameter of another model, or a law of their own."""
         models = self._words["model"]
-        doubtful = models.codes < 0
+        suspect = models.codes < 0
         for name, cells in self._cells.items():
             if name in self._numbers:
                 _, given, unreadable = self._numbers[name]
@@ -157,30 +176,31 @@ class Catalogue:
                 given = unreadable = read_words(cells, callable).codes != EMPTY
             else:
                 continue
-            doubtful |= unreadable
+            suspect |= unreadable
             for code, model in enumerate(models.values):
-                if name != "model" and name not in model._declaration.parameters:
-                    doubtful |= given & (models.codes == code)
-        return doubtful
+                if name != "model" and name not in declaration_of(model).parameters:
+                    suspect |= given & (models.codes == code)
+        return suspect
 
     def _given(self, name: str) -> Mask:
         return self._numbers[name].given if name in self._numbers else np.zeros(self.size, dtype=bool)
 
+    def _of_models(self, test: Callable[[Declaration], bool]) -> Mask:
+        """The rows whose model passes the test."""
+        models = self._words["model"]
+        return np.array([*(test(declaration_of(model)) for model in models.values), False, False])[models.codes]
+
     def _alike(self, rows: Rows) -> Iterator[Rows]:
         """These rows, split wherever the ledger, the checks or the warnings would take another branch."""
-        models, switch = self._words["model"], self._words["allow_shortage"]
-
-        def of_models(test: Any) -> Mask:
-            return np.array([*(test(model._declaration) for model in models.values), False, False])[models.codes]
-
+        switch, of_models = self._words["allow_shortage"], self._of_models
         allows = np.where(
             switch.codes >= 0, np.array([*switch.values, 0, 0])[switch.codes], self._given("backorder_cost")
         )
         flags = [
             allows != 0,
-            *map(self._given, _DECIDE_WHAT_IS_MISSING),
-            *(self._given(name) & (allows == 0) for name in _SHORTAGE_PARAMETERS),
-            self._given("aged_demand") & of_models(lambda model: not model.aged_demand_is_constant),
+            *map(self._given, DECIDE_WHAT_IS_MISSING),
+            *(self._given(name) & (allows == 0) for name in self._numbers if PARAMETERS[name].for_shortage),
+            self._given("aged_demand") & of_models(lambda model: model.cycle({"demand": 1.0}).aged_demand is None),
             self._given("fresh_period") & of_models(lambda model: "fresh_period" in model.defaults),
         ]
         if "decay_growth" in self._numbers:
@@ -196,13 +216,13 @@ class Catalogue:
     def _group(self, rows: Rows) -> Group | None:
         """The valid ones of these like rows."""
         words = {name: w.values[w.codes[rows[0]]] for name, w in self._words.items() if w.codes[rows[0]] >= 0}
-        model: Declaration = words.pop("model")._declaration
+        model = declaration_of(words.pop("model"))
         columns = {name: c.values[rows] for name, c in self._numbers.items() if c.given[rows].any()}
         given = frozenset((*words, *columns))
         if any(missing(model, given, model.resolve(words))):
             return None
         values = _with_defaults(model, words, columns)
-        group = Group(rows, model.cycle(values), given, words.get("time_unit", "year"), values.get("unit_space", 1.0))
+        group = Group(rows, model.cycle(values), given, self.ignored)
         is_valid = np.ones(len(rows), dtype=bool)
         for check in faults(group.cycle, given):
             is_valid &= np.logical_not(check.applies)
@@ -215,24 +235,44 @@ class Catalogue:
             return
         problems = [] if is_empty(known) else [str(known)]
         try:
-            item = self.item(row)
+            item = self._item_or_fallback(row)
         except InvalidItem as error:
             problems += error.problems
         if problems:
-            self.problems[row] = " | ".join(problems)
+            self.problems[row] = " | ".join([*problems, *self.ignored_in(row)])
         else:
             rows = np.array([row], dtype=np.intp)
-            self.groups.append(Group(rows, item._cycle, frozenset(item._given), item.time_unit, item.unit_space))
+            self.groups.append(Group(rows, cycle_of(item), frozenset(given_values(item)), self.ignored))
+
+    def _item_or_fallback(self, row: int) -> Item:
+        """The row's item, without its added parameters if only they make it invalid."""
+        try:
+            return self.item(row)
+        except InvalidItem as error:
+            if not (added := [name for name in self._added if not is_empty(self._cells[name][row])]):
+                raise
+            try:
+                item = self.item(row, without=added)
+            except InvalidItem:
+                raise error from None
+            for name in added:
+                self._ignore(name, [row], _warnings(self._added[name][0], [" | ".join(error.problems)]))
+            return item
+
+
+def _warnings(column: AddedColumn, reasons: Iterable[str]) -> NDArray[Any]:
+    start = f"Column {quoted(column.heading)} is ignored in this row"
+    return np.array([f"{start}: {reason}." for reason in reasons], dtype=object)
 
 
 def _with_defaults(model: Declaration, words: dict[str, Any], columns: dict[str, Any]) -> dict[str, Any]:
     """The values with each gap filled. A column of one number becomes that float, which the ledger can skip."""
     values = words | columns
-    for name in sorted(columns, key=lambda name: name in _DEFAULTS_THAT_FOLLOW):
+    for name in sorted(columns, key=lambda name: PARAMETERS[name].follows):
         column = columns[name]
         if (gaps := np.isnan(column)).any():
             default = PARAMETERS[name].default
-            if name in _DEFAULTS_THAT_FOLLOW:
+            if PARAMETERS[name].follows:
                 default = getattr(model.cycle({k: v for k, v in values.items() if k != name}), name)
             column = column if default is None else np.where(gaps, default, column)
         values[name] = float(column[0]) if (column == column[0]).all() else column

@@ -4,26 +4,25 @@ from __future__ import annotations
 
 import gc
 from collections.abc import Iterable
-from dataclasses import fields, replace
-from functools import partial, reduce
-from itertools import permutations
+from dataclasses import fields
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..._items.checks import Check, doubts
-from ..._model.cycle import Cycle, Policy
-from ..._model.laws import Value
-from ..._model.policy import ledger_at
-from ..._model.quantities import figures, limits_reached
+from ..._items.checks import Check, implausible
+from ..._model.constraints import active_limits
+from ..._model.cycle import Policy
+from ..._model.policy import ledger_at, policy_at
 from ..._model.regions import case_at
-from ..._numerics.quadrature import Floats
-from ..._results.describe import policy_doubts
+from ..._numerics.quadrature import Rule
+from ..._numerics.values import Floats, Rows, Value, pick
+from ..._results.describe import figures, policy_warnings
 from ..._results.result import Result
-from ..._search.space import plain_policy
-from .columns import Rows, kinds_of, parameter_positions
-from .groups import Group, cycles_of_rows, pick
+from .added import is_internal
+from .columns import parameter_positions
+from .groups import Group
 
 FIELDS = [f.name for f in fields(Result) if f.name not in ("breakdown", "cases", "claimed_objective", "details")]
 _LISTS = ("warnings", "active_limits")
@@ -59,35 +58,29 @@ class Results:
 
     def put_items(self, group: Group) -> None:
         """What is known of these rows whatever their policies."""
-        self.put(group.rows, time_unit=group.time_unit, sense=group.cycle.sense)
-        self._warn(group.rows, doubts(group.cycle, group.given, group.time_unit))
+        self.put(group.rows, time_unit=group.cycle.time_unit, sense=group.cycle.sense)
+        for of_column in group.ignored:
+            rows = group.rows[of_column[group.rows].astype(bool)]
+            for warnings, warning in zip(self.columns["warnings"][rows], of_column[rows], strict=True):
+                warnings.append(warning)
+        self._warn(group.rows, implausible(group.cycle, group.given))
 
-    def put_policies(self, group: Group, times: Policy) -> Floats:
-        """The exact figures of the best policies. Returns the largest line of each one's ledger."""
-        turnover = np.empty(len(group.rows))
+    def put_policies(self, group: Group, first: Floats, cycle_time: Floats, rule: Rule) -> None:
+        """The exact figures of the best policies. `rule` need only be exact enough to load the stores."""
         size = _ROWS_AT_ONCE // (16 if group.cycle.needs_quadrature else 1)
-        for block in (slice(start, start + size) for start in range(0, len(turnover), size)):
-            turnover[block] = self._put_block(group.part(block), times.t1[block], times.T[block])
-        return turnover
+        for block in (slice(start, start + size) for start in range(0, len(group.rows), size)):
+            part = group.part(block)
+            self._put_block(part, policy_at(part.cycle, first[block], cycle_time[block], rule))
 
-    def _put_block(self, group: Group, t1: Floats, T: Floats) -> Value:
-        cycle, rows = group.cycle, group.rows
-        policy = plain_policy(cycle, t1, T)
-        if cycle.owned_capacity is not None:  # a full store, to within rounding, rents nothing
-            policy = policy._replace(tr=np.where(policy.tr > 1e-12 * T, policy.tr, 0.0))
-        ledger = ledger_at(cycle, policy)
-        numbers = {name: value + np.zeros_like(T) for name, value in figures(cycle, policy, ledger).items()}
-        reached = {name: is_on & (T > 0) for name, is_on in limits_reached(cycle, policy, ledger).items()}
-        self.put(rows, **numbers, case=_cases(cycle, policy))
-        for name, is_on in reached.items():
-            for names in self.columns["active_limits"][rows[is_on]]:
+    def _put_block(self, group: Group, policy: Policy) -> None:
+        cycle, rows, ledger = group.cycle, group.rows, ledger_at(group.cycle, policy)
+        numbers = {name: value + np.zeros(len(rows)) for name, value in figures(policy, ledger).items()}
+        active = {name: np.broadcast_to(is_active, len(rows)) for name, is_active in active_limits(ledger).items()}
+        self.put(rows, **numbers, case=case_at(cycle, policy))
+        for name, is_active in active.items():
+            for names in self.columns["active_limits"][rows[is_active]]:
                 names.append(name)
-        # A doubt may ask whether there is a shelf_life, which only some of these rows have.
-        keeps = np.isnan(np.broadcast_to(np.nan if cycle.shelf_life is None else cycle.shelf_life, T.shape))
-        for among, seen_as in ((keeps, replace(cycle, shelf_life=None)), (~keeps, cycle)):
-            checks = policy_doubts(seen_as, numbers, reached, is_best=True)
-            self._warn(rows, (Check(check.applies & among, check.says) for check in checks))
-        return reduce(np.maximum, ledger.lines.values()) / T
+        self._warn(rows, policy_warnings(cycle, numbers, active, is_best=True))
 
     def _warn(self, rows: Rows, checks: Iterable[Check]) -> None:
         for check in checks:
@@ -98,7 +91,9 @@ class Results:
     def beside(self, frame: pd.DataFrame) -> pd.DataFrame:
         """The input's names and its own extra columns, then the results, under the input's index."""
         known = parameter_positions(frame)
-        extra = [position for position in range(frame.shape[1]) if position not in known.values()]
+        extra = [
+            at for at, heading in enumerate(frame.columns) if at not in known.values() and not is_internal(heading)
+        ]
         names = frame.iloc[:, known["name"]].array if "name" in known else np.full(len(frame), None)
         arrays = [names, *(frame.iloc[:, position].array for position in extra), *self.columns.values()]
         columns = {position: pd.Series(array, dtype=array.dtype, copy=False) for position, array in enumerate(arrays)}
@@ -121,19 +116,6 @@ def _empty_lists(size: int) -> Any:
 
 def _number_in(position: int, value: Value) -> float:
     return float(pick(value, position))
-
-
-def _cases(cycle: Cycle, policy: Policy) -> Any:
-    """Each policy's case. Policies whose moments fall in one order share it."""
-    times = cycle.times(policy.t1, policy.T, policy.tr)
-    pairs = permutations(("0", "td", "tr", "t1", "M"), 2)
-    order = sum((np.less(times[a], times[b]) * (1 << bit) for bit, (a, b) in enumerate(pairs)), 0 * policy.T)
-    kinds, examples = kinds_of([order])
-    cases = [
-        case_at(alone, Policy(*(pick(value, row) for value in policy)))
-        for row, alone in zip(examples, cycles_of_rows(cycle, examples), strict=True)
-    ]
-    return np.array(cases, dtype=object)[kinds]
 
 
 def _own_heading(heading: Any, frame: pd.DataFrame) -> Any:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
 
+from ..._items.loading import ItemSource
+from .added import added_columns, is_internal
 from .columns import parameter_positions
 from .groups import Catalogue, as_frame
 from .optimise import optimise
@@ -24,22 +26,34 @@ class Executor(Protocol):
     def submit(self, function: Callable[..., Any], /, *arguments: Any) -> Any: ...
 
 
-def solve_table(frame: pd.DataFrame, *, executor: Executor | None = None) -> pd.DataFrame:
-    """One result row for each row of `frame`, with the same index and order.
+def solve_table(frame: pd.DataFrame | Iterable[ItemSource], *, executor: Executor | None = None) -> pd.DataFrame:
+    """Find the best policy for every row of a table.
 
-    A row is an item: a `model` and its parameters, where an empty cell means the default. Other columns
-    pass through. A faulty row gets the status `invalid` and a message, and the rest are still solved.
-    `executor`, from `concurrent.futures` or Dask, solves the table in chunks.
+    Args:
+        frame: One item to a row: a `model` and its parameters, where an empty cell means the default. Other
+            columns pass through. A list of items will do too.
+        executor: A `concurrent.futures` executor or a Dask client, which solves the table in chunks.
 
-    >>> frame = pd.DataFrame({"sku": ["007", "008"], "demand": ["100/month", -5]})
-    >>> frame = frame.assign(model="partial-backlog", order_cost=50, unit_cost=4, holding_cost=3)
-    >>> solve_table(frame)[["sku", "status", "order_quantity"]]
-       sku   status  order_quantity
-    0  007  optimal           200.0
-    1  008  invalid             NaN
+    Returns:
+        A frame with the same index: `name`, the columns that pass through, and the fields of a `Result`. A row's
+        `status` is one that `solve` gives, such as `optimal`, `unbounded` or `infeasible`, or else `invalid`, with
+        the faults in its `message`.
+
+    Raises:
+        InvalidItem: `frame` is not a table, or has two columns for one parameter. A faulty row raises nothing.
+
+    Example:
+        >>> frame = pd.DataFrame({"sku": ["007", "008"], "demand": ["100/month", -5]})
+        >>> frame = frame.assign(model="partial-backlog", order_cost=50, unit_cost=4, holding_cost=3)
+        >>> solve_table(frame)[["sku", "status", "order_quantity"]]
+           sku   status  order_quantity
+        0  007  optimal           200.0
+        1  008  invalid             NaN
     """
     frame = as_frame(frame)
-    items = frame.iloc[:, list(parameter_positions(frame).values())]
+    added = (column.position for columns in added_columns(frame).values() for column in columns)
+    internal = (position for position, heading in enumerate(frame.columns) if is_internal(heading))
+    items = frame.iloc[:, sorted({*parameter_positions(frame).values(), *added, *internal})]
     size = _ROWS_AT_ONCE
     if executor is not None:
         size = min(max(-(-len(frame) // _CHUNKS_WANTED), _FEWEST_SENT), _MOST_SENT)
@@ -48,21 +62,19 @@ def solve_table(frame: pd.DataFrame, *, executor: Executor | None = None) -> pd.
     return Results.joined(solved).beside(frame)
 
 
-def solve_catalogue(catalogue: Catalogue) -> Results:
-    """Arrays solve the rows together, and Ipopt any row whose answer they could not confirm."""
+def _solve_chunk(chunk: pd.DataFrame) -> Results:
+    """Arrays solve the rows together, and `solve` any row that they leave undecided."""
+    catalogue = Catalogue(chunk)
     results = Results(catalogue.size)
     results.put(list(catalogue.problems), status="invalid", message=list(catalogue.problems.values()))
     with np.errstate(all="ignore"):
-        unconfirmed = [row for group in catalogue.groups for row in optimise(group, results).tolist()]
-    for row in unconfirmed:
+        undecided = [row for group in catalogue.groups for row in optimise(group, results).tolist()]
+    for row in undecided:
         from ..item.solve import solve  # most tables never wait for Pyomo to load
 
         results.put_result(row, solve(catalogue.item(row)))
+        results.columns["warnings"][row] = [*catalogue.ignored_in(row), *results.columns["warnings"][row]]
     return results
-
-
-def _solve_chunk(chunk: pd.DataFrame) -> Results:
-    return solve_catalogue(Catalogue(chunk))
 
 
 def _solve_on(executor: Executor, chunks: list[pd.DataFrame]) -> list[Results]:

@@ -6,10 +6,17 @@ Units and percent signs are left in place, for `_items.values`.
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable
-from typing import NamedTuple
+from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
+from datetime import date, time, timedelta
+from functools import lru_cache
+from typing import Any, NamedTuple
 
-from .._errors import quoted
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._errors import quoted
+from ..._model.parameters import PARAMETERS, Kind
 
 _LONGEST = 200
 _CODES = "AED AUD BRL CAD CHF CNY CZK DKK EUR GBP GHS HKD HUF IDR ILS INR JPY KES KRW MXN MYR NGN NOK NZD PHP PKR"
@@ -26,7 +33,28 @@ _GROUPED = {
     ".": re.compile(r"(?:[1-9]\d{0,2}([,' ])\d{3}(?:\1\d{3})*|[1-9]\d?(?:,\d\d)+,\d{3})(?:\.\d*)?"),  # or lakhs
     ",": re.compile(r"[1-9]\d{0,2}([.' ])\d{3}(?:\1\d{3})*(?:,\d*)?"),
 }
+_PLAIN = str.maketrans("", "", "0123456789.eE+- \n")
 _TO_POINT = {".": str.maketrans("", "", ",' "), ",": str.maketrans(",", ".", ".' ")}
+
+
+class Meaning(NamedTuple):
+    """What a column holds."""
+
+    name: str
+    unit: str = ""
+    """What a bare number in the column is in: "days" under "Credit period (days)"."""
+
+    @property
+    def is_number(self) -> bool:
+        return self.name in PARAMETERS and PARAMETERS[self.name].is_number
+
+    @property
+    def is_money(self) -> bool:
+        return self.is_number and PARAMETERS[self.name].kind in (Kind.MONEY, Kind.MONEY_RATE)
+
+
+class Formatted(str):
+    """A number with its format's unit. Its point is a decimal point, however the sheet's text cells are written."""
 
 
 class Ambiguous(ValueError):
@@ -49,6 +77,60 @@ class Convention(NamedTuple):
         if len(in_column) == 1:
             return cls(*in_column)
         return cls("." if delimiter == "," else "")
+
+
+def read_numerals(
+    cells: Sequence[Any], meaning: Meaning, convention: Convention, problems: dict[int, list[str]]
+) -> NDArray[Any]:
+    """A column as an item takes its values: floats if every cell is a bare number or empty. Adds to `problems`."""
+    if not meaning.unit:
+        if all(type(cell) is float for cell in cells):  # a sheet's numbers
+            return np.array(cells)
+        with suppress(TypeError, ValueError):
+            return _plain_numbers(cells, convention)
+    values = []
+    for position, cell in enumerate(cells):
+        try:
+            values.append(_value(cell, meaning, convention))
+        except Ambiguous as fault:
+            values.append(cell)
+            problems.setdefault(position, []).append(f"{meaning.name} {fault}")
+    return np.fromiter(values, float if set(map(type, values)) <= {float} else object, len(values))
+
+
+def _plain_numbers(cells: Sequence[str], convention: Convention) -> NDArray[Any]:
+    """The fast path, for a column of nothing but digits and decimal marks. Raises otherwise."""
+    joined = "\n".join(cells)
+    if "." in joined and convention.decimal != ".":
+        raise ValueError
+    if "," in joined and convention.decimal == ",":
+        joined = joined.replace(",", ".")
+        if len(parts := joined.split("\n")) != len(cells):
+            raise ValueError
+        cells = parts
+    if joined.translate(_PLAIN):  # float() would accept "nan"
+        raise ValueError
+    return np.array([cell or "nan" for cell in cells] if "" in cells else cells, dtype=float)
+
+
+def _value(cell: Any, meaning: Meaning, convention: Convention) -> Any:
+    if isinstance(cell, str):
+        return _from_text(cell, meaning, Convention() if type(cell) is Formatted else convention)
+    if type(cell) in (float, int):
+        return f"{cell!r} {meaning.unit}" if meaning.unit else float(cell)
+    return f"the date or time {cell}" if isinstance(cell, date | time | timedelta) else cell
+
+
+@lru_cache(maxsize=50_000)
+def _from_text(text: str, meaning: Meaning, convention: Convention) -> float | str:
+    if not text.strip():
+        return np.nan
+    if (found := resolve(text, convention, is_money=meaning.is_money)) is None:
+        return text.strip()
+    number, unit = found
+    if unit in ("", "%"):  # the cell's own unit overrides the heading's, but "2%" under "per day" needs both
+        unit = meaning.unit if meaning.unit.startswith(unit) else f"{unit} {meaning.unit}".strip()
+    return f"{number}{'' if unit.startswith(('%', '/')) else ' '}{unit}" if unit else float(number)
 
 
 def note_decimal_marks(texts: Iterable[str], joined: str, seen: set[str]) -> None:

@@ -1,57 +1,42 @@
-"""What a user asks of a portfolio, checked."""
+"""The arguments of `solve_portfolio`, checked."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import pandas as pd
 
 from ..._errors import InvalidItem, quoted
 from ..._items.loading import ItemSource
 from ..._items.values import BadValue, read
-from ..._model.laws import Value
 from ..._model.parameters import Kind, Parameter
 from ..table.columns import is_empty
 from ..table.groups import Catalogue, as_frame
+from .limits import SHARED_LIMITS, SharedLimit
 
 Items: TypeAlias = pd.DataFrame | Iterable[ItemSource]
 Amount: TypeAlias = float | str | None
 
-SPACE, VALUE, ORDERS = "max_space", "max_order_value", "max_orders"
-_KINDS = {
-    SPACE: Kind.NUMBER,
-    VALUE: Kind.MONEY,
-    ORDERS: Kind.UNIT_RATE,
-    "common_cycle": Kind.SWITCH,
-    "joint_order_cost": Kind.MONEY,
-}
+_KINDS = {limit.name: limit.kind for limit in SHARED_LIMITS}
+_KINDS |= {"common_cycle": Kind.SWITCH, "joint_order_cost": Kind.MONEY}
 _MOST_NAMED = 20
 
 
-def uses(unit_space: Value, unit_cost: Value, peak_stock: Value, order_quantity: Value, T: Value) -> dict[str, Value]:
-    """How much of each shared limit an item takes."""
-    return {SPACE: unit_space * peak_stock, VALUE: unit_cost * order_quantity, ORDERS: 1 / T}
-
-
 @dataclass(frozen=True)
-class Terms:
+class PortfolioProblem:
     frame: pd.DataFrame
     catalogue: Catalogue
-    limits: dict[str, float]
+    limits: dict[SharedLimit, float]
     common_cycle: bool
     joint_order_cost: float
-
-    @property
-    def time_unit(self) -> str:
-        return self.catalogue.groups[0].time_unit
 
     def label(self, row: int) -> str:
         return _label(self.frame, self.catalogue, row)
 
 
-def read_terms(items: Items, *arguments: Any) -> Terms:
+def read_problem(items: Items, *arguments: Amount) -> PortfolioProblem:
     """The items, and the other arguments of `solve_portfolio` in their order. Raises `InvalidItem`."""
     frame = as_frame(items)
     catalogue = Catalogue(frame)
@@ -61,7 +46,7 @@ def read_terms(items: Items, *arguments: Any) -> Terms:
         problems.append(f"and {len(faulty) - _MOST_NAMED:,} more items are invalid; solve_table lists them all")
     if not len(frame):
         problems.append("there are no items; a portfolio needs at least one")
-    units = {group.time_unit: int(group.rows[0]) for group in catalogue.groups}
+    units = {group.cycle.time_unit: int(group.rows[0]) for group in catalogue.groups}
     if len(units) > 1:
         examples = " and ".join(f"{unit} for {_label(frame, catalogue, row)}" for unit, row in units.items())
         problems.append(f"time_unit must be the same for every item, but is {examples}")
@@ -72,12 +57,13 @@ def read_terms(items: Items, *arguments: Any) -> Terms:
                 given[name] = read(Parameter(name, _KINDS[name], ""), value, next(iter(units), "year"))
         except BadValue as error:
             problems.append(f"{name} {error}")
-    common_cycle, joint_order_cost = given.pop("common_cycle", False), given.pop("joint_order_cost", 0.0)
+    common_cycle, joint_order_cost = given.get("common_cycle", False), given.get("joint_order_cost", 0.0)
     if joint_order_cost and not common_cycle:
         problems.append("joint_order_cost is paid when all items are ordered together; set common_cycle too")
     if problems:
         raise InvalidItem(problems)
-    return Terms(frame, catalogue, given, common_cycle, joint_order_cost)
+    limits = {limit: given[limit.name] for limit in SHARED_LIMITS if limit.name in given}
+    return PortfolioProblem(frame, catalogue, limits, common_cycle, joint_order_cost)
 
 
 def _label(frame: pd.DataFrame, catalogue: Catalogue, row: int) -> str:

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._model.cycle import Cycle, Policy
+from ..._model.constraints import constraints, user_limits, without_limits
+from ..._model.cycle import Cycle
+from ..._model.notation import t1_moment, t1_of
 from ..._model.policy import ledger_at, policy_at
-from ..._model.quantities import ON_LIMIT, figures
-from ..._model.regions import Range, case_at, limited_ranges
-from ..._model.survey import time_scale
-from ..._numerics.quadrature import SURVEY, Floats
+from ..._model.quantities import NET_RATE, as_objective
+from ..._model.regions import case_at, limited_ranges
+from ..._numerics.quadrature import GRADED
+from ..._numerics.tolerances import ACTIVE
+from ..._numerics.values import Floats, Range
+from ..._search.scale import time_scale
 
 _POINTS_ON_A_CURVE, _POINTS_ON_A_SIDE = 400, 90
 _BEFORE, _BEYOND = 0.45, 1.5
@@ -26,8 +29,7 @@ class Times(NamedTuple):
     T: float
 
 
-@dataclass(frozen=True)
-class Landscape:
+class ObjectiveGrid(NamedTuple):
     """Arrays of one shape: a curve if the item leaves one time to choose, and a surface if it leaves two."""
 
     t1: Floats
@@ -40,41 +42,35 @@ class Landscape:
 
 def free_times(cycle: Cycle) -> tuple[str, ...]:
     """The axes to draw. With nothing left to choose, T shows what fixing it costs."""
-    if cycle.fresh_period is not None if cycle.t1_is_onset else not cycle.allow_shortage:
+    if cycle.first_decision is None:
         return ("T",)
     return ("t1", "T") if cycle.cycle_length is None else ("t1",)
 
 
-def landscape(cycle: Cycle, around: Sequence[Times]) -> Landscape:
+def objective_grid(cycle: Cycle, around: Sequence[Times]) -> ObjectiveGrid:
     """The objective near these policies, or near the item's natural cycle if there are none."""
-    free = free_times(cycle)
     with np.errstate(all="ignore"):
-        t1, T = _grid(cycle, free, around)
-        policy = policy_at(cycle, t1, T, SURVEY)
-        found = figures(cycle, policy, ledger_at(cycle, policy, SURVEY))
-        t1, T, tr, objective = np.broadcast_arrays(t1, T, policy.tr, found["objective"])
-        excess = np.full(T.shape, -1.0)
-        limited = {"T": cycle.max_cycle, "stockout_time": cycle.shelf_life, "peak_stock": cycle.max_stock}
-        for figure, limit in limited.items():
-            if limit is not None:
-                excess = np.fmax(excess, np.minimum(found[figure] / limit - 1 - ON_LIMIT, 1.0))
-    cases = [case_at(cycle, Policy(*times)) for times in zip(t1.flat, T.flat, tr.flat, strict=True)]
-    return Landscape(t1, T, np.where(np.abs(objective) < 1e100, objective, np.nan), np.reshape(cases, T.shape), excess)
+        policy = policy_at(cycle, *_grid(cycle, around), GRADED)
+        ledger = ledger_at(cycle, policy, GRADED)
+        objective, excess = as_objective(cycle, NET_RATE(ledger)), np.float64(-1)
+        for limit in user_limits(cycle):
+            excess = np.fmax(excess, np.minimum(limit.excess(ledger) - ACTIVE, 1.0))
+    objective, case = np.where(np.abs(objective) < 1e100, objective, np.nan), np.array(case_at(cycle, policy), str)
+    return ObjectiveGrid._make(np.broadcast_arrays(t1_of(cycle, policy), policy.cycle_time, objective, case, excess))
 
 
-def _grid(cycle: Cycle, free: tuple[str, ...], around: Sequence[Times]) -> tuple[Floats, Floats]:
-    # The user's limits are shown and not cut off, so that one sees what they cost.
-    ranges = limited_ranges(replace(cycle, cycle_length=None, max_cycle=None, shelf_life=None))
-    t1_range, T_range = ranges["td" if cycle.t1_is_onset else "t1"], ranges["T"]
+def _grid(cycle: Cycle, around: Sequence[Times]) -> tuple[Floats, Floats]:
+    """The cycle's `first_decision` and T. They run past the user's limits, so that one sees what those cost."""
+    ranges = limited_ranges(without_limits(cycle, (each for each in constraints(cycle) if not each.is_domain)))
+    t1_range, T_range = ranges[t1_moment(cycle)], ranges["T"]
     if not around:
         length = max(time_scale(cycle), T_range[0])
         around = [Times(0.0, length / 10), Times(3 * length, 3 * length)]
     t1s, Ts = zip(*around, strict=True)
-    if free == ("T",):
+    if cycle.first_decision is None:
         T = _axis(cycle, T_range, min(Ts), max(Ts), _POINTS_ON_A_CURVE)
-        return (np.full_like(T, t1_range[0]) if cycle.t1_is_onset else T), T
-    if free == ("t1",):
-        assert cycle.cycle_length is not None
+        return T, T
+    if cycle.cycle_length is not None:
         t1 = _axis(cycle, t1_range, 0.0, cycle.cycle_length, _POINTS_ON_A_CURVE, cycle.cycle_length)
         return t1, np.full_like(t1, cycle.cycle_length)
     T = _axis(cycle, T_range, min(Ts), max(Ts), _POINTS_ON_A_SIDE)

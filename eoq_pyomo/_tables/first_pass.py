@@ -8,16 +8,16 @@ from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any
 
-from .._errors import InvalidItem
-from .headers import CONVINCING, Headings, Meaning, as_text, is_blank, with_unit
-from .numerals import note_decimal_marks
+from .._errors import InvalidItem, quoted
+from .._solve.table.numerals import Meaning, note_decimal_marks
+from .headers import CONVINCING, Headings, as_text, is_blank, with_unit
 from .source import Source
 
 _WORD_IN_A_CELL = re.compile(r"\n\s*[A-Za-z_]{5}")
 _THREE_DECIMALS = re.compile(r"\d+\.\d{3}")
 
 
-class Survey:
+class FirstPass:
     def __init__(self, source: Source, headings: Headings) -> None:
         self._header, self._headings = source.header, headings
         self._is_sheet = source.delimiter is None
@@ -34,19 +34,26 @@ class Survey:
         """The decimal marks that each column is seen to use."""
         self.with_point: str | None = None
         """The first number like 1.234, if no other had shown by then what a point means."""
+        self.warnings: list[str] = []
+        self._original = {place for place, meaning in enumerate(source.header.original_meanings) if meaning}
         self._numeric = [place for place, meaning in enumerate(self.meanings) if meaning and meaning.is_number]
         for block in source.blocks():
             rows = {number: row for number, row in enumerate(block.cells, block.first_row) if not is_blank(row)}
             if self._header.row + 1 in rows and self._takes_units(rows[self._header.row + 1]):
                 self.skipped.add(self._header.row + 1)
                 del rows[self._header.row + 1]
-            self._look_at(rows)
+            self._scan(rows)
 
     @property
     def rows(self) -> int:
         return self.widths.total()
 
-    def _look_at(self, rows: dict[int, list[Any]]) -> None:
+    @property
+    def original_marks(self) -> set[str]:
+        """The decimal marks in the columns of the original parameters."""
+        return set[str]().union(*(self.marks[place] for place in self._original))
+
+    def _scan(self, rows: dict[int, list[Any]]) -> None:
         columns = list(zip_longest(*rows.values(), fillvalue=""))
         for place in self._numeric:
             if place >= len(columns):
@@ -55,9 +62,10 @@ class Survey:
             texts = [cell for cell in columns[place] if type(cell) is str] if self._is_sheet else columns[place]
             joined = "\n".join(texts)
             note_decimal_marks(texts, joined, self.marks[place])
-            if not (self.with_point or any(self.marks.values())) and (found := _THREE_DECIMALS.search(joined)):
+            is_settled = self.with_point or self.marks[place] or self.original_marks
+            if not is_settled and (found := _THREE_DECIMALS.search(joined)):
                 self.with_point = found[0]
-            if _WORD_IN_A_CELL.search(f"\n{joined}"):
+            if place in self._original and _WORD_IN_A_CELL.search(f"\n{joined}"):
                 self._skip_headers(rows, place)
         for place, (heading, cells) in enumerate(zip(self._header.headings, columns, strict=False)):
             if not heading and not is_blank(cells):
@@ -72,9 +80,12 @@ class Survey:
         for number, row in list(rows.items()):
             if place < len(row) and _WORD_IN_A_CELL.match(f"\n{row[place]}"):
                 found = self._headings.header(number, row)
-                if all(ours == theirs for ours, theirs in zip_longest(self._header.meanings, found.meanings)):
+                if all(a == b for a, b in zip_longest(self._header.original_meanings, found.original_meanings)):
                     self.skipped.add(number)
                     del rows[number]
+                    for at, (ours, theirs) in enumerate(zip_longest(self._header.meanings, found.meanings)):
+                        if ours and ours != theirs:
+                            self._pass_through(at, f"row {number} heads it differently")
                 elif found.score >= CONVINCING:
                     raise InvalidItem(
                         f"row {number} is a second header, whose columns differ from those of row "
@@ -87,9 +98,16 @@ class Survey:
         for place, (meaning, cell) in enumerate(zip(self.meanings, row, strict=False)):
             if meaning and meaning.name != "time_unit" and (text := as_text(cell).strip(" ()[]-–")):
                 units[place] = with_unit(meaning.name, text)
-        if not units or not all(units.values()):
+        if not units or not all(units[place] for place in units.keys() & self._original or units):
             return False
         for place, meaning in units.items():
-            if meaning and meaning.unit:
+            if meaning is None:
+                self._pass_through(place, f"it cannot be in the unit {quoted(row[place])}")
+            elif meaning.unit:
                 self.meanings[place] = meaning
         return True
+
+    def _pass_through(self, place: int, reason: str) -> None:
+        if self.meanings[place]:
+            self.meanings[place] = None
+            self.warnings.append(f"column {quoted(self._header.headings[place])} only passes through, as {reason}")

@@ -1,0 +1,232 @@
+"""The variables, constraints and disjuncts of one item.
+
+The ledger is one smooth expression in t1, T and a few durations, such as the time from M to t1. A case
+only says what each duration equals. So every disjunct is linear, every nonlinear term stands outside
+them, and big-M and hull reformulations are exact with no help from the user.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+from typing import Any
+
+import pyomo.core as pyo
+from pyomo.core.base.block import BlockData
+from pyomo.gdp import Disjunct, Disjunction
+
+from .._items.item import Item, cycle_with
+from .._model.alternatives import alternatives
+from .._model.constraints import Constraint, Side, constraints
+from .._model.cycle import Policy
+from .._model.ledger import Ledger
+from .._model.notation import public_names, t1_meaning, t1_moment
+from .._model.ordered import OrderedTimeline, Sides
+from .._model.quantities import CYCLE_TIME, HORIZON, NET_RATE, OWNED_STOCK, RENTED_UNTIL, Quantity
+from .._model.regions import Pair, Region, assumed_order, narrowed
+from .._numerics.values import Range, Value, is_constant, is_zero
+from .bounds import TimeBounds
+from .collect import Collector
+from .formulation import Formulation, hosted_parameters, span_range
+from .functions import PyomoFunctions
+from .hosted import ExpressionRanges
+
+
+def formulate(
+    block: BlockData,
+    item: Item,
+    regions: Sequence[Region],
+    bounds: TimeBounds,
+    quantities: Sequence[Quantity] = (NET_RATE,),
+    allowed: Mapping[str, Range] | None = None,
+) -> Formulation:
+    """Add an item's components to a block, with an Expression for each of these quantities.
+
+    The block's `parameter` and `switch`, if it has them, are the host's values and what multiplies every quantity.
+    `allowed` has the ranges of those values. Bounds with a `rate_range` are a host's, and add the `breakdown`.
+    """
+    builder = _Builder(block, item, regions, bounds, allowed or {})
+    builder.add_decisions()
+    builder.add_ledger(quantities)
+    builder.add_domain()
+    builder.add_cases()
+    return Formulation(block, item, builder.regions, builder.durations, bounds, allowed or {})
+
+
+class _Builder:
+    def __init__(
+        self, block: BlockData, item: Item, regions: Sequence[Region], bounds: TimeBounds, allowed: Mapping[str, Range]
+    ) -> None:
+        hosted = hosted_parameters(block)
+        self._block, self._cycle, self._bounds = block, cycle_with(item, hosted), bounds
+        self._range_of = ExpressionRanges(hosted, allowed)
+        self._switch = 1 if block.component("switch") is None else block.switch
+        self._labels = public_names(self._cycle)
+        self._collect = Collector()
+        self._rows: dict[str, Any] = {}
+        self.regions = _by_disjunct_name(regions)
+        self._region_ranges = [narrowed(bounds.ranges, region.order) for region in self.regions.values()]
+        self.durations: dict[str, Sides] = {}
+
+    def add_decisions(self) -> None:
+        block, cycle, ranges = self._block, self._cycle, self._bounds.ranges
+        block.t1 = pyo.Var(bounds=ranges[t1_moment(cycle)], doc=f"When {t1_meaning(cycle)}")
+        block.T = pyo.Var(bounds=ranges["T"], doc=CYCLE_TIME.meaning)
+        policy = cycle.policy(block.t1, block.T)
+        if cycle.owned_capacity is not None:
+            block.rented_until = pyo.Var(bounds=ranges["tr"], doc=RENTED_UNTIL.meaning)
+            block.owned_stock = pyo.Var(bounds=(0, self._range_of(cycle.owned_capacity)[1]), doc=OWNED_STOCK.meaning)
+            policy = Policy(*policy[:3], block.rented_until, block.owned_stock)
+        block.duration = pyo.Var(pyo.Any, dense=False, doc="Time from one moment to another; 0 if that is earlier")
+        self._times = cycle.times(policy)
+        # Every block has a t1, even where that is no decision of its own.
+        if (known := self._times[t1_moment(cycle)]) is not block.t1:
+            self._rows["no shortage" if known is block.T else "fresh_period"] = block.t1 == known
+            self._times[t1_moment(cycle)] = known if is_constant(known) else block.t1
+
+    def add_ledger(self, quantities: Sequence[Quantity]) -> None:
+        block, bounds = self._block, self._bounds
+        timeline = OrderedTimeline(list(self.regions.values()), self._times, self._add_duration, self._labels)
+        functions = PyomoFunctions(block, bounds.rule, bounds.typical_time, self._range_of)
+        ledger = self._ledger = Ledger(self._cycle, timeline, functions, block.component("owned_stock"))
+        for quantity in quantities:
+            if quantity is NET_RATE and bounds.rate_range is not None:
+                expression = self._switch * self._add_rate(timeline)
+            else:
+                expression = self._expression(quantity.amount(ledger), quantity.per)
+            block.add_component(quantity.name, pyo.Expression(expr=expression, doc=quantity.meaning))
+        if bounds.rate_range is not None:
+            block.breakdown = pyo.Expression(pyo.Any, doc="Each line of the ledger, per time")
+            for line, amount in ledger.lines.items():
+                block.breakdown[line] = self._expression(amount, HORIZON)
+
+    def _expression(self, amount: Value, per: Quantity | None = None) -> Value:
+        if is_zero(collected := self._collect(amount)):
+            return 0.0
+        return self._switch * collected if per is None else self._switch * collected / per.amount(self._ledger)
+
+    def _add_rate(self, timeline: OrderedTimeline) -> Value:
+        """The net rate, in the form that a global solver can bound.
+
+        The margin on steady demand is taken out, since it is large and does not depend on the policy. The
+        rest is a variable defined by a product, which relaxes far more tightly than a quotient.
+        """
+        block, cycle, ledger = self._block, self._cycle, self._ledger
+        horizon = length = HORIZON.amount(ledger)
+        if horizon is block.T:  # in the ledger's own durations, so that the margin cancels term by term
+            phases = list(ledger.stock.phases(timeline.at("0"), timeline.at("t1")))
+            if cycle.allow_shortage:
+                phases += ledger.stock.phases(timeline.at("t1"), timeline.at("T"))
+            length = sum(phase.length for phase in phases)
+        rest = self._collect(NET_RATE.amount(ledger) - cycle.steady_margin * length)
+        block.cycle_rate = pyo.Var(bounds=self._bounds.rate_range, doc="The net rate, less the margin on steady demand")
+        self._rows["cycle_rate"] = block.cycle_rate * horizon == rest
+        return self._collect(cycle.steady_margin) + block.cycle_rate
+
+    def add_domain(self) -> None:
+        """What holds in every case."""
+        cycle, rows = self._cycle, self._rows
+        for each in constraints(cycle):
+            # A number bounds the variable itself, and the model's own assumptions are among the orderings.
+            is_ordering = each.is_domain and each.quantity.variable in self._times
+            if each.quantity.variable is None or not (is_constant(each.limit) or is_ordering):
+                rows |= self._constraint_rows(each)
+        if cycle.owned_capacity is not None:
+            rows["owned store lasts until t1"] = self._collect(self._ledger.stock.owned_balance) == 0
+        if cycle.demand_law is None and self._range_of(lowest := self._last_demand())[0] < 0:
+            rows["demand"] = lowest >= 0
+        defined = {sides[0] for sides in self.durations.values() if len(set(sides)) == 1}
+        defined |= set() if cycle.allow_shortage else {("t1", "T")}
+        shared = set.intersection(*(set(region.choices) for region in self.regions.values()))
+        rows |= self._definitions(0, varying=False)
+        rows |= self._orderings([pair for pair in (*assumed_order(cycle), *sorted(shared)) if pair not in defined])
+        self._block.domain = _constraints(rows, "What holds in every case")
+
+    def _constraint_rows(self, constraint: Constraint) -> dict[str, Any]:
+        """The constraint by its name, with any ratio multiplied out; nothing if no variable has a bearing on it."""
+        quantity, limit, ledger = constraint.quantity, constraint.limit, self._ledger
+        if quantity.variable is not None:
+            level = self._times.get(quantity.variable, self._block.component(quantity.variable))
+        elif quantity.per is None and constraint.side is Side.AT_MOST:  # a block that is off keeps it as it stands
+            named = self._block.component(quantity.name)
+            level = self._expression(quantity.amount(ledger)) if named is None or is_constant(named.expr) else named
+        else:
+            per = 1.0 if quantity.per is None else quantity.per.amount(ledger)
+            level, limit = self._expression(quantity.amount(ledger) - limit * per), 0.0
+        if is_constant(level) and is_constant(limit):
+            return {}
+        if constraint.side is Side.EXACTLY:
+            return {constraint.name: level == limit}
+        return {constraint.name: level <= limit if constraint.side is Side.AT_MOST else level >= limit}
+
+    def add_cases(self) -> None:
+        block = self._block
+        if len(self.regions) == 1:
+            for name, row in self._alternative_rows(*self.regions.values()).items():
+                block.domain[name] = row
+            return
+        block.cases = Disjunct(list(self.regions), doc="Each trade-credit case, or each smooth region of one")
+        for position, (name, region) in enumerate(self.regions.items()):
+            own = [pair for pair in region.choices if self._row_name(pair) not in block.domain]
+            rows = self._orderings(own) | self._alternative_rows(region) | self._definitions(position, varying=True)
+            block.cases[name].region = _constraints(rows)
+        block.choice = Disjunction(expr=list(block.cases.values()), doc="Exactly one case holds")
+
+    def _add_duration(self, text: str, sides: Sides) -> Value:
+        while text in self.durations:
+            text += "'"
+        self.durations[text] = sides
+        duration = self._block.duration[text]
+        duration.bounds = span_range(sides, self._region_ranges)
+        return duration
+
+    def _definitions(self, position: int, *, varying: bool) -> dict[str, Any]:
+        """What each duration equals in one region: those that vary between regions, or the others."""
+        rows = {}
+        for text, sides in self.durations.items():
+            if (len(set(sides)) > 1) == varying:
+                pair = sides[position]
+                length = 0 if pair is None else self._times[pair[1]] - self._times[pair[0]]
+                rows[text] = self._block.duration[text] == length
+        return rows
+
+    def _orderings(self, pairs: Sequence[Pair]) -> dict[str, Any]:
+        """The rows that put moments in order, less those that the bounds already make true."""
+        ranges, times = self._bounds.ranges, self._times
+        return {
+            self._row_name((a, b)): times[a] <= times[b]
+            for a, b in pairs
+            if ranges[a][1] > ranges[b][0] and (a, b) != ("M-N", "M") and times[a] is not times[b]
+        }
+
+    def _row_name(self, pair: Pair) -> str:
+        return " <= ".join(self._labels.get(name, name) for name in pair)
+
+    def _alternative_rows(self, region: Region) -> dict[str, Any]:
+        added = alternatives(self._cycle)[region.alternative].constraints
+        return {name: row for each in added for name, row in self._constraint_rows(each).items()}
+
+    def _last_demand(self) -> Value:
+        """Demand where its quadratic ends, if a host can make that negative; otherwise 0."""
+        cycle = self._cycle
+        parts = [cycle.demand, cycle.demand_slope, cycle.demand_curvature]
+        ends = self._times["T" if cycle.aged_demand is None else "td"]
+        is_known = all(map(is_constant, parts)) and (cycle.aged_demand is None or is_constant(ends))
+        return 0.0 if is_known or all(map(is_zero, parts[1:])) else cycle.fresh_demand_at(ends)
+
+
+def _constraints(rows: dict[str, Any], doc: str | None = None) -> Any:
+    return pyo.Constraint(pyo.Any, rule=rows, doc=doc)
+
+
+def _by_disjunct_name(regions: Sequence[Region]) -> dict[str, Region]:
+    """A case's own label, with a letter added where it has several regions."""
+    named = {}
+    for case, group in groupby(
+        sorted(regions, key=lambda region: (region.case, region.alternative, region.choices)),
+        lambda region: region.case,
+    ):
+        members = list(group)
+        for number, region in enumerate(members):
+            named[case if len(members) == 1 else f"{case}{chr(97 + number % 26) * (1 + number // 26)}"] = region
+    return named

@@ -1,0 +1,3 @@
+from .._model.laws import exp, log
+
+__all__ = ["exp", "log"]

@@ -1,0 +1,61 @@
+"""The values that formulas are written over, and the few operations that must tell them apart."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from math import inf
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Value: TypeAlias = Any
+"""A float, a NumPy array or a Pyomo expression. Code may branch on one only through `is_constant`."""
+
+Law: TypeAlias = Callable[[Value], Value]
+"""A function of one value, such as demand over time."""
+
+Floats: TypeAlias = NDArray[np.float64]
+Mask: TypeAlias = NDArray[np.bool_]
+Rows: TypeAlias = NDArray[np.intp]
+Range: TypeAlias = tuple[Value, Value]
+"""The least and the greatest that a value can be: floats, or arrays with an entry for each row."""
+
+
+def is_constant(value: Value) -> bool:
+    """Whether a value is one known number."""
+    return isinstance(value, (float, int))
+
+
+def is_zero(value: Value) -> bool:
+    """Whether a value is known to be 0, so that the terms it multiplies can be left out."""
+    return isinstance(value, (float, int)) and value == 0
+
+
+def is_numeric(value: Value) -> bool:
+    """Whether a value is a number or an array, and not a Pyomo expression."""
+    return isinstance(value, (float, int, np.ndarray))
+
+
+def smaller(a: Value, b: Value) -> Value:
+    """The smaller of two numbers or arrays. A NaN in `b` is ignored."""
+    return np.fmin(a, b) if isinstance(a, np.ndarray) or isinstance(b, np.ndarray) else min(a, b)
+
+
+def larger(a: Value, b: Value) -> Value:
+    """The larger of two numbers or arrays. A NaN in `b` is ignored."""
+    return np.fmax(a, b) if isinstance(a, np.ndarray) or isinstance(b, np.ndarray) else max(a, b)
+
+
+def pick(value: Value, which: Any) -> Value:
+    """Some entries of an array. A single number stands for all of them."""
+    return value[which] if isinstance(value, np.ndarray) and value.ndim else value
+
+
+def best_of_each(group: Rows, values: Floats, size: int) -> tuple[Floats, Rows]:
+    """Each group's greatest value and the first position that has it; −∞ and −1 for a group with none."""
+    best, position = np.full(size, -inf), np.full(size, -1, dtype=np.intp)
+    np.maximum.at(best, group, values)
+    winners = np.flatnonzero((values == best[group]) & (values > -inf))[::-1]
+    position[group[winners]] = winners
+    return best, position

@@ -1,0 +1,59 @@
+"""The ends of the search: points so far along an open direction that they stand for the objective's limit."""
+
+from __future__ import annotations
+
+from math import inf
+
+import numpy as np
+
+from .._numerics.values import Floats, Rows
+from .candidates import Starts
+from .space import Direction, SearchSpace
+
+_NEARLY_ENDLESS = 1e8
+"""In multiples of the time scale. A limit that binds only on a longer shortage does not make its length a choice."""
+
+
+def corners(space: SearchSpace) -> tuple[Starts, Rows]:
+    """The corner of each subproblem that lies in each of its open directions, and those directions."""
+    x_low, x_high, y_low, y_high = space.bounds
+    ends = [
+        (Direction.SHORT_CYCLES, x_low, y_low),
+        (Direction.SHORT_CYCLES, np.minimum(x_high, y_low), y_low),
+        (Direction.LONG_SHORTAGE, x_low, y_high),
+        (Direction.LONG_STOCK, x_high, np.maximum(x_high, y_low) if space.cycle.allow_shortage else y_high),
+    ]
+    directions, xs, ys = map(np.array, zip(*ends, strict=True))
+    end, subproblem = np.nonzero(space.is_open[directions])
+    return Starts(subproblem, xs[end, subproblem], ys[end, subproblem]), directions[end]
+
+
+def rescaled(space: SearchSpace, points: Starts) -> tuple[Starts, Rows]:
+    """Points shrunk and stretched to the ends of the search, and those directions.
+
+    A direction that follows a constraint ends in no corner, and a local solve stalls before it gets there.
+    """
+    (subproblem, x, y), bounds = points, space.bounds.part(points.subproblem)
+    longest = np.fmin(bounds.y_high / y, bounds.x_high / x if space.cycle.allow_shortage else inf)
+    directions = np.array([Direction.SHORT_CYCLES, Direction.LONG_STOCK])
+    end, at = np.nonzero(space.is_open[directions[:, None], subproblem])
+    factor = np.array([bounds.y_low / y, longest])[end, at]
+    return Starts(
+        subproblem[at], np.clip(factor * x[at], bounds.x_low[at], bounds.x_high[at]), factor * y[at]
+    ), directions[end]
+
+
+def direction_reached(space: SearchSpace, points: Starts, scale: Floats) -> Rows:
+    """The `Direction` in which each point has reached the end of the search, or −1."""
+    subproblem, x, y = points
+    limits, bounds = space.limits.part(subproblem), space.bounds.part(subproblem)
+    stockout, latest, searched = y, limits.y_high, bounds.y_high
+    if space.cycle.allow_shortage:
+        stockout, latest, searched = x, limits.x_high, bounds.x_high
+    is_endless = (y - x > _NEARLY_ENDLESS * scale) if space.nonlinear else y >= bounds.y_high
+    reached = [
+        (limits.y_low < bounds.y_low) & (y <= bounds.y_low),
+        space.is_open[Direction.LONG_SHORTAGE, subproblem] & is_endless,
+        (searched < latest) & (stockout >= searched),
+    ]
+    return np.asarray(np.where(np.transpose(reached), np.arange(len(Direction)), -1).max(axis=1))

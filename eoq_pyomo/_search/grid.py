@@ -1,0 +1,115 @@
+"""Grids over subproblems, and their local maxima."""
+
+from __future__ import annotations
+
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from .._model.cycle import Cycle
+from .._numerics.polygon import Rectangle
+from .._numerics.values import Floats, Mask, Rows, is_zero
+
+_MOST_STARTS = 4
+"""In one subproblem."""
+
+
+class Grid(NamedTuple):
+    """Steps from the low side of a rectangle, in multiples of the time scale."""
+
+    stock: Floats
+    stock_with_capacity: Floats
+    """Those regions are many and narrow, and tr is slow to find on their very edges."""
+    shortage: Floats
+    fresh_shares: Floats
+    """Where the start of decay is a decision: its position in its range."""
+
+    def points(self, cycle: Cycle, bounds: Rectangle, scale: Floats) -> tuple[Floats, Floats]:
+        """x and y, on axes for the stock-out time, the other decision and the subproblem."""
+        steps = (self.stock if cycle.owned_capacity is None else self.stock_with_capacity)[:, None, None]
+        if cycle.allow_shortage:
+            x = _spread(bounds.x_low, bounds.x_high, scale, steps)
+            return x, _spread(np.maximum(x, bounds.y_low), bounds.y_high, scale, self.shortage[:, None])
+        y = _spread(bounds.y_low, bounds.y_high, scale, steps)
+        if cycle.first_decision is None:
+            return bounds.x_low[None, None], y
+        return bounds.x_low + (np.minimum(bounds.x_high, y) - bounds.x_low) * self.fresh_shares[:, None], y
+
+
+COARSE = Grid(
+    np.array([0, 0.01, 0.04, 0.12, 0.25, 0.45, 0.7, 1, 1.5, 2.3, 4, 10, 40, 1e3]),
+    np.array([0.005, 0.06, 0.2, 0.5, 1, 2, 6, 100]),
+    np.array([0, 0.03, 0.1, 0.3, 0.7, 1.5, 4, 15, 100, 1e4]),
+    np.array([0, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98, 1]),
+)
+"""Enough to start Newton's method near every local optimum of most models."""
+
+_FINE_STEPS = np.concatenate([[0, 1e-6, 1e-4, 1e-3, 3e-3], np.logspace(-2, 1.2, 33), [25, 60, 200, 1e3, 1e4, 1e6, 1e9]])
+FINE = Grid(
+    _FINE_STEPS,
+    _FINE_STEPS,
+    np.concatenate([[0, 1e-4, 3e-3], np.logspace(-2, 1, 22), [20, 60, 300, 1e4, 1e6, 1e9]]),
+    np.concatenate([np.linspace(0, 0.95, 20), [0.98, 0.995, 1]]),
+)
+"""For the rest, and for starts that no local solve refines."""
+
+
+def grid_for(cycle: Cycle) -> Grid:
+    """A user's own law can have many local optima. So can a long shortage, if demand grows while customers leave."""
+    demand_varies = cycle.aged_demand is None and not (is_zero(cycle.demand_slope) and is_zero(cycle.demand_curvature))
+    some_leave = cycle.allow_shortage and not is_zero(cycle.impatience)
+    return FINE if cycle.has_user_laws or (demand_varies and some_leave) else COARSE
+
+
+def _spread(low: Floats, high: Floats, scale: Floats, steps: Floats) -> Floats:
+    """Times from low towards high: multiples of the scale, squeezed to fit. One, if no range has a width."""
+    width = high - low
+    if not width.any():
+        return low + 0 * steps[:1]
+    offsets = np.minimum(scale, width) * steps
+    return low + offsets * (width / (width + offsets + 1e-300))
+
+
+def local_maxima(rates: Floats) -> tuple[Rows, Rows, Rows]:
+    """The best few points of each subproblem's grid that no neighbour beats. Of equal ones, the first counts."""
+    height, width, count = rates.shape
+    padded = np.full((height + 2, width + 2, count), -inf)
+    padded[1:-1, 1:-1] = rates
+    is_maximum: Mask = rates > -inf
+    for i, j in ((0, 0), (0, 1), (0, 2), (1, 0))[: 4 if width > 1 else 2]:
+        is_maximum &= rates > padded[i : i + height, j : j + width]
+        is_maximum &= rates >= padded[2 - i : 2 - i + height, 2 - j : 2 - j + width]
+    i_s, j_s, subproblem = np.nonzero(is_maximum)
+    order = np.lexsort((-rates[i_s, j_s, subproblem], subproblem))
+    rank = np.arange(len(order)) - np.searchsorted(subproblem[order], subproblem[order])
+    kept = order[rank < _MOST_STARTS]
+    return i_s[kept], j_s[kept], subproblem[kept]
+
+
+def constrained_starts(maxima: tuple[Rows, Rows, Rows], rates: Floats, violations: Floats) -> tuple[Rows, Rows, Rows]:
+    """The maxima, and the starts that constraints call for.
+
+    A grid shows a constraint's boundary too roughly to rank the optima along it, so the best point on each side of
+    the grid is a start too. A subproblem with no feasible point starts where the violation is least.
+    """
+    is_start = np.zeros(rates.shape, dtype=bool)
+    is_start[maxima] = True
+    has_boundary, subproblems = (violations > 0).any(axis=(0, 1)), np.arange(rates.shape[-1])
+    for side in (np.s_[:, 0], np.s_[:, -1], np.s_[0], np.s_[-1]):
+        best = rates[side].argmax(axis=0), subproblems
+        is_start[side][best] |= has_boundary & (rates[side][best] > -inf)
+    is_start[local_maxima(np.where(is_start.any(axis=(0, 1)) | np.isnan(violations), -inf, -violations))] = True
+    i, j, subproblem = np.nonzero(is_start)
+    return i, j, subproblem
+
+
+def drops_around(rates: Floats, at: tuple[Rows, Rows, Rows]) -> tuple[Floats, Floats]:
+    """The typical and the largest fall from these points to those within two steps of them."""
+    i, j, subproblem = at
+    offsets = np.array([-2, -1, 1, 2])[:, None]
+    along = rates[np.clip(i + offsets, 0, rates.shape[0] - 1), j, subproblem]
+    across = rates[i, np.clip(j + offsets, 0, rates.shape[1] - 1), subproblem]
+    drops = np.abs(rates[at] - np.concatenate([along, across]))
+    drops = np.sort(np.where(drops < inf, drops, 0.0), axis=0)
+    return drops[-1 - (np.maximum((drops > 0).sum(axis=0), 1) - 1) // 2, np.arange(len(i))], drops[-1]

@@ -1,0 +1,92 @@
+"""The search of one item, with its candidates as records."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from .._model.cycle import Cycle, Policy
+from .._model.ledger import Ledger
+from .._model.policy import policy_at
+from .._model.quantities import NET_RATE
+from .._model.regions import Region
+from .._numerics.values import Value, pick
+from .candidates import Candidates, Verdict, decide
+from .search import Search
+from .space import Direction, SearchSpace
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """One entry of `Candidates`, which describes the fields."""
+
+    region: Region
+    policy: Policy
+    net_rate: float
+    ceiling: float
+    variation: float
+    is_converged: bool = True
+    direction: Direction | None = None
+
+
+class Searched(NamedTuple):
+    regions: list[Region]
+    """All that the constraints on times allow, whether or not a policy was found in them."""
+    candidates: list[Candidate]
+    """Best first."""
+
+    @property
+    def optima(self) -> list[Candidate]:
+        """The feasible candidates that are finite cycles."""
+        return [each for each in self.candidates if each.direction is None and each.net_rate > -inf]
+
+    def best_of_each_region(self) -> dict[Region, Candidate]:
+        """The best of the `optima` in each region that has one, best first."""
+        best: dict[Region, Candidate] = {}
+        for each in self.optima:
+            best.setdefault(each.region, each)
+        return best
+
+    @property
+    def feasible_regions(self) -> list[Region]:
+        return list(dict.fromkeys(each.region for each in self.candidates if each.net_rate > -inf))
+
+
+def search_item(cycle: Cycle, case: str | None = None, objective: Callable[[Ledger], Value] = NET_RATE) -> Searched:
+    """The search that a table makes of each of its rows."""
+    with np.errstate(all="ignore"):
+        space = SearchSpace(cycle, case=case)
+        return _searched(space, Search(space, objective).run())
+
+
+def search_grid(cycle: Cycle, case: str | None = None) -> Searched:
+    """Its first stage alone, on a finer grid: for starts that some other solver will refine."""
+    with np.errstate(all="ignore"):
+        space = SearchSpace(cycle, case=case)
+        return _searched(space, Search(space).grid_optima())
+
+
+def verdict_on(candidates: Sequence[Candidate]) -> tuple[Verdict, Candidate | None]:
+    """What these candidates of one item come to, and the one that this rests on."""
+    table = [(c.net_rate, c.ceiling, c.is_converged, -1 if c.direction is None else c.direction) for c in candidates]
+    rate, ceiling, is_converged, direction = np.array(table, dtype=float).reshape(-1, 4).T
+    row = np.zeros(len(rate), dtype=np.intp)
+    found = Candidates(row, rate, rate, rate, ceiling, rate, is_converged > 0, direction.astype(np.intp))
+    (verdict,), (position,) = decide(row, 1, found)
+    return Verdict(verdict), candidates[position] if position >= 0 else None
+
+
+def _searched(space: SearchSpace, found: Candidates) -> Searched:
+    policies = policy_at(space.cycle, found.x, found.y, space.rule)
+    candidates = []
+    for position, entry in enumerate(zip(*map(np.ndarray.tolist, found), strict=True)):
+        subproblem, _, _, rate, ceiling, variation, is_converged, direction = entry
+        region = space.regions[space.region[subproblem]]
+        policy = Policy._make(pick(time, position) for time in policies).as_floats()
+        towards = None if direction < 0 else Direction(direction)
+        candidates.append(Candidate(region, policy, rate, ceiling, variation, is_converged, towards))
+    return Searched(space.regions, sorted(candidates, key=lambda each: -each.net_rate))

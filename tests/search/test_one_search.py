@@ -1,0 +1,61 @@
+"""One search decides the status of an item, alone or as a row of a table."""
+
+import json
+from contextlib import suppress
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from support.extreme_items import extreme_values
+from support.reference import each
+
+import eoq_pyomo as eoq
+from eoq_pyomo._solve.item import enumeration
+from eoq_pyomo._solvers.base import Outcome
+
+# `at_least` is the net rate of a feasible policy, from a dense grid or from Ipopt started on one.
+HARD = json.loads(Path(__file__).with_name("hard_items.json").read_text())
+
+
+def legal(seeds):
+    items = []
+    for seed in seeds:
+        with suppress(eoq.InvalidItem):
+            items.append(eoq.load(extreme_values(seed)))
+    return items
+
+
+@pytest.mark.parametrize("first", range(0, 160, 40))
+def test_solve_and_a_table_agree_on_extreme_items(first):
+    items = legal(range(first, first + 40))
+    table, alone = eoq.solve_table(pd.DataFrame([item.to_dict() for item in items])), list(map(eoq.solve, items))
+    assert list(table["status"]) == [result.status for result in alone]
+    assert set(table["status"]) > {"optimal"}
+    for row, result in zip(table.itertuples(), alone, strict=True):
+        if result.status == "optimal":
+            assert row.net_rate == pytest.approx(result.net_rate, abs=1e-7 * max(result.breakdown.values()))
+
+
+@each(HARD)
+def test_items_that_a_simpler_search_gets_wrong(row):
+    (in_table,) = eoq.solve_table([row["item"]]).itertuples()
+    for result in (eoq.solve(row["item"]), in_table):
+        assert result.status == row.get("status", "optimal")
+        if "at_least" in row:
+            assert result.net_rate >= row["at_least"] - 1e-8 * abs(row["at_least"])
+
+
+def test_interest_that_outgrows_the_order_cost_is_named_as_the_cause():
+    (item,) = (row["item"] for row in HARD if row["name"] == "profit diverges as T goes to 0")
+    assert "interest" in eoq.solve(item).message
+    assert eoq.solve(item | {"accounting": "cash"}).status == "optimal"
+
+
+def test_where_ipopt_fails_the_default_solver_still_agrees_with_a_table(monkeypatch):
+    expected = eoq.solve("two-price-2")
+    monkeypatch.setattr(enumeration._CompiledModel, "run", lambda *_: Outcome.error("Ipopt could not compute a step"))
+    result = eoq.solve("two-price-2")
+    assert (result.status, result.solver) == ("optimal", "vectorised-newton")
+    assert result.objective == pytest.approx(expected.objective, rel=1e-9)
+    assert eoq.solve("two-price-2", solver="ipopt-casadi").status == "failed"
+    assert eoq.solve("two-price-2", options={"max_iter": 99}).status == "failed"
