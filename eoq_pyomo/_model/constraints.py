@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._numerics.tolerances import ACTIVE, FEASIBILITY
-from .._numerics.values import Value, is_constant, is_numeric, is_zero
+from .._numerics.values import Value, is_constant, is_numeric
 from .cycle import Cycle
 from .ledger import Ledger
 from .quantities import CYCLE_TIME, DECAY_START, FILL_RATE, ORDER_QUANTITY, OWNED_STOCK, PEAK_STOCK, STOCKOUT, Quantity
@@ -100,8 +100,7 @@ def constraints(cycle: Cycle) -> list[Constraint]:
     found = []
     for each in CONSTRAINTS:
         limit = getattr(cycle, each.name) if each.limit_in is None else each.limit_in(cycle)
-        is_void = (is_zero(limit) and each.side is Side.AT_LEAST) or (is_constant(limit) and limit == inf)
-        if limit is not None and not is_void:
+        if limit is not None and not (is_constant(limit) and limit == (0 if each.side is Side.AT_LEAST else inf)):
             found.append(each._replace(limit=limit))
     return found
 

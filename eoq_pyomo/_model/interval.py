@@ -50,11 +50,14 @@ class Interval:
         if not isinstance(law, Polynomial):
             at = self.along(law)
             return self.quadrature(lambda x: at(x) * weight(self.start + self.length * x))
-        return sum(
-            d * w * (self.length ** (i + j + 1) / (factorial(i) * factorial(j) * (i + j + 1)))
-            for i, d in enumerate(law.derivatives(self.start))
-            for j, w in enumerate(weight.derivatives(self.start))
-        )
+        demands, weights = law.derivatives(self.start), weight.derivatives(self.start)
+        # The product's Taylor coefficients, integrated by Horner's rule.
+        total = 0.0
+        for n in reversed(range(len(demands) + len(weights) - 1)):
+            pairs = ((i, n - i) for i in range(max(n + 1 - len(weights), 0), min(n + 1, len(demands))))
+            term = sum(demands[i] * (weights[j] / (factorial(i) * factorial(j) * (n + 1))) for i, j in pairs)
+            total = (term if is_zero(total) else total + term) * self.length
+        return total
 
     def surviving(self, decay: Decay, weight: Law) -> Value:
         """∫ weight(t) exp(−Λ) dt: what is held of one unit that is never sold."""

@@ -61,23 +61,22 @@ def _elementary(name: str, x: Value) -> Value:
 class Polynomial:
     """A law c0 + c1 t + c2 t² + ..., whose integrals have closed forms."""
 
-    __slots__ = ("coefficients",)
+    __slots__ = ("_derivatives", "coefficients")
 
     def __init__(self, *coefficients: Value) -> None:
         while len(coefficients) > 1 and is_zero(coefficients[-1]):
             coefficients = coefficients[:-1]
-        self.coefficients = coefficients
+        self.coefficients, self._derivatives = coefficients, [coefficients]
+        while len(coefficients) > 1:
+            coefficients = tuple(c if n == 1 else n * c for n, c in enumerate(coefficients[1:], 1))
+            self._derivatives.append(coefficients)
 
     def __call__(self, t: Value) -> Value:
         return _horner(self.coefficients, t)
 
     def derivatives(self, t: Value) -> list[Value]:
         """The value at t, then each derivative there that is not identically 0."""
-        found, coefficients = [], self.coefficients
-        while coefficients:
-            found.append(_horner(coefficients, t))
-            coefficients = tuple(c if n == 1 else n * c for n, c in enumerate(coefficients[1:], 1))
-        return found
+        return [_horner(coefficients, t) for coefficients in self._derivatives]
 
     def looking_back_from(self, t: Value) -> list[Value]:
         """The coefficients of u -> p(t − u)."""

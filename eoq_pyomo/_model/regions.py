@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache
 from itertools import product
 from math import inf
 from typing import NamedTuple, TypeAlias
@@ -72,7 +73,7 @@ def _case_position(cycle: Cycle, below: Callable[[str, str], Value], rents: Valu
     return one_store + rents * (two_stores - one_store)
 
 
-def assumed_order(cycle: Cycle) -> list[Pair]:
+def assumed_order(cycle: Cycle) -> tuple[Pair, ...]:
     """The pairs whose order holds throughout the model's domain."""
     pairs = [("0", "td"), ("0", "M"), ("0", "t1"), ("t1", "T")]
     if not cycle.may_sell_out_fresh:
@@ -83,7 +84,7 @@ def assumed_order(cycle: Cycle) -> list[Pair]:
         pairs += [("0", "N"), ("N", "td"), ("N", "M")]
     elif not is_zero(cycle.customer_credit_period):
         pairs.append(("M-N", "M"))
-    return pairs
+    return tuple(pairs)
 
 
 def limited_ranges(cycle: Cycle, bounds: Callable[[Value], Range] = lambda x: (x, x)) -> dict[str, Range]:
@@ -105,19 +106,21 @@ def limited_ranges(cycle: Cycle, bounds: Callable[[Value], Range] = lambda x: (x
 
 def narrowed(ranges: Ranges, order: Iterable[Pair]) -> dict[str, Range]:
     """The ranges that are left once the moments are in this order."""
-    tight = dict(ranges)
+    lows, highs = ({name: ends[side] for name, ends in ranges.items()} for side in (0, 1))
+    on_arrays = any(isinstance(end, np.ndarray) for ends in ranges.values() for end in ends)
+    least, most = (smaller, larger) if on_arrays else (min, max)
     for a, b in order:
-        tight[a] = (tight[a][0], smaller(tight[a][1], ranges[b][1]))
-        tight[b] = (larger(tight[b][0], ranges[a][0]), tight[b][1])
-    return tight
+        highs[a], lows[b] = least(highs[a], ranges[b][1]), most(lows[b], ranges[a][0])
+    return {name: (lows[name], highs[name]) for name in ranges}
 
 
 def within(cycle: Cycle, ranges: Ranges, order: frozenset[Pair]) -> dict[str, Range]:
     """The same, given that without a shortage whatever limits t1 limits T too."""
-    return narrowed(ranges, order if cycle.allow_shortage else closure([("T", "t1")], order))
+    return narrowed(ranges, order if cycle.allow_shortage else closure((("T", "t1"),), order))
 
 
-def closure(pairs: list[Pair], known: frozenset[Pair] = frozenset()) -> frozenset[Pair]:
+@cache
+def closure(pairs: tuple[Pair, ...], known: frozenset[Pair] = frozenset()) -> frozenset[Pair]:
     """These pairs and the known ones, with all that follows from them."""
     for a, b in pairs:
         before = [a, *(x for x, y in known if y == a)]
@@ -160,7 +163,7 @@ def _extents(cycle: Cycle, ranges: Ranges, *, with_edges: bool) -> list[Extent]:
         ):
             here = exists & (tight[x][0] <= tight[y][1]) if with_edges else exists > is_edge
             if _any(here):
-                later, cut = closure([(x, y)], order), (*choices, (x, y)) if _any(here > is_certain) else choices
+                later, cut = closure(((x, y),), order), (*choices, (x, y)) if _any(here > is_certain) else choices
                 part = Region("", region.alternative, region.rents, later, cut)
                 yield from branch(part, narrowed(tight, later - order), here, open_pairs[1:])
 

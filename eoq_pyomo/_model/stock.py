@@ -75,14 +75,13 @@ class Stock:
 
     def held(self, since: Moment | None = None, owned_rate: Law = ONE, rented_rate: Law = ONE) -> Value:
         """∫ rate(t) I(t) dt over both stores, from a moment on."""
-        owned, rented = self._owned, self._rented
-        if since is None:
-            since = self._start
-        else:
-            owned = self._selling(self._cycle.owned_decay, self._timeline.later(self._tr, since), self._t1)
-            rented = self._selling(self._cycle.rented_decay, since, self._tr)
-        if not self._cycle.has_rented_store:
+        cycle, owned = self._cycle, self._owned
+        if since is not None:
+            owned = self._selling(cycle.owned_decay, self._timeline.later(self._tr, since), self._t1)
+        if not cycle.has_rented_store:
             return owned.held(owned_rate)
+        rented = self._rented if since is None else self._selling(cycle.rented_decay, since, self._tr)
+        since = self._start if since is None else since
         fresh, aged = self.phases(since, self._tr)
         waiting = fresh.total(owned_rate) + aged.surviving(self._cycle.owned_decay, owned_rate)
         return self.owned_load * waiting + owned.held(owned_rate) + rented.held(rented_rate)

@@ -40,6 +40,8 @@ class Problems(NamedTuple):
     """For each constraint, whether it too is best modelled after multiplying by y."""
     takes_difference: bool = False
     """Whether `functions` takes y − x in place of y. They must then be smooth in it, whatever the bounds."""
+    is_open: Mask | None = None
+    """Whether the upper bound on y stands for none. A feasible point that presses against it need go no further."""
 
 
 class LocalOptima(NamedTuple):
@@ -107,6 +109,9 @@ def maximise(problems: Problems, x: Floats, y: Floats, radius: Value, rivals: Ro
         if rivals is not None:
             np.fmax.at(leads, rivals[at.problem], rate)
             here.is_converged[:] |= is_near & (here.ceiling < leads[rivals[at.problem]])
+        if problems.is_open is not None:
+            is_at_end = (np.minimum(at.y, to.y) >= bounds.y_high) & (here.rate > -inf)
+            here.is_converged[:] |= is_at_end & problems.is_open[at.problem]
         is_over = here.is_converged | is_stuck | (number + 1 == _MOST_STEPS)
         if (over := np.flatnonzero(is_over)).size:
             ended = _finished(_part(here, over), models.part((0, over)), _part(at, over), scale[over])

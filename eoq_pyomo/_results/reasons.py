@@ -87,29 +87,27 @@ def _clash_of_times(cycle: Cycle) -> str | None:
     """An upper limit on one time that is below a lower limit on an earlier one."""
     order = {"td": 0, "t1": 1, "T": 2 if cycle.allow_shortage else 1}
     on_times = [(order[moment], each) for each in constraints(cycle) if (moment := each.quantity.variable) in order]
-    ranges = limited_ranges(cycle)
     for later, upper in ((rank, each) for rank, each in on_times if each.side is not Side.AT_LEAST):
         for earlier, lower in on_times:
             if lower.side is not Side.AT_MOST and earlier <= later and lower.limit > upper.limit:
                 return f"{_stated(upper)} is below {_stated(lower)}. Raise the first or lower the second."
-        if upper.limit == 0 and ranges["T"][1] == 0:
+        if upper.limit == 0 and limited_ranges(cycle)["T"][1] == 0:
             return f"{_stated(upper)} leaves no time for a cycle. Raise it, or leave it out."
-    if ranges["td"][0] > ranges["td"][1]:
+    if cycle.fresh_period is not None and any(rank == 0 and each.limit > cycle.fresh_period for rank, each in on_times):
         return "fresh_period is below customer_credit_period. Raise it, or leave it out."
     return None
 
 
 def _clash_of_quantities(cycle: Cycle) -> str | None:
     """The limits on the ledger's quantities that cannot be kept, with the limits on times that stand against them."""
-    if sum(each.quantity.variable is None for each in constraints(cycle)) > 1:
-        cycle = _without_needless_limits(cycle)
-    clashing = [each for each in constraints(cycle) if each.quantity.variable is None]
+    limits = constraints(cycle)
+    if sum(each.quantity.variable is None for each in limits) > 1:
+        limits = constraints(_without_needless_limits(cycle))
+    clashing = [each for each in limits if each.quantity.variable is None]
     if not clashing:
         return None
     sides = {each.side for each in clashing}
-    clashing += [
-        each for each in constraints(cycle) if each.quantity.variable in ("td", "t1", "T") and sides - {each.side}
-    ]
+    clashing += [each for each in limits if each.quantity.variable in ("td", "t1", "T") and sides - {each.side}]
     first, *others = map(_stated, clashing)
     if not others:
         return f"no cycle keeps {first}. {_remedy(clashing)}."

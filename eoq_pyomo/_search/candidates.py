@@ -76,9 +76,10 @@ def decide(row: Rows, size: int, found: Candidates) -> tuple[Rows, Rows]:
     )
     is_unbounded = (limit > -inf) & ~beats_limit(best, limit)
     is_undecided = (unknown > best) & beats_limit(unknown, limit) & ~(limit > _OVERWHELMING * np.abs(best))
-    cases = [is_undecided, is_unbounded, winner >= 0]
-    verdict = np.select(cases, [Verdict.UNDECIDED, Verdict.UNBOUNDED, Verdict.OPTIMAL], Verdict.INFEASIBLE)
-    return verdict, np.select(cases, [unconverged, farthest, winner], -1)
+    verdict = np.where(winner >= 0, Verdict.OPTIMAL.value, Verdict.INFEASIBLE.value)
+    verdict[is_unbounded], winner[is_unbounded] = Verdict.UNBOUNDED, farthest[is_unbounded]
+    verdict[is_undecided], winner[is_undecided] = Verdict.UNDECIDED, unconverged[is_undecided]
+    return verdict, winner
 
 
 def beats_limit(rate: Value, limit: Value) -> Value:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._model.constraints import Side, constraints, nonlinear_constraints
 from .._model.cycle import Cycle
-from .._numerics.values import Law, Value
+from .._numerics.values import Law, Value, is_zero
 
 
 def time_scale(cycle: Cycle, more_per_order: Value = 0.0, more_per_unit_held: Value = 0.0) -> Value:
@@ -20,6 +20,9 @@ def time_scale(cycle: Cycle, more_per_order: Value = 0.0, more_per_unit_held: Va
     demand = typical_demand(cycle)
     with np.errstate(all="ignore"):
         scale = np.sqrt(np.divide(2 * ordering, demand * carrying))
+        # The same, for the part of the carrying cost that grows in proportion to time.
+        if not is_zero(growth := cycle.holding_cost_slope + cycle.unit_cost * cycle.decay_growth):
+            scale = np.fmin(scale, np.cbrt(np.divide(3 * ordering, demand * growth)))
     for other in (cycle.cycle_length, cycle.fresh_period, cycle.credit_period, 1.0):
         if other is not None and not (is_known := (scale > 0) & (scale < inf)).all():
             scale = np.where(is_known, scale, other)
@@ -46,9 +49,7 @@ def typical_demand(cycle: Cycle) -> Value:
 def _typical(law: Law) -> Value:
     """A law's value at time 0, or later where it starts from 0."""
     value = law(np.float64(0))
-    if np.all(value > 0):
-        return value
     with np.errstate(all="ignore"):
-        for later in (law(np.float64(1)), law(np.float64(0.01))):
+        for later in () if np.all(value > 0) else (law(np.float64(1)), law(np.float64(0.01))):
             value = np.where((value > 0) | ~((later > 0) & (later < inf)), value, later)
     return value

@@ -26,6 +26,8 @@ SEARCH_SOLVER = "vectorised-newton"
 
 _POINTS_AT_ONCE = 45_000
 """Enough to hide Python's overhead, and few enough to stay in the processor's cache."""
+_STEEP = 100.0
+"""Below this variation, as a multiple of the rate, finite differences give a closed form's value to rounding."""
 _GRID_STEP, _FREE_STEP = 0.4, 3.0
 """A first step that keeps to a grid point's own local optimum, and one for where there is no other."""
 
@@ -47,7 +49,9 @@ class Search:
         space, found = self.space, self.local_optima(self.starts(), only_best=True)
         finite = np.where(found.direction < 0, found.rate, -inf)
         best = best_of_each(space.row[found.subproblem], finite, space.size)[1]
-        best, (ends, directions) = best[best >= 0], corners(self.space)
+        best, (ends, directions) = best[best >= 0], corners(space)
+        if not space.cycle.needs_quadrature and not space.nonlinear:
+            best = best[~(found.variation[best] <= _STEEP * np.abs(found.rate[best]))]
         optima = Starts(*found[:3]).part(best)
         rates, sizes = self._reevaluated(Starts.joined([optima, ends]))
         # The best optimum stands only if the search's quadrature and finite differences have not misled it.
@@ -92,7 +96,10 @@ class Search:
             return self.evaluate(rows[which], x, second, by_wait=by_wait)
 
         are_ratios = [each.quantity.per is not None for each in space.nonlinear]
-        problems = Problems(functions, space.bounds.part(subproblem), self._scale[subproblem], are_ratios, by_wait)
+        is_open = space.limits.y_high[subproblem] == inf
+        problems = Problems(
+            functions, space.bounds.part(subproblem), self._scale[subproblem], are_ratios, by_wait, is_open
+        )
         radius, rivals = np.where(space.is_convex[rows], _FREE_STEP, _GRID_STEP), rows if only_best else None
         x, y, rate, ceiling, variation, is_converged = maximise(problems, starts.x, starts.y, radius, rivals)
         direction = self._direction(Starts(subproblem, x, y))

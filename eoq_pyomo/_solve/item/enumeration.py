@@ -44,6 +44,7 @@ _TRIES = (
 _ROOM = 3.0
 """The model's bounds on T leave this factor around the starts."""
 _SAME_SCALE = 30.0
+_SAME_OPTIMUM = 0.03
 _MOST_REBUILDS = 8
 _BRIEF_GAIN = 1e-4
 """What the onset of Weibull decay may hide from the search, as a share of a candidate's variation."""
@@ -84,7 +85,7 @@ def solve_regions(
     hopeful = [start for at, start in enumerate(starts) if could_win(start, found + starts[:at])]
     enumeration = Enumeration(item, hopeful, route, settings)
     for start in starts:
-        if not could_win(start, found):
+        if not could_win(start, found) or any(_leads_to(start, each) for each in found):
             continue
         solved: Candidate = enumeration.solve_from(start)
         if not solved.is_converged and start.is_converged and accepts_search and settings.seconds_left > 0:
@@ -93,6 +94,13 @@ def solve_regions(
             solved = _second_opinion(item, enumeration, solved)
         found.append(solved)
     return Searched(searched.regions, sorted(found, key=lambda each: -each.net_rate))
+
+
+def _leads_to(start: Candidate, solved: Candidate) -> bool:
+    """Whether the search stopped short on its way to an optimum that is already known."""
+    apart = max(abs(mine - theirs) for mine, theirs in zip(start.policy[:3], solved.policy[:3], strict=True))
+    is_same = start.region == solved.region and apart <= _SAME_OPTIMUM * start.policy.stockout
+    return is_same and start.is_converged and solved.is_converged and isinstance(solved, Solved)
 
 
 def _second_opinion(item: Item, enumeration: Enumeration, failed: Candidate) -> Candidate:
@@ -137,10 +145,9 @@ class Enumeration:
 
         An answer is believed only if the exact ledger finds it feasible and no worse than its start.
         """
-        before = ledger_at(self._cycle, start.policy)
-        size = float(largest_line(before))
-        scale = min(max(start.variation, 1e-5 * size), 10 * size) or 1.0
-        rate = -inf if broken_limits(before) else float(NET_RATE(before))
+        size = max(abs(start.net_rate), self._cycle.order_cost / start.policy.cycle_time)
+        scale = min(max(start.variation, 1e-5 * size), 100 * size if size else inf)
+        scale = scale if 0 < scale < inf else 1.0
         for defaults, share in _TRIES:
             outcome = model.run(start, share * scale, self._settings.over(defaults))
             if outcome.termination is Termination.TIME_LIMIT:
@@ -152,7 +159,7 @@ class Enumeration:
             net_rate, size = float(NET_RATE(ledger)), float(largest_line(ledger))
             if broken := broken_limits(ledger):
                 outcome = Outcome.error(f"the solver's answer breaks {' and '.join(broken)}")
-            elif not net_rate >= rate - OPTIMALITY * (min(100 * scale, 20 * size) + size):
+            elif self._beats(start, net_rate + OPTIMALITY * (min(100 * scale, 20 * size) + size)):
                 outcome = Outcome.error("the solver's answer is worse than its starting point")
             else:
                 solved = Solved(start.region, policy, net_rate, net_rate, scale, outcome=outcome)
@@ -162,6 +169,13 @@ class Enumeration:
                     return solved, "the model's integrals are not exact enough there; a law of your own must be smooth"
                 return solved, ""
         return Solved.of(start, outcome), ""
+
+    def _beats(self, start: Candidate, net_rate: float) -> bool:
+        """Whether the start is a better policy, by the exact ledger and not only by the search's estimate."""
+        if net_rate >= start.net_rate:
+            return False
+        ledger = ledger_at(self._cycle, start.policy)
+        return not (net_rate >= NET_RATE(ledger) or broken_limits(ledger))
 
 
 class _CompiledModel:
