@@ -9,7 +9,7 @@ from .._items.checks import faults, sentences
 from .._items.item import given_values
 from .._items.values import BadValue, read
 from .._model.parameters import PARAMETERS
-from .._numerics.tolerances import ON_ASSUMED_BOUND, SOLVED_MODEL
+from .._numerics.tolerances import FEASIBILITY, ON_ASSUMED_BOUND, SOLVED_MODEL
 from .._results.result import Result
 from .formulation import Formulation, hosted_parameters
 from .hosted import range_now
@@ -40,7 +40,7 @@ def outgrown(built: Formulation) -> str | None:
         least, most = range_now(expression, as_fixed=True)
         low, high = built.allowed.get(name, (least, most))
         least = least if PARAMETERS[name].signed else max(least, 0.0)
-        if least < low - 1e-9 * abs(high) or most > high + 1e-9 * abs(high):
+        if least < low - FEASIBILITY * abs(high) or most > high + FEASIBILITY * abs(high):
             return (
                 f"The bounds of {built.block.name} no longer hold: it was built for {name} from {low:g} to {high:g}, "
                 f"which now reaches {most if most > high else least:g}. Build the block again."

@@ -22,7 +22,7 @@ def signature(model: Declaration) -> inspect.Signature:
     required, arguments = always_required(model), list[tuple[str, Any, Any]]()
     for name in model.parameters:
         row = PARAMETERS[name]
-        accepted: Any = Literal[row.words] if row.words else _ACCEPTED.get(row.kind, float | str)
+        accepted: Any = Literal[row.words] | str if row.words else _ACCEPTED.get(row.kind, float | str)
         if name in required:
             arguments.append((name, accepted, inspect.Parameter.empty))
         else:

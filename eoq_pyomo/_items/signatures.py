@@ -29,7 +29,7 @@ class TwoPriceSignature(CommonAttributes):
 
     if TYPE_CHECKING:
         def __init__(
-            self, *, name: str | None = None, time_unit: Literal["year", "month", "week", "day"] | None = "year",
+            self, *, name: str | None = None, time_unit: Literal["year", "month", "week", "day"] | str | None = "year",
             order_cost: float | str, unit_cost: float | str, price: float | str, aged_price: float | str | None = None,
             holding_cost: float | str, holding_cost_slope: float | str | None = 0.0, demand: float | str,
             demand_slope: float | str | None = 0.0, demand_curvature: float | str | None = 0.0,
@@ -41,7 +41,7 @@ class TwoPriceSignature(CommonAttributes):
             interest_earned: float | str | None = 0.0, cycle_length: float | str | None = None,
             max_cycle: float | str | None = None, max_stock: float | str | None = None,
             shelf_life: float | str | None = None, unit_space: float | str | None = 1.0,
-            accounting: Literal["published", "cash"] | None = "published", model: str = "two-price",
+            accounting: Literal["published", "cash"] | str | None = "published", model: str = "two-price",
             published: Mapping[str, Any] | Published | None = None,
         ) -> None: ...
 
@@ -53,7 +53,7 @@ class PartialBacklogSignature(CommonAttributes):
 
     if TYPE_CHECKING:
         def __init__(
-            self, *, name: str | None = None, time_unit: Literal["year", "month", "week", "day"] | None = "year",
+            self, *, name: str | None = None, time_unit: Literal["year", "month", "week", "day"] | str | None = "year",
             order_cost: float | str, unit_cost: float | str, price: float | str | None = None,
             holding_cost: float | str, holding_cost_slope: float | str | None = 0.0, demand: float | str,
             demand_slope: float | str | None = 0.0, demand_curvature: float | str | None = 0.0,
@@ -65,7 +65,7 @@ class PartialBacklogSignature(CommonAttributes):
             interest_earned: float | str | None = 0.0, cycle_length: float | str | None = None,
             max_cycle: float | str | None = None, max_stock: float | str | None = None,
             shelf_life: float | str | None = None, unit_space: float | str | None = 1.0,
-            accounting: Literal["published", "cash"] | None = "published", model: str = "partial-backlog",
+            accounting: Literal["published", "cash"] | str | None = "published", model: str = "partial-backlog",
             published: Mapping[str, Any] | Published | None = None,
         ) -> None: ...
 
@@ -78,7 +78,7 @@ class TwoWarehouseSignature(CommonAttributes):
 
     if TYPE_CHECKING:
         def __init__(
-            self, *, name: str | None = None, time_unit: Literal["year", "month", "week", "day"] | None = "year",
+            self, *, name: str | None = None, time_unit: Literal["year", "month", "week", "day"] | str | None = "year",
             order_cost: float | str, unit_cost: float | str, price: float | str, aged_price: float | str | None = None,
             holding_cost: float | str, demand: float | str, demand_slope: float | str | None = 0.0,
             demand_curvature: float | str | None = 0.0, aged_demand: float | str | None = None,
@@ -91,7 +91,7 @@ class TwoWarehouseSignature(CommonAttributes):
             rented_until: float | str | None = None, owned_capacity: float | str | None = None,
             cycle_length: float | str | None = None, max_cycle: float | str | None = None,
             max_stock: float | str | None = None, shelf_life: float | str | None = None,
-            unit_space: float | str | None = 1.0, accounting: Literal["published", "cash"] | None = "published",
+            unit_space: float | str | None = 1.0, accounting: Literal["published", "cash"] | str | None = "published",
             model: str = "two-warehouse", published: Mapping[str, Any] | Published | None = None,
         ) -> None: ...
 
@@ -102,7 +102,7 @@ class TwoLevelCreditSignature(CommonAttributes):
 
     if TYPE_CHECKING:
         def __init__(
-            self, *, name: str | None = None, time_unit: Literal["year", "month", "week", "day"] | None = "year",
+            self, *, name: str | None = None, time_unit: Literal["year", "month", "week", "day"] | str | None = "year",
             order_cost: float | str, unit_cost: float | str, price: float | str, holding_cost: float | str,
             demand: float | str, aged_demand: float | str | None = None, stock_effect: float | str | None = 0.0,
             fresh_period: float | str | None = None, decay_rate: float | str | None = 0.0,
@@ -110,7 +110,7 @@ class TwoLevelCreditSignature(CommonAttributes):
             interest_charged: float | str | None = 0.0, interest_earned: float | str | None = 0.0,
             cycle_length: float | str | None = None, max_cycle: float | str | None = None,
             max_stock: float | str | None = None, shelf_life: float | str | None = None,
-            unit_space: float | str | None = 1.0, accounting: Literal["published", "cash"] | None = "published",
+            unit_space: float | str | None = 1.0, accounting: Literal["published", "cash"] | str | None = "published",
             model: str = "two-level-credit", published: Mapping[str, Any] | Published | None = None,
         ) -> None: ...
 
@@ -121,7 +121,7 @@ class RisingDecaySignature(CommonAttributes):
 
     if TYPE_CHECKING:
         def __init__(
-            self, *, name: str | None = None, time_unit: Literal["year", "month", "week", "day"] | None = "year",
+            self, *, name: str | None = None, time_unit: Literal["year", "month", "week", "day"] | str | None = "year",
             order_cost: float | str, unit_cost: float | str, price: float | str | None = None,
             holding_cost: float | str, demand: float | str, demand_slope: float | str | None = 0.0,
             demand_curvature: float | str | None = 0.0, fresh_period: float | str | None = 0.0,
@@ -130,7 +130,7 @@ class RisingDecaySignature(CommonAttributes):
             interest_charged: float | str | None = 0.0, interest_earned: float | str | None = 0.0,
             cycle_length: float | str | None = None, max_cycle: float | str | None = None,
             max_stock: float | str | None = None, shelf_life: float | str | None = None,
-            unit_space: float | str | None = 1.0, accounting: Literal["published", "cash"] | None = "published",
+            unit_space: float | str | None = 1.0, accounting: Literal["published", "cash"] | str | None = "published",
             model: str = "rising-decay", published: Mapping[str, Any] | Published | None = None,
         ) -> None: ...
 
@@ -147,7 +147,7 @@ class GeneralSignature(CommonAttributes):
 
     if TYPE_CHECKING:
         def __init__(
-            self, *, name: str | None = None, time_unit: Literal["year", "month", "week", "day"] | None = "year",
+            self, *, name: str | None = None, time_unit: Literal["year", "month", "week", "day"] | str | None = "year",
             order_cost: float | str, unit_cost: float | str, price: float | str | None = None,
             aged_price: float | str | None = None, backorder_price: float | str | None = None,
             holding_cost: float | str | None = None, holding_cost_slope: float | str | None = 0.0,
@@ -158,7 +158,7 @@ class GeneralSignature(CommonAttributes):
             decay_shape: float | str | None = 1.0, allow_shortage: bool | str | None = None,
             backorder_cost: float | str | None = 0.0, lost_sale_cost: float | str | None = 0.0,
             impatience: float | str | None = 0.0, backlog_fraction: float | str | None = 1.0,
-            backlog_shape: Literal["hyperbolic", "exponential"] | None = "hyperbolic",
+            backlog_shape: Literal["hyperbolic", "exponential"] | str | None = "hyperbolic",
             credit_period: float | str | None = 0.0, customer_credit_period: float | str | None = 0.0,
             interest_charged: float | str | None = 0.0, interest_earned: float | str | None = 0.0,
             rented_holding_cost: float | str | None = None, rented_decay_rate: float | str | None = 0.0,
@@ -166,8 +166,8 @@ class GeneralSignature(CommonAttributes):
             max_cycle: float | str | None = None, max_stock: float | str | None = None,
             shelf_life: float | str | None = None, unit_space: float | str | None = 1.0,
             holding_rate: float | str | None = 0.0, max_order: float | str | None = None,
-            min_fill_rate: float | str | None = 0.0, accounting: Literal["published", "cash"] | None = "cash",
-            sense: Literal["profit", "cost"] | None = "profit", demand_law: Callable[[Any], Any] | None = None,
+            min_fill_rate: float | str | None = 0.0, accounting: Literal["published", "cash"] | str | None = "cash",
+            sense: Literal["profit", "cost"] | str | None = "profit", demand_law: Callable[[Any], Any] | None = None,
             decay_law: Callable[[Any], Any] | None = None, backlog_law: Callable[[Any], Any] | None = None,
             holding_law: Callable[[Any], Any] | None = None, model: str = "general",
             published: Mapping[str, Any] | Published | None = None,

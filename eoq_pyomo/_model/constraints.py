@@ -49,8 +49,9 @@ class Constraint(NamedTuple):
     """One item's limit, or each row's. `constraints` fills it in."""
 
     def excess(self, ledger: Ledger) -> Value:
-        """How far past its limit the quantity is, as a share of the limit. NaN for a row that has no limit."""
-        beyond = (self.quantity(ledger) - self.limit) / (self.limit + _LEAST_LIMIT)
+        """How far past its limit the quantity is, as a share of the limit or in a share's own terms. NaN for no limit."""
+        size = self.limit + _LEAST_LIMIT if self.quantity.share_of_nothing is None else 1.0
+        beyond = (self.quantity(ledger) - self.limit) / size
         return np.abs(beyond) if self.side is Side.EXACTLY else self.side * beyond
 
     def is_active(self, ledger: Ledger) -> Value:

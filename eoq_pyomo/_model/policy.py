@@ -77,4 +77,8 @@ def sufficient_rule(cycle: Cycle, policies: list[Policy]) -> Rule:
 
 def _error(rough: Ledger, exact: Ledger) -> float:
     worst = max(abs(rough.lines[line] - amount) for line, amount in exact.lines.items())
-    return float(worst / (max(abs(amount) for amount in exact.lines.values()) or 1.0))
+    error = float(worst / (max(abs(amount) for amount in exact.lines.values()) or 1.0))
+    if exact.cycle.owned_capacity is None:
+        return error
+    # Both ledgers were given the same loads, but a Pyomo model finds its own from this balance.
+    return max(error, float(abs(rough.stock.owned_balance - exact.stock.owned_balance) / (exact.stock.peak or 1.0)))

@@ -20,6 +20,8 @@ Moment: TypeAlias = Any
 """A point in the cycle, in whatever form its timeline keeps one."""
 
 _LARGEST_EXPONENT = 600.0
+LARGEST_AMOUNT = 1e200
+"""A larger amount may rest on an exponential that had to be capped, so it is no more than a sign."""
 
 
 class Timeline(Protocol):

@@ -10,6 +10,7 @@ import numpy as np
 from .._model.ledger import Ledger
 from .._model.policy import ledger_at
 from .._model.quantities import NET_RATE, largest_line
+from .._model.timeline import LARGEST_AMOUNT
 from .._numerics.newton import Problems, maximise
 from .._numerics.quadrature import FINER
 from .._numerics.step import violation
@@ -19,7 +20,7 @@ from .candidates import Candidates, Starts
 from .directions import corners, direction_reached, rescaled
 from .grid import FINE, Grid, constrained_starts, drops_around, grid_for, local_maxima
 from .scale import carrying_cost
-from .space import SearchSpace
+from .space import Direction, SearchSpace
 
 SEARCH_SOLVER = "vectorised-newton"
 """What a result names as its solver where the answer is the search's own."""
@@ -102,11 +103,11 @@ class Search:
         )
         radius, rivals = np.where(space.is_convex[rows], _FREE_STEP, _GRID_STEP), rows if only_best else None
         x, y, rate, ceiling, variation, is_converged = maximise(problems, starts.x, starts.y, radius, rivals)
-        direction = self._direction(Starts(subproblem, x, y))
+        direction = np.where(rate > LARGEST_AMOUNT, Direction.LONG_STOCK, self._direction(Starts(subproblem, x, y)))
         # Where a limit lies beyond the end of the search, so does the optimum.
         is_converged = np.where(direction < 0, is_converged, space.is_open[direction, subproblem])
         ceiling = np.where((direction >= 0) & ~is_converged, rate + 10 * variation, ceiling)
-        rate = np.where(np.isnan(rate), -inf, rate)
+        rate = np.where(rate > -LARGEST_AMOUNT, rate, -inf)
         return Candidates(subproblem, x, y, rate, ceiling, variation, is_converged, direction)
 
     def far_points(self) -> Candidates:

@@ -15,11 +15,11 @@ from .._model.cycle import Cycle
 from .._model.notation import public_names, t1_moment, t1_of
 from .._model.parameters import Kind, Parameter
 from .._model.policy import ledger_at, policy_at
+from .._model.timeline import LARGEST_AMOUNT
 from .._numerics.tolerances import FEASIBILITY
 from .._results.describe import describe
 from .._results.result import Result
 
-_LARGEST_LINE = 1e200
 _DECISIONS = (Parameter("t1", Kind.DURATION, ""), Parameter("T", Kind.DURATION, "", positive=True))
 
 
@@ -55,7 +55,7 @@ def evaluate(item: ItemSource, t1: float | str, T: float | str) -> Result:
 
 def is_computable(result: Result) -> bool:
     """False if the policy keeps stock so long that its exponentials had to be capped."""
-    return all(abs(amount) < _LARGEST_LINE for amount in result.breakdown.values())
+    return all(abs(amount) < LARGEST_AMOUNT for amount in result.breakdown.values())
 
 
 def _domain_faults(cycle: Cycle, t1: float, T: float) -> list[str]:

@@ -90,7 +90,8 @@ class Layout:
             {name: pd.Series(cells, index, cells.dtype) for name, cells in columns if name != PROBLEM or cells.any()}
         )
         if note := read_as({c.name: (c.meaning, c.convention) for c in self.columns if c.passes_through}):
-            frame[READ_AS] = pd.Series(note, index, object)
+            # A frame that was saved and is read again keeps its own note, since its cells are still as first typed.
+            frame[READ_AS] = frame[READ_AS].fillna(note) if READ_AS in frame else pd.Series(note, index, object)
         return frame
 
     def _arrays(self, numbered: list[tuple[int, list[Any]]]) -> list[NDArray[Any]]:

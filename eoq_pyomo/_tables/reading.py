@@ -12,7 +12,7 @@ import pandas as pd
 from .._errors import InvalidItem, quoted
 from .._items.names import canonical
 from .._model.parameters import PARAMETERS
-from .._solve.table.added import ADDED, is_internal
+from .._solve.table.added import ADDED, READ_AS, is_internal
 from .._solve.table.columns import PROBLEM
 from .._solve.table.numerals import Convention
 from .atomic import FilePath, expanded
@@ -158,7 +158,7 @@ def _columns(source: Source, first_pass: FirstPass, headings: Headings) -> tuple
 
 def _free_name(title: str, taken: Mapping[str, Column]) -> str:
     is_reserved = canonical(title) in (*PARAMETERS, "model", PROBLEM) and canonical(title) not in ADDED
-    name = stem = f"input_{title}" if is_reserved or is_internal(title) else title
+    name = stem = f"input_{title}" if is_reserved or (is_internal(title) and title != READ_AS) else title
     copies = 1
     while name in taken:
         copies += 1

@@ -42,7 +42,7 @@ class Mine(eoq.PartialBacklog):
 eoq.General(order_cost=5, unit_cost=2, max_ordre=5)  # call-arg
 eoq.General(unit_cost=2)  # call-arg
 eoq.General(order_cost=[5], unit_cost=2)  # arg-type
-eoq.General(order_cost=5, unit_cost=2, accounting="accrual")  # arg-type
+eoq.General(order_cost=5, unit_cost=2, accounting=1)  # arg-type
 eoq.RisingDecay(order_cost=5, unit_cost=2, holding_cost=1, demand=9, max_order=5)  # call-arg
 Mine(9).max_order  # attr-defined
 """

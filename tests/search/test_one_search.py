@@ -59,3 +59,12 @@ def test_where_ipopt_fails_the_default_solver_still_agrees_with_a_table(monkeypa
     assert result.objective == pytest.approx(expected.objective, rel=1e-9)
     assert eoq.solve("two-price-2", solver="ipopt-casadi").status == "failed"
     assert eoq.solve("two-price-2", options={"max_iter": 99}).status == "failed"
+
+
+def test_ipopts_model_is_exact_in_the_owned_stores_load():
+    result = eoq.solve(extreme_values(7022), solver="ipopt-casadi")  # Weibull decay, and nothing is rented
+    assert (result.status, result.rented_stock, result.objective) == (
+        "optimal",
+        0,
+        pytest.approx(689.4272494, rel=1e-9),
+    )

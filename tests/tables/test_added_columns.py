@@ -179,6 +179,7 @@ def test_a_frame_from_files_may_be_joined_saved_and_edited(save):
     commas = eoq.read_table(save(f"{HEADER},max_order\n".replace(",", ";") + "general;500;4,0;9;3;12000;1.500"))
     points = eoq.read_table(save(f"{HEADER},max_order\ngeneral,500,4.0,9,3,12000,1.500"))
     frame = pd.concat([commas, points, pd.DataFrame([SHOP | {"max_order": 7}])])
-    for each in (frame, pd.read_csv(io.StringIO(frame.to_csv(index=False)), dtype=str)):
+    saved = frame.to_csv(index=False)
+    for each in (frame, pd.read_csv(io.StringIO(saved), dtype=str), eoq.read_table(save(saved))):
         assert eoq.solve_table(each)["order_quantity"].tolist() == pytest.approx([1500, 1.5, 7])
     assert eoq.solve_table(frame.assign(max_order=40))["order_quantity"].tolist() == pytest.approx([40] * 3)

@@ -13,13 +13,13 @@ from typing import Any
 import numpy as np
 
 from ..._numerics.quadrature import Rule
+from ..._numerics.tolerances import SOLVER
 from ..._numerics.values import Floats
 from ..._solvers.base import Termination
 from .host import Combination, Host
 
 _MOST_ROUNDS = 40
 _PATH = Rule(5)
-_ON_ROW = 1e-6
 
 Moves = list[tuple[int, Any]]
 """Blocks, by number, each with the option to switch it to."""
@@ -156,7 +156,7 @@ class _LocalSearch:
         """Switches to a neighbouring case that the current point already lies in."""
         problem, levels = self._problem, self._graph.rows_at(plan.answer.point)
         excess = np.abs(levels - np.clip(levels, *self._nlp.program.rows)) / self._nlp.row_scales(self._host.scale)
-        broken = set(problem.row_owner[~(excess <= _ON_ROW)].tolist())
+        broken = set(problem.row_owner[~(excess <= SOLVER)].tolist())
         found = {
             block: option
             for moves in self._alternatives(plan.state)

@@ -16,7 +16,7 @@ from ..._model.constraints import broken_limits
 from ..._model.policy import ledger_at
 from ..._model.quantities import NET_RATE, largest_line
 from ..._model.regions import limited_ranges
-from ..._numerics.tolerances import MODEL_ERROR, OPTIMALITY
+from ..._numerics.tolerances import ACTIVE, MODEL_ERROR, OPTIMALITY
 from ..._search.candidates import beats_limit
 from ..._search.single import Candidate, Searched, search_grid
 from ..._solvers.base import Outcome, Settings, Termination
@@ -88,7 +88,8 @@ def solve_regions(
         if not could_win(start, found) or any(_leads_to(start, each) for each in found):
             continue
         solved: Candidate = enumeration.solve_from(start)
-        if not solved.is_converged and start.is_converged and accepts_search and settings.seconds_left > 0:
+        is_exact = start.is_converged and start.ceiling - start.net_rate <= ACTIVE * start.variation
+        if not solved.is_converged and is_exact and accepts_search and settings.seconds_left > 0:
             solved = start
         elif not solved.is_converged and not start.is_converged:
             solved = _second_opinion(item, enumeration, solved)
@@ -110,7 +111,7 @@ def _second_opinion(item: Item, enumeration: Enumeration, failed: Candidate) -> 
         return replace(failed, ceiling=failed.net_rate)
     if (solved := enumeration.solve_from(on_grid)).is_converged and solved.net_rate >= failed.net_rate:
         return solved
-    return replace(failed, ceiling=max(on_grid.ceiling, failed.net_rate))
+    return replace(failed, ceiling=min(max(on_grid.ceiling, failed.net_rate), failed.ceiling))
 
 
 class Enumeration:

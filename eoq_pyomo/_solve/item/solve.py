@@ -76,11 +76,15 @@ def solve(
         own = settings if is_plain else Settings(deadline=settings.deadline)
         # Whoever names a route or gives it options wants to know how that fares.
         accepts_search = not is_plain or (backend is IPOPT and not settings.options)
-        found = solve_regions(item, search_item(cycle, case), route, own, accepts_search=accepts_search)
+        searched = search_item(cycle, case)
+        found = solve_regions(item, searched, route, own, accepts_search=accepts_search)
         cases = {
             label: result_of(item, [c for c in found.candidates if c.region.case == label], label, route.identify())
             for label in dict.fromkeys(region.case for region in found.regions)
         }
+        # Where the search finds no optimum, that stands as it does in a table, however Ipopt fared in each case.
+        if verdict_on(searched.candidates)[0] in (Verdict.UNBOUNDED, Verdict.INFEASIBLE):
+            found = searched
         verdict, grounds = verdict_on(found.candidates)
         if verdict is Verdict.OPTIMAL and grounds is not None:
             result = cases[_preferred(cycle, grounds, found.optima).region.case]

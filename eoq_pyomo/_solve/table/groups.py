@@ -17,6 +17,7 @@ from ..._items.declaration import Declaration
 from ..._items.item import Item, cycle_of, declaration_of, given_values
 from ..._items.loading import ItemSource, load, model_class
 from ..._items.values import read
+from ..._model.constraints import CONSTRAINTS
 from ..._model.cycle import Cycle
 from ..._model.parameters import PARAMETERS, Kind
 from ..._numerics.values import Mask, Rows
@@ -38,6 +39,10 @@ from .columns import (
     read_words,
     why_unreadable,
 )
+
+_OPTIONAL = {name for name, row in PARAMETERS.items() if row.default is None and not row.follows}
+_OPTIONAL -= {constraint.name for constraint in CONSTRAINTS}
+"""The parameters that a row may lack altogether. Only a limit can stand as NaN among rows that have it."""
 
 
 @dataclass(frozen=True)
@@ -198,7 +203,7 @@ class Catalogue:
         )
         flags = [
             allows != 0,
-            *map(self._given, DECIDE_WHAT_IS_MISSING),
+            *map(self._given, {*DECIDE_WHAT_IS_MISSING, *_OPTIONAL} & set(self._numbers)),
             *(self._given(name) & (allows == 0) for name in self._numbers if PARAMETERS[name].for_shortage),
             self._given("aged_demand") & of_models(lambda model: model.cycle({"demand": 1.0}).aged_demand is None),
             self._given("fresh_period") & of_models(lambda model: "fresh_period" in model.defaults),
