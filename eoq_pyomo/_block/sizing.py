@@ -13,6 +13,7 @@ import numpy as np
 
 from .._errors import InvalidItem
 from .._items.item import Item, cycle_of, cycle_with
+from .._model.constraints import user_limits, without_limits
 from .._model.cycle import Cycle, Policy
 from .._model.parameters import PARAMETERS, Kind
 from .._model.policy import net_rate_at, policy_at
@@ -149,7 +150,10 @@ def _variants(item: Item, hosted: Mapping[str, Any]) -> tuple[list[Cycle], bool]
     covers_all = len(ends) <= _MOST_CORNERED and not any(
         can_be_reset(expression) or name in _NOT_MONOTONE for name, expression in hosted.items()
     )
-    return [cycle_with(item, change) for change in changes], covers_all
+    variants = [cycle_with(item, change) for change in changes]
+    # A Param may be reset to any value, so the block must also hold the optimum that its limit now cuts off.
+    movable = [each for each in user_limits(cycle_of(item)) if each.name in hosted and can_be_reset(hosted[each.name])]
+    return [*variants, without_limits(cycle_of(item), movable)] if movable else variants, covers_all
 
 
 def _is_comparable(optimum: Candidate, best: Candidate) -> bool:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._numerics.tolerances import ACTIVE, FEASIBILITY
+from .._numerics.tolerances import ACTIVE, EPSILON, FEASIBILITY
 from .._numerics.values import Value, is_constant, is_numeric
 from .cycle import Cycle
 from .ledger import Ledger
@@ -49,7 +49,7 @@ class Constraint(NamedTuple):
     """One item's limit, or each row's. `constraints` fills it in."""
 
     def excess(self, ledger: Ledger) -> Value:
-        """How far past its limit the quantity is, as a share of the limit or in a share's own terms. NaN for no limit."""
+        """How far past its limit the quantity is, relative to the limit unless it is a share. NaN for no limit."""
         size = self.limit + _LEAST_LIMIT if self.quantity.share_of_nothing is None else 1.0
         beyond = (self.quantity(ledger) - self.limit) / size
         return np.abs(beyond) if self.side is Side.EXACTLY else self.side * beyond
@@ -124,6 +124,11 @@ def active_limits(ledger: Ledger) -> dict[str, Value]:
 def broken_limits(ledger: Ledger, tolerance: float = FEASIBILITY) -> list[str]:
     """The constraints that one policy does not keep."""
     return [each.name for each in constraints(ledger.cycle) if each.excess(ledger) > tolerance]
+
+
+def oversteps_tangent(excess: Value, on_boundary: Value) -> Value:
+    """Whether a point is past a limit that is already reached, to the last digits, on a boundary nearby."""
+    return (excess > on_boundary) & (np.abs(on_boundary) <= 8 * EPSILON)
 
 
 def bounds_stockout(cycle: Cycle, constraint: Constraint) -> bool:

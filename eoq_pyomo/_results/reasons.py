@@ -38,7 +38,7 @@ def why_unbounded(cycle: Cycle, direction: Direction, limit: float) -> str:
         )
     if direction is Direction.LONG_SHORTAGE:
         return _why_shortage_pays(cycle, limit)
-    if cycle.stock_effect > 0:
+    if cycle.stock_effect > 0 and (cycle.fresh_period is None or limit > 1e3 * abs(cycle.steady_margin)):
         return (
             "Profit grows without limit: stock on display draws more sales than it costs to hold. "
             "Set max_stock or max_cycle, or a short fresh_period."

@@ -63,17 +63,15 @@ class Verdict(IntEnum):
     """A local solve that could change the answer did not converge."""
 
 
-def decide(row: Rows, size: int, found: Candidates) -> tuple[Rows, Rows]:
+def decide(row: Rows, size: int, rate: Floats, ceiling: Floats, is_converged: Mask, is_far: Mask) -> tuple[Rows, Rows]:
     """Each row's `Verdict`, and the position of the candidate that it rests on or −1.
 
-    Every status of an item comes from here, whichever method solved it locally.
+    Every status of an item comes from here, whichever method solved it locally. The arrays are columns of
+    `Candidates`, and `is_far` marks those that have a direction.
     """
-    rate, is_far = found.rate, found.direction >= 0
-    best, winner = best_of_each(row, np.where(found.is_converged & ~is_far, rate, -inf), size)
-    limit, farthest = best_of_each(row, np.where(found.is_converged & is_far, rate, -inf), size)
-    unknown, unconverged = best_of_each(
-        row, np.where(found.is_converged | np.isnan(found.ceiling), -inf, found.ceiling), size
-    )
+    best, winner = best_of_each(row, np.where(is_converged & ~is_far, rate, -inf), size)
+    limit, farthest = best_of_each(row, np.where(is_converged & is_far, rate, -inf), size)
+    unknown, unconverged = best_of_each(row, np.where(is_converged | np.isnan(ceiling), -inf, ceiling), size)
     is_unbounded = (limit > -inf) & ~beats_limit(best, limit)
     is_undecided = (unknown > best) & beats_limit(unknown, limit) & ~(limit > _OVERWHELMING * np.abs(best))
     verdict = np.where(winner >= 0, Verdict.OPTIMAL.value, Verdict.INFEASIBLE.value)

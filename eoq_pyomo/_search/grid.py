@@ -77,7 +77,7 @@ def local_maxima(rates: Floats) -> tuple[Rows, Rows, Rows]:
     padded = np.full((height + 2, width + 2, count), -inf)
     padded[1:-1, 1:-1] = rates
     is_maximum: Mask = rates > -inf
-    for i, j in ((0, 0), (0, 1), (0, 2), (1, 0))[: 4 if width > 1 else 2]:
+    for i, j in ((0, 0), (0, 1), (0, 2), (1, 0)):
         is_maximum &= rates > padded[i : i + height, j : j + width]
         is_maximum &= rates >= padded[2 - i : 2 - i + height, 2 - j : 2 - j + width]
     i_s, j_s, subproblem = np.nonzero(is_maximum)

@@ -51,5 +51,5 @@ def _typical(law: Law) -> Value:
     value = law(np.float64(0))
     with np.errstate(all="ignore"):
         for later in () if np.all(value > 0) else (law(np.float64(1)), law(np.float64(0.01))):
-            value = np.where((value > 0) | ~((later > 0) & (later < inf)), value, later)
+            value = np.where((value <= 0) & (later > 0) & (later < inf), later, value)
     return value

@@ -7,6 +7,7 @@ from math import inf
 
 import numpy as np
 
+from .._model.constraints import oversteps_tangent
 from .._model.ledger import Ledger
 from .._model.policy import ledger_at
 from .._model.quantities import NET_RATE, largest_line
@@ -26,9 +27,11 @@ SEARCH_SOLVER = "vectorised-newton"
 """What a result names as its solver where the answer is the search's own."""
 
 _POINTS_AT_ONCE = 45_000
-"""Enough to hide Python's overhead, and few enough to stay in the processor's cache."""
+"""Enough to hide Python's overhead, and few enough to stay in the processor's cache. The costs of a point that
+`blocks` works with were tuned on the catalogue benchmark, and change nothing but speed."""
 _STEEP = 100.0
 """Below this variation, as a multiple of the rate, finite differences give a closed form's value to rounding."""
+_TANGENT_REACH = 1e-2
 _GRID_STEP, _FREE_STEP = 0.4, 3.0
 """A first step that keeps to a grid point's own local optimum, and one for where there is no other."""
 
@@ -103,6 +106,8 @@ class Search:
         )
         radius, rivals = np.where(space.is_convex[rows], _FREE_STEP, _GRID_STEP), rows if only_best else None
         x, y, rate, ceiling, variation, is_converged = maximise(problems, starts.x, starts.y, radius, rivals)
+        if space.nonlinear:
+            self._undo_tangent_gains(Starts(subproblem, x, y), rate, ceiling)
         direction = np.where(rate > LARGEST_AMOUNT, Direction.LONG_STOCK, self._direction(Starts(subproblem, x, y)))
         # Where a limit lies beyond the end of the search, so does the optimum.
         is_converged = np.where(direction < 0, is_converged, space.is_open[direction, subproblem])
@@ -140,6 +145,20 @@ class Search:
         nodes = self.space.rule.size // 6 if self.space.cycle.needs_quadrature else 1
         size = max(_POINTS_AT_ONCE // min(points_each * nodes, 150 if nodes > 1 else 45), 1)
         return (slice(start, start + size) for start in range(0, count, size))
+
+    def _undo_tangent_gains(self, points: Starts, rate: Floats, ceiling: Floats) -> None:
+        """Move a point back, in place, onto a side at which a constraint that it oversteps is already active.
+
+        Where the constraint is tangent to that side, as where decay starts, the tolerance buys its own square root.
+        """
+        subproblem, x, y = points
+        low = self.space.bounds.x_low[subproblem]
+        at = np.flatnonzero((x > low) & (x - low < _TANGENT_REACH * y) & (rate > -inf))
+        values = self.evaluate(self.space.row[subproblem[at]], np.array([x[at], low[at]]), y[None, at])
+        is_tangent = oversteps_tangent(values[1:, 0], values[1:, 1]).any(axis=0)
+        on_side = _where_feasible(values[:, 1])
+        moved = np.flatnonzero(is_tangent & (on_side > -inf))
+        x[at[moved]], rate[at[moved]], ceiling[at[moved]] = low[at[moved]], on_side[moved], on_side[moved]
 
     def _reevaluated(self, points: Starts) -> Floats:
         """The `feasible_rates` by a finer quadrature, and the largest line of each point's ledger."""

@@ -72,11 +72,9 @@ def search_grid(cycle: Cycle, case: str | None = None) -> Searched:
 
 def verdict_on(candidates: Sequence[Candidate]) -> tuple[Verdict, Candidate | None]:
     """What these candidates of one item come to, and the one that this rests on."""
-    table = [(c.net_rate, c.ceiling, c.is_converged, -1 if c.direction is None else c.direction) for c in candidates]
-    rate, ceiling, is_converged, direction = np.array(table, dtype=float).reshape(-1, 4).T
-    row = np.zeros(len(rate), dtype=np.intp)
-    found = Candidates(row, rate, rate, rate, ceiling, rate, is_converged > 0, direction.astype(np.intp))
-    (verdict,), (position,) = decide(row, 1, found)
+    table = [(each.net_rate, each.ceiling, each.is_converged, each.direction is not None) for each in candidates]
+    rate, ceiling, is_converged, is_far = np.array(table, dtype=float).reshape(-1, 4).T
+    (verdict,), (position,) = decide(np.zeros(len(rate), dtype=np.intp), 1, rate, ceiling, is_converged > 0, is_far > 0)
     return Verdict(verdict), candidates[position] if position >= 0 else None
 
 

@@ -19,7 +19,7 @@ from .._model.regions import Extent, extents, limited_ranges
 from .._numerics.polygon import Rectangle
 from .._numerics.quadrature import GRADED, SMOOTH, Rule
 from .._numerics.roots import crossing
-from .._numerics.tolerances import ROUNDING
+from .._numerics.tolerances import FEASIBILITY, ROUNDING
 from .._numerics.values import Floats, Mask, Range, Rows, Value, is_zero, pick
 from .scale import time_scale, typical_demand
 
@@ -71,7 +71,7 @@ class SearchSpace:
         for constraint in constraints(cycle):
             if bounds_stockout(cycle, constraint):
                 latest = np.where(exists, stockouts[1], 0.0).max(axis=0, initial=0.0)
-                np.minimum(stockouts[1], self._latest_stockout(constraint, earliest, latest), out=stockouts[1])
+                _lower_high(stockouts[0], stockouts[1], self._latest_stockout(constraint, earliest, latest))
         if cycle.owned_capacity is not None:
             self._split_by_store(stockouts, farthest)
         exists &= (stockouts[0] <= np.minimum(stockouts[1], farthest)) & (sides[3] > 0)
@@ -177,6 +177,7 @@ class SearchSpace:
         handovers = np.maximum([self.each(times[moment]) for moment in moments], 0.0)
         # Beyond a row's own limits demand may be negative, and the store would seem never to empty.
         farthest = np.maximum(np.minimum(farthest, stockouts[1].max(axis=0, initial=0.0)), handovers)
+        farthest *= 1 + FEASIBILITY  # so that a store that empties just at the limit is seen to
         latest = np.minimum(handovers + cycle.owned_capacity / typical_demand(cycle), farthest)
         while True:
             found = stockout_after(cycle, handovers, latest, self.rule)
@@ -187,6 +188,15 @@ class SearchSpace:
         for low, high, region in zip(*stockouts, self.regions, strict=True):
             for moment, stockout in empties.items():
                 if region.rents and (moment, "tr") in region.order:
-                    np.maximum(low, stockout, out=low)
+                    _raise_low(low, high, stockout)
                 elif ("tr", moment) in region.order or (moment == "0" and not region.rents):
-                    np.minimum(high, stockout, out=high)
+                    _lower_high(low, high, stockout)
+
+
+def _lower_high(low: Floats, high: Floats, root: Floats) -> None:
+    """Narrow ranges in place to a computed end. One that misses the range only by rounding leaves its edge."""
+    np.minimum(high, np.where(root >= low * (1 - ROUNDING), np.maximum(root, low), root), out=high)
+
+
+def _raise_low(low: Floats, high: Floats, root: Floats) -> None:
+    np.maximum(low, np.where(root <= high * (1 + ROUNDING), np.minimum(root, high), root), out=low)

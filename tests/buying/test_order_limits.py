@@ -126,7 +126,9 @@ def test_evaluate_warns_of_each_limit_that_a_policy_breaks():
     assert warnings == ["This policy breaks max_order.", "This policy breaks min_fill_rate."]
 
 
-@pytest.mark.parametrize(("name", "first", "second"), [("max_order", 150, 200), ("min_fill_rate", 0.9, 0.8)])
+@pytest.mark.parametrize(
+    ("name", "first", "second"), [("max_order", 150, 200), ("max_order", 1, 200), ("min_fill_rate", 0.9, 0.8)]
+)
 def test_a_host_may_set_a_limit(name, first, second):
     m = pyo.ConcreteModel()
     m.limit = pyo.Param(initialize=first, mutable=True)
@@ -149,3 +151,12 @@ def test_a_block_that_is_off_need_not_keep_them():
 def test_a_published_model_points_to_general(name):
     with pytest.raises(eoq.InvalidItem, match=f'{name} is not a parameter of two-price.*"general"'):
         eoq.load("two-price-1").replace(**{name: 0.5})
+
+
+@pytest.mark.parametrize("fresh_period", [0, 0.1])
+def test_an_order_limit_that_leaves_no_room_for_decay(fresh_period):
+    item = eoq.General(order_cost=100, unit_cost=5, price=9, holding_cost=1, demand=1000, backorder_cost=2)
+    item = item.replace(max_order=300, cycle_length=0.3, decay_rate=0.2, fresh_period=fresh_period)
+    best = eoq.evaluate(item, fresh_period, 0.3).objective
+    for result in (eoq.solve(item), eoq.solve(item, solver="ipopt-casadi"), in_table(item)):
+        assert (result.status, result.objective) == ("optimal", pytest.approx(best, rel=1e-9))

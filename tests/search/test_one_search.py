@@ -68,3 +68,26 @@ def test_ipopts_model_is_exact_in_the_owned_stores_load():
         0,
         pytest.approx(689.4272494, rel=1e-9),
     )
+
+
+SHOP = {"order_cost": 100, "unit_cost": 5, "price": 9, "holding_cost": 1, "demand": 1000}
+STORES = SHOP | {"model": "two-warehouse", "rented_holding_cost": 2, "backorder_cost": 2}
+
+
+@pytest.mark.parametrize(
+    ("item", "case", "t1"),
+    [
+        (STORES | {"fresh_period": 0.2, "owned_capacity": 200, "decay_rate": 0.3}, "0.1", 0.2),
+        (STORES | {"order_cost": 400, "owned_capacity": 300, "max_stock": 300}, "1.1", 0.3),
+        (SHOP | {"model": "two-price", "credit_period": 0.07, "max_stock": 70}, "2", 0.07),
+    ],
+)
+def test_a_case_that_a_limit_only_touches_is_feasible(item, case, t1):
+    result = eoq.solve(item, case=case)
+    assert (result.status, result.t1) == ("optimal", pytest.approx(t1))
+    assert eoq.build_model(item, case=case).eoq.t1.value == pytest.approx(t1)
+
+
+def test_free_holding_is_blamed_before_a_harmless_stock_effect():
+    result = eoq.solve(SHOP | {"model": "general", "holding_cost": 0, "stock_effect": 0.1, "fresh_period": 0.1})
+    assert (result.status, result.message.startswith("Holding stock is free")) == ("unbounded", True)

@@ -157,16 +157,16 @@ class Enumeration:
                 outcome = Outcome.error(outcome.message)
                 continue
             policy, ledger, unsnapped = snapped(self._cycle, start.region, model.formulation.policy())
-            net_rate, size = float(NET_RATE(ledger)), float(largest_line(ledger))
+            net_rate, largest = float(NET_RATE(ledger)), float(largest_line(ledger))
             if broken := broken_limits(ledger):
                 outcome = Outcome.error(f"the solver's answer breaks {' and '.join(broken)}")
-            elif self._beats(start, net_rate + OPTIMALITY * (min(100 * scale, 20 * size) + size)):
+            elif self._beats(start, net_rate + OPTIMALITY * (min(100 * scale, 20 * largest) + largest)):
                 outcome = Outcome.error("the solver's answer is worse than its starting point")
             else:
                 solved = Solved(start.region, policy, net_rate, net_rate, scale, outcome=outcome)
                 if assumed_bound_reached(model.formulation):
                     return solved, "the optimum kept moving beyond the bounds assumed for it"
-                if abs(value(model.formulation.block.net_rate) - NET_RATE(unsnapped)) > MODEL_ERROR * size:
+                if abs(value(model.formulation.block.net_rate) - NET_RATE(unsnapped)) > MODEL_ERROR * largest:
                     return solved, "the model's integrals are not exact enough there; a law of your own must be smooth"
                 return solved, ""
         return Solved.of(start, outcome), ""

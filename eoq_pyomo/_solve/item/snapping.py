@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..._model.constraints import broken_limits
+from ..._model.constraints import broken_limits, nonlinear_constraints, oversteps_tangent
 from ..._model.cycle import Cycle, Policy
 from ..._model.ledger import Ledger
 from ..._model.policy import ledger_at, policy_at
@@ -32,7 +32,8 @@ def snapped(cycle: Cycle, region: Region, answer: Policy) -> tuple[Policy, Ledge
         if ledger is own:
             break
         loss = (NET_RATE(own) - NET_RATE(ledger)) / (largest_line(ledger) or 1.0)
-        if loss <= ROUNDING and not broken_limits(ledger, FEASIBILITY / 10):
+        is_tangent = any(oversteps_tangent(c.excess(own), c.excess(ledger)) for c in nonlinear_constraints(cycle))
+        if (loss <= ROUNDING or is_tangent) and not broken_limits(ledger, FEASIBILITY / 10):
             break
     return policy, ledger, own
 

@@ -20,13 +20,14 @@ def optimise(group: Group, results: Results) -> Rows:
         return group.rows
     space = SearchSpace(cycle, size)
     found = Search(space).run()
-    verdict, grounds = decide(space.row[found.subproblem], size, found)
+    row = space.row[found.subproblem]
+    verdict, grounds = decide(row, size, found.rate, found.ceiling, found.is_converged, found.direction >= 0)
     optimal, unbounded, infeasible, undecided = (np.flatnonzero(verdict == each) for each in Verdict)
 
     results.put_items(group)
     results.put(group.rows, solver=SEARCH_SOLVER)
     results.put(group.rows[infeasible], status="infeasible")
-    results.put(group.rows[infeasible], message=[why_infeasible(cycle.of_row(row)) for row in infeasible])
+    results.put(group.rows[infeasible], message=[why_infeasible(cycle.of_row(at)) for at in infeasible])
     far = found.part(grounds[unbounded])
     reasons = map(why_unbounded, map(cycle.of_row, unbounded), map(Direction, far.direction), far.rate)
     results.put(group.rows[unbounded], status="unbounded", message=list(reasons))
