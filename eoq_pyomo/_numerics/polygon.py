@@ -13,8 +13,9 @@ import numpy as np
 from .quadratic import Quadratic
 from .values import Floats, Mask, Rows
 
-_PARALLEL = 1e-7
-"""Edges at a smaller angle are parallel. Finite differences give a constraint's normal no more exactly."""
+_PARALLEL = 1e-4
+"""Edges at a smaller angle are parallel. Otherwise the error in a constraint's normal could turn a feasible line into
+a single point, which would pass for an optimum."""
 _TOUCHING = 1e-12
 
 

@@ -16,7 +16,7 @@ from ..._model.constraints import broken_limits
 from ..._model.policy import ledger_at
 from ..._model.quantities import NET_RATE, largest_line
 from ..._model.regions import limited_ranges
-from ..._numerics.tolerances import ACTIVE, MODEL_ERROR, OPTIMALITY
+from ..._numerics.tolerances import MODEL_ERROR, OPTIMALITY
 from ..._search.candidates import beats_limit
 from ..._search.single import Candidate, Searched, search_grid
 from ..._solvers.base import Outcome, Settings, Termination
@@ -46,6 +46,8 @@ _ROOM = 3.0
 _SAME_SCALE = 30.0
 _SAME_OPTIMUM = 0.03
 _MOST_REBUILDS = 8
+_LAST_GAIN = 2e-4
+"""What the last step of a finished local solve may gain, as a share of the variation."""
 _BRIEF_GAIN = 1e-4
 """What the onset of Weibull decay may hide from the search, as a share of a candidate's variation."""
 
@@ -88,7 +90,7 @@ def solve_regions(
         if not could_win(start, found) or any(_leads_to(start, each) for each in found):
             continue
         solved: Candidate = enumeration.solve_from(start)
-        is_exact = start.is_converged and start.ceiling - start.net_rate <= ACTIVE * start.variation
+        is_exact = start.is_converged and start.ceiling - start.net_rate <= _LAST_GAIN * start.variation
         if not solved.is_converged and is_exact and accepts_search and settings.seconds_left > 0:
             solved = start
         elif not solved.is_converged and not start.is_converged:
@@ -101,7 +103,7 @@ def _leads_to(start: Candidate, solved: Candidate) -> bool:
     """Whether the search stopped short on its way to an optimum that is already known."""
     apart = max(abs(mine - theirs) for mine, theirs in zip(start.policy[:3], solved.policy[:3], strict=True))
     is_same = start.region == solved.region and apart <= _SAME_OPTIMUM * start.policy.stockout
-    return is_same and start.is_converged and solved.is_converged and isinstance(solved, Solved)
+    return is_same and start.is_converged and solved.is_converged and solved.direction is None
 
 
 def _second_opinion(item: Item, enumeration: Enumeration, failed: Candidate) -> Candidate:

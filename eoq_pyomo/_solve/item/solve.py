@@ -82,11 +82,13 @@ def solve(
             label: result_of(item, [c for c in found.candidates if c.region.case == label], label, route.identify())
             for label in dict.fromkeys(region.case for region in found.regions)
         }
-        # Where the search finds no optimum, that stands as it does in a table, however Ipopt fared in each case.
-        if verdict_on(searched.candidates)[0] in (Verdict.UNBOUNDED, Verdict.INFEASIBLE):
-            found = searched
         verdict, grounds = verdict_on(found.candidates)
-        if verdict is Verdict.OPTIMAL and grounds is not None:
+        # What the search decides stands, as it does in a table, however Ipopt fared in each case.
+        decided, _ = verdict_on(searched.candidates)
+        is_excused = accepts_search and verdict is Verdict.UNDECIDED and settings.seconds_left > 0
+        if decided in (Verdict.UNBOUNDED, Verdict.INFEASIBLE) or (decided is Verdict.OPTIMAL and is_excused):
+            result = result_of(item, searched.candidates, case, chosen)
+        elif verdict is Verdict.OPTIMAL and grounds is not None:
             result = cases[_preferred(cycle, grounds, found.optima).region.case]
         else:
             result = result_of(item, found.candidates, case, chosen)
