@@ -21,8 +21,9 @@ from .._model.regions import Ranges, Region, limited_ranges, narrowed, regions
 from .._numerics.values import Range
 from .._results.reasons import why_infeasible
 from .._search.candidates import Verdict
-from .._search.scale import time_scale
+from .._search.scale import time_scale, typical_demand
 from .._search.single import Candidate, search_grid, verdict_on
+from .._search.space import Direction
 from .bounds import TimeBounds, bounds_around
 from .hosted import ExpressionRanges, can_be_reset, range_now
 
@@ -98,8 +99,10 @@ def _estimate(cycle: Cycle, case: str | None) -> _Estimate:
     searched = search_grid(cycle, case)
     optima = list(searched.best_of_each_region().values())
     verdict, best = verdict_on(searched.candidates)
-    if verdict is not Verdict.OPTIMAL or best is None:
-        return _Estimate(optima, searched.feasible_regions, None, inf)
+    # On an exponential's flank a grid point can beat the corner that stands for the limit.
+    explodes = any(c.direction is Direction.LONG_STOCK and not _is_ordinary(cycle, c) for c in searched.candidates)
+    if verdict is not Verdict.OPTIMAL or best is None or explodes:
+        return _Estimate([each for each in optima if _is_ordinary(cycle, each)], searched.feasible_regions, None, inf)
     margin = cycle.steady_margin
     ceiling = best.ceiling - margin + 0.1 * abs(best.net_rate - margin)
     return _Estimate(optima, searched.feasible_regions, best.policy.cycle_time, ceiling)
@@ -154,6 +157,13 @@ def _variants(item: Item, hosted: Mapping[str, Any]) -> tuple[list[Cycle], bool]
     # A Param may be reset to any value, so the block must also hold the optimum that its limit now cuts off.
     movable = [each for each in user_limits(cycle_of(item)) if each.name in hosted and can_be_reset(hosted[each.name])]
     return [*variants, without_limits(cycle_of(item), movable)] if movable else variants, covers_all
+
+
+def _is_ordinary(cycle: Cycle, optimum: Candidate) -> bool:
+    """False for a grid point that is only on its way along an unbounded direction, and would distort the bounds."""
+    usual = float(time_scale(cycle))
+    takings = cycle.order_cost / usual + max(cycle.price, cycle.unit_cost) * typical_demand(cycle)
+    return bool(optimum.policy.cycle_time >= _FLOOR * usual and optimum.net_rate <= _RATE_RANGE * takings)
 
 
 def _is_comparable(optimum: Candidate, best: Candidate) -> bool:

@@ -6,10 +6,11 @@ from math import inf
 
 import numpy as np
 
-from .._numerics.values import Floats, Rows
+from .._numerics.values import Floats, Mask, Rows
 from .candidates import Starts
 from .space import Direction, SearchSpace
 
+_WELL_ALONG = 30.0
 _NEARLY_ENDLESS = 1e8
 """In multiples of the time scale. A limit that binds only on a longer shortage does not make its length a choice."""
 
@@ -57,3 +58,12 @@ def direction_reached(space: SearchSpace, points: Starts, scale: Floats) -> Rows
         (searched < latest) & (stockout >= searched),
     ]
     return np.asarray(np.where(np.transpose(reached), np.arange(len(Direction)), -1).max(axis=1))
+
+
+def heads_outward(space: SearchSpace, points: Starts, scale: Floats) -> Mask:
+    """Whether each point lies well along an open direction. Where cycles can shrink for free, any point does."""
+    (subproblem, x, y), bounds = points, space.bounds.part(points.subproblem)
+    stockout, low, high = (x, *bounds[:2]) if space.cycle.allow_shortage else (y, *bounds[2:])
+    short, shortage, stock = space.is_open[:, subproblem]
+    is_long = stockout - low > np.minimum(_WELL_ALONG * scale, (high - low) / 2)
+    return np.asarray(short | (shortage & (y - x > _WELL_ALONG * scale)) | (stock & is_long))

@@ -18,7 +18,7 @@ from .._numerics.step import violation
 from .._numerics.tolerances import FEASIBILITY, LEAST_GAIN, OPTIMALITY, ROUNDING
 from .._numerics.values import Floats, Rows, Value, best_of_each, pick
 from .candidates import Candidates, Starts
-from .directions import corners, direction_reached, rescaled
+from .directions import corners, direction_reached, heads_outward, rescaled
 from .grid import FINE, Grid, constrained_starts, drops_around, grid_for, local_maxima
 from .scale import carrying_cost
 from .space import Direction, SearchSpace
@@ -82,14 +82,16 @@ class Search:
 
     def grid_optima(self) -> Candidates:
         """The local maxima of a fine grid, as they stand. Newton's method only finds a point where it has none."""
-        parts = [self.far_points()]
+        parts, is_outward = [], False
         for starts, rates, at in self._grid_maxima(np.arange(len(self.space.row)), FINE):
             rate, (typical, largest) = rates[at], drops_around(rates, at)
             direction, is_feasible = self._direction(starts), rate > -inf
             parts.append(Candidates(*starts, rate, rate + 2 * largest, 10 * typical, is_feasible, direction))
             if not is_feasible.all():
                 parts[-1:] = parts[-1].part(is_feasible), self.local_optima(starts.part(~is_feasible))
-        return Candidates.joined(parts)
+            is_outward |= bool(heads_outward(self.space, starts, self._scale[starts.subproblem]).any())
+        # This grid runs nearly to the ends, so a limit can matter only if some maximum lies towards it.
+        return Candidates.joined([*parts, self.far_points()] if is_outward or not parts else parts)
 
     def local_optima(self, starts: Starts, *, only_best: bool = False) -> Candidates:
         """Where Newton's method ends from each start."""

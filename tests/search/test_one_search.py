@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
+import pyomo.environ as pyo
 import pytest
 from support.extreme_items import extreme_values
 from support.reference import each
@@ -91,3 +92,10 @@ def test_a_case_that_a_limit_only_touches_is_feasible(item, case, t1):
 def test_free_holding_is_blamed_before_a_harmless_stock_effect():
     result = eoq.solve(SHOP | {"model": "general", "holding_cost": 0, "stock_effect": 0.1, "fresh_period": 0.1})
     assert (result.status, result.message.startswith("Holding stock is free")) == ("unbounded", True)
+
+
+@pytest.mark.parametrize("seed", [79, 267, 355, 567])
+def test_the_block_of_an_unbounded_item_ends_on_its_assumed_bounds(seed):
+    item = extreme_values(seed)
+    results = pyo.SolverFactory("eoq").solve(eoq.build_model(item), time_limit=60)
+    assert (eoq.solve(item).status, str(results.solver.termination_condition)) == ("unbounded", "feasible")
