@@ -6,9 +6,14 @@ import pytest
 from support.random_items import MODELS, random_item
 
 import eoq_pyomo as eoq
+from eoq_pyomo._model.cycle import Policy
 from eoq_pyomo._model.policy import net_rate_at
 from eoq_pyomo._solve.item.scaled_model import ScaledModel, bounds_for, objective_size
 from eoq_pyomo._studies.instances import Single, _policy_in
+
+
+class PolicyWithT(Policy):
+    T = Policy.cycle_time
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -21,17 +26,15 @@ def test_the_restated_income_is_the_exact_ledgers(model):
             continue
         cycle, bounds = item._cycle, bounds_for(item._cycle, best.policy)
         restated = ScaledModel(item, [best.region], bounds, best, None)
-        for policy in (
-            best.policy,
-            *(_policy_in(cycle, bounds, best.region, best.policy.cycle_time, rng.random(2)) for _ in "abc"),
-        ):
+        others = (_policy_in(cycle, bounds, best.region, best.policy.cycle_time, rng.random(2)) for _ in "abc")
+        for policy in map(PolicyWithT._make, (best.policy, *others)):
             restated.start_at(policy, best.region)
             if any(row.slack() < -1e-9 for row in restated.block.domain.values()):
                 continue
             restated.model.rate.set_value(0, skip_validation=True)
             income = restated.net_rate(pyo.value(restated.model.earned.body)) * best.policy.cycle_time
             slack = 1e-7 * objective_size(cycle, best.policy) * best.policy.cycle_time
-            assert income == pytest.approx(net_rate_at(cycle, policy) * policy.cycle_time, rel=1e-8, abs=slack)
+            assert income == pytest.approx(net_rate_at(cycle, policy) * policy.T, rel=1e-8, abs=slack)
             compared += 1
     assert compared >= 2
 
