@@ -16,7 +16,7 @@ from .._items.item import Item, cycle_of, cycle_with
 from .._model.cycle import Cycle, Policy
 from .._model.notation import t1_moment, t1_of
 from .._model.ordered import Sides
-from .._model.policy import policy_at
+from .._model.policy import ledger_at, policy_at
 from .._model.regions import Ranges, Region, case_at, narrowed
 from .._numerics.tolerances import SOLVED_MODEL
 from .._numerics.values import Range
@@ -140,9 +140,9 @@ class Formulation:
 
     def result(self) -> Result:
         """The exact ledger at the current values."""
-        status = self.status()
+        status, policy = self.status(), self.policy()
         solved = {"optimality": "local", "solver": self._solved[1]} if status == "optimal" else {}
-        return describe(self.item, self.policy(), status, self.cycle(), case=self.case(), **solved)
+        return describe(self.item, policy, status, ledger_at(self.cycle(), policy), case=self.case(), **solved)
 
     def mark_solved(self, solver: str | None) -> None:
         """Record that this solver found the current values optimal, or with None that none did."""

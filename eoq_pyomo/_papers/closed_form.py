@@ -55,10 +55,13 @@ def closed_form(item: ItemSource, *, case: str | None = None) -> Result:
             raise NoClosedForm("the paper's approximation has no best finite cycle for this item")
         claimed = as_objective(cycle, best.claimed_net_rate)
         policy = policy_at(cycle, np.float64(best.t1), np.float64(best.T))
-        result = describe(item, policy, "evaluated", case=best.case, claimed_objective=claimed, details=best.details)
+        ledger = ledger_at(cycle, policy)
+        result = describe(
+            item, policy, "evaluated", ledger, case=best.case, claimed_objective=claimed, details=best.details
+        )
     if not is_computable(result):
         raise NoClosedForm("the paper's policy keeps stock so long that its true cost is too large to compute")
-    if broken := broken_limits(ledger_at(cycle, policy)):
+    if broken := broken_limits(ledger):
         raise NoClosedForm(f"the paper's policy (t1 = {best.t1:.4g}, T = {best.T:.4g}) breaks {' and '.join(broken)}")
     return result
 

@@ -33,10 +33,10 @@ _REPORTED = (
 _REPORTED_WITH_RENTED_STORE = (*_REPORTED, quantities.RENTED_UNTIL, quantities.RENTED_STOCK)
 
 
-def describe(item: Item, policy: Policy, status: str, cycle: Cycle | None = None, **known: Any) -> Result:
-    """The result of following a policy. `cycle` stands in for the item's own, and `known` for any field."""
-    cycle = cycle or cycle_of(item)
-    ledger = ledger_at(cycle, policy)
+def describe(item: Item, policy: Policy, status: str, ledger: Ledger | None = None, **known: Any) -> Result:
+    """The result of following a policy. `ledger` stands in for the item's own, and `known` for any field."""
+    ledger = ledger or ledger_at(cycle_of(item), policy)
+    cycle = ledger.cycle
     numbers = {name: float(value) + 0.0 for name, value in figures(policy, ledger).items()}
     active = active_limits(ledger)
     worked_out: dict[str, Any] = {

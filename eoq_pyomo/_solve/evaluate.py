@@ -47,7 +47,8 @@ def evaluate(item: ItemSource, t1: float | str, T: float | str) -> Result:
         if problems := _domain_faults(cycle, t1, T):
             raise InvalidItem(problems)
         policy = policy_at(cycle, np.float64(min(t1, T)), np.float64(T))
-        result, broken = describe(item, policy, "evaluated"), broken_limits(ledger_at(cycle, policy))
+        ledger = ledger_at(cycle, policy)
+        result, broken = describe(item, policy, "evaluated", ledger), broken_limits(ledger)
     if not is_computable(result):
         raise InvalidItem(f"the stock for this policy is too large to compute; are t1 and T in {cycle.time_unit}s?")
     return replace(result, warnings=[*result.warnings, *(f"This policy breaks {name}." for name in broken)])
