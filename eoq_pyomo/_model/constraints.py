@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._numerics.tolerances import ACTIVE, EPSILON, FEASIBILITY
-from .._numerics.values import Value, is_constant, is_numeric
+from .._numerics.values import Rows, Value, is_constant, is_numeric, pick
 from .cycle import Cycle
 from .ledger import Ledger
 from .quantities import CYCLE_TIME, DECAY_START, FILL_RATE, ORDER_QUANTITY, OWNED_STOCK, PEAK_STOCK, STOCKOUT, Quantity
@@ -47,6 +47,10 @@ class Constraint(NamedTuple):
     """What messages call the limit, where that is not the parameter's value."""
     limit: Value = None
     """One item's limit, or each row's. `constraints` fills it in."""
+
+    def take(self, rows: Rows) -> Constraint:
+        """The constraint of some of the rows."""
+        return self._replace(limit=pick(self.limit, rows))
 
     def excess(self, ledger: Ledger) -> Value:
         """How far past its limit the quantity is, relative to the limit unless it is a share. NaN for no limit."""

@@ -186,8 +186,8 @@ class Search:
         """Fill `values` with the objective and each excess."""
         values[0] = self.objective(ledger)
         for excess, constraint in zip(values[1:], self.space.nonlinear, strict=True):
-            limit = pick(constraint.limit, rows)
-            excess[:] = np.where(np.isnan(limit), -1.0, constraint._replace(limit=limit).excess(ledger))
+            own = constraint.take(rows)
+            excess[:] = np.where(np.isnan(own.limit), -1.0, own.excess(ledger))
         return values
 
     def _is_separable(self) -> bool:

@@ -157,7 +157,7 @@ class SearchSpace:
         if not rows.size:
             return found
         cycle, low, most = self.cycle.take(rows), earliest[rows], latest[rows]
-        own = constraint._replace(limit=pick(constraint.limit, rows))
+        own = constraint.take(rows)
 
         def excess(stockout: Floats) -> Value:  # the root finder's interpolation would not follow an exponential
             return np.arcsinh(own.excess(ledger_at(cycle, policy_at(cycle, stockout, stockout, self.rule), self.rule)))

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from math import inf
 
 from pyomo.core import Block, ConcreteModel, value
+from pyomo.core.base.constraint import ConstraintData
 
 from ..._block.bounds import bounds_around
 from ..._block.builder import formulate
@@ -15,7 +16,7 @@ from ..._items.item import Item, cycle_of
 from ..._model.constraints import broken_limits
 from ..._model.policy import ledger_at
 from ..._model.quantities import NET_RATE, largest_line
-from ..._model.regions import limited_ranges
+from ..._model.regions import Region, limited_ranges
 from ..._numerics.tolerances import MODEL_ERROR, OPTIMALITY
 from ..._search.candidates import beats_limit
 from ..._search.single import Candidate, Searched, search_grid
@@ -73,7 +74,7 @@ def solve_regions(
     """
     cycle = cycle_of(item)
     found = [each for each in searched.candidates if each.direction is not None and each.is_converged]
-    starts = [each for each in searched.candidates if each not in found]
+    starts = [each for each in searched.candidates if each.direction is None or not each.is_converged]
     margin = -OPTIMALITY if cycle.decays_smoothly else _BRIEF_GAIN
 
     def could_win(start: Candidate, rivals: Sequence[Candidate]) -> bool:
@@ -191,9 +192,9 @@ class _CompiledModel:
         self.starts, self._model = starts, ConcreteModel(name=item.model)
         block = self._model.eoq = Block()
         self.formulation = built = formulate(block, item, list(dict.fromkeys(s.region for s in starts)), bounds)
-        rows = [(None, row) for row in block.domain.values()]
+        rows: list[tuple[Region | None, ConstraintData]] = [(None, row) for row in block.domain.values()]
         for name, disjunct in built.disjuncts().items():
-            rows += [(built.regions[name], row) for row in disjunct.region.values()]  # type: ignore[misc]
+            rows += [(built.regions[name], row) for row in disjunct.region.values()]
         self._owners = [owner for owner, _ in rows]
         self._nlp = Nlp(route, -block.net_rate, [row for _, row in rows])
 
