@@ -22,6 +22,8 @@ class Settings:
     deadline: float = inf
     load_incumbent: bool = False
     """Load the best feasible point at the time limit. Only SCIP can."""
+    rel_gap: float | None = None
+    """The relative gap at which a search over discrete choices may stop, if the user gave one."""
 
     @classmethod
     def starting_now(cls, time_limit: float | None, options: Mapping[str, Any] | None, tee: bool) -> Settings:

@@ -14,6 +14,7 @@ from threadpoolctl import ThreadpoolController
 from .base import OUT_OF_TIME, Outcome, Settings, Termination
 from .nlp import NlpSolver
 from .problem import Problem, ProblemResult
+from .suffixes import dual_suffix, load_suffixes
 
 Strategy: TypeAlias = Callable[[Problem, Settings], ProblemResult]
 """Makes a problem's discrete choices and solves its NLP. It may leave any values in the variables."""
@@ -61,6 +62,7 @@ class Ipopt(NlpSolver):
     def _solve(self, model: Any, settings: Settings) -> Outcome:
         problem, result = self.optimise(model, settings, solve_continuous)
         problem.load_result(result)
+        load_suffixes(problem, result)
         return result.outcome
 
 
@@ -80,7 +82,7 @@ def solve_continuous(problem: Problem, settings: Settings) -> ProblemResult:
     if not problem.logic_holds(state):
         return ProblemResult(Outcome.infeasible("the fixed values break a logical constraint"))
     enforced, columns = problem.enforced(state), problem.columns(state)
-    with_duals = None if problem.dual_suffix is None else enforced
+    with_duals = None if dual_suffix(problem.model) is None else enforced
     answer = nlp.solve(settings, nlp.current_point(), enforced=enforced, needs_multiplier=with_duals, columns=columns)
     return ProblemResult(answer.outcome, state, answer) if answer.outcome.is_optimal else ProblemResult(answer.outcome)
 

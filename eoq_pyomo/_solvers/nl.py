@@ -51,7 +51,9 @@ class NlpResult(NamedTuple):
     objective: float = inf
     """Infinite where it is not known."""
     multipliers: Floats | None = None
-    """By row: the objective plus multipliers · rows is stationary."""
+    """By row: the objective plus multipliers · rows is stationary, but for the bounds."""
+    bound_multipliers: Floats | None = None
+    """By column, likewise: negative at a lower bound, and positive at an upper one."""
 
 
 class NlFile:

@@ -89,8 +89,8 @@ class Nlp:
             self.load(start)
             return NlpResult(Outcome.optimal(), start, value(self._objective), np.zeros_like(rows.lower))
         request = Request(start, columns, rows, scale, row_scale, objective_scale, prices)
-        outcome, point, objective, multipliers = self.engine(in_process=prices is not None)(request, settings)
-        point = np.clip(point, *columns)
+        answer = self.engine(in_process=prices is not None)(request, settings)
+        outcome, point, objective = answer.outcome, np.clip(answer.point, *columns), answer.objective
         if not outcome.is_optimal:
             return NlpResult(outcome, point)
         if not np.isfinite(point).all():
@@ -98,7 +98,7 @@ class Nlp:
         if objective == inf:
             self.load(point)
             objective = value(self._objective)
-        return NlpResult(outcome, point, objective, multipliers)
+        return answer._replace(point=point, objective=objective)
 
     def conflicts(self, columns: Bounds, enforced: Mask, scale: Floats) -> tuple[Mask, Mask]:
         """The columns and the rows in which the linear rows alone show a contradiction."""

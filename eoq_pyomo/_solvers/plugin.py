@@ -17,6 +17,7 @@ from .factory import CONDITIONS
 from .ipopt import Ipopt, solve_continuous
 from .problem import Problem, ProblemResult
 from .registry import get_ipopt
+from .suffixes import dual_suffix, duals, load_suffixes
 
 # What Pyomo's other solvers accept, and which changes nothing here.
 _IGNORED = {"symbolic_solver_labels", "keepfiles", "report_timing", "warmstart", "suffixes", "solver_io", "validate"}
@@ -107,16 +108,17 @@ class LegacyInterface:
 
     def _load(self, problem: Problem, result: ProblemResult, results: Any) -> None:
         problem.load_result(result)
+        load_suffixes(problem, result)
 
     def _attach(self, problem: Problem, result: ProblemResult, results: Any) -> None:
         """Put the solution in the results, for `model.solutions.load_from`."""
         solution, symbols = Solution(), SymbolMap()
         solution.status = SolutionStatus.optimal if result.outcome.is_optimal else SolutionStatus.feasible
         with problem.values_restored() as variables:
-            problem.load_result(result, with_duals=False)
+            problem.load_result(result)
             for variable in (v for v in variables if v.ctype is not BooleanVar and not v.fixed):
                 solution.variable[symbols.getSymbol(variable, lambda v: f"v{id(v)}")] = {"Value": variable.value}
-        for constraint, dual in problem.duals(result) if problem.dual_suffix is not None else ():
+        for constraint, dual in duals(problem, result) if dual_suffix(problem.model) is not None else ():
             solution.constraint[symbols.getSymbol(constraint, lambda c: f"c{id(c)}")] = {"Dual": dual}
         solution._cuid = False
         results.solution.insert(solution)

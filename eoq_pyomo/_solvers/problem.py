@@ -9,7 +9,7 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from pyomo.core import Block, BooleanVar, Constraint, LogicalConstraint, Objective, SOSConstraint, Suffix, value
+from pyomo.core import Block, BooleanVar, Constraint, LogicalConstraint, Objective, SOSConstraint, value
 from pyomo.core.expr.visitor import identify_variables
 from pyomo.gdp import Disjunct, Disjunction
 
@@ -60,8 +60,6 @@ class Problem:
         self._logic: list[tuple[Any, int]] = []
         constraints, owners, objectives = self._read()
         self.has_logic = bool(self._logic)
-        dual = model.component("dual")
-        self.dual_suffix = dual if dual is not None and dual.ctype is Suffix and dual.import_enabled() else None
         if len(objectives) > 1:
             names = ", ".join(objective.name for objective in objectives[:5])
             raise ValueError(f"the model has {len(objectives)} active objectives ({names}); deactivate all but one")
@@ -122,21 +120,11 @@ class Problem:
             if not variable.fixed:
                 variable.set_value(bool(number) if variable.ctype is BooleanVar else int(number))
 
-    def load_result(self, result: ProblemResult, *, with_duals: bool = True) -> None:
+    def load_result(self, result: ProblemResult) -> None:
         if result.state is None or result.answer is None:
             return
         self.nlp.load(result.answer.point)
         self.load(result.state)
-        if with_duals and (suffix := self.dual_suffix) is not None:
-            suffix.clear_all_values()
-            suffix.update_values(self.duals(result), expand=False)
-
-    def duals(self, result: ProblemResult) -> list[tuple[Any, float]]:
-        """In Pyomo's convention: the objective's gain per unit of each constraint's bound."""
-        if result.state is None or result.answer is None or (multipliers := result.answer.multipliers) is None:
-            return []
-        rows = np.flatnonzero(self.enforced(result.state)).tolist()
-        return [(self.nlp.constraint_in(row), float(-self.sign * multipliers[row]) + 0.0) for row in rows]
 
     @contextmanager
     def values_restored(self) -> Iterator[list[Any]]:
