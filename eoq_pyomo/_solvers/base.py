@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from math import inf
+from numbers import Real
 from typing import Any
 
 from .._errors import InvalidItem, SolverUnavailable
@@ -26,10 +27,15 @@ class Settings:
     """The relative gap at which a search over discrete choices may stop, if the user gave one."""
 
     @classmethod
-    def starting_now(cls, time_limit: float | None, options: Mapping[str, Any] | None, tee: bool) -> Settings:
+    def starting_now(
+        cls, time_limit: float | None, options: Mapping[str, Any] | None, tee: bool, rel_gap: float | None = None
+    ) -> Settings:
         if time_limit is not None and not time_limit >= 0:
             raise InvalidItem(f"time_limit must be a number of seconds, or None; not {time_limit!r}")
-        return cls(dict(options or {}), tee, inf if time_limit is None else time.monotonic() + time_limit)
+        if rel_gap is not None and not (isinstance(rel_gap, Real) and 0 <= float(rel_gap) < inf):
+            raise InvalidItem(f"rel_gap must be a fraction such as 1e-4, or None; not {rel_gap!r}")
+        deadline = inf if time_limit is None else time.monotonic() + time_limit
+        return cls(dict(options or {}), tee, deadline, rel_gap=None if rel_gap is None else float(rel_gap))
 
     @property
     def seconds_left(self) -> float:

@@ -5,14 +5,15 @@ from __future__ import annotations
 import time
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any, Self
+from math import inf
+from typing import Any, ClassVar, Self
 
 from pyomo.common.collections import Bunch
 from pyomo.core import BooleanVar, SymbolMap
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 
 from .._version import __version__
-from .base import Settings
+from .base import Settings, Termination
 from .factory import CONDITIONS
 from .ipopt import Ipopt, solve_continuous
 from .problem import Problem, ProblemResult
@@ -28,10 +29,12 @@ class LegacyInterface:
 
     name = "eoq.ipopt"
     default_time_limit: float | None = None
+    own_keywords: ClassVar[tuple[str, ...]] = ()
+    """What a subclass takes besides, when it is made or in `solve`. Those that are given reach `_optimise`."""
 
     def __init__(self, *, nlp_solver: str = "ipopt", options: Mapping[str, Any] | None = None, **more: Any) -> None:
         self.options, self._nlp_solver = Bunch(**(options or {})), nlp_solver
-        self._refuse_unknown(more)
+        self._keywords = self._known(more)
 
     def available(self, exception_flag: bool = False) -> bool:
         with suppress(ValueError):
@@ -65,13 +68,14 @@ class LegacyInterface:
         **more: Any,
     ) -> Any:
         """Solve the model, and load values and any `dual` suffix. Without a solution it is left as it was."""
-        self._refuse_unknown(more)
+        keywords = self._keywords | self._known(more)
+        rel_gap = keywords.pop("rel_gap", None)
         ipopt = get_ipopt(self._nlp_solver)
         limit = next((s for s in (time_limit, timelimit) if s is not None), self.default_time_limit)
-        settings = Settings.starting_now(limit, {**self.options, **(options or {})}, tee)
+        settings = Settings.starting_now(limit, {**self.options, **(options or {})}, tee, rel_gap)
         started = time.monotonic()
         ipopt.require()
-        problem, result = self._optimise(model, ipopt, settings)
+        problem, result = self._optimise(model, ipopt, settings, **keywords)
         results = self._results(problem, result, time.monotonic() - started)
         if result.outcome.has_point:
             deliver = self._load if load_solutions else self._attach
@@ -83,8 +87,7 @@ class LegacyInterface:
 
     def _results(self, problem: Problem, result: ProblemResult, seconds: float) -> Any:
         results, outcome = SolverResults(), result.outcome
-        is_local = outcome.is_optimal and result.exhaustive is False
-        condition = TerminationCondition.locallyOptimal if is_local else CONDITIONS[outcome.termination]
+        condition = _condition(result)
         results.solver.name = f"{self.name} ({problem.nlp.solver.identify()})"
         results.solver.termination_condition = condition
         results.solver.status = SolverStatus.ok if outcome.is_optimal else condition.to_solver_status(condition)
@@ -94,6 +97,7 @@ class LegacyInterface:
         results.solver.wallclock_time = seconds
         if result.exhaustive is not None:
             results.solver.exhaustive = result.exhaustive
+        results.solver.gap = _gap(problem, result)
         results.problem.name = problem.model.name
         results.problem.number_of_variables = len(problem.nlp.program.variables)
         results.problem.number_of_constraints = len(problem.row_owner)
@@ -124,6 +128,25 @@ class LegacyInterface:
         results.solution.insert(solution)
         results._smap = symbols
 
-    def _refuse_unknown(self, arguments: Mapping[str, Any]) -> None:
-        if unknown := sorted(set(arguments) - _IGNORED):
+    def _known(self, arguments: Mapping[str, Any]) -> dict[str, Any]:
+        """The arguments that have an effect. Raises `TypeError` for one that is unknown."""
+        if unknown := sorted(set(arguments) - _IGNORED - {"rel_gap", *self.own_keywords}):
             raise TypeError(f"{self.name} has no argument {unknown[0]}; Ipopt's options go in options={{...}}")
+        return {name: given for name, given in arguments.items() if name not in _IGNORED}
+
+
+def _condition(result: ProblemResult) -> Any:
+    outcome = result.outcome
+    if outcome.termination is Termination.CONVERGED and not outcome.is_optimal:
+        return TerminationCondition.feasible
+    is_local = outcome.is_optimal and result.exhaustive is False
+    return TerminationCondition.locallyOptimal if is_local else CONDITIONS[outcome.termination]
+
+
+def _gap(problem: Problem, result: ProblemResult) -> float | None:
+    """The distance from the objective to its bound, over the objective."""
+    if problem.objective is None or result.answer is None or result.outcome.bound is None:
+        return None
+    objective = float(problem.sign * result.answer.objective)
+    distance = abs(float(result.outcome.bound) - objective)
+    return distance / abs(objective) if objective else inf if distance else 0.0
