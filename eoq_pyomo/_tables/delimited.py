@@ -102,7 +102,7 @@ class DelimitedFile:
         found: dict[Dialect, Header] = {}
         for dialect in (Dialect(mark, is_padded) for mark in _DELIMITERS for is_padded in (False, True)):
             with closing(self._lines()) as lines, suppress(csv.Error):
-                if header := headings.find(dialect.parse(lines)):
+                if header := headings.find(enumerate(dialect.parse(lines), start=1)):
                     found[dialect] = header
             if dialect.is_padded and any(header.score >= CONVINCING for header in found.values()):
                 break

@@ -59,9 +59,9 @@ class Headings:
         meanings = tuple(self.renames.get(squeezed(heading), _meaning(heading)) or None for heading in headings)
         return Header(row, headings, meanings, tuple(above))
 
-    def find(self, rows: Iterable[Sequence[Any]]) -> Header | None:
-        """The first row that is plainly a header, or else the one that is most like one."""
-        filled = ((number, cells) for number, cells in enumerate(rows, start=1) if not is_blank(cells))
+    def find(self, rows: Iterable[tuple[int, Sequence[Any]]]) -> Header | None:
+        """Of these numbered rows, the first that is plainly a header, or else the one that is most like one."""
+        filled = ((number, cells) for number, cells in rows if not is_blank(cells))
         above: list[Sequence[Any]] = []
         best = None
         for number, cells in islice(filled, HEADER_WITHIN):

@@ -17,7 +17,7 @@ from .._solve.table.added import ADDED, READ_AS, read_as
 from .._solve.table.columns import PROBLEM
 from .._solve.table.numerals import Convention, Formatted, Meaning, read_numerals
 from .headers import as_text, is_blank, whole
-from .source import BLOCK, Part
+from .source import BLOCK, RECALCULATE, Part, Uncalculated
 
 _SPLIT_NUMBER = re.compile(r",-?(?:0,\d+|\d{1,3},\d{3}(?:\.\d+)?),")
 
@@ -47,9 +47,17 @@ class Column:
 
     def read(self, cells: Sequence[Any], problems: dict[int, list[str]]) -> NDArray[Any]:
         """Floats if every cell of a parameter is a bare number or empty. Adds to `problems`, by position."""
+        kinds = set(map(type, cells))
+        if Uncalculated in kinds:
+            if not self.passes_through and self.name != "name":
+                for position, cell in enumerate(cells):
+                    if type(cell) is Uncalculated:
+                        fault = f"{self.name} in cell {cell.cell} is {cell}; {RECALCULATE}"
+                        problems.setdefault(position, []).append(fault)
+            cells = [str(cell) if type(cell) is Uncalculated else cell for cell in cells]
         if self.meaning and self.meaning.is_number and not self.passes_through:
             return read_numerals(cells, self.meaning, self.convention, problems)
-        if set(map(type, cells)) - {str}:
+        if kinds - {str}:
             cells = [
                 as_text(c) if self.name == "name" or (type(c) is Formatted and not self.meaning) else whole(c)
                 for c in cells

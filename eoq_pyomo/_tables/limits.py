@@ -6,8 +6,6 @@ LONGEST_LINE = 1_000_000
 MOST_COLUMNS = 1_000
 LARGEST_WORKBOOK = 500_000_000
 """Bytes, once unpacked."""
-LARGEST_SHEET = 30_000_000
-"""Rows times columns: the empty cells in between take memory too."""
 MOST_SHEET_ROWS = 1_048_576
 HEADER_WITHIN = 100
 """The rows at the top, empty ones apart, among which the header is looked for."""

@@ -181,7 +181,7 @@ def _diagnostics(source: Source, first_pass: FirstPass, layout: Layout, headings
             yield f"{quoted(filled)} is above the header, and is not read; give each parameter a column"
     needed = max((column.place for column in layout.columns), default=0) + 1
     uneven = [width for width in first_pass.widths if width < needed or width > max(layout.width, layout.usual_width)]
-    if uneven:
+    if uneven and source.delimiter:  # a sheet's cells cannot slip into other columns
         count = sum(first_pass.widths[w] for w in uneven)
         first = min(first_pass.first_of_width[w] for w in uneven)
         rows = f"row {first} does" if count == 1 else f"{count:,} rows, from row {first}, do"

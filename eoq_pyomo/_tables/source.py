@@ -10,6 +10,19 @@ from .headers import Header
 
 BLOCK = 500
 """The rows that the first pass takes at once. Parts are made of whole blocks."""
+RECALCULATE = "the workbook asks to be recalculated: open it in a spreadsheet, recalculate every formula, and save it"
+
+
+class Uncalculated(str):
+    """Stands for a formula whose value the workbook does not hold."""
+
+    cell: str
+
+    @classmethod
+    def at(cls, cell: str) -> Uncalculated:
+        text = cls("#NOT CALCULATED")
+        text.cell = cell
+        return text
 
 
 class Part(Protocol):

@@ -5,18 +5,19 @@ from __future__ import annotations
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 from xml.etree.ElementTree import ParseError
 from xml.parsers.expat import ExpatError
 from zipfile import BadZipFile, ZipFile
 
-from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from .._errors import InvalidItem, quoted
+from .._model.parameters import PARAMETERS, Kind
+from .archive import Archive, Sheet
+from .grid import cell_name
 from .headers import CONVINCING, Header, Headings, is_blank, no_header
-from .limits import LARGEST_WORKBOOK, LONGEST_CELL
-from .sheet_xml import SheetXml, Shown
-from .source import BLOCK, Cells
+from .limits import LARGEST_WORKBOOK, LONGEST_CELL, MOST_COLUMNS
+from .source import BLOCK, RECALCULATE, Cells, Uncalculated
 
 _DAMAGE = (BadZipFile, CalamineError, EOFError, ExpatError, LookupError, ParseError, RuntimeError, zlib.error)
 
@@ -31,14 +32,20 @@ class Workbook:
         try:
             with ZipFile(path) as archive:
                 _refuse_too_large(archive)
-                xml = SheetXml(archive)
+                parts = Archive(archive)  # first, since calamine would load every cell of an ods file
                 with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
-                    name, self.header, self._rows = self._choose_sheet(book, xml, headings)
+                    sheet, self.header = self._choose_sheet(book, parts, headings)
         except InvalidItem:
             raise
-        except (*_DAMAGE, StopIteration, ValueError):
+        except (*_DAMAGE, OverflowError, StopIteration, ValueError):
             raise InvalidItem("this is not an xlsx workbook, or it is damaged; save it again as xlsx or CSV") from None
-        self.description = f"sheet {quoted(name)}"
+        _refuse_too_wide(sheet)
+        self.warnings += _doubts(sheet, self.header)
+        _apply_formats(sheet, self.header)
+        _mark_uncalculated_arrays(sheet)
+        _fill_merged(sheet, self.header)
+        self._grid = sheet.grid
+        self.description = f"sheet {quoted(sheet.name)}"
 
     def blocks(self) -> Iterator[Cells]:
         for block in self.parts(BLOCK):
@@ -48,27 +55,24 @@ class Workbook:
             yield block
 
     def parts(self, size: int) -> Iterator[Cells]:
-        for start in range(self.header.row, len(self._rows), size):
-            yield Cells(start + 1, self._rows[start : start + size])
+        for start in range(self.header.row, self._grid.height, size):
+            if filled := self._grid.filled_rows(start, start + size - 1):
+                yield Cells(filled[0] + 1, list(map(self._grid.row, range(filled[0], filled[-1] + 1))))
 
-    def _choose_sheet(
-        self, book: CalamineWorkbook, xml: SheetXml, headings: Headings
-    ) -> tuple[str, Header, list[list[Any]]]:
+    def _choose_sheet(self, book: CalamineWorkbook, archive: Archive, headings: Headings) -> tuple[Sheet, Header]:
         sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         best, first_row, tables = None, None, []
         for entry in sorted(sheets, key=lambda sheet: sheet.visible != SheetVisibleEnum.Visible):
-            corrections = xml.corrections(entry.name)
-            sheet = book.get_sheet_by_name(entry.name)
-            rows = _corrected(sheet.to_python(skip_empty_area=False), corrections)
-            first_row = first_row or next((row for row in rows if not is_blank(row)), None)
-            if header := headings.find(rows):
-                has_rows = not all(map(is_blank, rows[header.row :]))
+            sheet = archive.sheet(book, entry.name)
+            grid = sheet.grid
+            first_row = first_row or next((row for row in grid.rows_from(0) if not is_blank(row)), None)
+            if header := headings.find((row + 1, grid.whole_row(row)) for row in grid.filled_rows(0, grid.height)):
+                has_rows = not all(map(is_blank, grid.rows_from(header.row)))
                 merit = min(header.score, CONVINCING), has_rows
                 if merit == (CONVINCING, True):
                     tables.append(entry.name)
                 if best is None or merit > best[0]:
-                    _fill_merged(rows, sheet, header)
-                    best = merit, (entry.name, header, rows)
+                    best = merit, (sheet, header)
         if best is None:
             raise no_header(first_row)
         self.warnings += [
@@ -88,26 +92,70 @@ def _refuse_too_large(archive: ZipFile) -> None:
         raise BadZipFile
 
 
-def _corrected(rows: list[list[Any]], corrections: dict[tuple[int, int], Shown | str]) -> list[list[Any]]:
-    if not corrections:
-        return rows
-    # A formula without a value can lie outside the rows that calamine gives.
-    height, width = (max(places) + 1 for places in zip(*corrections, strict=True))
-    width = max(width, len(rows[0]) if rows else 0)
-    rows += [[] for _ in range(height - len(rows))]
-    for cells in rows:
-        cells += [""] * (width - len(cells))
-    for (row, column), shown in corrections.items():
-        rows[row][column] = shown if isinstance(shown, str) else shown(rows[row][column])
-    return rows
+def _refuse_too_wide(sheet: Sheet) -> None:
+    grid = sheet.grid
+    if grid.width > MOST_COLUMNS:
+        row = next((row for row in grid.filled_rows(0, grid.height) if grid[row, grid.width - 1] != ""), 0)
+        raise InvalidItem(
+            f"sheet {quoted(sheet.name)}: cell {cell_name(row, grid.width - 1)} is in column {grid.width:,}, and the "
+            f"limit is {MOST_COLUMNS:,}; delete any stray cell far from the table"
+        )
 
 
-def _fill_merged(rows: list[list[Any]], sheet: CalamineSheet, header: Header) -> None:
+def _numeric_columns(header: Header) -> dict[int, Kind]:
+    meanings = enumerate(header.meanings)
+    return {column: PARAMETERS[meaning.name].kind for column, meaning in meanings if meaning and meaning.is_number}
+
+
+def _doubts(sheet: Sheet, header: Header) -> Iterator[str]:
+    """Where a parameter's stored value is read, but may not be what the sheet shows."""
+    numeric, scan = _numeric_columns(header), sheet.scan
+    for cell in sheet.grid.row(header.row - 1):
+        if type(cell) is Uncalculated:
+            yield f"the heading in {cell.cell} is a formula with no value, so its column is not read; {RECALCULATE}"
+    read = {column for column, meaning in enumerate(header.meanings) if meaning and meaning.name != "name"}
+    if stale := [place for place in scan.stale if place[0] >= header.row and place[1] in read]:
+        others = f" and {len(stale) - 1:,} more" if len(stale) > 1 else ""
+        yield f"the value stored for the formula in {cell_name(*stale[0])}{others} may be out of date; {RECALCULATE}"
+    formats = {(column, way) for (_, column), way in scan.formats.items() if column in numeric}
+    measures = {(column, measure) for column, way in formats for measure in way.unconverted(numeric[column])}
+    for column, measure in sorted(measures):
+        yield (
+            f"column {quoted(header.headings[column])} is shown in {quoted(measure)}, which is not converted; "
+            "check that quantities, costs and prices share one unit"
+        )
+    for column in sorted(numeric):
+        if any(left <= column <= right for (_, left), (_, right) in scan.conditional_units):
+            yield (
+                f"column {quoted(header.headings[column])} has a conditional format with a unit, which is not read; "
+                "put the unit in the heading"
+            )
+
+
+def _apply_formats(sheet: Sheet, header: Header) -> None:
+    numeric, grid = _numeric_columns(header), sheet.grid
+    for place, way in sheet.scan.formats.items():
+        if (cell := grid[place]) != "":
+            kind = numeric.get(place[1])
+            grid[place] = way.as_parameter(cell, kind) if kind else way.as_passed_through(cell)
+
+
+def _mark_uncalculated_arrays(sheet: Sheet) -> None:
+    grid = sheet.grid
+    for (top, left), (bottom, right) in sheet.scan.uncalculated_arrays:
+        for row in grid.filled_rows(top, bottom):
+            for column in range(left, min(right + 1, grid.width)):
+                grid[row, column] = Uncalculated.at(cell_name(row, column))
+
+
+def _fill_merged(sheet: Sheet, header: Header) -> None:
     """A value that is merged down several items, or across parameters that share it, belongs to each."""
-    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
-        if header.row <= top < len(rows) and left < len(rows[top]):
+    grid = sheet.grid
+    for (top, left), (bottom, right) in sheet.merged:
+        if header.row <= top and left < grid.width:
             across = header.original_meanings[left : right + 1]
             width = len(across) if across and all(meaning and meaning.is_number for meaning in across) else 1
-            for cells in rows[top : bottom + 1]:
-                if not is_blank(cells):
-                    cells[left : left + width] = [rows[top][left]] * width
+            for row in grid.filled_rows(top, bottom):
+                if not is_blank(grid.row(row)):
+                    for column in range(left, left + width):
+                        grid[row, column] = grid[top, left]

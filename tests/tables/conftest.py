@@ -1,8 +1,29 @@
 import csv
 import io
 
+import openpyxl
 import pytest
 from support.command import run
+from support.workbooks import HEADER, ROW
+
+
+@pytest.fixture
+def book():
+    book = openpyxl.Workbook()
+    book.active.append(HEADER)
+    book.active.append(ROW)
+    return book
+
+
+@pytest.fixture
+def saved(book, tmp_path):
+    """Saves `book` as it then is, and gives its path."""
+
+    def saved():
+        book.save(tmp_path / "items.xlsx")
+        return tmp_path / "items.xlsx"
+
+    return saved
 
 
 @pytest.fixture

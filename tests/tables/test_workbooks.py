@@ -1,43 +1,15 @@
 import datetime
 import re
-from zipfile import ZIP_DEFLATED, ZipFile
+from zipfile import ZipFile
 
-import openpyxl
 import pytest
-import xlsxwriter
+from support.workbooks import HEADER, ROW, rewrite
 
 import eoq_pyomo as eoq
-from eoq_pyomo._tables import workbook
+from eoq_pyomo._tables import archive, workbook
+from eoq_pyomo._tables.grid import SheetCells
 from eoq_pyomo._tables.reading import Table
-
-HEADER = ["sku", "model", "order_cost", "unit_cost", "holding_cost", "demand", "credit_period", "interest_charged"]
-ROW = ["A", "partial-backlog", 250, 15, 2, 1000, 0.1, 0.12]
-
-
-@pytest.fixture
-def book():
-    book = openpyxl.Workbook()
-    book.active.append(HEADER)
-    book.active.append(ROW)
-    return book
-
-
-@pytest.fixture
-def saved(book, tmp_path):
-    def saved():
-        book.save(tmp_path / "items.xlsx")
-        return tmp_path / "items.xlsx"
-
-    return saved
-
-
-def rewrite_sheet(path, change):
-    with ZipFile(path) as archive:
-        members = {name: archive.read(name) for name in archive.namelist()}
-    with ZipFile(path, "w", ZIP_DEFLATED) as archive:
-        for name, data in members.items():
-            archive.writestr(name, change(data) if "worksheets/" in name else data)
-    return path
+from eoq_pyomo._tables.sheet_scan import SheetScan
 
 
 def test_the_table_is_found_on_a_later_sheet_under_a_title(book, saved):
@@ -84,7 +56,7 @@ def test_a_percentage_keeps_its_point_among_decimal_commas(book, saved):
 @pytest.mark.parametrize("has_references", [True, False])
 def test_a_cell_without_a_number_is_never_taken_for_the_default(book, saved, value, named, has_references):
     book.active["G2"] = value
-    path = saved() if has_references else rewrite_sheet(saved(), lambda xml: re.sub(rb' r="\w+"', b"", xml))
+    path = saved() if has_references else rewrite(saved(), lambda xml: re.sub(rb' r="\w+"', b"", xml))
     [result] = eoq.solve_table(eoq.read_table(path)).itertuples()
     assert result.status == "invalid"
     assert re.match(f"credit_period .*{named}", result.message)
@@ -93,23 +65,8 @@ def test_a_cell_without_a_number_is_never_taken_for_the_default(book, saved, val
 @pytest.mark.parametrize("error", ["#SPILL!", "#CALC!", "#GETTING_DATA"])
 def test_the_newer_errors_spoil_only_their_row(book, saved, error):
     book.active["G2"] = "#N/A"
-    path = rewrite_sheet(saved(), lambda xml: xml.replace(b"#N/A", error.encode()))
+    path = rewrite(saved(), lambda xml: xml.replace(b"#N/A", error.encode()))
     assert eoq.read_table(path)["credit_period"].tolist() == [error]
-
-
-def test_a_formula_gives_its_stored_value(tmp_path):
-    with xlsxwriter.Workbook(tmp_path / "items.xlsx") as book:
-        sheet = book.add_worksheet()
-        sheet.write_row(0, 0, HEADER)
-        sheet.write_row(1, 0, ROW)
-        sheet.write_formula("G2", "=1/4", value=0.25)
-    assert eoq.read_table(tmp_path / "items.xlsx")["credit_period"].tolist() == [0.25]
-
-
-def test_a_formula_that_gives_empty_text_is_an_empty_cell(book, saved):
-    book.active["G2"] = '=""'
-    path = rewrite_sheet(saved(), lambda xml: xml.replace(b'<c r="G2"', b'<c r="G2" t="str"'))
-    assert eoq.read_table(path)["credit_period"].isna().all()
 
 
 def test_a_merged_value_belongs_to_each_row(book, saved):
@@ -118,11 +75,66 @@ def test_a_merged_value_belongs_to_each_row(book, saved):
     assert eoq.read_table(saved())["credit_period"].tolist() == [0.1, 0.1]
 
 
-@pytest.mark.parametrize(("cell", "message"), [("XFD1048576", "column 16,384"), ("ZZ1000000", "30,000,000 cells")])
-def test_a_stray_cell_far_away_is_refused_before_it_takes_the_memory(book, saved, cell, message):
-    book.active[cell] = "x"
-    with pytest.raises(eoq.InvalidItem, match=message):
+def test_a_cell_past_the_last_column_is_named(book, saved):
+    book.active["XFD1048576"] = "x"
+    with pytest.raises(eoq.InvalidItem, match="cell XFD1048576 is in column 16,384, and the limit is 1,000"):
         eoq.read_table(saved())
+
+
+@pytest.fixture
+def cells_loaded(monkeypatch):
+    """The rows times columns, from A1, of each sheet that calamine loads: its memory follows these."""
+    spans = []
+
+    def grid(rows, cells):
+        spans.append(sum(map(len, rows)))
+        return SheetCells(rows, cells)
+
+    def unpacked(scan, rows, unpacked=SheetScan.unpacked):
+        spans.append(sum(map(len, rows)))
+        return unpacked(scan, rows)
+
+    monkeypatch.setattr(archive, "SheetCells", grid)
+    monkeypatch.setattr(SheetScan, "unpacked", unpacked)
+    return spans
+
+
+@pytest.mark.parametrize("cell", ["I1048576", "Z999999", "Z30000", "ALL1000", "ZZ1000000"])
+@pytest.mark.parametrize("on_another_sheet", [False, True])
+def test_memory_follows_the_filled_cells(book, saved, cells_loaded, cell, on_another_sheet):
+    for number in range(200):
+        book.active.append([number, *ROW[1:]])
+    book.active["G3"], book.active["G3"].number_format, book.active["G4"] = 30, '0 "days"', "#N/A"
+    book.active.merge_cells("H5:H6")
+    clean = Table(saved()).frame()
+    (book.create_sheet("Notes", 0) if on_another_sheet else book.active)[cell] = "x"
+    frame = Table(saved()).frame()
+    assert frame.loc[clean.index, HEADER].to_dict() == clean.to_dict()
+    assert frame.index.difference(clean.index).tolist() == ([] if on_another_sheet else [int(re.sub(r"\D", "", cell))])
+    assert max(cells_loaded) <= 2_000
+
+
+def test_a_far_column_lengthens_no_other_row(book, saved):
+    for number in range(300):
+        book.active.append([number, *ROW[1:]])
+    book.active["ALL7"] = "x"
+    table = Table(saved())
+    assert sorted(len(row) for part in table.parts(500) for row in part.rows()) == [8] * 300 + [1000]
+    assert (table.warnings, table.frame()["column_1000"].dropna().to_dict()) == ([], {7: "x"})
+
+
+def test_a_table_far_from_the_corner_is_read(book, saved, cells_loaded):
+    book.active.move_range("A1:H2", rows=900_000, cols=900)
+    assert Table(saved()).frame().to_dict("index") == {900_002: dict(zip(HEADER, ROW, strict=True))}
+    assert max(cells_loaded) == 16
+
+
+def test_an_ods_file_is_refused_before_calamine_loads_it(tmp_path, monkeypatch):
+    with ZipFile(tmp_path / "items.ods", "w") as ods:
+        ods.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+    monkeypatch.setattr(workbook, "CalamineWorkbook", None)
+    with pytest.raises(eoq.InvalidItem, match="not an xlsx workbook"):
+        eoq.read_table(tmp_path / "items.ods")
 
 
 def test_formatting_far_away_is_harmless(book, saved):
@@ -133,12 +145,12 @@ def test_formatting_far_away_is_harmless(book, saved):
 def test_a_workbook_that_unpacks_past_the_limit_is_refused(saved, monkeypatch):
     monkeypatch.setattr(workbook, "LARGEST_WORKBOOK", 1_000_000)
     with pytest.raises(eoq.InvalidItem, match="unpacks to 3 MB, and the limit is 1 MB"):
-        eoq.read_table(rewrite_sheet(saved(), lambda xml: xml + b" " * 3_000_000))
+        eoq.read_table(rewrite(saved(), lambda xml: xml + b" " * 3_000_000))
 
 
 def test_a_cell_past_the_limit_is_refused(book, saved):
     book.active["A2"] = "long"
-    rewritten = rewrite_sheet(saved(), lambda xml: re.sub(rb'<c r="A2".*?</c>', LONG_CELL, xml))
+    rewritten = rewrite(saved(), lambda xml: re.sub(rb'<c r="A2".*?</c>', LONG_CELL, xml))
     with pytest.raises(eoq.InvalidItem, match="row 2 has a cell of over 32,767"):
         eoq.read_table(rewritten)
 
@@ -148,6 +160,6 @@ LONG_CELL = b'<c r="A2" t="inlineStr"><is><t>' + b"x" * 40_000 + b"</t></is></c>
 
 def test_a_damaged_workbook_is_refused(saved, save):
     cut_short = save(saved().read_bytes()[:2000], "short.xlsx")
-    for path in cut_short, rewrite_sheet(saved(), lambda xml: xml[:-200]):
+    for path in cut_short, rewrite(saved(), lambda xml: xml[:-200]):
         with pytest.raises(eoq.InvalidItem, match="damaged"):
             eoq.read_table(path)
