@@ -10,10 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from pyomo.common.errors import InfeasibleConstraintException, MouseTrap
+from pyomo.core import Var
 from pyomo.repn.plugins.nl_writer import NLWriter
 
 from .base import OUT_OF_TIME, Outcome, Settings, Solver
 from .programs import Program, error_line, run_program
+from .starts import finite_starts
 
 
 class NlFileSolver(Solver):
@@ -24,7 +26,10 @@ class NlFileSolver(Solver):
     def _solve(self, model: Any, settings: Settings) -> Outcome:
         with tempfile.TemporaryDirectory(prefix="eoq-pyomo-") as folder:
             try:
-                with Path(folder, "model.nl").open("w", newline="\n") as file:
+                with (
+                    Path(folder, "model.nl").open("w", newline="\n") as file,
+                    finite_starts(model.component_data_objects(Var)),
+                ):
                     variables = NLWriter().write(model, file, linear_presolve=False, scale_model=False).variables
             except InfeasibleConstraintException as error:
                 return Outcome.infeasible(str(error))
@@ -45,7 +50,7 @@ def run_ampl(
     from pyomo.contrib.solver.common.util import SolverError
     from pyomo.contrib.solver.solvers.asl_sol_reader import parse_asl_sol_file
 
-    (folder / f"{name}.opt").write_text("".join(f"{key} {value}\n" for key, value in options.items()))
+    (folder / f"{name}.opt").write_text("".join(f"{key} {_word(value)}\n" for key, value in options.items()))
     environment = {key: value for key, value in program.environment.items() if key != f"{name}_options"}
     if (log := run_program([program.path, "model.nl", "-AMPL"], folder, environment, settings)) is None:
         return None, OUT_OF_TIME
@@ -55,6 +60,10 @@ def run_ampl(
             return parse_asl_sol_file(file), failure
     except (OSError, ValueError, IndexError, AssertionError, SolverError, MouseTrap):
         return None, failure
+
+
+def _word(value: Any) -> str:
+    return f'"{value}"' if " " in str(value) else str(value)
 
 
 def _projected(variable: Any, number: float) -> float:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import time
+from math import inf
 from pathlib import Path
 
 from .ampl import NlFileSolver, run_ampl
@@ -13,8 +15,10 @@ _OUTCOMES = {
     0: Outcome.optimal(),
     2: Outcome.infeasible("Bonmin found no feasible point"),
     3: Outcome(Termination.UNBOUNDED, "Bonmin's iterates diverge"),
-    4: OUT_OF_TIME,
+    4: Outcome.error("Bonmin reached a limit other than time, or was interrupted"),
 }
+_AT_A_LIMIT = (410, 421)
+"""The codes for any limit, without and with a feasible point."""
 
 
 class Bonmin(NlFileSolver):
@@ -29,9 +33,13 @@ class Bonmin(NlFileSolver):
         program = find_program("bonmin")
         assert program is not None
         options = {**settings.time_option("bonmin.time_limit"), **settings.options}
+        began = time.monotonic()
         solution, failure = run_ampl("bonmin", program, folder, options, settings)
         if solution is None:
             return failure, []
+        limit = min(float(options.get(name, inf)) for name in ("bonmin.time_limit", "time_limit"))
+        if solution.solve_code in _AT_A_LIMIT and time.monotonic() - began >= limit:
+            return OUT_OF_TIME, []
         outcome = _OUTCOMES.get(solution.solve_code // 100, Outcome.error(f"Bonmin says {solution.message.strip()!r}"))
         if outcome.is_optimal and len(solution.primals) != columns:
             return Outcome.error("Bonmin's answer has no values"), []

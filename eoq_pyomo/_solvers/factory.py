@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 import difflib
+import io
 import logging
+import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, redirect_stdout, suppress
 from importlib import import_module
 from math import ceil, isfinite
+from pathlib import Path
 from subprocess import TimeoutExpired
 from typing import Any
 
-from pyomo.core import Objective
-from pyomo.opt import SolverFactory, TerminationCondition
+from pyomo.common.tempfiles import TempfileManager
+from pyomo.core import Objective, Suffix
+from pyomo.core.base.suffix import active_import_suffix_generator
+from pyomo.opt import ResultsFormat, SolverFactory, SolverStatus, TerminationCondition
+from pyomo.opt.solver import SystemCallSolver
 
 from .._errors import quoted
 from .base import OUT_OF_TIME, Outcome, Settings, Solver, Termination
@@ -59,8 +65,10 @@ class FactorySolver(Solver):
         limit = {name: ceil(seconds) for name, seconds in settings.time_option("timelimit").items()}
         options = {"options": dict(settings.options)} if settings.options else {}
         try:
-            with quiet_pyomo(not settings.tee):
-                results = solver.solve(model, load_solutions=False, tee=settings.tee, **limit, **options)
+            with quiet_pyomo(not settings.tee), _nothing_imported(model):
+                results = _results_of(solver, model, load_solutions=False, tee=settings.tee, **limit, **options)
+                if results is None:
+                    return Outcome.error(f"{self.name} wrote a .sol file with no status code")
                 outcome = read_outcome(results, f"{self.name} says: {results.solver.termination_condition}")
                 if outcome.is_optimal and len(results.solution):
                     model.solutions.load_from(results)
@@ -76,8 +84,38 @@ class FactorySolver(Solver):
 def read_outcome(results: Any, message: str) -> Outcome:
     """Pyomo's `SolverResults` as an Outcome."""
     if (condition := str(results.solver.termination_condition)) in ("optimal", "globallyOptimal", "locallyOptimal"):
-        return Outcome.optimal(message)
+        is_doubted = results.solver.status in (SolverStatus.warning, SolverStatus.error)  # AMPL's codes 100 to 199
+        return Outcome.error(f"{message}, but an error is likely") if is_doubted else Outcome.optimal(message)
     return Outcome(next((t for t, name in CONDITIONS.items() if name.value == condition), Termination.ERROR), message)
+
+
+def _results_of(solver: Any, model: Any, **arguments: Any) -> Any:
+    """None if the solver's .sol file has no status code, which Pyomo reads as optimal."""
+    if not isinstance(solver, SystemCallSolver) or solver.results_format() != ResultsFormat.sol:
+        return solver.solve(model, **arguments)
+    usual = TempfileManager.tempdir
+    with tempfile.TemporaryDirectory(prefix="eoq-pyomo-") as folder:
+        TempfileManager.tempdir = folder
+        try:
+            with nullcontext() if arguments["tee"] else redirect_stdout(io.StringIO()):  # Pyomo names each file kept
+                results = solver.solve(model, keepfiles=True, **arguments)
+        finally:
+            TempfileManager.tempdir = usual
+        has_status = all(b"\nobjno " in path.read_bytes() for path in Path(folder).glob("*.sol"))
+    return results if has_status else None
+
+
+@contextmanager
+def _nothing_imported(model: Any) -> Iterator[None]:
+    """GDPopt asks every subsolver for duals, and one that has none may raise."""
+    directions = [(suffix, suffix.direction) for _, suffix in active_import_suffix_generator(model)]
+    for suffix, _ in directions:
+        suffix.direction = Suffix.EXPORT if suffix.export_enabled() else Suffix.LOCAL
+    try:
+        yield
+    finally:
+        for suffix, direction in directions:
+            suffix.direction = direction
 
 
 def _bound(model: Any, results: Any) -> float | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import tempfile
 from functools import cached_property
 from pathlib import Path
@@ -14,6 +15,9 @@ from .._numerics.values import Floats
 from .base import Outcome
 from .nl import NlFile, NlpResult, Request, Unsupported
 
+# Each run brings its own start, and CasADi cannot read one that is not finite.
+_START = re.compile(r"^x\d+.*\n(?:\d.*\n)*", re.MULTILINE)
+
 
 class Graph:
     """The program in scaled variables. Scales and prices are parameters, so one graph serves every run."""
@@ -22,7 +26,7 @@ class Graph:
         builder = casadi.NlpBuilder()
         with tempfile.TemporaryDirectory(prefix="eoq-pyomo-") as folder:
             path = Path(folder, "model.nl")
-            path.write_text(program.text, newline="\n")
+            path.write_text(_START.sub("x0\n", program.text), newline="\n")
             try:
                 builder.import_nl(str(path))
             except RuntimeError:
@@ -59,11 +63,12 @@ class Graph:
         }
 
     @staticmethod
-    def result(request: Request, outcome: Outcome, x: Any, f: Any, multipliers: Any) -> NlpResult:
+    def result(request: Request, outcome: Outcome, x: Any, f: Any, by_row: Any, by_column: Any) -> NlpResult:
         """A solver's scaled answer, in the program's own units."""
         size = request.objective_scale
         point = flat(x) * request.column_scale
-        return NlpResult(outcome, point, float(f) * size, flat(multipliers) * size / request.row_scale)
+        multipliers = flat(by_row) * size / request.row_scale, flat(by_column) * size / request.column_scale
+        return NlpResult(outcome, point, float(f) * size, *multipliers)
 
     def rows_at(self, point: Floats) -> Floats:
         return flat(self._unscaled(point)[1])

@@ -12,6 +12,12 @@ from .base import Outcome, Settings, Solver, Termination
 from .graph import Graph, flat
 from .nl import NlFile, Request
 
+_TERMINATIONS = {
+    "Infeasible": Termination.INFEASIBLE,
+    "Unbounded": Termination.UNBOUNDED,
+    "Time limit reached": Termination.TIME_LIMIT,
+}
+
 
 class Highs(Solver):
     """For mixed-integer linear models only. It takes no options."""
@@ -33,8 +39,7 @@ class Highs(Solver):
         highs = casadi.qpsol("milp", "highs", graph.problem, how)
         found = highs(**graph.arguments(Request(ones, program.columns, program.rows, ones, np.ones(len(rows)), 1.0)))
         if (status := highs.stats()["return_status"]) != "Optimal":
-            termination = Termination.INFEASIBLE if status == "Infeasible" else Termination.ERROR
-            return Outcome(termination, f"HiGHS says: {status}")
+            return Outcome(_TERMINATIONS.get(status, Termination.ERROR), f"HiGHS says: {status}")
         for variable, number in zip(program.variables, flat(found["x"]).tolist(), strict=True):
             variable.set_value(round(number) if variable.is_integer() else number, skip_validation=True)
         return Outcome.optimal()

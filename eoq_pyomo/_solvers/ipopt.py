@@ -14,6 +14,7 @@ from threadpoolctl import ThreadpoolController
 from .base import OUT_OF_TIME, Outcome, Settings, Termination
 from .nlp import NlpSolver
 from .problem import Problem, ProblemResult
+from .starts import finite_starts
 from .suffixes import dual_suffix, load_suffixes
 
 Strategy: TypeAlias = Callable[[Problem, Settings], ProblemResult]
@@ -33,7 +34,7 @@ _STATUSES = (
     (-3, "Error_In_Step_Computation", 502, Outcome.error("Ipopt could not compute a step")),
     (-4, "Maximum_CpuTime_Exceeded", 401, OUT_OF_TIME),
     (-5, "Maximum_WallTime_Exceeded", 402, OUT_OF_TIME),
-    (-10, "Not_Enough_Degrees_Of_Freedom", 504, Outcome.error("Ipopt has more equations than free variables")),
+    (-10, "Not_Enough_Degrees_Of_Freedom", 551, Outcome.error("Ipopt has more equations than free variables")),
     (-12, "Invalid_Option", None, Outcome.error("Ipopt refused an option")),
     (-13, "Invalid_Number_Detected", 550, Outcome.error("Ipopt met a number that is not finite")),
 )
@@ -52,7 +53,7 @@ class Ipopt(NlpSolver):
     def optimise(self, model: Any, settings: Settings, strategy: Strategy) -> tuple[Problem, ProblemResult]:
         """The strategy's result, checked against the model. The model keeps its values."""
         problem = Problem(model, self)
-        with problem.values_restored(), np.errstate(all="ignore"):
+        with problem.values_restored() as variables, finite_starts(variables), np.errstate(all="ignore"):
             result = strategy(problem, settings)
             if result.state is not None and result.answer is not None:
                 fault = problem.nlp.verify(result.answer, problem.enforced(result.state))
@@ -91,12 +92,6 @@ def outcome_of(status: int | str) -> Outcome:
     """The meaning of a return status, given by number or by name."""
     verb = "says" if isinstance(status, str) else "stopped with status"
     return _OUTCOMES.get(status) or Outcome.error(f"Ipopt {verb} {status}")
-
-
-def run_options(settings: Settings) -> dict[str, Any]:
-    """The user's options, over those that keep Ipopt quiet and on time."""
-    quiet = {"sb": "yes", "print_level": 5 if settings.tee else 0}
-    return {**quiet, **settings.time_option("max_wall_time"), **settings.options}
 
 
 def one_thread() -> AbstractContextManager[object]:

@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from .base import Outcome, Settings
-from .ipopt import Ipopt, one_thread, outcome_of, run_options
+from .ipopt import Ipopt, one_thread, outcome_of
+from .ipopt_options import run_options
 from .nl import NlFile, NlpResult, Request
 from .nlp import Engine
 
@@ -60,7 +61,7 @@ class _CasadiEngine:
         status = solver.stats()["return_status"]
         if status == "NonIpopt_Exception_Thrown":  # how CasADi reports Ctrl-C
             raise KeyboardInterrupt
-        return self.graph.result(request, outcome_of(status), found["x"], found["f"], found["lam_g"])
+        return self.graph.result(request, outcome_of(status), found["x"], found["f"], found["lam_g"], found["lam_x"])
 
     def _solver_for(self, settings: Settings) -> Any:
         """Options are fixed when a solver is made, so one is reused until its time limit is well out of date."""
@@ -69,7 +70,7 @@ class _CasadiEngine:
         options = {"option_file_name": ""} | run_options(settings)
         limit, old_limit = options.get("max_wall_time", 0), self._options.get("max_wall_time", 0)
         changed = options | {"max_wall_time": 0} != self._options | {"max_wall_time": 0}
-        if changed or not 0.9 * old_limit <= limit <= old_limit:
+        if changed or isinstance(limit, str) or not 0.9 * old_limit <= limit <= old_limit:
             # Ipopt prints its manual's entry for an option that it refuses.
             with nullcontext() if settings.tee else redirect_stdout(io.StringIO()):
                 how = _PLAIN | self._derivatives | {"ipopt": options}

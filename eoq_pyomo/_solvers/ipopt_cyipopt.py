@@ -5,7 +5,10 @@ Pyomo's own cyipopt interface needs a compiled library that neither pip nor cond
 
 from __future__ import annotations
 
-from contextlib import nullcontext
+import io
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from functools import cache
 from typing import Any
 
@@ -14,11 +17,13 @@ from pyomo.common.tee import capture_output
 
 from .._numerics.values import Floats
 from .base import Outcome, Settings
-from .ipopt import Ipopt, one_thread, outcome_of, run_options
+from .ipopt import Ipopt, one_thread, outcome_of
+from .ipopt_options import run_options
 from .nl import NlFile, NlpResult, Request
 from .nlp import Engine
 
-_ACCEPTED: set[str] = set()
+_ACCEPTED: dict[tuple[str, Any], type] = {}
+"""The type in which Ipopt has taken each option's value."""
 
 
 class Cyipopt(Ipopt):
@@ -52,28 +57,41 @@ class _CyipoptEngine:
         self._callbacks.parameters = given["p"]
         bounds = {"lb": given["lbx"], "ub": given["ubx"], "cl": given["lbg"], "cu": given["ubg"]}
         problem = cyipopt.Problem(len(given["x0"]), len(given["lbg"]), self._callbacks, **bounds)
-        for name, setting in ({"option_file_name": ""} | run_options(settings)).items():
+        for name, setting in ({"option_file_name": ""} | run_options(settings, cyipopt.IPOPT_VERSION)).items():
             if not _accepts(problem, name, setting):
                 return NlpResult(Outcome.error(f"Ipopt refused the option {name}"), request.start)
-        with one_thread():
+        with one_thread(), _log_on_sys_stdout() if settings.tee else nullcontext():
             x, found = problem.solve(given["x0"])
-        return self.graph.result(request, outcome_of(found["status"]), x, found["obj_val"], found["mult_g"])
+        multipliers = found["mult_g"], found["mult_x_U"] - found["mult_x_L"]
+        return self.graph.result(request, outcome_of(found["status"]), x, found["obj_val"], *multipliers)
 
 
 def _accepts(problem: Any, name: str, setting: Any) -> bool:
     """Set an option. Ipopt prints a refusal from C, so the first try of each is made with output captured."""
-    key = name if name == "max_wall_time" and isinstance(setting, float) and setting > 0 else f"{name}={setting!r}"
-    with nullcontext() if key in _ACCEPTED else capture_output(capture_fd=True):
+    is_time_left = name in ("max_wall_time", "max_cpu_time") and isinstance(setting, float) and setting > 0
+    key = name, None if is_time_left else setting
+    if key in _ACCEPTED:
+        problem.add_option(name, _ACCEPTED[key](setting))
+        return True
+    with capture_output(capture_fd=True):
         # cyipopt chooses the option's type by the value's, and 1 may be meant as 1.0.
-        for form in (setting, float(setting)) if isinstance(setting, int) else (setting,):
+        for kind in (int, float) if isinstance(setting, int) else (type(setting),):
             try:
-                problem.add_option(name, form)
-            except (TypeError, OverflowError):
+                problem.add_option(name, kind(setting))
+            except TypeError:
                 continue
-            if form is setting:
-                _ACCEPTED.add(key)
+            _ACCEPTED[key] = kind
             return True
     return False
+
+
+@contextmanager
+def _log_on_sys_stdout() -> Iterator[None]:
+    """Ipopt prints from C, which passes by a `sys.stdout` that has been replaced."""
+    log = io.StringIO()
+    with nullcontext() if sys.stdout is sys.__stdout__ else capture_output(log, capture_fd=True):
+        yield
+    print(log.getvalue(), end="")
 
 
 class _Callbacks:

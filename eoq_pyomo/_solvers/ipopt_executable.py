@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -10,9 +11,10 @@ from typing import Any
 import numpy as np
 
 from .ampl import run_ampl
-from .base import Settings
-from .ipopt import STATUS_OF_AMPL_CODE, Ipopt, outcome_of, run_options
+from .base import Outcome, Settings, Termination
+from .ipopt import STATUS_OF_AMPL_CODE, Ipopt, outcome_of
 from .ipopt_casadi import IPOPT_CASADI
+from .ipopt_options import run_options
 from .nl import NlFile, NlpResult, Request
 from .nlp import Engine
 from .programs import Program, find_program
@@ -41,18 +43,33 @@ def _run(ipopt: Program, program: NlFile, request: Request, settings: Settings) 
         Path(folder, "model.nl").write_text(program.text_for(request), newline="\n")
         solution, failure = run_ampl("ipopt", ipopt, Path(folder), _options(ipopt, request, settings), settings)
     if solution is None:
-        return NlpResult(failure, request.start)
-    outcome = outcome_of(STATUS_OF_AMPL_CODE.get(solution.solve_code, solution.solve_code))
+        is_overdetermined = failure.termination is Termination.ERROR and _has_too_many_equations(request)
+        return NlpResult(outcome_of("Not_Enough_Degrees_Of_Freedom") if is_overdetermined else failure, request.start)
+    status = STATUS_OF_AMPL_CODE.get(solution.solve_code)
+    outcome = Outcome.error(f"Ipopt says {solution.message!r}") if status is None else outcome_of(status)
     if len(solution.primals) != len(request.start):
         return NlpResult(failure if outcome.is_optimal else outcome, request.start)
-    multipliers = -np.array(solution.duals) if len(solution.duals) == len(request.row_scale) else None
-    return NlpResult(outcome, np.array(solution.primals), multipliers=multipliers)
+    by_row = -np.array(solution.duals) if len(solution.duals) == len(request.row_scale) else None
+    by_column = np.zeros_like(request.start)
+    for name in ("ipopt_zL_out", "ipopt_zU_out"):
+        for column, number in solution.var_suffixes.get(name, {}).items():
+            by_column[column] -= number
+    return NlpResult(outcome, np.array(solution.primals), multipliers=by_row, bound_multipliers=by_column)
+
+
+def _has_too_many_equations(request: Request) -> bool:
+    """Ipopt may then stop before it writes a .sol file."""
+    return int((request.rows.lower == request.rows.upper).sum()) > len(request.start)
 
 
 def _options(ipopt: Program, request: Request, settings: Settings) -> dict[str, Any]:
-    options = run_options(settings)
-    if tuple(map(int, ipopt.version.split("."))) < (3, 14) and "max_wall_time" in options:
-        options["max_cpu_time"] = options.pop("max_wall_time")  # IDAES ships 3.13
+    options = run_options(settings, tuple(map(int, ipopt.version.split("."))))
+    # The program runs in a folder of its own, with an options file of ours.
+    if (path := Path(str(options.pop("option_file_name", "")))).is_file():
+        words = shlex.split(path.read_text(), comments=True)
+        options |= dict(zip(words[::2], words[1::2], strict=False))
+    if options.get("output_file"):
+        options["output_file"] = Path(str(options["output_file"])).absolute()
     if request.objective_scale == 1 and (request.column_scale == 1).all():
         return options
     # Ipopt applies these limits to unscaled values, where the other routes show it only scaled ones.

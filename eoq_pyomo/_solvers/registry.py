@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import logging
+from functools import cache
 from typing import Any, Literal, NamedTuple, cast
 
 from pyomo.core import ConcreteModel, Objective, Var
 
 from .._errors import InvalidItem, quoted
-from .base import Settings, Solver
+from .base import Outcome, Settings, Solver
 from .bonmin import Bonmin
 from .factory import FactorySolver
 from .ipopt import Ipopt, Strategy
@@ -18,6 +20,8 @@ from .nl import NlFile, Unsupported
 from .nlp import Engine
 from .problem import Problem, ProblemResult
 from .scip import Scip
+
+logger = logging.getLogger("eoq_pyomo")
 
 METHODS = ("enumerate", "bigm", "hull", "gdpopt")
 REFORMULATIONS = ("bigm", "hull")
@@ -35,7 +39,7 @@ class DefaultIpopt(Ipopt):
     install = IPOPT_CASADI.install
 
     def route(self, *, in_process: bool = False) -> Ipopt:
-        first = next(route for route in _ROUTES if route.version() is not None)
+        first = next((route for route in _ROUTES[:-1] if _works(route, route.version())), _ROUTES[-1])
         return cast(Ipopt, first.route(in_process=in_process))
 
     def version(self) -> str | None:
@@ -97,11 +101,24 @@ def self_test(solver: Solver) -> SelfTest:
     model = ConcreteModel()
     model.x = Var(bounds=(0.1, 10), initialize=1)
     model.cost = Objective(expr=4 / model.x + model.x)
-    outcome = solver.solve(model, Settings.starting_now(10, None, False))
+    try:
+        outcome = solver.solve(model, Settings.starting_now(10, None, False))
+    except Exception as error:  # a library that was built against other versions may raise anything
+        outcome = Outcome.error(f"it raised {type(error).__name__}: {quoted(str(error), 200)}")
     if outcome.is_optimal and abs(model.x.value - 2) < 0.01:
         return SelfTest(solver.name, "works", version)
     fault = outcome.message or "its answer is wrong"
     return SelfTest(solver.name, "broken", f"{version}: {fault}. Install it again: {solver.install}")
+
+
+@cache
+def _works(route: Ipopt, version: str | None) -> bool:
+    """Each installed version is tried once."""
+    if version is None:
+        return False
+    if (test := self_test(route)).state != "works":
+        logger.info("%s is passed over: %s", route.name, test.detail)
+    return test.state == "works"
 
 
 def read_method(method: object) -> str:

@@ -1,9 +1,10 @@
-"""SCIP, through PySCIPOpt or its own program. Both read the same files and write the same log."""
+"""SCIP, through PySCIPOpt or its own program. Both read and write the same files."""
 
 from __future__ import annotations
 
 import re
 import sys
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from importlib import util
@@ -16,7 +17,7 @@ from .base import OUT_OF_TIME, Outcome, Settings, SolutionStatus, Termination
 from .programs import error_line, find_program, run_program, same_modules
 
 _SCRIPT = (sys.executable, "-P", str(Path(__file__).with_name("scip_script.py")))
-_COMMANDS = "set load options.set read model.nl optimize write solution model.sol quit"
+_COMMANDS = "set load options.set read model.nl optimize write statistics model.stats write solution model.sol quit"
 _INFINITY = 1e20
 _DEFAULTS = {"limits/gap": SOLVER}  # SCIP's own default of 0 is never reached on a nonlinear model
 _TUNED = {
@@ -62,8 +63,8 @@ class Scip(NlFileSolver):
             program = find_program("scip")
             assert program is not None
             log = run_program([program.path, "-c", _COMMANDS], folder, program.environment, settings)
-        outcome = OUT_OF_TIME if log is None else _outcome(log)
-        solution = path.read_text() if (path := folder / "model.sol").exists() and log is not None else ""
+        outcome = OUT_OF_TIME if log is None else _outcome(log, _text_of(folder / "model.stats"))
+        solution = "" if log is None else _text_of(folder / "model.sol")
         if "objective value" not in solution:
             return Outcome.error("SCIP's answer has no values") if outcome.is_optimal else outcome, []
         if settings.load_incumbent and outcome.termination is Termination.TIME_LIMIT and columns:
@@ -88,19 +89,28 @@ def _version_from(origin: str | None) -> str | None:
     return found[0] if found else None
 
 
+def _text_of(path: Path) -> str:
+    return path.read_text(errors="replace") if path.exists() else ""
+
+
 def _written(value: Any) -> str:
-    if isinstance(value, bool):
-        return str(value).upper()
-    return f'"{value}"' if isinstance(value, str) and len(value) > 1 and "/" in value else str(value)
+    """SCIP wants text in quotes, and truth values, numbers and single letters bare."""
+    text = str(value)
+    if text.upper() in ("TRUE", "FALSE"):
+        return text.upper()
+    with suppress(ValueError):  # SCIP would read the integer 1e+16 as 1
+        return str(int(number)) if (number := float(text)).is_integer() else text
+    return text if re.fullmatch(r'[A-Za-z]|".*"', text) else f'"{text}"'
 
 
-def _outcome(log: str) -> Outcome:
+def _outcome(log: str, statistics: str) -> Outcome:
+    """The log has SCIP's complaints. What else it has depends on display/verblevel."""
     if unknown := re.search(r"unknown parameter <(.*)>", log):
         return Outcome.error(f"SCIP has no option {unknown[1]}")
-    ending = re.search(r"^SCIP Status\s*:.*\[(.*)\]", log, re.MULTILINE)
+    ending = re.search(r"^SCIP Status\s*:.*\[(.*)\]", statistics, re.MULTILINE)
     if ending is None or re.search(r"input error in file|ERROR: [Ii]nvalid .*parameter", log):
         return Outcome.error(f"SCIP gave no answer: {error_line(log)}")
-    figure = re.search(r"^Dual Bound\s*:\s*(\S+)", log, re.MULTILINE)
+    figure = re.search(r"^\s*Dual Bound\s*:\s*([-+.\de]+\d)", statistics, re.MULTILINE)
     bound = float(figure[1]) if figure and abs(float(figure[1])) < _INFINITY else None
     reason = ending[1]
     if reason in ("optimal solution found", "gap limit reached"):

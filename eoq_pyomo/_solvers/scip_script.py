@@ -21,6 +21,7 @@ def main() -> None:
         scip.getParam(line.partition(" = ")[0])  # SCIP only warns of an unknown name, and this raises
     scip.readProblem("model.nl")
     scip.optimize()
+    scip.writeStatistics("model.stats")
     if scip.getNSols():
         scip.writeBestSol("model.sol")
 

@@ -32,6 +32,8 @@ from .._solvers.ipopt_casadi import IPOPT_CASADI
 Row: TypeAlias = dict[str, Any]
 
 CLOSED_FORM = "closed-form"
+NOT_SCORED = "error"
+"""The status of a run that this package's own code ended. It says nothing of the solver."""
 REFERENCE_SOLVER = IPOPT_CASADI
 """It is on every machine, so the reference does not depend on what else is installed."""
 _SPREAD = 4.0

@@ -16,6 +16,7 @@ from typing import Any
 import cloudpickle
 
 from .._solvers.programs import same_modules
+from .instances import NOT_SCORED
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -35,7 +36,7 @@ def run_isolated(solver: str, job: bytes, time_limit: float) -> dict[str, Any]:
     except BaseException as error:
         worker.close()
         if isinstance(error, (EOFError, OSError, pickle.UnpicklingError)):
-            return {"status": "failed", "message": "the process that watched the run has ended"}
+            return {"status": NOT_SCORED, "message": "the process that watched the run has ended"}
         raise
     with _lock:
         idle.append(worker)

@@ -9,23 +9,26 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from .instances import CLOSED_FORM
+from .instances import CLOSED_FORM, NOT_SCORED
 from .summary import solvable
 
 # Okabe and Ito's palette. A solver has a colour, and a method a kind of line.
 _COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#222222")
 _LINES = {"enumerate": "solid", "bigm": "dashed", "hull": "dotted", "gdpopt": "dashdot"}
+_PROBLEM = ["fingerprint", "start"]
 
 
 def ratios(frame: pd.DataFrame) -> pd.DataFrame:
     """Each pairing's time over the best on each instance and start. It is infinite for a run that is no success.
 
-    The closed forms are left out, as they answer another question.
+    The closed forms are left out, as they answer another question. So is a problem with a run that was not scored.
     """
     runs = solvable(frame)
     runs = runs[runs["solver"] != CLOSED_FORM]
+    unscored = pd.MultiIndex.from_frame(frame.loc[frame["status"] == NOT_SCORED, _PROBLEM])
+    runs = runs[~pd.MultiIndex.from_frame(runs[_PROBLEM]).isin(unscored)]
     seconds = runs["seconds"].clip(lower=1e-6).where(runs["success"])
-    problems = runs.assign(seconds=seconds).set_index(["fingerprint", "start", "solver", "method"])["seconds"]
+    problems = runs.assign(seconds=seconds).set_index([*_PROBLEM, "solver", "method"])["seconds"]
     times = problems.unstack(["solver", "method"])
     return times.div(times.min(axis=1), axis=0).fillna(np.inf)
 

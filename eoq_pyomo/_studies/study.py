@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, wait
 from contextlib import closing, suppress
@@ -25,9 +26,11 @@ from .._tables.atomic import FilePath
 from .environment import environment
 from .folder import Folder
 from .inputs import Inputs, Instance, read_instances
-from .instances import CLOSED_FORM, Row, fingerprint
+from .instances import CLOSED_FORM, NOT_SCORED, Row, fingerprint
 from .isolation import close_workers, packed, run_isolated
 from .scoring import scored
+
+logger = logging.getLogger("eoq_pyomo")
 
 _DEFAULT_SOLVERS = ("ipopt", "scip", "bonmin")
 _MOST_RUNS = 1_000_000
@@ -59,7 +62,8 @@ def study(
 
     Returns:
         A row for each run, with its `objective`, `gap`, `success` and times. Its `status` is `optimal`, `unbounded`,
-        `infeasible`, `time_limit`, `failed`, or for a closed form `evaluated`.
+        `infeasible`, `time_limit`, `failed`, or for a closed form `evaluated`. It is `error` if this package's own
+        code ended the run, which then counts neither for nor against the solver.
 
     Raises:
         InvalidItem: An item or an argument is not valid, or the folder holds a different study.
@@ -122,7 +126,7 @@ class Study:
         self._folder = None if folder is None else Folder(folder, self.record)
         earlier = self._folder.rows if self._folder else []
         self._rows = {Key(*(row[name] for name in Key._fields)): row for row in earlier}
-        self.to_run = [key for key in self.keys if key not in self._rows]
+        self.to_run = [key for key in self.keys if key not in self._rows or self._rows[key]["status"] == NOT_SCORED]
 
     def run(self, advance: Callable[[int], None] = lambda _: None) -> pd.DataFrame:
         """The rows of this request, in its order. The folder also keeps those of earlier requests."""
@@ -132,6 +136,8 @@ class Study:
                     message = " ".join(row.get("message", "").split())
                     known = {"version": self._versions[key.solver], "fingerprint": self._fingerprints[key.instance]}
                     self._rows[key] = row = key._asdict() | row | known | {"message": message}
+                    if row["status"] == NOT_SCORED:
+                        logger.warning("A run of %s on %s is not scored: %s", key.solver, quoted(key.instance), message)
                     if self._folder:
                         self._folder.add(row)
                     advance(1)

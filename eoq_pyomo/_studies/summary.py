@@ -10,17 +10,18 @@ import numpy as np
 import pandas as pd
 
 from .._numerics.tolerances import SOLVER
-from .instances import CLOSED_FORM
+from .instances import CLOSED_FORM, NOT_SCORED
 
 SHIFT = 0.1
 """Seconds added to each time before the geometric mean, so that the quickest runs do not decide it."""
 HEADINGS = ("Solver", "Method", "Runs", "Success", "Wrong", "Time limit", "Failed", "Mean time (s)", "Worst gap")
 _MOST_LISTED = 100
+_RUN = ["instance", "solver", "method", "start", "status", "message"]
 
 
 def solvable(frame: pd.DataFrame) -> pd.DataFrame:
-    """The runs on instances that have an optimum, with their whole time as `seconds`."""
-    runs = frame[frame["best_objective"].notna()]
+    """The scored runs on instances that have an optimum, with their whole time as `seconds`."""
+    runs = frame[frame["best_objective"].notna() & (frame["status"] != NOT_SCORED)]
     return runs.assign(seconds=runs["build_seconds"].fillna(0) + runs["solve_seconds"].fillna(0))
 
 
@@ -41,6 +42,7 @@ def standings(frame: pd.DataFrame, time_limit: float) -> list[list[str]]:
 def summary(frame: pd.DataFrame, record: Mapping[str, Any]) -> str:
     instances = frame.drop_duplicates("fingerprint")
     without = instances[instances["best_objective"].isna()]
+    unscored = frame[frame["status"] == NOT_SCORED]
     parts = [
         "# Solver study",
         f"Instances: {len(instances):,}, of which {instances['proven'].sum():,} have a proven optimum and "
@@ -54,6 +56,7 @@ def summary(frame: pd.DataFrame, record: Mapping[str, Any]) -> str:
         "![Performance profile](profile.png)",
         *_approximations(solvable(frame)),
         *_listed("Runs that were no success", _misses(solvable(frame))),
+        *_listed("Runs that eoq-pyomo itself ended, which are not scored", unscored[_RUN]),
         *_listed("Instances with no optimum", without[["instance", "status", "message"]]),
         "## Environment",
         *map(_environment, record["environments"]),
@@ -77,7 +80,7 @@ def _misses(runs: pd.DataFrame) -> pd.DataFrame:
     misses = runs[~runs["success"] & (runs["solver"] != CLOSED_FORM)].sort_values("gap", ascending=False, kind="stable")
     wrong = [f"wrong, by {gap:.1e}" if gap > SOLVER else "its bound does not hold" for gap in misses["gap"]]
     misses = misses.assign(message=np.where(misses["gap"].notna(), wrong, misses["message"]))
-    return misses[["instance", "solver", "method", "start", "status", "message"]]
+    return misses[_RUN]
 
 
 def _listed(title: str, frame: pd.DataFrame) -> list[str]:

@@ -14,6 +14,7 @@ import signal
 import sys
 import tempfile
 import time
+import traceback
 from collections.abc import Callable
 from importlib import import_module
 from typing import Any
@@ -23,12 +24,14 @@ import numpy as np
 from .._items.loading import load
 from .._solvers.base import OUT_OF_TIME, Settings
 from .._solvers.ipopt import Ipopt
+from .._solvers.nl import Unsupported
 from .._solvers.registry import METHODS, get_solver, self_test
-from .instances import CLOSED_FORM, Row, Single
+from .instances import CLOSED_FORM, NOT_SCORED, Row, Single
 
 _FORKS = sys.platform == "linux"
 _GRACE_SECONDS = 1.0
 _START_SECONDS = 120.0
+_GDPOPT = "pyomo.contrib.gdpopt"
 
 
 def serve(solver: str) -> None:
@@ -105,8 +108,16 @@ def _perform(solver: str, job: bytes, scratch: str, sender: Any) -> None:
         run: Callable[[], Row] = pickle.loads(job)
         row = run()
     except Exception as error:
-        row = {"status": "failed", "message": f"the run raised {type(error).__name__}: {str(error)[:200]}"}
+        status = "failed" if _is_the_solvers(error) else NOT_SCORED
+        row = {"status": status, "message": f"the run raised {type(error).__name__}: {str(error)[:200]}"}
     sender.send(row)
+
+
+def _is_the_solvers(error: Exception) -> bool:
+    """Whether the solver or GDPopt is at fault, and not this package's code around them."""
+    modules = [frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_tb(error.__traceback__)]
+    innermost = next((name for name in reversed(modules) if name.startswith(("eoq_pyomo", _GDPOPT))), "")
+    return isinstance(error, (Unsupported, MemoryError)) or innermost.startswith(_GDPOPT)
 
 
 def _stop(process: Any) -> None:

@@ -2,6 +2,7 @@ import json
 import os
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import ExitStack
+from dataclasses import replace
 from multiprocessing import get_context
 
 import pandas as pd
@@ -10,6 +11,7 @@ from methods.rogues import rogue_bonmin, rogue_plugin
 from support.command import run
 
 import eoq_pyomo as eoq
+from eoq_pyomo._studies.instances import Single
 from eoq_pyomo._studies.study import Study
 
 IPOPT = "ipopt-casadi"
@@ -132,9 +134,28 @@ def test_a_bound_proves_the_best_value_for_every_run():
 def test_coupled_items_are_scored_against_the_portfolio():
     many = eoq.generate("coupled", count=1)[0]
     few = many.replace(items=many.items[:2], max_space=0.7 * sum(eoq.solve(item).peak_stock for item in many.items[:2]))
-    runs = eoq.study([few], solvers=[IPOPT], methods=["enumerate", "gdpopt"], time_limit=60)
+    runs = eoq.study([few], solvers=[IPOPT], methods=["enumerate", "gdpopt"], starts=2, time_limit=60)
     best = eoq.solve_portfolio(few.items, max_space=few.max_space).net_rate
-    assert runs.objective.tolist() == pytest.approx([best, best], rel=1e-6)
+    assert runs.objective.tolist() == pytest.approx([best] * 4, rel=1e-6)
+
+
+def test_a_crash_of_the_packages_own_code_is_not_the_solvers(tmp_path, monkeypatch, caplog):
+    prepared = Single.prepared
+
+    def first_without_its_grid(instance):
+        ready, shared = prepared(instance)
+        return replace(ready, grid=None) if ready.name == ITEMS[0] else ready, shared
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Single, "prepared", first_without_its_grid)
+        runs = eoq.study(ITEMS, solvers=[IPOPT], folder=tmp_path)
+    assert runs.status.tolist() == ["error", "optimal"]
+    assert "is not scored: the run raised AssertionError" in caplog.text
+    summary = (tmp_path / "summary.md").read_text()
+    assert f"| {IPOPT} | enumerate | 1 | 100.0% |" in summary
+    assert "| error | the run raised AssertionError" in summary
+    assert eoq.study(ITEMS, solvers=[IPOPT], folder=tmp_path).status.tolist() == ["optimal", "optimal"]
+    assert len(pd.read_csv(tmp_path / "runs.csv")) == 2
 
 
 @pytest.mark.parametrize(
