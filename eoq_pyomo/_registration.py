@@ -6,13 +6,13 @@ Pyomo has no entry point for solver plugins. So if it is not loaded yet, registr
 from __future__ import annotations
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from importlib import import_module
 from importlib.machinery import ModuleSpec, PathFinder
 from types import ModuleType
 from typing import Any
 
-_FACTORY_MODULE = "pyomo.opt.base.solvers"
 _SOLVERS = {
     "eoq": ("_solve.host.solver", "HostSolver", "Chooses the cases of EOQBlocks, and a host's own disjunctions"),
     "eoq.ipopt": ("_solvers.plugin", "LegacyInterface", "Ipopt, by the first route that works"),
@@ -20,32 +20,52 @@ _SOLVERS = {
 
 
 def register_with_pyomo() -> None:
-    if _FACTORY_MODULE in sys.modules:
-        _register(sys.modules[_FACTORY_MODULE])
-    else:
-        sys.meta_path.insert(0, _WhenPyomoLoads())
+    factories = {"pyomo.opt.base.solvers": _register_legacy, "pyomo.contrib.solver.common.factory": _register_contrib}
+    for name, register in factories.items():
+        if name in sys.modules:
+            register(sys.modules[name])
+        else:
+            sys.meta_path.insert(0, _WhenLoaded(name, register))
 
 
-def _register(module: ModuleType) -> None:
-    for name, (home, class_name, doc) in _SOLVERS.items():
-
-        def make(*, _home: str = home, _class_name: str = class_name, **settings: Any) -> Any:
-            return getattr(import_module(f".{_home}", __package__), _class_name)(**settings)
-
-        module.SolverFactory.register(name, doc=doc)(make)
+def _register_legacy(module: ModuleType) -> None:
+    for name, (_, _, doc) in _SOLVERS.items():
+        module.SolverFactory.register(name, doc=doc)(partial(_legacy, name))
 
 
-class _WhenPyomoLoads:
+def _register_contrib(module: ModuleType) -> None:
+    for name, (_, _, doc) in _SOLVERS.items():
+        # This factory fills the legacy one too, by default with a wrapper of its own.
+        module.SolverFactory.register(name, doc=doc)(partial(_contrib, name), partial(_legacy, name))
+
+
+def _plugin(name: str) -> Any:
+    home, class_name, _ = _SOLVERS[name]
+    return getattr(import_module(f".{home}", __package__), class_name)
+
+
+def _legacy(name: str, /, **settings: Any) -> Any:
+    return _plugin(name)(**settings)
+
+
+def _contrib(name: str, /, **settings: Any) -> Any:
+    return import_module("._solvers.contrib", __package__).ContribInterface(_plugin(name), **settings)
+
+
+class _WhenLoaded:
     """An import hook that acts once, on one module."""
 
+    def __init__(self, name: str, register: Callable[[ModuleType], None]) -> None:
+        self._name, self._register = name, register
+
     def find_spec(self, name: str, path: Sequence[str] | None, target: Any = None) -> ModuleSpec | None:
-        spec = PathFinder.find_spec(name, path, target) if name == _FACTORY_MODULE else None
+        spec = PathFinder.find_spec(name, path, target) if name == self._name else None
         if spec is not None and spec.loader is not None:
             execute = spec.loader.exec_module
 
             def execute_and_register(module: ModuleType) -> None:
                 execute(module)
-                _register(module)
+                self._register(module)
                 sys.meta_path.remove(self)
 
             spec.loader.exec_module = execute_and_register  # type: ignore[method-assign]

@@ -97,6 +97,11 @@ class Outcome:
         return self.solution is SolutionStatus.OPTIMAL
 
     @property
+    def is_only_feasible(self) -> bool:
+        """Whether the solver finished, but makes no claim for its point."""
+        return self.termination is Termination.CONVERGED and not self.is_optimal
+
+    @property
     def has_point(self) -> bool:
         return self.solution is not SolutionStatus.NONE
 

@@ -15,7 +15,7 @@ from .base import OUT_OF_TIME, Outcome, Settings, Termination
 from .nlp import NlpSolver
 from .problem import Problem, ProblemResult
 from .starts import finite_starts
-from .suffixes import dual_suffix, load_suffixes
+from .suffixes import dual_suffix, load_suffixes, suffix_values
 
 Strategy: TypeAlias = Callable[[Problem, Settings], ProblemResult]
 """Makes a problem's discrete choices and solves its NLP. It may leave any values in the variables."""
@@ -62,8 +62,9 @@ class Ipopt(NlpSolver):
 
     def _solve(self, model: Any, settings: Settings) -> Outcome:
         problem, result = self.optimise(model, settings, solve_continuous)
-        problem.load_result(result)
-        load_suffixes(problem, result)
+        if result.outcome.has_point:
+            problem.load_result(result)
+            load_suffixes(model, suffix_values(problem, result))
         return result.outcome
 
 

@@ -2,26 +2,70 @@
 
 from __future__ import annotations
 
+import logging
+import os
+import sys
 import time
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack, nullcontext, redirect_stdout, suppress
+from dataclasses import dataclass
 from math import inf
-from typing import Any, ClassVar, Self
+from pathlib import Path
+from typing import IO, Any, ClassVar, Self
 
 from pyomo.common.collections import Bunch
-from pyomo.core import BooleanVar, SymbolMap
+from pyomo.core import SymbolMap
+from pyomo.core.base.PyomoModel import ModelSolutions
+from pyomo.core.staleflag import StaleFlagManager
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 
 from .._version import __version__
-from .base import Settings, Termination
+from .base import Settings
 from .factory import CONDITIONS
 from .ipopt import Ipopt, solve_continuous
 from .problem import Problem, ProblemResult
 from .registry import get_ipopt
-from .suffixes import dual_suffix, duals, load_suffixes
+from .suffixes import Values, load_suffixes, suffix_values
+from .transcript import Transcript
+
+logger = logging.getLogger("eoq_pyomo")
 
 # What Pyomo's other solvers accept, and which changes nothing here.
 _IGNORED = {"symbolic_solver_labels", "keepfiles", "report_timing", "warmstart", "suffixes", "solver_io", "validate"}
+
+
+@dataclass(frozen=True)
+class Finished:
+    """A solve, before either of Pyomo's interfaces reports it. The model still has its earlier values."""
+
+    problem: Problem
+    result: ProblemResult
+    seconds: float
+    log: str
+
+    @property
+    def message(self) -> str:
+        return self.result.outcome.message or "Solved."
+
+    @property
+    def objective(self) -> float | None:
+        if self.problem.objective is None or self.result.answer is None:
+            return None
+        return float(self.problem.sign * self.result.answer.objective)
+
+    @property
+    def gap(self) -> float | None:
+        """The distance from the objective to its bound, over the objective."""
+        if (objective := self.objective) is None or (bound := self.result.outcome.bound) is None:
+            return None
+        distance = abs(float(bound) - objective)
+        return distance / abs(objective) if objective else inf if distance else 0.0
+
+    def values(self) -> Values:
+        """Of the free variables, Boolean ones included."""
+        with self.problem.values_restored() as variables:
+            self.problem.load_result(self.result)
+            return [(variable, variable.value) for variable in variables if not variable.fixed]
 
 
 class LegacyInterface:
@@ -32,8 +76,15 @@ class LegacyInterface:
     own_keywords: ClassVar[tuple[str, ...]] = ()
     """What a subclass takes besides, when it is made or in `solve`. Those that are given reach `_optimise`."""
 
-    def __init__(self, *, nlp_solver: str = "ipopt", options: Mapping[str, Any] | None = None, **more: Any) -> None:
-        self.options, self._nlp_solver = Bunch(**(options or {})), nlp_solver
+    def __init__(
+        self,
+        *,
+        nlp_solver: str = "ipopt",
+        options: Mapping[str, Any] | None = None,
+        solver_options: Mapping[str, Any] | None = None,
+        **more: Any,
+    ) -> None:
+        self.options, self._nlp_solver = Bunch(**{**(options or {}), **(solver_options or {})}), nlp_solver
         self._keywords = self._known(more)
 
     def available(self, exception_flag: bool = False) -> bool:
@@ -64,28 +115,59 @@ class LegacyInterface:
         timelimit: float | None = None,
         time_limit: float | None = None,
         options: Mapping[str, Any] | None = None,
+        solver_options: Mapping[str, Any] | None = None,
+        logfile: str | os.PathLike[str] | None = None,
+        suffixes: Sequence[str] | None = None,
         load_solutions: bool = True,
         **more: Any,
     ) -> Any:
-        """Solve the model, and load values and any `dual` suffix. Without a solution it is left as it was."""
-        keywords = self._keywords | self._known(more)
-        rel_gap = keywords.pop("rel_gap", None)
-        ipopt = get_ipopt(self._nlp_solver)
-        limit = next((s for s in (time_limit, timelimit) if s is not None), self.default_time_limit)
-        settings = Settings.starting_now(limit, {**self.options, **(options or {})}, tee, rel_gap)
-        started = time.monotonic()
-        ipopt.require()
-        problem, result = self._optimise(model, ipopt, settings, **keywords)
-        results = self._results(problem, result, time.monotonic() - started)
-        if result.outcome.has_point:
-            deliver = self._load if load_solutions else self._attach
-            deliver(problem, result, results)
+        """Solve the model, and load its values and import suffixes. Without a solution it is left as it was."""
+        keywords, limit = self._known(more), timelimit if time_limit is None else time_limit
+        with ExitStack() as stack:
+            streams: list[IO[str]] = [sys.stdout] if tee else []
+            if logfile is not None:
+                streams.append(stack.enter_context(Path(logfile).open("w", encoding="utf-8")))
+            finished = self.run(model, limit, {**(options or {}), **(solver_options or {})}, streams, keywords)
+        results = self._results(finished)
+        if finished.result.outcome.has_point:
+            values = suffix_values(finished.problem, finished.result, suffixes or ())
+            solution, symbols = _solution(finished, values)
+            if load_solutions:
+                self._load(finished.problem, finished.result, results)
+                load_suffixes(model, values)
+                _record(model, solution, symbols)
+            else:
+                results.solution.insert(solution)
+                results._smap = symbols
         return results
+
+    def run(
+        self,
+        model: Any,
+        time_limit: float | None,
+        options: Mapping[str, Any],
+        streams: Sequence[IO[str]],
+        keywords: Mapping[str, Any],
+    ) -> Finished:
+        """Solve, and load nothing. The log goes to the streams, and to the logger at the level DEBUG."""
+        ipopt, keywords = get_ipopt(self._nlp_solver), {**self._keywords, **keywords}
+        is_logged, log = bool(streams) or logger.isEnabledFor(logging.DEBUG), Transcript(streams)
+        limit = self.default_time_limit if time_limit is None else time_limit
+        settings = Settings.starting_now(limit, {**self.options, **options}, is_logged, keywords.pop("rel_gap", None))
+        started = time.monotonic()
+        logger.info("%s is solving %s with %s", self.name, model.name, ipopt.identify())
+        with redirect_stdout(log) if is_logged else nullcontext():
+            problem, result = self._optimise(model, ipopt, settings, **keywords)
+        finished = Finished(problem, result, time.monotonic() - started, log.getvalue())
+        logger.debug("%s", finished.log)
+        logger.info("%s ended %s in %.3f s: %s", self.name, _condition(result), finished.seconds, finished.message)
+        return finished
 
     def _optimise(self, model: Any, ipopt: Ipopt, settings: Settings) -> tuple[Problem, ProblemResult]:
         return ipopt.optimise(model, settings, solve_continuous)
 
-    def _results(self, problem: Problem, result: ProblemResult, seconds: float) -> Any:
+    def _results(self, finished: Finished) -> Any:
+        problem, result = finished.problem, finished.result
         results, outcome = SolverResults(), result.outcome
         condition = _condition(result)
         results.solver.name = f"{self.name} ({problem.nlp.solver.identify()})"
@@ -93,40 +175,27 @@ class LegacyInterface:
         results.solver.status = SolverStatus.ok if outcome.is_optimal else condition.to_solver_status(condition)
         if not outcome.is_optimal and results.solver.status == SolverStatus.ok:
             results.solver.status = SolverStatus.warning
-        results.solver.message = results.solver.termination_message = outcome.message or "Solved."
-        results.solver.wallclock_time = seconds
+        results.solver.message = results.solver.termination_message = finished.message
+        results.solver.wallclock_time = finished.seconds
         if result.exhaustive is not None:
             results.solver.exhaustive = result.exhaustive
-        results.solver.gap = _gap(problem, result)
+        results.solver.gap = finished.gap
         results.problem.name = problem.model.name
         results.problem.number_of_variables = len(problem.nlp.program.variables)
         results.problem.number_of_constraints = len(problem.row_owner)
         if problem.objective is not None:
             results.problem.sense = problem.objective.sense
             attained, proven = ("upper_bound", "lower_bound")[:: problem.sign]
-            if result.answer is not None:
-                setattr(results.problem, attained, problem.sign * result.answer.objective)
+            if finished.objective is not None:
+                setattr(results.problem, attained, finished.objective)
             if outcome.bound is not None:
                 setattr(results.problem, proven, outcome.bound)
         return results
 
     def _load(self, problem: Problem, result: ProblemResult, results: Any) -> None:
+        StaleFlagManager.mark_all_as_stale()
         problem.load_result(result)
-        load_suffixes(problem, result)
-
-    def _attach(self, problem: Problem, result: ProblemResult, results: Any) -> None:
-        """Put the solution in the results, for `model.solutions.load_from`."""
-        solution, symbols = Solution(), SymbolMap()
-        solution.status = SolutionStatus.optimal if result.outcome.is_optimal else SolutionStatus.feasible
-        with problem.values_restored() as variables:
-            problem.load_result(result)
-            for variable in (v for v in variables if v.ctype is not BooleanVar and not v.fixed):
-                solution.variable[symbols.getSymbol(variable, lambda v: f"v{id(v)}")] = {"Value": variable.value}
-        for constraint, dual in duals(problem, result) if dual_suffix(problem.model) is not None else ():
-            solution.constraint[symbols.getSymbol(constraint, lambda c: f"c{id(c)}")] = {"Dual": dual}
-        solution._cuid = False
-        results.solution.insert(solution)
-        results._smap = symbols
+        StaleFlagManager.mark_all_as_stale(delayed=True)
 
     def _known(self, arguments: Mapping[str, Any]) -> dict[str, Any]:
         """The arguments that have an effect. Raises `TypeError` for one that is unknown."""
@@ -137,16 +206,28 @@ class LegacyInterface:
 
 def _condition(result: ProblemResult) -> Any:
     outcome = result.outcome
-    if outcome.termination is Termination.CONVERGED and not outcome.is_optimal:
+    if outcome.is_only_feasible:
         return TerminationCondition.feasible
     is_local = outcome.is_optimal and result.exhaustive is False
     return TerminationCondition.locallyOptimal if is_local else CONDITIONS[outcome.termination]
 
 
-def _gap(problem: Problem, result: ProblemResult) -> float | None:
-    """The distance from the objective to its bound, over the objective."""
-    if problem.objective is None or result.answer is None or result.outcome.bound is None:
-        return None
-    objective = float(problem.sign * result.answer.objective)
-    distance = abs(float(result.outcome.bound) - objective)
-    return distance / abs(objective) if objective else inf if distance else 0.0
+def _solution(finished: Finished, suffixes: Mapping[str, Values]) -> tuple[Any, Any]:
+    """Pyomo's `Solution`, and the map from its symbols to the model's components."""
+    solution, symbols = Solution(), SymbolMap()
+    solution.status = SolutionStatus.optimal if finished.result.outcome.is_optimal else SolutionStatus.feasible
+    solution.message, solution.gap, solution._cuid = finished.message, finished.gap, False
+    for name, values in {"value": finished.values(), **suffixes}.items():
+        entries = solution.constraint if name in ("dual", "slack") else solution.variable
+        key = name if name.startswith("ipopt") else name.capitalize()
+        for component, number in values:
+            entries.setdefault(symbols.getSymbol(component, lambda c: f"s{id(c)}"), {})[key] = number
+    return solution, symbols
+
+
+def _record(model: Any, solution: Any, symbols: Any) -> None:
+    """For `model.solutions.store_to`. A block has no `solutions`."""
+    if isinstance(solutions := getattr(model, "solutions", None), ModelSolutions):
+        solutions.clear(clear_symbol_maps=False)
+        solutions.add_symbol_map(symbols)
+        solutions.index = solutions.add_solution(solution, id(symbols))

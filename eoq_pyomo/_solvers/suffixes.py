@@ -2,28 +2,124 @@
 
 from __future__ import annotations
 
-from typing import Any
+import logging
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any, TypeAlias
 
 import numpy as np
-from pyomo.core import Suffix
+from pyomo.common.errors import PyomoException
+from pyomo.core import Suffix, value
+from pyomo.core.expr.calculus.derivatives import differentiate
+from pyomo.core.expr.calculus.diff_with_pyomo import DifferentiationException
 
+from .._numerics.values import Floats
+from .postsolve import Multipliers, restored
 from .problem import Problem, ProblemResult
+
+logger = logging.getLogger("eoq_pyomo")
+
+Values: TypeAlias = list[tuple[Any, float]]
+"""Each component, with its value."""
+
+NAMES = ("dual", "slack", "rc", "ipopt_zL_out", "ipopt_zU_out")
+
+
+class Unfilled(Exception):
+    """Says why a suffix has no values."""
+
+
+class SuffixValues:
+    """Of a result that has a point. A multiplier is the objective's gain per unit of its bound, in either sense."""
+
+    def __init__(self, problem: Problem, result: ProblemResult) -> None:
+        assert result.state is not None
+        assert result.answer is not None
+        self._problem, self._state, self._answer = problem, result.state, result.answer
+        self._enforced = problem.enforced(result.state)
+        self._constraints = {row: problem.nlp.constraint_in(row) for row in np.flatnonzero(self._enforced).tolist()}
+
+    def of(self, name: str) -> Values:
+        """Raises `Unfilled`."""
+        if name not in NAMES:
+            raise Unfilled(f"the suffixes that are filled are {', '.join(NAMES)}")
+        if name == "slack":
+            with self._problem.values_restored():
+                self._problem.nlp.load(self._answer.point)
+                return [(constraint, _slack(constraint)) for constraint in self._constraints.values()]
+        by_row, by_column = self._multipliers
+        if name == "dual":
+            return [(constraint, self._gain(by_row[row])) for row, constraint in self._constraints.items()]
+        program = self._problem.nlp.program
+        has_lower, has_upper = map(np.isfinite, program.columns)
+        at_lower, at_upper = np.minimum(by_column, 0) * has_lower, np.maximum(by_column, 0) * has_upper
+        applies, numbers = {
+            "rc": (np.ones_like(has_lower), at_lower + at_upper),
+            "ipopt_zL_out": (has_lower, at_lower),
+            "ipopt_zU_out": (has_upper, at_upper),
+        }[name]
+        columns = [column for column in np.flatnonzero(applies).tolist() if program.variables[column].is_continuous()]
+        return [(program.variables[column], self._gain(numbers[column])) for column in columns]
+
+    def available(self, names: Iterable[str]) -> dict[str, Values]:
+        """The values of those suffixes that have any. Each of the others gets a warning."""
+        found = {}
+        for name in dict.fromkeys(names):
+            try:
+                found[name] = self.of(name)
+            except Unfilled as reason:
+                logger.warning("The suffix %s is left empty: %s.", name, reason)
+        return found
+
+    def _gain(self, multiplier: float) -> float:
+        return float(-self._problem.sign * multiplier) + 0.0
+
+    @cached_property
+    def _multipliers(self) -> Multipliers:
+        problem, answer = self._problem, self._answer
+        if answer.multipliers is None:
+            raise Unfilled("the solver gave no multipliers")
+        by_column = -self._cost_gradient() if answer.bound_multipliers is None else answer.bound_multipliers
+        found = Multipliers(answer.multipliers, by_column)
+        return restored(problem.nlp.program, problem.columns(self._state), self._enforced, answer.point, found)
+
+    def _cost_gradient(self) -> Floats:
+        """For a model that presolve left nothing of, so that Ipopt did not run."""
+        problem, variables = self._problem, self._problem.nlp.program.variables
+        if problem.objective is None or not variables:
+            return np.zeros(len(variables))
+        with problem.values_restored():
+            problem.nlp.load(self._answer.point)
+            try:
+                return np.array(differentiate(problem.sign * problem.objective.expr, wrt_list=variables), dtype=float)
+            except (DifferentiationException, PyomoException, ArithmeticError, ValueError) as error:
+                raise Unfilled(f"Pyomo cannot differentiate the objective at its only point ({error})") from None
+
+
+def import_suffixes(model: Any) -> list[Any]:
+    """Those that ask for values. One that also exports holds the user's own, unless its name is of ours."""
+    suffixes = (suffix for suffix in model.component_objects(Suffix, active=True) if suffix.import_enabled())
+    return [suffix for suffix in suffixes if suffix.local_name in NAMES or not suffix.export_enabled()]
 
 
 def dual_suffix(model: Any) -> Any:
-    dual = model.component("dual")
-    return dual if dual is not None and dual.ctype is Suffix and dual.import_enabled() else None
+    return next((suffix for suffix in import_suffixes(model) if suffix.local_name == "dual"), None)
 
 
-def duals(problem: Problem, result: ProblemResult) -> list[tuple[Any, float]]:
-    """In Pyomo's convention: the objective's gain per unit of each constraint's bound."""
-    if result.state is None or result.answer is None or (multipliers := result.answer.multipliers) is None:
-        return []
-    rows = np.flatnonzero(problem.enforced(result.state)).tolist()
-    return [(problem.nlp.constraint_in(row), float(-problem.sign * multipliers[row]) + 0.0) for row in rows]
+def suffix_values(problem: Problem, result: ProblemResult, more: Iterable[str] = ()) -> dict[str, Values]:
+    """By name: of the model's import suffixes, and of any more."""
+    names = [*(suffix.local_name for suffix in import_suffixes(problem.model)), *more]
+    return SuffixValues(problem, result).available(names) if names else {}
 
 
-def load_suffixes(problem: Problem, result: ProblemResult) -> None:
-    if result.answer is not None and (suffix := dual_suffix(problem.model)) is not None:
+def load_suffixes(model: Any, values: dict[str, Values]) -> None:
+    for suffix in import_suffixes(model):
         suffix.clear_all_values()
-        suffix.update_values(duals(problem, result), expand=False)
+        suffix.update_values(values.get(suffix.local_name, ()), expand=False)
+
+
+def _slack(constraint: Any) -> float:
+    """The bound less the body. For a range, Pyomo's interfaces to CPLEX and Gurobi take the farther bound."""
+    lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
+    level = value(body)
+    return float(max((bound - level for bound in (lower, upper) if bound is not None), key=abs, default=np.inf))

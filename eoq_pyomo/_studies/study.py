@@ -216,7 +216,8 @@ def _users_plugin(solver: str) -> Any:
     """The class of a solver that was registered with Pyomo in this process, which a worker would not know."""
     is_pyomos = solver in SolverFactory and isinstance(get_solver(solver), FactorySolver)
     plugin = SolverFactory.get_class(solver) if is_pyomos else None
-    return None if getattr(plugin, "__module__", "").partition(".")[0] in ("pyomo", "eoq_pyomo") else plugin
+    home = getattr(getattr(plugin, "func", plugin), "__module__", "")  # this package registers partial functions
+    return None if home.partition(".")[0] in ("pyomo", "eoq_pyomo") else plugin
 
 
 def _check_numbers(starts: object, seed: object, time_limit: object) -> None:

@@ -177,5 +177,8 @@ def test_what_would_be_silently_wrong_is_refused(add, message, monkeypatch, tmp_
     "imports", ["import eoq_pyomo, pyomo.environ as pyo", "import pyomo.environ as pyo, eoq_pyomo"]
 )
 def test_the_solvers_are_registered_whichever_is_imported_first(imports):
-    code = f"{imports}; assert all(pyo.SolverFactory(name).available() for name in ('eoq', 'eoq.ipopt'))"
+    code = (
+        f"{imports}; from pyomo.contrib.solver.common.factory import SolverFactory; "
+        "assert all(f(name).available() for f in (pyo.SolverFactory, SolverFactory) for name in ('eoq', 'eoq.ipopt'))"
+    )
     subprocess.run([sys.executable, "-c", code], check=True, timeout=120)
