@@ -10,7 +10,7 @@ import typer
 
 from .._errors import InvalidItem, SolverUnavailable
 from .._version import __version__
-from .output import EXIT_INVALID, tell
+from .output import EXIT_INVALID, tell, writing_output
 
 app = typer.Typer(
     help="Exact lot-sizing for perishable goods bought on trade credit.\n\nStart with: eoq-pyomo compare two-price-1",
@@ -45,7 +45,8 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # a name that the console cannot encode
     try:
-        app(prog_name="eoq-pyomo")
+        with writing_output():
+            app(prog_name="eoq-pyomo")
     except (InvalidItem, SolverUnavailable) as error:
         tell(f"error: {error}")
         sys.exit(EXIT_INVALID)

@@ -2,17 +2,51 @@
 
 from __future__ import annotations
 
+import errno
 import json
+import os
 import sys
 import unicodedata
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, Any, TextIO
 
 if TYPE_CHECKING:
     from rich.console import Console
 
 EXIT_NO_OPTIMUM, EXIT_INVALID = 1, 2
 _PIPE_WIDTH = 200
+_CANNOT_WRITE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBADF)
+
+
+@contextmanager
+def writing_output() -> Iterator[None]:
+    """Ends the program with a message if what it prints cannot be written, as on a full disk."""
+    try:
+        try:
+            yield
+        finally:
+            if sys.stdout is not None:
+                sys.stdout.flush()
+    except BrokenPipeError:  # `| head`
+        _discard(sys.stdout)
+        sys.exit(1)  # as Typer does
+    except OSError as error:
+        if error.errno not in _CANNOT_WRITE:
+            raise
+        with suppress(OSError):
+            tell(f"error: the output cannot be written: {error.strerror}")
+        _discard(sys.stdout, sys.stderr)
+        sys.exit(EXIT_INVALID)
+
+
+def _discard(*streams: TextIO) -> None:
+    """Python would try again to write what is left in each, and exit with status 120."""
+    for stream in streams:
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def harmless(text: str) -> str:

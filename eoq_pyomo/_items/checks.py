@@ -16,6 +16,10 @@ from .declaration import Declaration
 _STORE = ("owned_capacity", "rented_until", "rented_decay_rate")
 DECIDE_WHAT_IS_MISSING = (*_STORE, *(name for name, p in PARAMETERS.items() if p.required or p.stands_in_for))
 """The numbers whose presence `missing` asks about."""
+_RARELY_LARGE = (
+    *("credit_period", "customer_credit_period", "fresh_period"),
+    *(name for name, p in PARAMETERS.items() if p.kind is Kind.INTEREST),
+)
 
 
 class Check(NamedTuple):
@@ -100,13 +104,9 @@ def faults(cycle: Cycle, given: Collection[str]) -> Iterator[Check]:
 
 def implausible(cycle: Cycle, given: Collection[str]) -> Iterator[Check]:
     """What is legal but was probably not meant."""
-    years = DAYS[cycle.time_unit] / DAYS["year"]
-    for name, most_years in (("credit_period", 3), ("customer_credit_period", 3), ("fresh_period", 6)):
+    for name in _RARELY_LARGE:
         if name in given:
-            yield _too_long(name, getattr(cycle, name), years, most_years)
-    for name, parameter in PARAMETERS.items():
-        if parameter.kind is Kind.INTEREST and name in given:
-            yield _too_dear(name, getattr(cycle, name), years)
+            yield from implausible_value(name, getattr(cycle, name), cycle.time_unit)
     if cycle.accounting == "cash":
         yield Check(
             (cycle.interest_charged > 0) & (cycle.interest_earned == 0),
@@ -124,6 +124,15 @@ def implausible(cycle: Cycle, given: Collection[str]) -> Iterator[Check]:
                 "Set allow_shortage = true to use them."
             ),
         )
+
+
+def implausible_value(name: str, value: Any, time_unit: str) -> Iterator[Check]:
+    """A time that looks like a number of days, or an interest rate that looks like a percentage."""
+    years = DAYS[time_unit] / DAYS["year"]
+    if PARAMETERS[name].kind is Kind.DURATION:
+        yield _too_long(name, value, years, 6 if name == "fresh_period" else 3)
+    elif PARAMETERS[name].kind is Kind.INTEREST:
+        yield _too_dear(name, value, years)
 
 
 def _too_long(name: str, time: Any, years: float, most_years: float) -> Check:

@@ -18,4 +18,12 @@ def nearest(name: str, known: list[str]) -> str | None:
     symbols = {s.replace("_", ""): k for k in known if k in PARAMETERS for s in PARAMETERS[k].symbols.split()}
     bare = re.sub(r"[\s_\-]", "", name)
     by_symbol = symbols.get(bare) or {s.lower(): k for s, k in symbols.items()}.get(bare.lower())
-    return by_symbol or next(iter(get_close_matches(canonical(name)[:100], known, n=1)), None)
+    spelt = canonical(name)[:100]
+    return by_symbol or next((k for k in get_close_matches(spelt, known, n=5) if _differs_in_spelling(spelt, k)), None)
+
+
+def _differs_in_spelling(name: str, known: str) -> bool:
+    """Rather than by a whole word: discount_rate is close to decay_rate only because both are rates."""
+    ours, theirs = name.split("_"), known.split("_")
+    own, other = "".join(w for w in ours if w not in theirs), "".join(w for w in theirs if w not in ours)
+    return not (own and other) or bool(get_close_matches(own, [other], cutoff=0.7))

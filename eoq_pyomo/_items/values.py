@@ -61,6 +61,15 @@ def read(parameter: Parameter, value: object, time_unit: str = "year", per_time:
     raise _expected(parameter, value)
 
 
+def is_bare(typed: str) -> bool:
+    """Whether this is a number with no unit."""
+    try:
+        float(typed)
+    except ValueError:
+        return False
+    return True
+
+
 def power_of_time(parameter: Parameter, values: Mapping[str, Any]) -> Any:
     """What a rate's time is raised to, given the item's other values."""
     return values.get(parameter.per_time_from, parameter.per_time)

@@ -129,6 +129,10 @@ class Cycle(Parameters):
         return self.has_user_laws or not (self.owned_decay.is_steady and self.rented_decay.is_steady)
 
     @property
+    def decays(self) -> bool:
+        return not (self.owned_decay.is_none and self.rented_decay.is_none)
+
+    @property
     def decays_smoothly(self) -> bool:
         return self.owned_decay.is_smooth and self.rented_decay.is_smooth
 

@@ -120,6 +120,10 @@ class Decay:
         return total if is_zero(self.growth) else total + self.growth / 2 * age**2
 
     @property
+    def is_none(self) -> bool:
+        return self.is_steady and is_zero(self.rate)
+
+    @property
     def is_steady(self) -> bool:
         """Whether stock is lost at the constant `rate`."""
         return self.law is None and is_zero(self.growth) and (self._is_linear or is_zero(self.rate))

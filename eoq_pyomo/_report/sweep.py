@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InvalidItem, quoted
+from .._items.checks import implausible_value, sentences
 from .._items.item import Item, given_values
 from .._items.loading import ItemSource, load
-from .._items.values import BadValue, power_of_time, read
+from .._items.values import BadValue, is_bare, power_of_time, read
 from .._model.parameters import PARAMETERS
 from .._numerics.tolerances import INTERIOR_POINT
 from .._results.result import Result
@@ -78,6 +79,14 @@ def sweep(item: ItemSource, parameter: str, start: float | str, stop: float | st
         labels = {"case": regime if result.case else None, "switch": switch}
         rows.append({"parameter": name, "value": value} | row(result, base) | labels)
     return frame_of(rows, {"value": getattr(item, name)} | row(base, base))
+
+
+def doubts_about_range(item: Item, parameter: str, start: str, stop: str) -> list[str]:
+    """What to say of an end that has no unit, and was probably not meant in the item's own."""
+    name = numeric_parameter(item, parameter)
+    _read_range(item, name, start=start, stop=stop)
+    bare = (float(typed) for typed in (start, stop) if is_bare(typed))
+    return [sentence for value in bare for sentence in sentences(implausible_value(name, value, item.time_unit))]
 
 
 def _up_to(end: _Point, last: _Point, visit: Callable[[float, str], _Point], resolution: float) -> Iterator[_Point]:

@@ -34,7 +34,8 @@ def recommendation(item: Item, result: ResultFields) -> list[str]:
     t1, T, objective = figures["t1"], figures["T"], figures["objective"]
     lines = [f"Order {number(figures['order_quantity'])} units every {duration(T, unit)}."]
     if t1_moment(cycle) == "td":
-        lines.append(f"Decay starts after {duration(t1, unit)}, and stock lasts until the next delivery.")
+        event = "Decay starts" if cycle.decays else "The fresh period ends"
+        lines.append(f"{event} after {duration(t1, unit)}, and stock lasts until the next delivery.")
     elif t1 < T:
         lines.append(
             f"Stock runs out after {duration(t1, unit)}. {figures['fill_rate']:.1%} of demand is met from the "
@@ -97,4 +98,6 @@ def _case_meaning(cycle: Cycle, t1: float, T: float) -> str:
         return "the supplier is paid on delivery"
     if times["M"] >= times["t1"]:
         return "the supplier is paid once the stock is sold"
-    return f"the supplier is paid {'while stock is fresh' if times['M'] <= times['td'] else 'after decay starts'}"
+    if times["M"] <= times["td"]:
+        return "the supplier is paid while stock is fresh"
+    return f"the supplier is paid {'after decay starts' if cycle.decays else 'before the stock is sold'}"

@@ -6,6 +6,7 @@ import logging
 import multiprocessing
 import os
 import signal
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, ProcessPoolExecutor
@@ -22,6 +23,8 @@ from .._errors import InvalidItem, SolverUnavailable, quoted
 _In = TypeVar("_In")
 _Out = TypeVar("_Out")
 _SECONDS_TO_CONNECT, _SECONDS_FOR_A_WORKER = 10, 120
+_MOST_ON_WINDOWS = 61
+"""ProcessPoolExecutor refuses more."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,8 @@ def local_workers(count: int) -> Iterator[Workers]:
     if count <= 1:
         yield Workers()
         return
+    if sys.platform == "win32":
+        count = min(count, _MOST_ON_WINDOWS)
     others = set(multiprocessing.active_children())
     with ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start_worker) as pool:
         try:
@@ -92,7 +97,7 @@ def cluster_workers(address: str, on_wait: Callable[[], None]) -> Iterator[Worke
         from distributed import KilledWorker
         from distributed.comm.core import CommClosedError
     except ImportError:
-        raise SolverUnavailable('--scheduler needs Dask: pip install "eoq-pyomo[dask]"') from None
+        raise SolverUnavailable("--scheduler needs Dask: pip install distributed") from None
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # it logs tracebacks of the faults raised here
     with _connect(address) as client:
         if not client.nthreads():
@@ -136,4 +141,7 @@ def _refuse_other_versions(client: Any) -> None:
     for worker, version in client.run(installed, on_error="ignore").items():
         if version != installed():
             has = f"version {version} of" if version else "no"
-            raise SolverUnavailable(f"worker {worker} has {has} eoq-pyomo: pip install eoq-pyomo=={installed()}")
+            raise SolverUnavailable(
+                f"worker {worker} has {has} eoq-pyomo; install version {installed()} there: in a clone of it, "
+                'pip install ".[dask]"'
+            )

@@ -7,6 +7,8 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
+from unittest.mock import MagicMock
 
 import pytest
 
@@ -37,6 +39,15 @@ def test_only_a_few_parts_are_read_ahead():
     with ThreadPoolExecutor(2) as pool:
         assert next(Workers(2, pool.submit).map(str, numbers)) == "0"
     assert next(numbers) == 5
+
+
+@pytest.mark.parametrize(("platform", "started"), [("win32", 61), ("linux", 64)])
+def test_windows_gets_no_more_workers_than_it_allows(monkeypatch, platform, started):
+    pool = MagicMock()
+    monkeypatch.setattr(workers, "ProcessPoolExecutor", pool)
+    monkeypatch.setattr(workers, "sys", SimpleNamespace(platform=platform))
+    with local_workers(64) as running:
+        assert (running.count, pool.call_args.args[0]) == (started, started)
 
 
 def test_a_dead_worker_is_an_error_and_not_a_hang():
@@ -114,4 +125,4 @@ def test_a_malformed_address_is_refused_without_connecting(batch, classic_items,
 
 def test_without_dask_the_error_says_how_to_install_it(batch, classic_items, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    assert "eoq-pyomo[dask]" in batch(classic_items(1), "--scheduler", "unused").err
+    assert "pip install distributed" in batch(classic_items(1), "--scheduler", "unused").err

@@ -1,11 +1,13 @@
 import json
+import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from support.command import run
 from support.random_items import MODELS
-from support.reference import EXAMPLES
+from support.reference import EXAMPLES, ROOT
 
 import eoq_pyomo as eoq
 
@@ -76,6 +78,64 @@ def test_a_new_file_solves_as_it_stands(model, tmp_path):
 def test_a_name_stays_text(command):
     done = run(command, "two-price-1", "--set", "name=[bold]:smile:[/red]\x1b[2J")
     assert r"[bold]:smile:[/red]\x1b[2J" in done.out
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+@pytest.mark.parametrize(
+    ("arguments", "unbuffered"),
+    [
+        (["--version"], ""),
+        (["--help"], "1"),
+        (["solve", "two-price-1"], ""),
+        (["batch", ROOT / "examples" / "catalogue.csv"], ""),
+    ],
+)
+def test_a_full_disk_is_named(arguments, unbuffered):
+    command, variables = [sys.executable, "-m", "eoq_pyomo", *arguments], os.environ | {"PYTHONUNBUFFERED": unbuffered}
+    with Path("/dev/full").open("w") as full:
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True, timeout=60, env=variables)
+    assert done.returncode == 2
+    assert done.stderr.endswith("error: the output cannot be written: No space left on device\n")
+    assert "Traceback" not in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "stop", "advice"),
+    [
+        ("credit_period", "30", "45", ["30 days", "45 days"]),
+        ("shelf_life", "20 days", "90", ["90 days"]),
+        ("interest_charged", "0", "15", ["15%"]),
+        ("credit_period", "0.1", "4 years", []),
+        ("order_cost", "30", "45", []),
+    ],
+)
+def test_a_sweep_warns_of_an_end_that_probably_lacks_its_unit(name, start, stop, advice):
+    done = run("sweep", "two-price-1", name, "--from", start, "--to", stop, "--steps", 1)
+    assert [line.split('"')[1] for line in done.err.splitlines()] == advice
+
+
+@pytest.mark.parametrize(
+    ("name", "meant"),
+    [
+        *((name, None) for name in ("discount_rate", "tax_rate", "shipping_cost", "setup_cost", "review_period")),
+        ("decy_rate", "decay_rate"),
+        ("decay_rte", "decay_rate"),
+        ("ordering_cost", "order_cost"),
+        ("holding", "holding_cost"),
+        ("demand_rate", "demand"),
+    ],
+)
+def test_a_name_is_suggested_for_a_misspelling_and_not_for_another_word(name, meant):
+    done = run("solve", "two-price-1", "--set", f"{name}=1")
+    assert done.status == 2
+    assert done.err.partition("did you mean ")[2].strip("?\n") == (meant or "")
+
+
+@pytest.mark.parametrize("item", ["two-price-2", "two-level-credit-bounded-2"])
+def test_an_item_with_no_decay_is_not_said_to_decay(item):
+    assert "decay starts" in run("solve", item).out.lower()
+    done = run("solve", item, "--set", "decay_rate=0")
+    assert (done.status, "decay starts" in done.out.lower()) == (0, False)
 
 
 def test_help_waits_for_neither_pyomo_nor_pandas():

@@ -80,14 +80,6 @@ class _Stdout:
     """UTF-8 for a file or a pipe, whatever the locale, and no control codes for a terminal."""
 
     def write(self, data: bytes, /) -> None:
-        try:
-            self._send(data)
-        except BrokenPipeError:  # `| head`, which Typer ends quietly
-            raise
-        except OSError as error:
-            raise InvalidItem(f"the results cannot be printed: {error.strerror}") from None
-
-    def _send(self, data: bytes) -> None:
         if sys.stdout.isatty():
             sys.stdout.write("\n".join(map(harmless, data.decode().split("\n"))))
         elif hasattr(sys.stdout, "buffer"):

@@ -90,8 +90,10 @@ def sweep(
     """Vary one parameter over a range, and locate where the best case changes."""
     loaded = _load(item, changes, output)
     from ..._report.formats import sweep_table
-    from ..._report.sweep import sweep
+    from ..._report.sweep import doubts_about_range, sweep
 
+    for warning in doubts_about_range(loaded, parameter, start, stop):
+        tell(f"warning: {warning}")
     frame = _deliver(lambda: sweep(loaded, parameter, start, stop, steps=steps), sweep_table, form, output)
     if frame["T"].isna().all():
         if output or form is PrintFormat.CSV:

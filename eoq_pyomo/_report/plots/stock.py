@@ -76,6 +76,8 @@ def plot_stock(item: ItemSource, *, result: Result | None = None, ax: Axes | Non
 def _moments(cycle: Cycle, policy: Policy) -> dict[str, tuple[float, str]]:
     """Each moment's symbol, time and meaning, in the order of time."""
     meanings = {"td": "decay starts", "t1": "stock runs out", "T": "next delivery", "M": "supplier is paid"}
+    if not cycle.decays:
+        meanings["td"] = "fresh period ends"
     if policy.rented_until > 0:
         meanings["tr"] = "rented store empty"
     if cycle.customers_pay_on_a_date and cycle.customer_credit_period > 0:
