@@ -8,6 +8,8 @@ from eoq_pyomo._solvers.registry import SCIP, SOLVERS
 
 def pytest_addoption(parser):
     parser.addoption("--all-solvers", action="store_true", help="Fail a test whose solver is missing.")
+    parser.addoption("--browser", action="store_true", help="Fail a test that needs Chromium if it is missing.")
+    parser.addoption("--slow", action="store_true", help="Run the slow tests too.")
 
 
 def is_installed(name):
@@ -17,7 +19,14 @@ def is_installed(name):
 
 
 def pytest_runtest_setup(item):
+    def require(name, option):
+        if not is_installed(name):
+            (pytest.fail if item.config.getoption(option) else pytest.skip)(f"{name} is not installed")
+
+    if item.get_closest_marker("slow") and not item.config.getoption("--slow"):
+        pytest.skip("slow: give --slow to run it")
     for mark in item.iter_markers("solver"):
-        if not is_installed(name := mark.args[0]):
-            stop = pytest.fail if item.config.getoption("--all-solvers") else pytest.skip
-            stop(f"{name} is not installed")
+        require(mark.args[0], "--all-solvers")
+    if item.get_closest_marker("browser"):
+        require("chromium", "--browser")
+        require("chromedriver", "--browser")

@@ -64,9 +64,17 @@ def test_an_install_runs_the_main_job_elsewhere(source_of, checkout, tmp_path):
     assert {(site / "eoq_pyomo" / path).is_file() for path in data} == {True}
 
 
+def test_no_advice_is_to_install_this_package_by_name():
+    """No index has it, so pip would fail, or fetch somebody else's."""
+    pages = [*PACKAGE.rglob("*.py"), *ROOT.glob("*.md"), *(ROOT / "docs").rglob("*.md")]
+    by_name = re.compile(r"install\W+(?:(?:-U|--upgrade)\W+)?eoq[-_]pyomo|eoq[-_]pyomo(?:\[|==)")
+    assert [page.name for page in pages if by_name.search(page.read_text(encoding="utf-8"))] == []
+
+
 def test_every_export_exists_and_is_documented():
     manual = "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md"))
-    assert [name for name in eoq.__all__ if getattr(eoq, name) is None or name not in manual] == []
+    named = set(re.findall(r"(?:`|\beoq\.)(\w+)", manual))  # as code: "load" and "report" are also plain words
+    assert [name for name in eoq.__all__ if getattr(eoq, name) is None or name not in named] == []
     assert f"version: {eoq.__version__}\n" in (ROOT / "CITATION.cff").read_text()
 
 
@@ -150,12 +158,21 @@ def test_no_two_classes_share_a_name():
     assert [name for name, count in names.items() if count > 1] == []
 
 
+DECLARED = {"_model.parameters", "_items.signatures"}
+
+
 @pytest.mark.parametrize(
-    ("word", "most"), [("max_stock", 6), ("max_order", 3), ("min_fill_rate", 3), ("t1_is_decay_start", 3)]
+    ("word", "homes"),
+    [
+        ("max_stock", {*DECLARED, "_model.constraints", "_results.reasons"}),
+        ("max_order", {*DECLARED, "_model.constraints"}),
+        ("min_fill_rate", {*DECLARED, "_model.constraints"}),
+        ("t1_is_decay_start", {"_items.models", "_model.cycle", "_model.notation"}),
+    ],
 )
-def test_a_rule_is_written_in_few_files(word, most):
-    naming = [module for module, path in MODULES.items() if re.search(rf"\b{word}\b", path.read_text(encoding="utf-8"))]
-    assert 0 < len(naming) <= most, naming
+def test_a_rule_is_written_only_where_it_belongs(word, homes):
+    naming = {module for module, path in MODULES.items() if re.search(rf"\b{word}\b", path.read_text(encoding="utf-8"))}
+    assert naming == homes
 
 
 @pytest.mark.parametrize("name", eoq.__all__)

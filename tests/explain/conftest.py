@@ -20,7 +20,6 @@ def browser(tmp_path_factory):
     from selenium import webdriver
 
     driver = shutil.which("chromedriver")
-    assert driver, "chromium is installed without its driver; install chromium-driver"
     options = webdriver.ChromeOptions()
     options.binary_location = shutil.which("chromium")
     options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})

@@ -73,7 +73,7 @@ def test_plots_are_legible_in_any_currency(money, monkeypatch):
         assert_legible(plot(ax=axes(PHONE)), monkeypatch)
 
 
-@pytest.mark.solver("ipopt-cyipopt")
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*bundled(), *(f"{model} {seed}" for model in MODELS for seed in range(3))])
 def test_plots_are_legible_for_every_instance(name, monkeypatch):
     item = name if name in bundled() else random_item(name.split()[0], int(name.split()[1]))

@@ -13,7 +13,6 @@ NAME = """</title><script>document.title = "ran"</script><img src="cheese.png"> 
 INFEASIBLE = ITEMS["max_cycle below the fresh period"]
 SALT = eoq.General(order_cost=100, unit_cost=5, price=9, holding_cost=2, demand="75/month")
 FULL = ["recommendation", "stock", "ledger", "objective", "sensitivity", "credit", "comparison", "inputs"]
-in_a_browser = pytest.mark.solver("chromium")
 
 
 @pytest.fixture(scope="module")
@@ -81,7 +80,7 @@ def test_the_item_file_is_never_overwritten(tmp_path):
     assert path.read_text() == text
 
 
-@pytest.mark.solver("ipopt-cyipopt")
+@pytest.mark.slow
 @pytest.mark.parametrize("name", bundled())
 def test_a_report_builds_for_every_bundled_instance(name, tmp_path):
     found, result = sections(eoq.report(name, tmp_path / "report.html")), eoq.solve(name)
@@ -93,7 +92,7 @@ def test_a_report_builds_for_every_bundled_instance(name, tmp_path):
     assert not re.search(r"\b(nan|None|inf|failed)\b", " ".join(found.values()))
 
 
-@in_a_browser
+@pytest.mark.browser
 @pytest.mark.parametrize(("width", "drawn_at"), [(320, 3.8), (390, 3.8), (1280, 7.0)])
 def test_it_fits_the_screen(browser, page, width, drawn_at):
     show(browser, page, width)
@@ -108,7 +107,7 @@ def test_it_fits_the_screen(browser, page, width, drawn_at):
         assert description
 
 
-@in_a_browser
+@pytest.mark.browser
 def test_a_name_is_only_text_and_nothing_is_fetched(browser, page):
     browser.get("about:blank")
     browser.get_log("performance")
@@ -122,7 +121,7 @@ def test_a_name_is_only_text_and_nothing_is_fetched(browser, page):
     assert browser.get_log("browser") == []
 
 
-@in_a_browser
+@pytest.mark.browser
 def test_it_prints_on_a_few_pages(browser, page):
     show(browser, page, 1280)
     assert 3 <= len(re.findall(rb"/Type /Page\b", base64.b64decode(browser.print_page()))) <= 7

@@ -89,8 +89,9 @@ def shared_space():
 
 # SCIP does not close its gap on supplier_credit or refrigeration within minutes; brute force checks those.
 @pytest.mark.solver("scip")
-@pytest.mark.solver("bonmin")  # only so that the pip-only tests stay short
-@pytest.mark.parametrize("name", ["joint_pricing", "two_suppliers", "depots", "shared_space"])
+@pytest.mark.parametrize(
+    "name", ["joint_pricing", "two_suppliers", pytest.param("depots", marks=pytest.mark.slow), "shared_space"]
+)
 def test_against_scips_proof(name):
     build = shared_space if name == "shared_space" else example(name).build
     model = build()
@@ -101,8 +102,18 @@ def test_against_scips_proof(name):
     assert pyo.value(objective) == pytest.approx(outcome.bound, rel=3e-5)
 
 
+PRINTED = {
+    "depots": "Profit: 37,197.04 a year",
+    "joint_pricing": "Profit: 1,308.36 a year",
+    "own_law": "for 76.70 a day",
+    "refrigeration": "Profit: 1,965.81 a week",
+    "supplier_credit": "The chain earns 28,762.45 a year",
+    "two_suppliers": "Profit: 22,402.03 a year",
+}
+
+
 @pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.stem)
 def test_each_runs_as_a_script(path, capsys, monkeypatch):
     monkeypatch.setattr(sys, "argv", [str(path)])
     runpy.run_path(str(path), run_name="__main__")
-    assert any(character.isdigit() for character in capsys.readouterr().out)
+    assert PRINTED[path.stem] in capsys.readouterr().out

@@ -1,10 +1,13 @@
 """Every solver by every method that suits it, against the reference optima."""
 
+from dataclasses import replace
+
 import pytest
 from support.reference import EXAMPLES, ITEMS, OPTIMA, assert_optimum, each, with_solver
 
 import eoq_pyomo as eoq
 from eoq_pyomo._items.loading import bundled
+from eoq_pyomo._solve.item.confirm import SolverRun
 
 EXACT = {row["name"]: row["exact"] for row in EXAMPLES + OPTIMA}
 TWO_PEAKS = ["two peaks, the lower t1 wins", "two peaks, the higher t1 wins"]
@@ -18,7 +21,6 @@ VARIED = [
     "rising-decay, strong decay",
 ]
 METHODS = ["enumerate", "bigm", "hull", "gdpopt"]
-SLOW = pytest.mark.solver("bonmin")  # so that these run where all the solvers are
 
 
 def pairing(solver, method, *marks):
@@ -27,8 +29,15 @@ def pairing(solver, method, *marks):
 
 def assert_proven(result):
     assert (result.status, result.optimality) == ("optimal", "global"), result.message
-    excess = (result.bound - result.objective) * (1 if result.sense == "profit" else -1)
-    assert 0 <= excess <= 1e-6 * abs(result.objective)
+    assert result.bound == pytest.approx(result.objective, rel=1e-6)
+
+
+def assert_cases_are_true(item, result):
+    """Each case's policy earns what is said of it, and the best of them is the result."""
+    earned = {label: eoq.evaluate(item, case.t1, case.T).objective for label, case in result.cases.items() if case.T}
+    assert earned == pytest.approx({label: result.cases[label].objective for label in earned}, rel=1e-7)
+    best = (max if result.sense == "profit" else min)(earned.values())
+    assert (earned[result.case], best) == pytest.approx((result.objective, result.objective), rel=1e-7)
 
 
 @pytest.mark.parametrize("name", VARIED)
@@ -37,14 +46,15 @@ def assert_proven(result):
     [
         *(pairing(route, "gdpopt") for route in ("ipopt-casadi", "ipopt-cyipopt", "ipopt-executable")),
         *(pairing("bonmin", method) for method in METHODS),
-        *(pairing("scip", method, SLOW) for method in METHODS),
+        *(pairing("scip", method) for method in ("enumerate", "bigm", "hull")),
+        pairing("scip", "gdpopt", pytest.mark.slow),
     ],
 )
 def test_each_pairing_finds_the_reference_optimum(solver, method, name):
     result = eoq.solve(ITEMS[name], solver=solver, method=method)
     assert_optimum(result, EXACT[name])
     assert result.solver.startswith(f"{solver} ")
-    assert result.cases.keys() == eoq.solve(ITEMS[name]).cases.keys()
+    assert_cases_are_true(ITEMS[name], result)
     if solver == "scip":
         assert_proven(result)
     else:
@@ -60,7 +70,6 @@ def test_scip_proves_the_better_of_two_peaks(method):
     assert result.cases[result.case].bound == result.bound
 
 
-@SLOW
 @pytest.mark.solver("scip")
 @pytest.mark.parametrize("name", [name for name in bundled() if not name.startswith("general")])
 def test_scip_proves_each_bundled_instance_of_the_papers(name):
@@ -104,6 +113,23 @@ def test_a_loose_bound_is_no_proof():
     result = eoq.solve("two-level-credit-bounded-1", solver="scip", options={"limits/gap": 0.5})
     assert result.bound > result.objective * (1 + 1e-6)
     assert (result.status, result.optimality) == ("optimal", "local")
+
+
+@pytest.mark.solver("scip")
+@pytest.mark.parametrize("name", [TWO_PEAKS[0], "credit outlasts the cycle"])  # a cost and a profit
+@pytest.mark.parametrize("error", [0, 1e-3])
+def test_the_solvers_own_bound_must_hold_for_the_reference_optimum(name, error, monkeypatch):
+    """A result's bound is never reported on the wrong side of its objective, so this looks at what SCIP claimed."""
+    claims, run = [], SolverRun.run
+
+    def understating(self, settings):
+        claims.append(claim := run(self, settings))
+        return replace(claim, bound=claim.bound - error * abs(claim.bound))
+
+    monkeypatch.setattr(SolverRun, "run", understating)
+    result, optimum = eoq.solve(ITEMS[name], solver="scip"), EXACT[name]["objective"]
+    assert claims[-1].bound == pytest.approx(optimum if result.sense == "profit" else -optimum, rel=1e-6)
+    assert (result.status, result.bound is None) == (("failed", True) if error else ("optimal", False))
 
 
 @pytest.mark.solver("scip")
