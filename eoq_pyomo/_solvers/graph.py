@@ -17,23 +17,25 @@ from .nl import NlFile, NlpResult, Request, Unsupported
 
 # Each run brings its own start, and CasADi cannot read one that is not finite.
 _START = re.compile(r"^x\d+.*\n(?:\d.*\n)*", re.MULTILINE)
+_INFINITE = "a constraint or the objective has an infinite coefficient; check the model's Params and fixed variables"
+_UNREADABLE = (
+    "the model has an expression that the embedded Ipopt cannot read, such as Expr_if, an "
+    "inverse hyperbolic function or an external function; restate it, or use the ipopt program"
+)
 
 
 class Graph:
     """The program in scaled variables. Scales and prices are parameters, so one graph serves every run."""
 
     def __init__(self, program: NlFile) -> None:
-        builder = casadi.NlpBuilder()
+        builder, text = casadi.NlpBuilder(), _START.sub("x0\n", program.text)
         with tempfile.TemporaryDirectory(prefix="eoq-pyomo-") as folder:
             path = Path(folder, "model.nl")
-            path.write_text(_START.sub("x0\n", program.text), newline="\n")
+            path.write_text(text, newline="\n")
             try:
                 builder.import_nl(str(path))
             except RuntimeError:
-                raise Unsupported(
-                    "the model has an expression that the embedded Ipopt cannot read, such as Expr_if, an "
-                    "inverse hyperbolic function or an external function; restate it, or use the ipopt program"
-                ) from None
+                raise Unsupported(_INFINITE if re.search(r"[n -]inf$", text, re.MULTILINE) else _UNREADABLE) from None
         outputs = [builder.f, casadi.vcat(builder.g) if len(program.is_linear) else casadi.MX(0, 1)]
         self._unscaled = casadi.Function("program", [casadi.vcat(builder.x)], outputs).expand()
         columns, rows = len(program.variables), len(program.is_linear)

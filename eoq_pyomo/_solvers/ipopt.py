@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from functools import cache
 from typing import Any, TypeAlias
@@ -11,7 +11,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from .._numerics.values import Floats
 from .base import OUT_OF_TIME, Outcome, Settings, Termination
+from .nl import Request
 from .nlp import NlpSolver
 from .problem import Problem, ProblemResult
 from .starts import finite_starts
@@ -93,6 +95,12 @@ def outcome_of(status: int | str) -> Outcome:
     """The meaning of a return status, given by number or by name."""
     verb = "says" if isinstance(status, str) else "stopped with status"
     return _OUTCOMES.get(status) or Outcome.error(f"Ipopt {verb} {status}")
+
+
+def known_multipliers(by_column: Floats, request: Request, release: Sequence[int]) -> Floats:
+    """With NaN for a fixed column, if this release of Ipopt gives it 0 whatever it is."""
+    is_fixed = request.columns.lower == request.columns.upper
+    return np.where(is_fixed, np.nan, by_column) if tuple(release) < (3, 14) else by_column
 
 
 def one_thread() -> AbstractContextManager[object]:

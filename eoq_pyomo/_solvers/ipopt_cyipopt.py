@@ -17,7 +17,7 @@ from pyomo.common.tee import capture_output
 
 from .._numerics.values import Floats
 from .base import Outcome, Settings
-from .ipopt import Ipopt, one_thread, outcome_of
+from .ipopt import Ipopt, known_multipliers, one_thread, outcome_of
 from .ipopt_options import run_options
 from .nl import NlFile, NlpResult, Request
 from .nlp import Engine
@@ -62,8 +62,8 @@ class _CyipoptEngine:
                 return NlpResult(Outcome.error(f"Ipopt refused the option {name}"), request.start)
         with one_thread(), _log_on_sys_stdout() if settings.tee else nullcontext():
             x, found = problem.solve(given["x0"])
-        multipliers = found["mult_g"], found["mult_x_U"] - found["mult_x_L"]
-        return self.graph.result(request, outcome_of(found["status"]), x, found["obj_val"], *multipliers)
+        by_column = known_multipliers(found["mult_x_U"] - found["mult_x_L"], request, cyipopt.IPOPT_VERSION)
+        return self.graph.result(request, outcome_of(found["status"]), x, found["obj_val"], found["mult_g"], by_column)
 
 
 def _accepts(problem: Any, name: str, setting: Any) -> bool:

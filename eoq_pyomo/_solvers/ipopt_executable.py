@@ -12,7 +12,7 @@ import numpy as np
 
 from .ampl import run_ampl
 from .base import Outcome, Settings, Termination
-from .ipopt import STATUS_OF_AMPL_CODE, Ipopt, outcome_of
+from .ipopt import STATUS_OF_AMPL_CODE, Ipopt, known_multipliers, outcome_of
 from .ipopt_casadi import IPOPT_CASADI
 from .ipopt_options import run_options
 from .nl import NlFile, NlpResult, Request
@@ -54,7 +54,12 @@ def _run(ipopt: Program, program: NlFile, request: Request, settings: Settings) 
     for name in ("ipopt_zL_out", "ipopt_zU_out"):
         for column, number in solution.var_suffixes.get(name, {}).items():
             by_column[column] -= number
+    by_column = known_multipliers(by_column, request, _release(ipopt))
     return NlpResult(outcome, np.array(solution.primals), multipliers=by_row, bound_multipliers=by_column)
+
+
+def _release(ipopt: Program) -> tuple[int, ...]:
+    return tuple(map(int, ipopt.version.split(".")))
 
 
 def _has_too_many_equations(request: Request) -> bool:
@@ -63,7 +68,7 @@ def _has_too_many_equations(request: Request) -> bool:
 
 
 def _options(ipopt: Program, request: Request, settings: Settings) -> dict[str, Any]:
-    options = run_options(settings, tuple(map(int, ipopt.version.split("."))))
+    options = run_options(settings, _release(ipopt))
     # The program runs in a folder of its own, with an options file of ours.
     if (path := Path(str(options.pop("option_file_name", "")))).is_file():
         words = shlex.split(path.read_text(), comments=True)

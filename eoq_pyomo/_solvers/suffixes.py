@@ -79,21 +79,24 @@ class SuffixValues:
         problem, answer = self._problem, self._answer
         if answer.multipliers is None:
             raise Unfilled("the solver gave no multipliers")
-        by_column = -self._cost_gradient() if answer.bound_multipliers is None else answer.bound_multipliers
+        by_column = np.full_like(answer.point, np.nan)  # Ipopt does not run if presolve fixes every variable
+        by_column = by_column if answer.bound_multipliers is None else answer.bound_multipliers.copy()
+        if (unknown := np.flatnonzero(np.isnan(by_column))).size:
+            by_column[unknown] = -self._lagrangians_slopes(answer.multipliers, unknown.tolist())
         found = Multipliers(answer.multipliers, by_column)
         return restored(problem.nlp.program, problem.columns(self._state), self._enforced, answer.point, found)
 
-    def _cost_gradient(self) -> Floats:
-        """For a model that presolve left nothing of, so that Ipopt did not run."""
-        problem, variables = self._problem, self._problem.nlp.program.variables
-        if problem.objective is None or not variables:
-            return np.zeros(len(variables))
+    def _lagrangians_slopes(self, by_row: Floats, columns: list[int]) -> Floats:
+        problem = self._problem
+        terms = [float(by_row[row]) * constraint.body for row, constraint in self._constraints.items() if by_row[row]]
+        lagrangian = sum(terms, 0.0 if problem.objective is None else problem.sign * problem.objective.expr)
+        variables = [problem.nlp.program.variables[column] for column in columns]
         with problem.values_restored():
             problem.nlp.load(self._answer.point)
             try:
-                return np.array(differentiate(problem.sign * problem.objective.expr, wrt_list=variables), dtype=float)
+                return np.array(differentiate(lagrangian, wrt_list=variables), dtype=float)
             except (DifferentiationException, PyomoException, ArithmeticError, ValueError) as error:
-                raise Unfilled(f"Pyomo cannot differentiate the objective at its only point ({error})") from None
+                raise Unfilled(f"Ipopt gave no multiplier for {variables[0].name}, nor can Pyomo: {error}") from None
 
 
 def import_suffixes(model: Any) -> list[Any]:

@@ -161,6 +161,7 @@ def test_a_model_with_nothing_left_to_choose():
         (lambda m: pyo.Objective(expr=m.x), "2 active objectives"),
         (lambda m: pyo.Constraint(expr=m.x <= m.n), "n is a discrete choice"),
         (lambda m: pyo.Constraint(expr=pyo.asinh(m.x) <= 1), "cannot read"),
+        (lambda m: pyo.Constraint(expr=(m.x - float("inf")) ** 2 <= 1), "infinite coefficient"),
     ],
 )
 def test_what_would_be_silently_wrong_is_refused(add, message, monkeypatch, tmp_path):

@@ -139,10 +139,23 @@ def test_the_dual_of_a_blocks_own_limit_is_what_relaxing_it_is_worth():
     assert (m.dual[m.item.short], m.rc[m.item.T]) == pytest.approx((slope, 0), rel=1e-5, abs=1e-4)
 
 
+@pytest.mark.solver("ipopt-cyipopt")
+@both_senses
+def test_the_multipliers_that_an_older_ipopt_leaves_out_are_worked_out(sense, monkeypatch):
+    monkeypatch.setattr("cyipopt.IPOPT_VERSION", (3, 13, 2))
+    m, old = bounded(sense, []), ContribFactory("eoq.ipopt", nlp_solver="ipopt-cyipopt")
+    m.cap.set_value(m.z + m.x + m.w <= 7)
+    loader = old.solve(m, time_limit=60).solution_loader
+    assert named(loader.get_duals()) == gains("dual", sense)
+    assert loader.get_reduced_costs()[m.w] == pytest.approx(sense * (6 + 8))
+
+
 def test_a_model_that_presolve_settles_has_multipliers_too():
     m = parabola(pyo.maximize)
     m.pin = pyo.Constraint(expr=2 * m.x == 10)
     assert named(ContribFactory("eoq.ipopt").solve(m).solution_loader.get_duals()) == pytest.approx({"pin": -2})
+    m.objective.deactivate()
+    assert named(ContribFactory("eoq.ipopt").solve(m).solution_loader.get_duals()) == {"pin": 0}
 
 
 @both_solvers
