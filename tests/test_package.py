@@ -73,7 +73,7 @@ def test_no_advice_is_to_install_this_package_by_name():
 
 def test_every_export_exists_and_is_documented():
     manual = "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md"))
-    named = set(re.findall(r"(?:`|\beoq\.)(\w+)", manual))  # as code: "load" and "report" are also plain words
+    named = set(re.findall(r"(?:`(?!eoq\.)|\beoq\.)(\w+)", manual))  # as code: "load" and "report" are also plain words
     assert [name for name in eoq.__all__ if getattr(eoq, name) is None or name not in named] == []
     assert f"version: {eoq.__version__}\n" in (ROOT / "CITATION.cff").read_text()
 

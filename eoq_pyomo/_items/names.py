@@ -19,7 +19,8 @@ def nearest(name: str, known: list[str]) -> str | None:
     bare = re.sub(r"[\s_\-]", "", name)
     by_symbol = symbols.get(bare) or {s.lower(): k for s, k in symbols.items()}.get(bare.lower())
     spelt = canonical(name)[:100]
-    return by_symbol or next((k for k in get_close_matches(spelt, known, n=5) if _differs_in_spelling(spelt, k)), None)
+    close = (k for k in get_close_matches(spelt, known, n=5) if k not in PARAMETERS or _differs_in_spelling(spelt, k))
+    return by_symbol or next(close, None)
 
 
 def _differs_in_spelling(name: str, known: str) -> bool:
