@@ -7,25 +7,33 @@ from eoq_pyomo._numerics.quadrature import Rule
 from support.random_items import least_t1
 
 
+def is_allowed(item, ledger, t1, T, leeway=0.0):
+    """Whether each policy keeps the item's limits, to this share of them."""
+    cycle, stockout = item._cycle, T if item.model == "two-level-credit" else t1
+    allowed = T > 0
+    for level, limit in (
+        (least_t1(item), t1),
+        (t1, T),
+        (T, item.max_cycle),
+        (T, item.cycle_length),
+        (item.cycle_length or 0.0, T),
+        (T, cycle.first_zero_of_demand if cycle.aged_demand is None else None),
+        (stockout, item.shelf_life),
+        (ledger.stock.peak, item.max_stock),
+        (ledger.stock.peak + ledger.shortage.backlog, cycle.max_order),
+        (cycle.min_fill_rate * (ledger.sold + ledger.shortage.backlog + ledger.shortage.lost), ledger.sold),
+    ):
+        allowed = allowed & (limit is None or level <= limit * (1 + leeway))
+    return allowed
+
+
 def net_rates(item, t1, T):
     """The exact net rate at each policy, and −inf where the policy is not allowed."""
     cycle = item._cycle
     with np.errstate(all="ignore"):
-        policy = policy_at(cycle, t1, T, Rule(40, 3))
-        ledger = ledger_at(cycle, policy, Rule(40, 3))
+        ledger = ledger_at(cycle, policy_at(cycle, t1, T, Rule(40, 3)), Rule(40, 3))
         values = ledger.net_income / T
-        stockout = T if item.model == "two-level-credit" else t1
-        allowed = (t1 >= least_t1(item)) & (t1 <= T) & (T > 0) & np.isfinite(values)
-        allowed = allowed & (cycle.aged_demand is not None or cycle.first_zero_of_demand >= T)
-        for level, limit in (
-            (T, item.max_cycle),
-            (stockout, item.shelf_life),
-            (ledger.stock.peak, item.max_stock),
-            (ledger.stock.peak + ledger.shortage.backlog, cycle.max_order),
-            (cycle.min_fill_rate * (ledger.sold + ledger.shortage.backlog + ledger.shortage.lost), ledger.sold),
-        ):
-            allowed = allowed & (limit is None or level <= limit)
-    return np.where(allowed, values, -np.inf)
+        return np.where(is_allowed(item, ledger, t1, T) & np.isfinite(values), values, -np.inf)
 
 
 def best_on_grid(item, reach=6.0, points=81, zooms=5, scale_of=None):

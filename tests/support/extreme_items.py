@@ -83,3 +83,18 @@ def extreme_values(seed):
         "model": model,
         **{name: float(f"{x:.4g}") if isinstance(x, float) else x for name, x in values.items() if x is not None},
     }
+
+
+def wider_values(seed):
+    """The same item. If it is `general`, it may also have buying terms, or a display that draws many more sales."""
+    values, rng = extreme_values(seed), np.random.default_rng([78, seed])
+    if values["model"] != "general":
+        return values
+    cycle = values.get("fresh_period") or values.get("credit_period") or 0.3
+    more = {
+        "max_order": (0.25, values["demand"] * cycle * 30 ** rng.uniform(-0.7, 1)),
+        "min_fill_rate": (0.25, rng.choice([rng.uniform(0, 1), 1 - 0.1 ** rng.uniform(1, 4), 1], p=[0.6, 0.3, 0.1])),
+        "holding_rate": (0.1, 0.2 * 10 ** rng.uniform(-1, 1)),
+        "stock_effect": (0.1 * ("owned_capacity" not in values), 5 ** rng.uniform(-1, 1) / cycle),
+    }
+    return values | {name: float(f"{x:.4g}") for name, (chance, x) in more.items() if rng.random() < chance}
