@@ -3,15 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
+from math import isnan
+
+import numpy as np
 
 from .._errors import InvalidItem, quoted
-from .._model.constraints import Constraint, Side, constraints, without_limits
+from .._model.constraints import CONSTRAINTS, Constraint, Side, constraints
 from .._model.cycle import Cycle
+from .._model.parameters import PARAMETERS
+from .._model.quantities import FILL_RATE, ORDER_QUANTITY, PEAK_STOCK, Quantity
 from .._model.regions import case_names, limited_ranges
+from .._model.shortage import all_lost_cost
 from .._numerics.tolerances import LEAST_GAIN
-from .._search.scale import time_scale
+from .._numerics.values import Value
+from .._search.conflict import conflicting_limits, has_policy
+from .._search.scale import time_scale, typical_demand
 from .._search.single import search_grid
-from .._search.space import Direction
+from .._search.space import LONGEST, Direction
 
 
 def read_case(cycle: Cycle, case: object) -> str | None:
@@ -26,71 +35,132 @@ def read_case(cycle: Cycle, case: object) -> str | None:
 
 def why_unbounded(cycle: Cycle, direction: Direction, limit: float) -> str:
     """`limit` is the net rate at the end of the direction."""
-    if direction is Direction.SHORT_CYCLES and cycle.order_cost > 0:
+    if direction is Direction.SHORT_CYCLES:
+        return _why_short_cycles_pay(cycle, limit)
+    if _demand_dies_away(cycle):
+        return (
+            "demand_law dies away, so an ever longer cycle spreads the same costs more thinly. "
+            "Set max_cycle or aged_demand."
+        )
+    if direction is Direction.LONG_SHORTAGE:
+        return _why_shortage_pays(cycle, limit)
+    return _why_stock_pays(cycle, limit)
+
+
+def stock_limits(cycle: Cycle) -> str:
+    """The limits on the stock's size that the item's model has."""
+    return " or ".join(_limits_on(cycle, PEAK_STOCK, ORDER_QUANTITY))
+
+
+def _why_short_cycles_pay(cycle: Cycle, limit: float) -> str:
+    if cycle.customers_pay_on_a_date and cycle.price * cycle.interest_earned * cycle.credit_period > 0:
         return (
             "Each cycle earns more interest than its order costs, however short it is, so profit grows without "
             'limit as cycles shrink. Set accounting = "cash", or fix cycle_length.'
         )
-    if direction is Direction.SHORT_CYCLES:
-        return (
-            "Ordering is free, so a shorter cycle is never worse and none is best. "
-            "Set order_cost above 0, or fix cycle_length."
-        )
-    if direction is Direction.LONG_SHORTAGE:
-        return _why_shortage_pays(cycle, limit)
-    if cycle.stock_effect > 0 and (cycle.fresh_period is None or limit > 1e3 * abs(cycle.steady_margin)):
-        return (
-            "Profit grows without limit: stock on display draws more sales than it costs to hold. "
-            "Set max_stock or max_cycle, or a short fresh_period."
-        )
-    if cycle.aged_demand is None and (cycle.demand_slope > 0 or cycle.demand_curvature > 0 or cycle.demand_law):
-        return (
-            "Demand grows with the length of the cycle faster than the cost of holding stock for it. "
-            "Set max_cycle, shelf_life or aged_demand."
-        )
-    store = "rented_holding_cost" if cycle.owned_capacity is not None else "holding_cost"
+    if cycle.allow_shortage and cycle.backlog_law is None and cycle.backlog_fraction == 0:
+        demand = (cycle.fresh_demand_at if cycle.fresh_period else cycle.aged_demand_at)(0.0)
+        level = float(cycle.lost_sale_cost * demand)
+        if abs(limit + level) <= LEAST_GAIN * (level or demand * cycle.unit_cost):
+            return (
+                f"No customer waits, and losing every sale, at a cost of {level:,.6g} per unit of time, is as good "
+                "as holding any stock. Ordering is free, so no cycle is best. Set a higher lost_sale_cost and "
+                "order_cost, or fix cycle_length."
+            )
     return (
-        "Holding stock is free, or no dearer for a longer cycle, so no cycle is best. "
-        f"Set {store} above 0, or set max_cycle, max_stock or shelf_life."
+        "Ordering is free, so a shorter cycle is never worse and none is best. "
+        "Set order_cost above 0, or fix cycle_length."
     )
 
 
 def _why_shortage_pays(cycle: Cycle, limit: float) -> str:
-    if cycle.aged_demand is None and (cycle.demand_slope or cycle.demand_curvature or cycle.demand_law):
+    closers = [*_limits_on(cycle, FILL_RATE), "max_cycle", "allow_shortage = false"]
+    if cycle.backorder_cost == 0 and _some_wait_for_ever(cycle):
+        closers = ["backorder_cost above 0", *_limits_on(cycle, ORDER_QUANTITY), *closers]
+        return f"Backorders are free, so an ever longer shortage keeps improving the objective. {_set(closers)}"
+    level = float(all_lost_cost(cycle))
+    if isnan(level):
+        level = 0.0 if abs(limit) < LEAST_GAIN * cycle.order_cost / time_scale(cycle) else -limit
+    if level < 0 and cycle.aged_demand is None:
+        closers = ["aged_demand", *_limits_on(cycle, ORDER_QUANTITY), *closers]
         return (
-            "An ever longer shortage keeps improving the objective, since demand changes with the length of "
-            "the cycle. Set max_cycle or aged_demand, or allow_shortage = false."
+            "Demand grows with the length of the cycle, so an ever longer shortage ends with ever more customers "
+            f"who wait. {_set(closers)}"
         )
-    if cycle.backlog_law is None and cycle.impatience == 0 and cycle.backlog_fraction > 0:
-        return (
-            "Backorders are free, so an ever longer shortage keeps improving the objective. "
-            "Set backorder_cost above 0, or max_cycle, or allow_shortage = false."
-        )
-    is_rounding = abs(limit) < LEAST_GAIN * cycle.order_cost / time_scale(cycle)
-    level = 0.0 if is_rounding else -limit
-    ignored = ' or accounting = "cash", which counts the lost margin,' if cycle.sense == "cost" else ""
+    margin = ['accounting = "cash", which counts the lost margin'] if cycle.sense == "cost" else []
     return (
-        f"Losing every sale, at a cost of {level:,.6g} per unit of time, is as good as any finite cycle. "
-        f"Set a higher lost_sale_cost,{ignored} or max_cycle, or allow_shortage = false."
+        f"Losing every sale, at a cost of {max(0.0, level):,.6g} per unit of time, is as good as any finite cycle. "
+        + _set(["a higher lost_sale_cost", *margin, *closers])
     )
+
+
+def _why_stock_pays(cycle: Cycle, limit: float) -> str:
+    # Only the display or decay makes stock grow faster than the cycle, and only the display earns from it.
+    decays = cycle.marginal_decay(_endless(cycle)) > 1
+    if cycle.stock_effect > 0 and limit > 0 and (cycle.fresh_period is None or (cycle.fresh_period > 0 and decays)):
+        return (
+            "Profit grows without limit: through stock_effect, stock on display draws more sales than it costs to "
+            f"hold. {_set([stock_limits(cycle), 'max_cycle', 'a lower stock_effect', 'a short fresh_period'])}"
+        )
+    cost = "holding_cost above 0" if cycle.holding_law is None else "a holding_law that stays above 0"
+    cost = cost if cycle.owned_capacity is None else "rented_holding_cost above 0"
+    closers = [cost, stock_limits(cycle), "max_cycle", "shelf_life"]
+    return f"Holding stock is free, or no dearer for a longer cycle, so no cycle is best. {_set(closers)}"
+
+
+def _endless(cycle: Cycle) -> Value:
+    return np.float64(LONGEST * time_scale(cycle))
+
+
+def _demand_dies_away(cycle: Cycle) -> bool:
+    if cycle.demand_law is None or cycle.aged_demand is not None:
+        return False
+    return bool(cycle.demand_law(_endless(cycle)) < LEAST_GAIN * typical_demand(cycle))
+
+
+def _some_wait_for_ever(cycle: Cycle) -> bool:
+    if cycle.backlog_law is not None:
+        return bool(cycle.backlog_law(_endless(cycle)) > LEAST_GAIN)
+    return bool(cycle.impatience == 0 and cycle.backlog_fraction > 0)
+
+
+def _limits_on(cycle: Cycle, *quantities: Quantity) -> list[str]:
+    """The parameters that limit these quantities in the item's model. Only `general` may sell out while fresh."""
+    names = (each.name for each in CONSTRAINTS if each.quantity in quantities)
+    return [name for name in names if cycle.may_sell_out_fresh or PARAMETERS[name].models != "G"]
+
+
+def _set(remedies: Sequence[str]) -> str:
+    return f"Set {', or '.join(remedies)}."
 
 
 def why_infeasible(cycle: Cycle, case: str | None = None) -> str:
     if case is not None and (possible := sorted({region.case for region in search_grid(cycle).feasible_regions})):
         return f"This item has no policy in case {case}. Its possible cases are: {', '.join(possible)}."
-    if clash := _clash_of_times(cycle) or _clash_of_quantities(cycle):
+    if clash := _clash_of_times(cycle):
         return f"No policy fits: {clash}"
-    return "No policy has a finite cost: stock decays too fast. Check the decay parameters and their periods."
+    needed = conflicting_limits(cycle)
+    if any(each.quantity.variable is None for each in needed):
+        return f"No policy fits: {_clash_of_quantities(needed)}"
+    forced = f" under {' and '.join(map(_stated, needed))}" if needed else ""
+    if cycle.stock_effect > 0 and has_policy(replace(cycle, stock_effect=0.0)):
+        return f"No policy has a finite cost{forced}: stock_effect draws too many sales. Check it and its period."
+    return f"No policy has a finite cost{forced}: stock decays too fast. Check the decay parameters and their periods."
 
 
 def _clash_of_times(cycle: Cycle) -> str | None:
-    """An upper limit on one time that is below a lower limit on an earlier one."""
+    """An upper limit on one time that is below a lower limit on an earlier one. Of several, the furthest below."""
     order = {"td": 0, "t1": 1, "T": 2 if cycle.allow_shortage else 1}
     on_times = [(order[moment], each) for each in constraints(cycle) if (moment := each.quantity.variable) in order]
+    on_times.sort(key=lambda entry: entry[1].limit)
     for later, upper in ((rank, each) for rank, each in on_times if each.side is not Side.AT_LEAST):
-        for earlier, lower in on_times:
+        for earlier, lower in reversed(on_times):
             if lower.side is not Side.AT_MOST and earlier <= later and lower.limit > upper.limit:
-                return f"{_stated(upper)} is below {_stated(lower)}. Raise the first or lower the second."
+                remedy = "Raise the first or lower the second."
+                if upper.title:
+                    law = "demand_law" if cycle.demand_law else "demand_slope and demand_curvature"
+                    remedy = f"Lower the second, or check {law}."
+                return f"{_stated(upper)} is below {_stated(lower)}. {remedy}"
         if upper.limit == 0 and limited_ranges(cycle)["T"][1] == 0:
             return f"{_stated(upper)} leaves no time for a cycle. Raise it, or leave it out."
     if cycle.fresh_period is not None and any(rank == 0 and each.limit > cycle.fresh_period for rank, each in on_times):
@@ -98,37 +168,16 @@ def _clash_of_times(cycle: Cycle) -> str | None:
     return None
 
 
-def _clash_of_quantities(cycle: Cycle) -> str | None:
-    """The limits on the ledger's quantities that cannot be kept, with the limits on times that stand against them."""
-    limits = constraints(cycle)
-    if sum(each.quantity.variable is None for each in limits) > 1:
-        limits = constraints(_without_needless_limits(cycle))
-    clashing = [each for each in limits if each.quantity.variable is None]
-    if not clashing:
-        return None
-    sides = {each.side for each in clashing}
-    clashing += [each for each in limits if each.quantity.variable in ("td", "t1", "T") and sides - {each.side}]
+def _clash_of_quantities(clashing: Sequence[Constraint]) -> str:
+    verbs = {Side.AT_MOST: "raise", Side.AT_LEAST: "lower", Side.EXACTLY: "change"}
+    remedy = ", or ".join(f"{verbs[each.side]} {each.name}" for each in clashing).capitalize()
     first, *others = map(_stated, clashing)
     if not others:
-        return f"no cycle keeps {first}. {_remedy(clashing)}."
+        return f"no cycle keeps {first}. {remedy}."
     is_papers = any(each.name == "fresh_period" for each in clashing)
     otherwise = ', or use model = "general", which may sell out while fresh' if is_papers else ""
-    return f"{first} cannot be kept with {' and '.join(others)}. {_remedy(clashing)}{otherwise}."
-
-
-def _without_needless_limits(cycle: Cycle) -> Cycle:
-    """The item less each of the user's limits without which it still has no policy."""
-    for constraint in [each for each in constraints(cycle) if not each.is_domain]:
-        looser = without_limits(cycle, [constraint])
-        cycle = cycle if search_grid(looser).feasible_regions else looser
-    return cycle
+    return f"{first} cannot be kept with {' and '.join(others)}. {remedy}{otherwise}."
 
 
 def _stated(constraint: Constraint) -> str:
     return f"{constraint.title or constraint.name} = {constraint.limit:g}"
-
-
-def _remedy(clashing: Sequence[Constraint]) -> str:
-    verbs = {Side.AT_MOST: "raise", Side.AT_LEAST: "lower", Side.EXACTLY: "change"}
-    text = ", or ".join(f"{verbs[each.side]} {each.name}" for each in clashing if not each.title)
-    return text[0].upper() + text[1:]

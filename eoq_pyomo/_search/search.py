@@ -109,7 +109,7 @@ class Search:
         radius, rivals = np.where(space.is_convex[rows], _FREE_STEP, _GRID_STEP), rows if only_best else None
         x, y, rate, ceiling, variation, is_converged = maximise(problems, starts.x, starts.y, radius, rivals)
         if space.nonlinear:
-            self._undo_tangent_gains(Starts(subproblem, x, y), rate, ceiling)
+            self.undo_tangent_gains(Starts(subproblem, x, y), rate, ceiling)
         direction = np.where(rate > LARGEST_AMOUNT, Direction.LONG_STOCK, self._direction(Starts(subproblem, x, y)))
         # Where a limit lies beyond the end of the search, so does the optimum.
         is_converged = np.where(direction < 0, is_converged, space.is_open[direction, subproblem])
@@ -148,7 +148,7 @@ class Search:
         size = max(_POINTS_AT_ONCE // min(points_each * nodes, 150 if nodes > 1 else 45), 1)
         return (slice(start, start + size) for start in range(0, count, size))
 
-    def _undo_tangent_gains(self, points: Starts, rate: Floats, ceiling: Floats) -> None:
+    def undo_tangent_gains(self, points: Starts, rate: Floats, ceiling: Floats) -> None:
         """Move a point back, in place, onto a side at which a constraint that it oversteps is already active.
 
         Where the constraint is tangent to that side, as where decay starts, the tolerance buys its own square root.

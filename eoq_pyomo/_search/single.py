@@ -14,9 +14,11 @@ from .._model.ledger import Ledger
 from .._model.policy import policy_at
 from .._model.quantities import NET_RATE
 from .._model.regions import Region
+from .._model.timeline import LARGEST_AMOUNT
 from .._numerics.values import Value, pick
 from .candidates import Candidates, Verdict, decide
 from .search import Search
+from .settling import settled
 from .space import Direction, SearchSpace
 
 
@@ -31,6 +33,10 @@ class Candidate:
     variation: float
     is_converged: bool = True
     direction: Direction | None = None
+
+    @property
+    def overflows(self) -> bool:
+        return self.net_rate > LARGEST_AMOUNT
 
 
 class Searched(NamedTuple):
@@ -60,7 +66,7 @@ def search_item(cycle: Cycle, case: str | None = None, objective: Callable[[Ledg
     """The search that a table makes of each of its rows."""
     with np.errstate(all="ignore"):
         space = SearchSpace(cycle, case=case)
-        return _searched(space, Search(space, objective).run())
+        return _searched(space, settled(Search(space, objective)))
 
 
 def search_grid(cycle: Cycle, case: str | None = None) -> Searched:

@@ -1,13 +1,12 @@
 """One search decides the status of an item, alone or as a row of a table."""
 
 import json
-from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
 import pyomo.environ as pyo
 import pytest
-from support.extreme_items import extreme_values
+from support.extreme_items import extreme_values, legal
 from support.reference import each
 
 import eoq_pyomo as eoq
@@ -18,17 +17,9 @@ from eoq_pyomo._solvers.base import Outcome
 HARD = json.loads(Path(__file__).with_name("hard_items.json").read_text())
 
 
-def legal(seeds):
-    items = []
-    for seed in seeds:
-        with suppress(eoq.InvalidItem):
-            items.append(eoq.load(extreme_values(seed)))
-    return items
-
-
 @pytest.mark.parametrize("first", range(0, 160, 40))
 def test_solve_and_a_table_agree_on_extreme_items(first):
-    items = legal(range(first, first + 40))
+    items = [item for _, item in legal(range(first, first + 40))]
     table, alone = eoq.solve_table(pd.DataFrame([item.to_dict() for item in items])), list(map(eoq.solve, items))
     assert list(table["status"]) == [result.status for result in alone]
     assert set(table["status"]) > {"optimal"}

@@ -1,7 +1,10 @@
 """Seeded legal items whose numbers are far apart, and sometimes of whose costs are 0."""
 
+from contextlib import suppress
+
 import numpy as np
 
+import eoq_pyomo as eoq
 from support.random_items import PUBLISHED_MODELS
 
 MODELS = (*PUBLISHED_MODELS, "general", "general", "general")
@@ -98,3 +101,10 @@ def wider_values(seed):
         "stock_effect": (0.1 * ("owned_capacity" not in values), 5 ** rng.uniform(-1, 1) / cycle),
     }
     return values | {name: float(f"{x:.4g}") for name, (chance, x) in more.items() if rng.random() < chance}
+
+
+def legal(seeds, values_of=extreme_values):
+    """Each seed whose item `load` accepts, with that item."""
+    for seed in seeds:
+        with suppress(eoq.InvalidItem):
+            yield seed, eoq.load(values_of(seed))

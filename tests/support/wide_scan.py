@@ -1,4 +1,4 @@
-"""Whether an answer can be right, by a scan of the ledger over 25 decades. It shares nothing with the search."""
+"""Whether an answer can be right, by a scan of the ledger over 30 decades. It shares nothing with the search."""
 
 from math import inf
 from typing import NamedTuple
@@ -11,10 +11,12 @@ from support.dense_search import is_allowed
 from support.random_items import least_t1
 
 ROUGH = Rule(40, 3)
-DECADES = np.concatenate([[-inf], np.arange(-11, -4, 0.5), np.arange(-4, 4, 0.1), np.arange(4, 14.1, 0.5)])
+DECADES = np.concatenate([[-inf], np.arange(-16, -4, 0.5), np.arange(-4, 4, 0.1), np.arange(4, 14.1, 0.5)])
 """The powers of 10, times the classic cycle, that the first decision and the rest of the cycle each run over."""
 SHORT, LONG, HUGE = 1e-10, 1e13, 1e200
 """Cycles beyond these stand for a limit, and so does a profit beyond the last."""
+CAPPED = 1e250
+"""So much stock may rest on an exponential that the ledger capped."""
 ZOOMS = 6
 SLACK = 1e-7
 """As a share of the largest ledger line."""
@@ -87,7 +89,8 @@ def _policies(item, first, second):
 def _ledger(item, t1, T, rule, leeway=0.0):
     ledger = ledger_at(item._cycle, policy_at(item._cycle, t1, T, rule), rule)
     rates = ledger.net_income / T
-    return ledger, np.where(is_allowed(item, ledger, t1, T, leeway) & (rates > -HUGE), rates, -inf)
+    is_computed = (rates > -HUGE) & (ledger.stock.peak < CAPPED)
+    return ledger, np.where(is_allowed(item, ledger, t1, T, leeway) & is_computed, rates, -inf)
 
 
 def _rates(item, first, second):

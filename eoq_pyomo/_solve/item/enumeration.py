@@ -14,12 +14,13 @@ from ..._block.builder import formulate
 from ..._block.diagnostics import assumed_bound_reached
 from ..._items.item import Item, cycle_of
 from ..._model.constraints import broken_limits
+from ..._model.cycle import Cycle
 from ..._model.policy import ledger_at
 from ..._model.quantities import NET_RATE, largest_line
 from ..._model.regions import Region, limited_ranges
 from ..._numerics.tolerances import MODEL_ERROR, OPTIMALITY
-from ..._search.candidates import beats_limit
-from ..._search.single import Candidate, Searched, search_grid
+from ..._search.candidates import Verdict, beats_limit
+from ..._search.single import Candidate, Searched, search_item, verdict_on
 from ..._solvers.base import Outcome, Settings, Termination
 from ..._solvers.nlp import Nlp, NlpSolver
 from .snapping import snapped
@@ -47,8 +48,6 @@ _ROOM = 3.0
 _SAME_SCALE = 30.0
 _SAME_OPTIMUM = 0.03
 _MOST_REBUILDS = 8
-_LAST_GAIN = 2e-4
-"""What the last step of a finished local solve may gain, as a share of the variation."""
 _BRIEF_GAIN = 1e-4
 """What the onset of Weibull decay may hide from the search, as a share of a candidate's variation."""
 
@@ -70,11 +69,11 @@ def solve_regions(
 ) -> Searched:
     """The search's findings, with each candidate that could be its case's best replaced by Ipopt's answer.
 
-    With `accepts_search`, an optimum at which the search converged stands where Ipopt fails.
+    With `accepts_search`, the search's own answer stands in a case where Ipopt fails.
     """
     cycle = cycle_of(item)
-    found = [each for each in searched.candidates if each.direction is not None and each.is_converged]
-    starts = [each for each in searched.candidates if each.direction is None or not each.is_converged]
+    found = [each for each in searched.candidates if not _needs_solving(each)]
+    starts = [each for each in searched.candidates if _needs_solving(each)]
     margin = -OPTIMALITY if cycle.decays_smoothly else _BRIEF_GAIN
 
     def could_win(start: Candidate, rivals: Sequence[Candidate]) -> bool:
@@ -88,16 +87,35 @@ def solve_regions(
     hopeful = [start for at, start in enumerate(starts) if could_win(start, found + starts[:at])]
     enumeration = Enumeration(item, hopeful, route, settings)
     for start in starts:
-        if not could_win(start, found) or any(_leads_to(start, each) for each in found):
-            continue
-        solved: Candidate = enumeration.solve_from(start)
-        is_exact = start.is_converged and start.ceiling - start.net_rate <= _LAST_GAIN * start.variation
-        if not solved.is_converged and is_exact and accepts_search and settings.seconds_left > 0:
-            solved = start
-        elif not solved.is_converged and not start.is_converged:
-            solved = _second_opinion(item, enumeration, solved)
-        found.append(solved)
+        if could_win(start, found) and not any(_leads_to(start, each) for each in found):
+            found.append(enumeration.solve_from(start))
+    if accepts_search:
+        for case in dict.fromkeys(each.region.case for each in found if _has_failed(each)):
+            found = _with_answer_of_search(cycle, case, found)
     return Searched(searched.regions, sorted(found, key=lambda each: -each.net_rate))
+
+
+def _needs_solving(candidate: Candidate) -> bool:
+    """A limit needs no solver, and none can work with a profit that overflows."""
+    return not candidate.overflows and (candidate.direction is None or not candidate.is_converged)
+
+
+def _has_failed(candidate: Candidate) -> bool:
+    is_stopped = isinstance(candidate, Solved) and candidate.outcome.termination is Termination.TIME_LIMIT
+    return isinstance(candidate, Solved) and not candidate.is_converged and not is_stopped
+
+
+def _with_answer_of_search(cycle: Cycle, case: str, found: list[Candidate]) -> list[Candidate]:
+    """The candidates, with the search's own in place of Ipopt's failures if those leave the case undecided.
+
+    The case is searched by itself, since the search of the whole item stops short in one that cannot win.
+    """
+    if verdict_on([each for each in found if each.region.case == case])[0] is not Verdict.UNDECIDED:
+        return found
+    own = search_item(cycle, case).candidates
+    if verdict_on(own)[0] is Verdict.UNDECIDED:
+        return found
+    return [each for each in found if each.region.case != case or not _has_failed(each)] + own
 
 
 def _leads_to(start: Candidate, solved: Candidate) -> bool:
@@ -105,16 +123,6 @@ def _leads_to(start: Candidate, solved: Candidate) -> bool:
     apart = max(abs(mine - theirs) for mine, theirs in zip(start.policy[:3], solved.policy[:3], strict=True))
     is_same = start.region == solved.region and apart <= _SAME_OPTIMUM * start.policy.stockout
     return is_same and start.is_converged and solved.is_converged and solved.direction is None
-
-
-def _second_opinion(item: Item, enumeration: Enumeration, failed: Candidate) -> Candidate:
-    """Where neither local method converged, a fine grid gives another start, and says what the region could hold."""
-    on_grid = search_grid(cycle_of(item), failed.region.case).best_of_each_region().get(failed.region)
-    if on_grid is None:
-        return replace(failed, ceiling=failed.net_rate)
-    if (solved := enumeration.solve_from(on_grid)).is_converged and solved.net_rate >= failed.net_rate:
-        return solved
-    return replace(failed, ceiling=min(max(on_grid.ceiling, failed.net_rate), failed.ceiling))
 
 
 class Enumeration:
@@ -170,7 +178,7 @@ class Enumeration:
                 if assumed_bound_reached(model.formulation):
                     return solved, "the optimum kept moving beyond the bounds assumed for it"
                 if abs(value(model.formulation.block.net_rate) - NET_RATE(unsnapped)) > MODEL_ERROR * largest:
-                    return solved, "the model's integrals are not exact enough there; a law of your own must be smooth"
+                    return solved, "its model's integrals are not exact enough there"
                 return solved, ""
         return Solved.of(start, outcome), ""
 

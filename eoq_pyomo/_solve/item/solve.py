@@ -16,6 +16,7 @@ from ..._model.quantities import as_objective
 from ..._model.regions import case_at
 from ..._numerics.tolerances import ROUNDING
 from ..._results.describe import describe, without_policy
+from ..._results.failure import why_inexact, why_undecided
 from ..._results.reasons import read_case, why_infeasible, why_unbounded
 from ..._results.result import Result
 from ..._search.candidates import Verdict
@@ -83,16 +84,16 @@ def solve(
             for label in dict.fromkeys(region.case for region in found.regions)
         }
         verdict, grounds = verdict_on(found.candidates)
-        # What the search decides stands, as it does in a table, however Ipopt fared in each case.
-        decided, _ = verdict_on(searched.candidates)
-        is_excused = accepts_search and verdict is Verdict.UNDECIDED and settings.seconds_left > 0
-        if decided in (Verdict.UNBOUNDED, Verdict.INFEASIBLE) or (decided is Verdict.OPTIMAL and is_excused):
+        decided, cause = verdict_on(searched.candidates)
+        # A local solver cannot show that an item has no best policy, or that its ledger is beyond computing.
+        is_beyond = decided is Verdict.UNDECIDED and cause is not None and cause.overflows
+        if decided in (Verdict.UNBOUNDED, Verdict.INFEASIBLE) or is_beyond:
             result = result_of(item, searched.candidates, case, chosen)
         elif verdict is Verdict.OPTIMAL and grounds is not None:
             result = cases[_preferred(cycle, grounds, found.optima).region.case]
         else:
             result = result_of(item, found.candidates, case, chosen)
-        if not is_plain and result.status in ("optimal", "failed") and found.optima:
+        if not is_plain and result.status in ("optimal", "failed") and found.optima and not is_beyond:
             from .confirm import confirm  # the default need not wait for Pyomo's plugins
 
             limits = [each for each in found.candidates if each.direction is not None]
@@ -111,7 +112,9 @@ def result_of(
     if grounds is None:
         return without_policy(item, "infeasible", why_infeasible(cycle, case), solver=solver)
     if verdict is Verdict.UNDECIDED and isinstance(grounds, Solved):
-        return without_policy(item, grounds.outcome.status, _why_stopped(grounds), solver=solver)
+        return without_policy(item, grounds.outcome.status, _why_stopped(cycle, grounds), solver=solver)
+    if verdict is Verdict.UNDECIDED:
+        return without_policy(item, "failed", why_undecided(cycle, grounds), solver=solver)
     if grounds.direction is not None:
         why = why_unbounded(cycle, grounds.direction, grounds.net_rate)
         return without_policy(item, "unbounded", why, solver=solver)
@@ -141,9 +144,11 @@ def _confirmed(item: Item, confirmation: Confirmation, limits: Sequence[Candidat
     )
 
 
-def _why_stopped(stopped: Solved) -> str:
+def _why_stopped(cycle: Cycle, stopped: Solved) -> str:
     if stopped.outcome.termination is Termination.TIME_LIMIT:
         return f"The time limit was reached in case {stopped.region.case}. Raise time_limit."
+    if inexact := why_inexact(cycle, stopped.policy):
+        return inexact
     return (
         f"The solver failed in case {stopped.region.case}: {stopped.outcome.message}. "
         "Check any options, see its log with tee=True, or try another solver."

@@ -8,6 +8,7 @@ from ..._numerics.values import Rows
 from ..._results.reasons import why_infeasible, why_unbounded
 from ..._search.candidates import Verdict, decide
 from ..._search.search import SEARCH_SOLVER, Search
+from ..._search.settling import settled
 from ..._search.space import Direction, SearchSpace
 from .groups import Group
 from .results import Results
@@ -19,7 +20,7 @@ def optimise(group: Group, results: Results) -> Rows:
     if cycle.has_user_laws:  # only Ipopt's model is checked for being exact enough in them
         return group.rows
     space = SearchSpace(cycle, size)
-    found = Search(space).run()
+    found = settled(Search(space))
     row = space.row[found.subproblem]
     verdict, grounds = decide(row, size, found.rate, found.ceiling, found.is_converged, found.direction >= 0)
     optimal, unbounded, infeasible, undecided = (np.flatnonzero(verdict == each) for each in Verdict)
