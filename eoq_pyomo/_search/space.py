@@ -74,11 +74,13 @@ class SearchSpace:
                 _lower_high(stockouts[0], stockouts[1], self._latest_stockout(constraint, earliest, latest))
         if cycle.owned_capacity is not None:
             self._split_by_store(stockouts, farthest)
-        exists &= (stockouts[0] <= np.minimum(stockouts[1], farthest)) & (sides[3] > 0)
+        exists &= (stockouts[0] <= stockouts[1]) & (sides[3] > 0)
+        if (is_beyond := exists & ~(stockouts[0] <= farthest)).any():
+            exists &= ~is_beyond | self._earns_at(farthest)
         self.region, self.row = np.nonzero(exists)
         x_low, x_high, y_low, y_high = sides[:, exists]
         self.limits = Rectangle(x_low, x_high, np.maximum(y_low, x_low), y_high)
-        self.bounds = self._closed(farthest[self.row])
+        self.bounds = self._closed(np.maximum(farthest[self.row], stockouts[0][exists]))
 
     def each(self, value: Value) -> Floats:
         """A value as an array over the rows."""
@@ -149,6 +151,13 @@ class SearchSpace:
             return np.nan_to_num(np.arcsinh(decay(age + np.exp(log_time)) - before - MOST_LOSS), nan=1e3, posinf=1e3)
 
         return onset + np.exp(crossing(excess, most - 70, most))
+
+    def _earns_at(self, stockout: Floats) -> Value:
+        """Whether the display pays for so long a stock. Only then can a region that lies beyond it be the best."""
+        if is_zero(self.cycle.stock_effect):
+            return False
+        ledger = self.ledger(np.arange(self.size), stockout, stockout)
+        return (self.cycle.stock_effect > 0) & (ledger.net_income > 0)
 
     def _latest_stockout(self, constraint: Constraint, earliest: Floats, latest: Floats) -> Floats:
         """Where each row's quantity reaches its limit; −∞ if it is past it from the start."""
