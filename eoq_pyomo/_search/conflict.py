@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from .._model.constraints import Constraint, Side, constraints, without_limits
 from .._model.cycle import Cycle
+from .._model.timeline import LARGEST_AMOUNT
 from .single import search_grid
 
 _TIMES = ("td", "t1", "T")
@@ -37,4 +38,5 @@ def _without(cycle: Cycle, constraint: Constraint) -> Cycle:
 
 
 def has_policy(cycle: Cycle) -> bool:
-    return bool(search_grid(cycle).feasible_regions)
+    """Whether some policy keeps the limits, at a cost that can be computed."""
+    return any(each.net_rate > -LARGEST_AMOUNT for each in search_grid(cycle).candidates)

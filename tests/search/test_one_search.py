@@ -1,19 +1,22 @@
 """One search decides the status of an item, alone or as a row of a table."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 import pyomo.environ as pyo
 import pytest
-from support.extreme_items import extreme_values, legal
+from support.extreme_items import extreme_values, legal, wider_values
 from support.reference import each
+from support.wide_scan import fault, scan
 
 import eoq_pyomo as eoq
 from eoq_pyomo._solve.item import enumeration
 from eoq_pyomo._solvers.base import Outcome
 
 # `at_least` is the net rate of a feasible policy, from a dense grid or from Ipopt started on one.
+# `objective` is the optimum, to the digits given, and `says` is part of the message.
 HARD = json.loads(Path(__file__).with_name("hard_items.json").read_text())
 
 
@@ -23,7 +26,8 @@ def test_solve_and_a_table_agree_on_extreme_items(first):
     table, alone = eoq.solve_table(pd.DataFrame([item.to_dict() for item in items])), list(map(eoq.solve, items))
     assert list(table["status"]) == [result.status for result in alone]
     assert set(table["status"]) > {"optimal"}
-    for row, result in zip(table.itertuples(), alone, strict=True):
+    for item, row, result in zip(items, table.itertuples(), alone, strict=True):
+        assert fault(item, scan(item), result) is None
         if result.status == "optimal":
             assert row.net_rate == pytest.approx(result.net_rate, abs=1e-7 * max(result.breakdown.values()))
 
@@ -35,6 +39,42 @@ def test_items_that_a_simpler_search_gets_wrong(row):
         assert result.status == row.get("status", "optimal")
         if "at_least" in row:
             assert result.net_rate >= row["at_least"] - 1e-8 * abs(row["at_least"])
+        if "objective" in row:
+            assert round(result.objective, len(str(row["objective"]).partition(".")[2])) == row["objective"]
+        assert row.get("says", "") in result.message
+
+
+@pytest.mark.parametrize(
+    ("seed", "status"),
+    [
+        pytest.param(4698, "optimal", id="a cliff beside the optimum"),
+        pytest.param(811, "optimal", id="a sharp bend where decay starts"),
+        pytest.param(3114, "optimal", id="no convergence in a region that cannot win"),
+        pytest.param(125, "unbounded", id="no convergence along a constraint"),
+        pytest.param(5222, "unbounded", id="a display that pays beyond the end of the search"),
+    ],
+)
+def test_a_scan_confirms_what_newtons_method_leaves_open(seed, status):
+    item = eoq.load(wider_values(seed))
+    (row,) = eoq.solve_table([item]).itertuples()
+    assert (row.status, row.solver, fault(item, scan(item), row)) == (status, "vectorised-newton", None)
+
+
+def test_a_limit_beyond_the_end_of_the_search_is_reached():
+    item = eoq.load("two-level-credit-1")
+    longest = 100 / item.stock_effect  # exp(100) units on display for each one that would sell anyway
+    result = eoq.solve(item.replace(max_cycle=longest))
+    assert (result.status, result.T) == ("optimal", pytest.approx(longest))
+
+
+def test_the_scan_rejects_wrong_answers():
+    item = eoq.load("two-price-1")
+    scanned, best = scan(item), eoq.solve(item)
+    assert fault(item, scanned, best) is None
+    assert "is better" in fault(item, scanned, replace(eoq.evaluate(item, best.t1, 1.01 * best.T), status="optimal"))
+    assert "is worth" in fault(item, scanned, replace(best, net_rate=best.net_rate + 0.01))
+    assert "is feasible" in fault(item, scanned, replace(best, status="infeasible"))
+    assert "beats the limit" in fault(item, scanned, replace(best, status="unbounded"))
 
 
 def test_interest_that_outgrows_the_order_cost_is_named_as_the_cause():
@@ -49,6 +89,8 @@ def test_where_ipopt_fails_the_default_solver_still_agrees_with_a_table(monkeypa
     result = eoq.solve("two-price-2")
     assert (result.status, result.solver) == ("optimal", "vectorised-newton")
     assert result.objective == pytest.approx(expected.objective, rel=1e-9)
+    for label, case in expected.cases.items():
+        assert result.cases[label].objective == pytest.approx(case.objective, rel=1e-9)
     assert eoq.solve("two-price-2", solver="ipopt-casadi").status == "failed"
     assert eoq.solve("two-price-2", options={"max_iter": 99}).status == "failed"
 

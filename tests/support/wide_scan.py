@@ -15,6 +15,8 @@ DECADES = np.concatenate([[-inf], np.arange(-16, -4, 0.5), np.arange(-4, 4, 0.1)
 """The powers of 10, times the classic cycle, that the first decision and the rest of the cycle each run over."""
 SHORT, LONG, HUGE = 1e-10, 1e13, 1e200
 """Cycles beyond these stand for a limit, and so does a profit beyond the last."""
+EXPLODED = 1e150
+"""The scan may step from here straight to an overflow."""
 CAPPED = 1e250
 """So much stock may rest on an exponential that the ledger capped."""
 ZOOMS = 6
@@ -48,6 +50,8 @@ def fault(item, scanned, answer):
     if answer.status == "infeasible":
         return f"{max(scanned)} is feasible" if max(scanned).net_rate > -inf else None
     if answer.status == "unbounded":
+        if finite.net_rate > EXPLODED:
+            return None if _is_stock_free(item) else "a limit closes the stock's growth"
         if far.net_rate == -inf:
             return "no direction is open"
         # A finite cycle that beats the limit by less than 1e-6 of it does not count.
@@ -63,6 +67,13 @@ def fault(item, scanned, answer):
     if far.net_rate >= own.net_rate:
         return f"the limit is as good, {far}"
     return f"{finite} is better" if finite.net_rate > own.net_rate + slack else None
+
+
+def _is_stock_free(item):
+    limits = item.max_cycle, item.cycle_length, item.shelf_life, item.max_stock, item._cycle.max_order
+    return all(limit is None for limit in limits) and (
+        item._cycle.aged_demand is not None or item._cycle.first_zero_of_demand == inf
+    )
 
 
 def _classic_cycle(item):
@@ -89,13 +100,13 @@ def _policies(item, first, second):
 def _ledger(item, t1, T, rule, leeway=0.0):
     ledger = ledger_at(item._cycle, policy_at(item._cycle, t1, T, rule), rule)
     rates = ledger.net_income / T
-    is_computed = (rates > -HUGE) & (ledger.stock.peak < CAPPED)
-    return ledger, np.where(is_allowed(item, ledger, t1, T, leeway) & is_computed, rates, -inf)
+    return ledger, np.where(is_allowed(item, ledger, t1, T, leeway) & (rates > -HUGE), rates, -inf)
 
 
 def _rates(item, first, second):
     t1, T = _policies(item, first, second)
-    rates, length = _ledger(item, t1, T, ROUGH, 1e-13)[1], T / _classic_cycle(item)
+    (ledger, rates), length = _ledger(item, t1, T, ROUGH, 1e-13), T / _classic_cycle(item)
+    rates = np.where(ledger.stock.peak < CAPPED, rates, -inf)
     return np.broadcast_arrays(rates, (length < SHORT) | (length > LONG) | (rates > HUGE), t1, T)
 
 

@@ -18,6 +18,7 @@ from ..._model.cycle import Cycle
 from ..._model.policy import ledger_at
 from ..._model.quantities import NET_RATE, largest_line
 from ..._model.regions import Region, limited_ranges
+from ..._model.timeline import LARGEST_AMOUNT
 from ..._numerics.tolerances import MODEL_ERROR, OPTIMALITY
 from ..._search.candidates import Verdict, beats_limit
 from ..._search.single import Candidate, Searched, search_item, verdict_on
@@ -78,7 +79,7 @@ def solve_regions(
 
     def could_win(start: Candidate, rivals: Sequence[Candidate]) -> bool:
         reach = start.ceiling + margin * start.variation
-        return reach > -inf and all(
+        return reach > -LARGEST_AMOUNT and all(
             reach > rival.net_rate if rival.direction is None else beats_limit(start.ceiling, rival.net_rate)
             for rival in rivals
             if rival.is_converged and rival.region.case == start.region.case
