@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import numpy as np
-
 from .._numerics.series import fading, hyperbolic
 from .._numerics.values import Law, Value, is_zero
 from .cycle import Cycle
@@ -38,21 +36,6 @@ def shortage(cycle: Cycle, interval: Interval, demand: Law) -> Shortage:
         # The same as demanded − backlog, without subtracting nearly equal numbers.
         return Shortage(backlog, waiting, (1 - cycle.backlog_fraction) * demanded + cycle.impatience * waiting)
     return Shortage(backlog, waiting, demanded - backlog)
-
-
-def all_lost_cost(cycle: Cycle) -> Value:
-    """The cost per time that an ever longer shortage tends to, on floats or arrays.
-
-    It is NaN where demand varies, where the law of waiting is the user's, or where some would wait for ever.
-    """
-    demand = cycle.aged_demand_at
-    if cycle.backlog_law is not None or not isinstance(demand, Polynomial):
-        return np.nan
-    level, *trend = demand.coefficients
-    is_known = ((cycle.impatience > 0) | (cycle.backlog_fraction == 0)) & (sum(map(abs, trend)) == 0)
-    wait = cycle.backlog_fraction / np.where(cycle.impatience > 0, cycle.impatience, 1.0)
-    waiting = cycle.backorder_cost * wait if cycle.backlog_shape == "hyperbolic" else 0.0
-    return np.where(is_known, level * (cycle.lost_sale_cost + waiting), np.nan)[()]
 
 
 def _in_closed_form(cycle: Cycle, interval: Interval, demand: Polynomial, least_wait: Value) -> tuple[Value, Value]:

@@ -14,10 +14,10 @@ from .._model.cycle import Cycle
 from .._model.parameters import PARAMETERS
 from .._model.quantities import FILL_RATE, ORDER_QUANTITY, PEAK_STOCK, Quantity
 from .._model.regions import case_names, limited_ranges
-from .._model.shortage import all_lost_cost
 from .._numerics.tolerances import LEAST_GAIN
 from .._numerics.values import Value
 from .._search.conflict import conflicting_limits, has_policy
+from .._search.directions import all_lost_cost
 from .._search.scale import time_scale, typical_demand
 from .._search.single import search_grid
 from .._search.space import LONGEST, Direction

@@ -6,7 +6,11 @@ from math import inf
 
 import numpy as np
 
-from .._numerics.values import Floats, Mask, Rows
+from .._model.constraints import constraints
+from .._model.cycle import Cycle
+from .._model.laws import Polynomial
+from .._model.quantities import FILL_RATE
+from .._numerics.values import Floats, Mask, Rows, Value
 from .candidates import Starts
 from .space import Direction, SearchSpace
 
@@ -67,3 +71,22 @@ def heads_outward(space: SearchSpace, points: Starts, scale: Floats) -> Mask:
     short, shortage, stock = space.is_open[:, subproblem]
     is_long = stockout - low > np.minimum(_WELL_ALONG * scale, (high - low) / 2)
     return np.asarray(short | (shortage & (y - x > _WELL_ALONG * scale)) | (stock & is_long))
+
+
+def all_lost_cost(cycle: Cycle) -> Value:
+    """The cost per time that an ever longer shortage tends to, on floats or arrays.
+
+    It is NaN where demand varies, where the law of waiting is the user's, where some would wait for ever, or where
+    the stock must grow with the shortage to keep a fill rate.
+    """
+    demand = cycle.aged_demand_at
+    if cycle.backlog_law is not None or not isinstance(demand, Polynomial):
+        return np.nan
+    level, *trend = demand.coefficients
+    is_known = ((cycle.impatience > 0) | (cycle.backlog_fraction == 0)) & (sum(map(abs, trend)) == 0)
+    for constraint in constraints(cycle):
+        if constraint.quantity is FILL_RATE:
+            is_known = is_known & (constraint.limit == 0)
+    wait = cycle.backlog_fraction / np.where(cycle.impatience > 0, cycle.impatience, 1.0)
+    waiting = cycle.backorder_cost * wait if cycle.backlog_shape == "hyperbolic" else 0.0
+    return np.where(is_known, level * (cycle.lost_sale_cost + waiting), np.nan)[()]

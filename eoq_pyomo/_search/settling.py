@@ -9,7 +9,6 @@ import numpy as np
 
 from .._model.policy import ledger_at, policy_at
 from .._model.quantities import largest_line
-from .._model.shortage import all_lost_cost
 from .._model.timeline import LARGEST_AMOUNT
 from .._numerics.polygon import Rectangle
 from .._numerics.quadrature import FINER
@@ -18,7 +17,7 @@ from .._numerics.step import violation
 from .._numerics.tolerances import OPTIMALITY, ROUNDING
 from .._numerics.values import Floats, Mask, Rows, best_of_each, pick
 from .candidates import Candidates, Starts, Verdict, decide
-from .directions import direction_reached
+from .directions import all_lost_cost, direction_reached
 from .search import Search
 from .space import Direction, SearchSpace
 

@@ -50,6 +50,7 @@ def test_items_that_a_simpler_search_gets_wrong(row):
         pytest.param(4698, "optimal", id="a cliff beside the optimum"),
         pytest.param(811, "optimal", id="a sharp bend where decay starts"),
         pytest.param(3114, "optimal", id="no convergence in a region that cannot win"),
+        pytest.param(1765, "optimal", id="a fill rate that an endless shortage keeps at a price"),
         pytest.param(125, "unbounded", id="no convergence along a constraint"),
         pytest.param(5222, "unbounded", id="a display that pays beyond the end of the search"),
     ],
