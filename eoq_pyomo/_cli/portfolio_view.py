@@ -44,9 +44,9 @@ def _findings(plan: Portfolio) -> list[str]:
         lines.append(f"The limits cost {cost} per {plan.time_unit}: without them it would be {free}.")
     elif plan.limits:
         lines.append("The limits cost nothing.")
-    if plan.bound is None:
-        return [*lines, "This is the best plan found; there is no bound on a better one."]
-    return [*lines, f"No plan can exceed {number(plan.bound)}, a gap of {plan.gap:.4%}."]
+    if plan.bound is not None:
+        lines.append(f"Its upper bound is {number(plan.bound)}, a gap of {plan.gap:.4%}.")
+    return [*lines, plan.message]
 
 
 def _limit_rows(plan: Portfolio) -> list[list[str]]:

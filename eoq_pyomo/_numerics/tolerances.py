@@ -31,6 +31,8 @@ CLOSED_GAP = 1e-7
 """A portfolio's search stops at this gap between its plan and its bound."""
 CLOSED_GAP_OF_MANY = 1e-5
 """The same, where there are so many items that each step is slow and no one of them can gain much."""
+CLOSED_DUAL = 2e-9
+"""The prices of a few items stop changing when they could lower the bound by less, as a share of the items' costs."""
 PROVEN_GAP = 2e-6
 """A portfolio's plan this near its bound counts as reaching it."""
 WIDE_GAP = 1e-3

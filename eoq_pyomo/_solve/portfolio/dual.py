@@ -1,4 +1,4 @@
-"""The minimum of the Lagrangian dual: the prices at which the items' own choices just keep the limits.
+"""The minimum of the Lagrangian dual by Newton's method: the prices at which the items' choices just keep the limits.
 
 The dual has a kink wherever an item changes column, and identical items all change at once. So each item's maximum
 over its columns is smoothed to a log-sum-exp, ever less as Newton's method closes in. Its weights split the ties.
@@ -15,9 +15,10 @@ import numpy as np
 
 from ..._numerics.tolerances import CLOSED_GAP, CLOSED_GAP_OF_MANY
 from ..._numerics.values import Floats
-from .lagrangian import Lagrangian, PricedColumns
+from .columns import PricedColumns
+from .lagrangian import Lagrangian
 
-_FEW_ITEMS = 200
+_MANY_ITEMS = 200
 _SMOOTHING = np.logspace(-2, -8, 7)
 _MOST_STEPS, _MOST_BACKTRACKS = 60, 12
 _DIFFERENCE = 2e-5
@@ -42,13 +43,13 @@ class DualPoint(NamedTuple):
 
 
 class DualSolver:
-    """Minimises one dual. `scales` is each item's objective scale, and `visit` is called at each bounded iterate."""
+    """Minimises one dual. `visit` is called at each bounded iterate."""
 
-    def __init__(self, lagrangian: Lagrangian, scales: Floats, visit: Callable[[PricedColumns], None]) -> None:
-        self._lagrangian, self._scales, self._visit = lagrangian, scales, visit
+    def __init__(self, lagrangian: Lagrangian, visit: Callable[[PricedColumns], None]) -> None:
+        self._lagrangian, self._scales, self._visit = lagrangian, lagrangian.scales, visit
         self._amounts = np.where(lagrangian.amounts > 0, lagrangian.amounts, 1.0)
-        self.usual_prices = scales.sum() / self._amounts
-        self.closed_gap = CLOSED_GAP if lagrangian.size <= _FEW_ITEMS else CLOSED_GAP_OF_MANY
+        self.usual_prices = self._scales.sum() / self._amounts
+        self.closed_gap = CLOSED_GAP if lagrangian.size <= _MANY_ITEMS else CLOSED_GAP_OF_MANY
         self._hessian: Floats | None = None
 
     def has_diverged(self, prices: Floats) -> bool:

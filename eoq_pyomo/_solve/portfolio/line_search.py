@@ -8,33 +8,53 @@ from math import inf
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ..._numerics.tolerances import CLOSED_DUAL, OPTIMALITY, ROUNDING
 from ..._numerics.values import Floats
 
 _CAUTION = 1.5
-_TOLERANCE, _NARROWEST = 1e-9, 1e-9
-_MOST_STEPS = 120
+_NARROWEST, _BESIDE_END = 1e-10, 1e-5
+_MOST_STEPS, _MOST_BATCHES, _MOST_SPLIT = 120, 14, 4
 
 
-def global_maximum(function: Callable[[float], float], points: Floats, scale: float) -> float:
-    """The most that the function reaches between the points. It is called ever nearer to where it does.
+def global_maximum(function: Callable[[Floats], Floats], points: Floats, scale: float, at_once: int = 1) -> float:
+    """An estimate, from above, of the most that the function reaches between the first point and the last.
 
+    The function is called ever nearer to where it does, with up to about `at_once` rising points.
     Items that change case give it several close maxima, so no one bracket will do. Instead each interval gets a
-    parabola that bends more than any nearby, and the one whose parabola reaches highest is split.
+    parabola that bends more than any nearby, and those whose parabolas reach highest are split.
     `scale` is roughly how far the function falls within a distance of 1 from its maximum.
     """
-    values = np.array([function(point) for point in points.tolist()])
+    values = function(points)
     bound = best = float(values.max())
-    for _ in range(_MOST_STEPS if len(points) > 1 and best > -inf else 0):
-        heights, widths = np.maximum(values, best - scale), np.diff(points)
-        slopes = np.diff(heights) / widths
-        bends = np.pad(-np.diff(slopes) / (widths[1:] + widths[:-1]), 2)
-        bends = _CAUTION * np.maximum(sliding_window_view(bends, 4).max(axis=1), 1e-6 * scale)
-        offsets = np.clip(widths / 2 + slopes / (2 * bends), 0.0, widths)
-        tops = heights[:-1] + offsets * (slopes + bends * (widths - offsets))
-        at = int(np.argmax(np.where(widths > _NARROWEST, tops, -inf)))
-        if (bound := max(float(tops[at]), best)) <= best + _TOLERANCE * scale or widths[at] <= _NARROWEST:
+    if len(points) == 1 or best == -inf:
+        return best
+    # Only the slope at an end tells whether the function peaks just short of it.
+    ends = np.array([0, -1])
+    step = np.array([1, -1]) * np.minimum(_BESIDE_END, np.diff(points)[ends] / 3)
+    new = (points[ends] + step)[values[ends] > best - scale]
+    tolerance = (OPTIMALITY if at_once == 1 else 2 * CLOSED_DUAL) * scale
+    for _ in range(_MOST_STEPS if at_once == 1 else _MOST_BATCHES):
+        if (new := np.setdiff1d(new, points)).size:
+            at = np.searchsorted(points, new)
+            points, values = np.insert(points, at, new), np.insert(values, at, function(new))
+        best, widths = float(values.max()), np.diff(points)
+        offsets, tops = _parabolas(widths, np.maximum(values, best - scale), scale)
+        bound, enough = max(float(tops.max()), best), best + tolerance + ROUNDING * abs(best)
+        split = np.flatnonzero((tops > enough) & (widths > _NARROWEST))
+        if not split.size:
             break
-        point = float(points[at] + np.clip(offsets[at], 0.1 * widths[at], 0.9 * widths[at]))
-        points, values = np.insert(points, at + 1, point), np.insert(values, at + 1, function(point))
-        best = float(values.max())
-    return max(bound, best)
+        split = split[np.argsort(-tops[split])[: min(at_once, _MOST_SPLIT)]]
+        shares = np.clip(offsets[split] / widths[split], 0.1, 0.9)
+        if at_once > 1:
+            shares = np.linspace(0, 1, at_once // len(split) + 2)[1:-1, None]
+        new = (points[split] + shares * widths[split]).ravel()
+    return max(bound, enough) + tolerance  # at a kink the parabolas can fall that far short
+
+
+def _parabolas(widths: Floats, heights: Floats, scale: float) -> tuple[Floats, Floats]:
+    """Where in each interval its parabola is highest, and how high."""
+    slopes = np.diff(heights) / widths
+    bends = np.pad(-np.diff(slopes) / (widths[1:] + widths[:-1]), 2)
+    bends = _CAUTION * np.maximum(sliding_window_view(bends, 4).max(axis=1), 1e-6 * scale)
+    offsets = np.clip(widths / 2 + slopes / (2 * bends), 0.0, widths)
+    return offsets, heights[:-1] + offsets * (slopes + bends * (widths - offsets))

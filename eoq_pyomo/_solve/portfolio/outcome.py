@@ -11,10 +11,12 @@ import numpy as np
 from ..._items.item import cycle_of
 from ..._results.reasons import why_infeasible, why_unbounded
 from ..._search.space import Direction
-from .lagrangian import Columns, PricedColumns
+from .columns import Columns, PricedColumns
 from .limits import MAX_ORDERS, SharedLimit
 from .problem import PortfolioProblem
 from .spaces import GroupSpace, by_item, has_policy
+
+BORDERLINE = "No plan was found, though the limits may only just allow one. Raise them a little."
 
 
 class PortfolioOutcome(NamedTuple):

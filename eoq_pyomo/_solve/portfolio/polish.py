@@ -6,7 +6,7 @@ Prices make it jump from one to the other, but a constraint can hold it in betwe
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from math import inf
 
 import numpy as np
@@ -16,44 +16,80 @@ from ..._block.bounds import bounds_around
 from ..._block.builder import formulate
 from ..._block.formulation import Formulation
 from ..._items.item import Item, cycle_of
+from ..._model.cycle import Cycle
 from ..._model.policy import policy_at
 from ..._model.quantities import NET_RATE
-from ..._model.regions import limited_ranges
+from ..._model.regions import Region, limited_ranges, regions
 from ..._numerics.tolerances import FEASIBILITY, INTERIOR_POINT
 from ..._numerics.values import Rows, Value
 from ..._solvers.base import Settings
 from ..._solvers.nlp import Nlp
 from ..._solvers.registry import IPOPT
 from ..item.enumeration import WARM_START
-from .lagrangian import Lagrangian, PrimalSolution
+from .columns import PrimalSolution
+from .lagrangian import Lagrangian
 from .limits import SHARED_LIMITS, SharedLimit
 
 _QUANTITIES = (NET_RATE, *dict.fromkeys(each.quantity for each in SHARED_LIMITS if each.quantity.variable is None))
-_MOST_ITEMS = 24
+_MOST_SOLVES = 3
 _ROOM = 30.0
 _SECONDS = 20.0
 
 
 def polished(
-    lagrangian: Lagrangian, plan: PrimalSolution, first: Rows, item_at: Callable[[int], Item]
-) -> PrimalSolution | None:
-    """The local optimum near a plan, which need not keep the limits. Each item stays in its region.
+    lagrangian: Lagrangian,
+    plan: PrimalSolution,
+    rows: Rows,
+    item_at: Callable[[int], Item],
+    joint_order_cost: float | None = None,
+) -> Iterator[PrimalSolution]:
+    """Local optima near a plan, which need not keep the limits. Only the items in `rows` move.
 
-    In a long list only the `first` items and the largest users move.
+    Each solve keeps them in their regions, and one that ends on a boundary goes on from its other side.
+    With a `joint_order_cost`, even of 0, they share one cycle.
     """
-    columns, amounts = plan.columns, lagrangian.amounts
-    importance = plan.prices @ columns.use
-    importance[first] = inf
-    movable = np.flatnonzero(columns.group >= 0)
-    rows = movable[np.argsort(-importance[movable])[:_MOST_ITEMS]]
+    items, tried = {row: item_at(row) for row in rows.tolist()}, set[tuple[int, Region]]()
+    for _ in range(_MOST_SOLVES):
+        chosen = {}
+        for row, item in items.items():
+            if holding := _regions_at(cycle_of(item), plan.columns.x[row], plan.columns.T[row]):
+                chosen[row] = next((region for region in holding if (row, region) not in tried), holding[0])
+        if len(chosen) < len(items) or tried.issuperset(chosen.items()):
+            return
+        tried.update(chosen.items())
+        if (found := _local_optimum(lagrangian, plan, items, chosen, joint_order_cost)) is None:
+            return
+        yield (plan := found)
+
+
+def _regions_at(cycle: Cycle, x: float, T: float) -> list[Region]:
+    policy = policy_at(cycle, x, T).as_floats()
+    times, slack = cycle.times(policy), INTERIOR_POINT * T
+    capacity = inf if cycle.owned_capacity is None else cycle.owned_capacity
+    is_full = (policy.owned_stock or 0.0) >= capacity * (1 - INTERIOR_POINT)
+    return [
+        region
+        for region in regions(cycle, limited_ranges(cycle))
+        if region.holds(times, slack)
+        and (capacity == inf or (is_full if region.rents else policy.rented_until <= slack))
+    ]
+
+
+def _local_optimum(
+    lagrangian: Lagrangian,
+    plan: PrimalSolution,
+    items: Mapping[int, Item],
+    chosen: Mapping[int, Region],
+    joint_order_cost: float | None,
+) -> PrimalSolution | None:
+    columns, amounts, rows = plan.columns, lagrangian.amounts, list(items)
     room = amounts * (1 - 2 * FEASIBILITY) - np.delete(columns.use, rows, axis=1).sum(axis=1)
-    if not rows.size or (room < 0).any():
+    if (room < 0).any():
         return None
     model, built, sizes = ConcreteModel(), list[Formulation](), dict[int, float]()
-    model.item, model.limits = Block(rows.tolist()), ConstraintList()
+    model.item, model.limits = Block(rows), ConstraintList()
     for row, block in model.item.items():
-        item, space, T = item_at(row), lagrangian.groups[columns.group[row]].space, float(columns.T[row])
-        cycle, region = cycle_of(item), space.regions[space.region[columns.subproblem[row]]]
+        item, cycle, region, T = items[row], cycle_of(items[row]), chosen[row], float(columns.T[row])
         policy = policy_at(cycle, columns.x[row], columns.T[row]).as_floats()
         bounds = bounds_around([cycle], limited_ranges(cycle), [policy], (T / _ROOM, T * _ROOM))
         built.append(formulate(block, item, [region], bounds, _QUANTITIES))
@@ -61,10 +97,13 @@ def polished(
         sizes |= built[-1].sizes_at(policy)
     for limit, most in zip(lagrangian.limits, room.tolist(), strict=True):
         model.limits.add(_total_use(limit, built) <= most)
+    first = built[0].block
+    for other in built[1:] if joint_order_cost is not None else ():
+        model.limits.add(other.block.T == first.T)
     constraints = [*model.limits.values(), *(row for each in built for row in each.block.domain.values())]
     minimised = lagrangian.minimised
     cost = _total_use(minimised, built) if minimised else -sum(each.block.net_rate for each in built)
-    nlp = Nlp(IPOPT.route(), cost, constraints)
+    nlp = Nlp(IPOPT.route(), cost + joint_order_cost / first.T if joint_order_cost else cost, constraints)
     source = nlp.rows_of(np.arange(len(constraints)))
     is_limit = source < len(room)
     answer = nlp.solve(
@@ -72,7 +111,7 @@ def polished(
         nlp.current_point(),
         needs_multiplier=is_limit,
         column_scale=nlp.column_scales(sizes),
-        objective_scale=float(plan.prices @ columns.use[:, rows].mean(axis=1)) or 1.0,
+        objective_scale=float(np.mean((plan.prices @ columns.use + lagrangian.scales)[rows])),
     )
     if not answer.outcome.is_optimal or answer.multipliers is None:
         return None
@@ -82,8 +121,10 @@ def polished(
         cycle = cycle_of(each.item)
         times = cycle.times(each.policy())
         x[row], cycle_time[row] = times[cycle.first_decision or "0"], times["T"]
+    if joint_order_cost is not None:
+        cycle_time[:] = cycle_time.min()
     prices[source[is_limit]] = np.abs(answer.multipliers[is_limit])
-    moved = lagrangian.remeasured(columns._replace(x=x, T=cycle_time), rows)
+    moved = lagrangian.remeasured(columns._replace(x=np.minimum(x, cycle_time), T=cycle_time))
     return PrimalSolution(moved, np.where(moved.use.sum(axis=1) < amounts * (1 - INTERIOR_POINT), 0.0, prices))
 
 

@@ -10,12 +10,14 @@ import numpy as np
 from ..._items.item import Item
 from ..._numerics.tolerances import CLOSED_GAP, FEASIBILITY
 from ..._numerics.values import Floats, Rows
+from .columns import Columns, PricedColumns, PrimalSolution
 from .dual import DualPoint, DualSolver
-from .lagrangian import Lagrangian, PricedColumns, PrimalSolution
-from .spaces import objective_scales
+from .generation import FEW_ITEMS, generate_columns
+from .knapsack import best_combination
+from .lagrangian import Lagrangian
 
 _MARGINS = FEASIBILITY * np.array([1, 1e2, 1e4])
-_MOST_GLOBAL_SOLVES, _MOST_SWAPS = 5, 12
+_MOST_GLOBAL_SOLVES, _MOST_SWAPS, _ENOUGH_STARTS = 5, 12, 2
 _TRIAL_PRICES = (0.3, 30.0, 3e3, 3e-3, 3e-5)
 """Multiples of the usual prices, to try where the subproblem is unbounded at the first ones."""
 _SAMPLE = 500
@@ -23,35 +25,89 @@ _SLACK = 1e-3
 
 
 class Relaxation:
-    """The relaxation of one portfolio. `scale` is the size of its objective, where that is a use and not money.
+    """The relaxation of one portfolio.
 
-    After `solve_dual`, `bound` is +∞ if it is unbounded and −∞ if it is infeasible. `is_proven` says that every local
-    solve behind the bound converged, and `first` has the columns at the starting prices.
+    After `solve_dual`, `bound` is +∞ if it is unbounded and −∞ if it is infeasible. `is_converged` says that every
+    local solve behind the bound did, and `first` has the columns at the starting prices.
     """
 
-    def __init__(self, lagrangian: Lagrangian, scale: float = 1.0) -> None:
-        self._lagrangian, self._scale, scales = lagrangian, scale, objective_scales(lagrangian.groups)
-        scales = scales * scale / scales.sum() if lagrangian.minimised else scales
-        self._dual = DualSolver(lagrangian, scales, lambda priced: self._consider(priced.choice()))
-        self.bound, self.is_proven, self.usual_prices = inf, False, self._dual.usual_prices
+    def __init__(self, lagrangian: Lagrangian) -> None:
+        self._lagrangian, self._is_few = lagrangian, lagrangian.size <= FEW_ITEMS
+        self._dual = DualSolver(lagrangian, lambda priced: self._consider(priced.choice()))
+        self.bound, self.is_converged, self.usual_prices = inf, False, self._dual.usual_prices
         self.incumbent: PrimalSolution | None = None
+        self._pool: Columns | None = None
 
     def solve_dual(self, prices: Floats, cutoff: float = -inf) -> PricedColumns:
         """Find the bound, starting from these prices, or only that it is below `cutoff`. Returns the last columns."""
-        lagrangian, dual = self._lagrangian, self._dual
+        lagrangian = self._lagrangian
         self.first = priced = lagrangian.solve_globally(prices)
         for factor in _TRIAL_PRICES if len(prices) else ():
             if not priced.is_bounded:
-                priced = lagrangian.solve_globally(factor * dual.usual_prices)
+                priced = lagrangian.solve_globally(factor * self.usual_prices)
         if not priced.is_bounded:
             return priced
         self._tighten_bound(priced)
-        if self.bound < cutoff:
-            return priced
+        self._priced, self._rounded = priced, priced.best[1]
+        if self.bound >= cutoff:
+            (self._by_column_generation if self._is_few else self._by_newton)(priced)
+        return self._priced
+
+    def recover_primal(self, item_at: Callable[[int], Item]) -> None:
+        """Turn the dual's solution into the best plan that can be found."""
+        if not self._is_few:
+            for selection in self._selections():
+                if not self._reprice(selection) and not self._gap_is_below(CLOSED_GAP):
+                    self._polish(selection.choice(), item_at)
+                if self._gap_is_below(self._dual.closed_gap):
+                    break
+            return
+        self.meet_limits()
+        for tries, start in enumerate(() if self._gap_is_below(CLOSED_GAP) else self._starts()):
+            self._polish(start, item_at)
+            if self._gap_is_below(CLOSED_GAP) or (self.incumbent is not None and tries + 1 >= _ENOUGH_STARTS):
+                break
+
+    def meet_limits(self) -> None:
+        """Adjust the prices of a few items, if their best columns all but use up the limits."""
+        selection, amounts = self._priced.only(self._rounded), self._lagrangian.amounts
+        plan = selection.choice()
+        if plan.keeps(amounts * (1 + _SLACK)) and plan.is_complementary(amounts, _SLACK):
+            self._reprice(selection)
+
+    def start_from(self, plan: Columns, item_at: Callable[[int], Item]) -> None:
+        """Take up a plan that keeps the limits, though the dual's solution led to none."""
+        self._polish(PrimalSolution(self._lagrangian.remeasured(plan), self.usual_prices), item_at)
+        if self.bound == -inf:
+            self.is_converged = False
+
+    def _polish(self, start: PrimalSolution, item_at: Callable[[int], Item]) -> None:
+        """Consider a plan, and the local optima near it. Of many items, only those nearly tied and the largest move."""
+        from .polish import polished  # most portfolios never wait for Pyomo to load
+
+        self._consider(start)
+        importance, shortfall = start.prices @ start.columns.use, self._priced.reduced_costs
+        shortfall[self._priced.best[1]] = inf
+        importance[self._priced.columns.item[np.argsort(shortfall)[:_MOST_SWAPS]]] = inf
+        movable = np.flatnonzero(start.columns.group >= 0)
+        for plan in polished(self._lagrangian, start, movable[np.argsort(-importance[movable])[:FEW_ITEMS]], item_at):
+            self._consider(plan)
+            if self._gap_is_below(self._dual.closed_gap):
+                break
+
+    def _by_column_generation(self, priced: PricedColumns) -> None:
+        found = generate_columns(self._lagrangian, priced)
+        self.bound, self.is_converged, self._pool = float(found.bound[0]), bool(found.is_converged[0]), found.pool
+        if (found.last.best[1] >= 0).all():
+            self._priced, self._rounded = found.last, found.last.best[1]
+            self._consider(found.last.choice())
+
+    def _by_newton(self, priced: PricedColumns) -> None:
+        lagrangian, dual = self._lagrangian, self._dual
         if lagrangian.size > 4 * _SAMPLE and self.incumbent is None:
             priced = self._at_prices_of_sample(priced)
         for _ in range(_MOST_GLOBAL_SOLVES):
-            self._point = point = dual.minimise(priced)
+            point = dual.minimise(priced)
             if point.priced is not priced:
                 priced = lagrangian.solve_globally(point.prices, point.priced)
             if not priced.is_bounded:
@@ -63,22 +119,12 @@ class Relaxation:
                 priced = lagrangian.solve_locally(priced, point.prices / 1e3)
         if self.incumbent is None and dual.has_diverged(point.prices):
             self.bound = -inf
-        return point.priced
+        self._priced, self._rounded = point.priced, _rounded(point, lagrangian.amounts)
 
-    def recover_primal(self, item_at: Callable[[int], Item]) -> None:
-        """Turn the dual's solution into the best plan that can be found."""
-        priced = self._point.priced
-        shortfall = priced.reduced_costs
-        shortfall[priced.best[1]] = inf
-        nearly_tied = priced.columns.item[np.argsort(shortfall)[:_MOST_SWAPS]]
-        for selection in self._selections():
-            if not self._reprice(selection) and not self._gap_is_below(CLOSED_GAP):
-                from .polish import polished  # most portfolios never wait for Pyomo to load
-
-                if (plan := polished(self._lagrangian, selection.choice(), nearly_tied, item_at)) is not None:
-                    self._consider(plan)
-            if self._gap_is_below(self._dual.closed_gap):
-                break
+    def _starts(self) -> Iterator[PrimalSolution]:
+        if self._pool is not None and (plan := best_combination(self._pool, self._lagrangian.amounts)) is not None:
+            yield PrimalSolution(plan, self._priced.prices)
+        yield from (selection.choice() for selection in self._selections())
 
     def _consider(self, plan: PrimalSolution) -> None:
         amounts = self._lagrangian.amounts
@@ -92,7 +138,7 @@ class Relaxation:
 
     def _selections(self) -> Iterator[PricedColumns]:
         """One column for each item: the rounded dual solution, and then that with one item's column swapped."""
-        priced, rounded = self._point.priced, _rounded(self._point, self._lagrangian.amounts)
+        priced, rounded = self._priced, self._rounded
         yield priced.only(rounded)
         columns, shortfall = priced.columns, priced.reduced_costs
         shortfall[rounded] = inf
@@ -125,17 +171,15 @@ class Relaxation:
         lagrangian, use = self._lagrangian, priced.choice().columns.use
         is_drawn = np.random.default_rng(0).random(lagrangian.size) < _SAMPLE / lagrangian.size
         shares = np.nan_to_num(use[:, is_drawn].sum(axis=1) / use.sum(axis=1))
-        sample = Relaxation(lagrangian.among(is_drawn, lagrangian.amounts * shares), self._scale * is_drawn.mean())
+        sample = Relaxation(lagrangian.among(is_drawn, lagrangian.amounts * shares))
         prices = sample.solve_dual(priced.prices).prices
         near = lagrangian.solve_locally(priced, prices) if abs(sample.bound) < inf else priced
         return near if near.is_bounded else priced
 
     def _tighten_bound(self, priced: PricedColumns) -> None:
         self._consider(priced.choice())
-        columns, best = priced.columns, priced.best[0]
-        if (dual := float(best.sum() + priced.prices @ self._lagrangian.amounts)) < self.bound:
-            could_matter = columns.unconverged > (best - 100 * np.abs(best))[columns.item]
-            self.bound, self.is_proven = dual, not could_matter.any()
+        if (dual := float(priced.best[0].sum() + priced.prices @ self._lagrangian.amounts)) < self.bound:
+            self.bound, self.is_converged = dual, bool(priced.is_converged.all())
 
 
 def _rounded(point: DualPoint, amounts: Floats) -> Rows:

@@ -20,11 +20,12 @@ class Portfolio:
     Attributes:
         status: `optimal` for the best plan found, `infeasible` if no plan keeps the limits, `unbounded` if some
             cycle can improve for ever, or `failed` if the search found no plan though one may exist.
-        message: Where there is no plan, the cause and what to do.
+        message: Whether the plan is proven, and else what its bound rests on. Without a plan, the cause and what to do.
         warnings: Sentences about the plan as a whole.
         time_unit: The unit of every time and rate.
         net_rate: The items' total, less `joint_order_cost`/T.
-        bound: No plan exceeds it. None if a local solve did not converge, or an item has a law of your own.
+        bound: An upper bound on every plan, if the numerical search missed no optimum of an item. None if a local
+            solve did not converge, or an item has a law of your own.
         gap: The bound's lead over `net_rate`, divided by the items' Σ |net_rate|.
         limits: The limits that were given.
         use: The plan's use of every limit, given or not.
@@ -32,6 +33,7 @@ class Portfolio:
         free_net_rate: The optimum without the limits; None if that is unbounded.
         cost_of_limits: Its lead over the plan.
         policies: A row for each item, as from `solve_table`. An item that is never reordered has the status `dropped`.
+            `optimality` is `global` only if convexity proves the whole plan.
 
     Example:
         >>> import eoq_pyomo as eoq

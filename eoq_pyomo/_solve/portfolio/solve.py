@@ -13,11 +13,12 @@ from ..._model.quantities import as_objective
 from ..._numerics.tolerances import CLOSED_GAP, PROVEN_GAP, WIDE_GAP
 from ..._search.search import SEARCH_SOLVER, Search
 from ..table.results import Results
+from .columns import Columns
 from .common import solve_common_cycle
-from .lagrangian import Columns
 from .limits import SHARED_LIMITS
 from .outcome import PortfolioOutcome, infeasible_item
 from .problem import Amount, Items, PortfolioProblem, read_problem
+from .proof import is_proven
 from .result import Portfolio
 from .separate import solve_separate_cycles
 from .spaces import GroupSpace
@@ -26,6 +27,7 @@ _DROPPED = (
     "Under these limits it is best never to reorder. Every later sale is lost, "
     "and the one order still holds the least stock that the model allows."
 )
+_PROVEN = "Convexity proves that this plan is the global optimum."
 _MIXED = (
     "Some items maximise profit and others minimise cost, so net_rate adds profits to costs, and a cost model "
     'ignores the margin on the sales that it loses. Set accounting = "cash" to count every item alike.'
@@ -89,9 +91,12 @@ def _portfolio(problem: PortfolioProblem, groups: list[GroupSpace], outcome: Por
     else:
         bound = max(bound, net_rate)
         gap = (bound - net_rate) / size
-    results.put(inf > columns.T, optimality="global" if gap is not None and gap <= PROVEN_GAP else "local")
+    is_closed = gap is not None and gap <= PROVEN_GAP
+    is_global = is_closed and is_proven(problem, groups, columns, outcome.prices, PROVEN_GAP * size)
+    results.put(inf > columns.T, optimality="global" if is_global else "local")
     free = None if outcome.free_net_rate is None else max(outcome.free_net_rate, net_rate)
     return portfolio(
+        message=_PROVEN if is_global else _grounds(problem, bound),
         warnings=warnings + _diagnostics(problem, columns, gap),
         net_rate=net_rate,
         bound=bound,
@@ -125,6 +130,13 @@ def _put_plan(problem: PortfolioProblem, groups: list[GroupSpace], plan: Columns
     return use
 
 
+def _grounds(problem: PortfolioProblem, bound: float | None) -> str:
+    if bound is None:
+        return "This is the best plan found; there is no bound on a better one."
+    searched = "each item and of the common cycle" if problem.common_cycle else "each item"
+    return f"This is the best plan found. The bound rests on a numerical search of {searched}, and is no proof."
+
+
 def _diagnostics(problem: PortfolioProblem, plan: Columns, gap: float | None) -> list[str]:
     found = []
     if (dropped := np.flatnonzero(inf == plan.T)).size:
@@ -135,7 +147,7 @@ def _diagnostics(problem: PortfolioProblem, plan: Columns, gap: float | None) ->
         )
     if gap is not None and gap > WIDE_GAP:
         found.append(
-            f"The plan is the best one found, but the bound leaves a gap of {gap:.2%}. That is usual when a few "
+            f"The bound leaves a gap of {gap:.2%}. That is usual when a few "
             "large items compete, and need not mean that a better plan exists."
         )
     return found

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
@@ -27,6 +28,18 @@ class GroupSpace(NamedTuple):
     @classmethod
     def of(cls, items: Rows, cycle: Cycle) -> GroupSpace:
         return cls(items, SearchSpace(cycle, len(items)))
+
+
+def with_cycles(groups: Sequence[GroupSpace], lengths: Floats | Sequence[float]) -> list[GroupSpace]:
+    """The items with each of these cycle lengths. Those of one length are numbered after those of the last."""
+    if len(lengths) == 1:
+        return [GroupSpace.of(items, replace(space.cycle, cycle_length=float(lengths[0]))) for items, space in groups]
+    firsts, found = np.arange(len(lengths))[:, None] * sum(len(items) for items, _ in groups), []
+    for items, space in groups:
+        cycle = space.cycle.take(np.tile(np.arange(len(items)), len(lengths)))
+        fixed: Value = np.repeat(lengths, len(items))
+        found.append(GroupSpace.of((firsts + items).ravel(), replace(cycle, cycle_length=fixed)))
+    return found
 
 
 def by_item(groups: Sequence[GroupSpace], figure: Callable[[SearchSpace], Value]) -> Floats:

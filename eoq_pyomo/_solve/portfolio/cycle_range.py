@@ -1,0 +1,86 @@
+"""The common cycles that the items and the shared limits allow, and why there are none."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import exp, inf, log
+
+import numpy as np
+
+from ..._numerics.roots import crossing
+from ..._numerics.tolerances import CLOSED_GAP, ROUNDING
+from ..._search.scale import time_scale
+from .limits import ALLOWED_EXCESS, MAX_ORDERS, SharedLimit
+from .outcome import PortfolioOutcome, too_tight
+from .problem import PortfolioProblem
+from .spaces import GroupSpace, by_item, least_use, longest_cycle, shortest_cycle, with_cycles
+
+EXTREMES = 1e-9, 1e9
+"""The multiples of the usual cycle that stand for 0 and ∞."""
+_NO_CYCLE = "No common cycle suits every item: {}. Loosen their limits, or order them apart."
+
+
+class CycleRange:
+    """The cycles that every item allows, and the end that each shared limit puts to them.
+
+    Attributes:
+        own_low, own_high: The range without the shared limits.
+        usual: Roughly the items' best cycle.
+    """
+
+    def __init__(self, problem: PortfolioProblem, groups: Sequence[GroupSpace]) -> None:
+        self._problem, self._groups, self._size = problem, groups, len(problem.frame)
+        self._lows, self._highs = by_item(groups, shortest_cycle), by_item(groups, longest_cycle)
+        self.own_low, self.own_high = float(self._lows.max()), float(self._highs.min())
+        share = problem.joint_order_cost / self._size
+        self.usual = float(np.median(by_item(groups, lambda space: time_scale(space.cycle, share))))
+        self._shortest = max(self.own_low, min(self.usual, self.own_high) * EXTREMES[0])
+
+    def edge(self, limit: SharedLimit, most: float) -> float:
+        """The shortest cycle that this much of max_orders allows, or the longest that another limit does."""
+        if limit is MAX_ORDERS:
+            return self._size / most if most else inf
+        low, high = self._shortest, max(min(self.own_high, self.usual * EXTREMES[1]), self._shortest)
+        if self._least(limit, high) <= most * (1 + ALLOWED_EXCESS):
+            return inf
+        if self._least(limit, low) > most * (1 + ALLOWED_EXCESS):
+            return 0.0
+
+        def excess(x: float) -> float:
+            used = self._least(limit, min(max(exp(x), low), high))
+            return float(np.log(np.nan_to_num(used / most, nan=1e300) + 1e-300))
+
+        return max(exp(crossing(excess, log(low), log(high), noise=ROUNDING / 10)), low)
+
+    def ends(self, edges: dict[SharedLimit, float]) -> tuple[float, float] | None:
+        """The range within these edges, or None if it is empty."""
+        low = max(self.own_low, edges.get(MAX_ORDERS, 0.0))
+        high = min([self.own_high, *(edge for limit, edge in edges.items() if limit is not MAX_ORDERS)])
+        is_empty = low == inf or high == 0 or low > high * (1 + 10 * ROUNDING)
+        return None if is_empty else (min(low, high), high)
+
+    def why_empty(self, edges: dict[SharedLimit, float]) -> PortfolioOutcome:
+        problem, limits = self._problem, self._problem.limits
+        if self.ends({}) is None:
+            first, second = problem.label(int(self._lows.argmax())), problem.label(int(self._highs.argmin()))
+            clash = f"{first} needs at least {self.own_low:.6g}, and {second} allows at most {self.own_high:.6g}"
+            return PortfolioOutcome("infeasible", _NO_CYCLE.format(clash))
+        on_stock = [limit for limit in limits if limit is not MAX_ORDERS]
+        least = {limit: self._least(limit, self._shortest) for limit in on_stock}
+        least[MAX_ORDERS] = self._size / self.own_high
+        if short := [
+            limit
+            for limit, most in limits.items()
+            if least[limit] > most * (1 + ALLOWED_EXCESS) or edges[limit] == (inf if limit is MAX_ORDERS else 0)
+        ]:
+            vanishing = on_stock if self.own_low == 0 else []
+            return too_tight(limits, {limit: 0.0 if limit in vanishing else least[limit] for limit in short}, "and")
+        low, high = edges.get(MAX_ORDERS, self._shortest), min([self.own_high, *map(edges.__getitem__, on_stock)])
+        short = [limit for limit in on_stock if edges[limit] < low]
+        enough = {limit: self._least(limit, low) for limit in short if len(short) == 1} | {
+            MAX_ORDERS: self._size / high
+        }
+        return too_tight(limits, {limit: need * (1 + CLOSED_GAP) for limit, need in enough.items() if need < inf}, "or")
+
+    def _least(self, limit: SharedLimit, T: float) -> float:
+        return least_use(with_cycles(self._groups, [T]), limit)

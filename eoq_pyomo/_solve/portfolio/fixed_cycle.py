@@ -1,0 +1,154 @@
+"""The pricing of the limits where the common cycle is given: a bound for each length, and a plan at the best."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import inf, log
+
+import numpy as np
+
+from ..._numerics.tolerances import CLOSED_GAP
+from ..._numerics.values import Floats
+from .columns import Columns, PrimalSolution
+from .generation import FEW_ITEMS, generate_columns
+from .knapsack import best_combination
+from .lagrangian import Lagrangian
+from .limits import MAX_ORDERS, SharedLimit
+from .problem import PortfolioProblem
+from .relaxation import Relaxation
+from .spaces import GroupSpace, with_cycles
+
+_AT_ONCE, _LENGTHS_COMBINED, _MOST_STARTS = 48, 32, 2
+_ACCURACY = 3e-3
+"""What a length's bound may be too high by, as a share of how far it falls short of the best."""
+
+
+class FixedCycles:
+    """Bounds on the net rate of all the items at common cycles. One that is `scale` below the best may be rough."""
+
+    at_once = 1
+    """How many lengths cost little more than one."""
+
+    def __init__(self, problem: PortfolioProblem, groups: Sequence[GroupSpace], scale: float) -> None:
+        self._problem, self._groups, self.scale = problem, groups, scale
+        self._limits = {limit: most for limit, most in problem.limits.items() if limit is not MAX_ORDERS}
+        self.known: dict[float, float] = {}
+        self._prices: dict[float, Floats] = {}
+        self._relaxations: dict[float, Relaxation] = {}
+
+    @staticmethod
+    def of(problem: PortfolioProblem, groups: Sequence[GroupSpace], scale: float) -> FixedCycles:
+        return (_FewItems if len(problem.frame) <= FEW_ITEMS else FixedCycles)(problem, groups, scale)
+
+    @property
+    def best_length(self) -> float:
+        return max(self.known, key=self.known.__getitem__)
+
+    def bounds(self, lengths: Sequence[float]) -> Floats:
+        """−∞ for a length that has no plan."""
+        if new := sorted(set(lengths) - set(self.known)):
+            self._add(new)
+        return np.array([self.known[T] for T in lengths])
+
+    def plan(self) -> tuple[Columns, dict[SharedLimit, float]] | None:
+        """The best plan that the lengths so far lead to, and the prices that it pays."""
+        T = self.best_length
+        relaxation = self._relaxations[T]
+        relaxation.recover_primal(lambda row: self._problem.catalogue.item(row).replace(cycle_length=T))
+        return _with_prices(relaxation.incumbent, self._limits)
+
+    def is_converged(self) -> bool:
+        """Whether every local solve behind the best bound did."""
+        return self._relaxations[self.best_length].is_converged
+
+    def _add(self, lengths: list[float]) -> None:
+        for T in lengths:
+            joint_cost = self._problem.joint_order_cost / T
+            relaxation = self._relaxations[T] = Relaxation(Lagrangian(with_cycles(self._groups, [T]), self._limits))
+            nearest = min(self._prices, key=lambda known: abs(log(known / T)), default=T)
+            cutoff = max(self.known.values(), default=-inf) - self.scale + joint_cost
+            prices = relaxation.solve_dual(self._prices.get(nearest, np.zeros(len(self._limits))), cutoff).prices
+            if abs(relaxation.bound) < inf:
+                self._prices[T] = prices
+            self.known[T] = relaxation.bound - joint_cost if relaxation.bound < inf else -inf
+
+
+class _FewItems(FixedCycles):
+    """A few items are copied for each length, and the copies are solved together."""
+
+    at_once = _AT_ONCE
+
+    def __init__(self, problem: PortfolioProblem, groups: Sequence[GroupSpace], scale: float) -> None:
+        super().__init__(problem, groups, scale)
+        self._pools: dict[float, tuple[Columns, int]] = {}
+        self._is_converged: dict[float, bool] = {}
+
+    def plan(self) -> tuple[Columns, dict[SharedLimit, float]] | None:
+        T, limits = self.best_length, self._problem.limits
+        relaxation = Relaxation(Lagrangian(with_cycles(self._groups, [T]), self._limits))
+        if relaxation.solve_dual(self._prices[T], cutoff=inf).is_bounded:
+            relaxation.meet_limits()
+        plan = relaxation.incumbent
+        if not self._limits or (plan and self._gap(plan) <= CLOSED_GAP * np.abs(plan.columns.value).sum()):
+            return _with_prices(plan, self._limits)
+        from .polish import polished  # most portfolios never wait for Pyomo to load
+
+        # The best plan need not have the length of the best bound, so the cycle moves too.
+        lagrangian, plans = Lagrangian(self._groups, limits), []
+        starts = [*self._combinations(-self._gap(plan) if plan else -inf), relaxation.first.choice()]
+        for columns, prices in [*starts, *([plan] if plan else [])]:
+            by_limit = dict(zip(self._limits, prices, strict=True))
+            plans.append(
+                PrimalSolution(lagrangian.remeasured(columns), np.array([by_limit.get(e, 0.0) for e in limits]))
+            )
+        for start in plans[: len(starts)]:
+            plans += polished(
+                lagrangian,
+                start,
+                np.arange(lagrangian.size),
+                self._problem.catalogue.item,
+                self._problem.joint_order_cost,
+            )
+        kept = [each for each in plans if each.value > -inf and each.keeps(lagrangian.amounts)]
+        return _with_prices(min(kept, key=self._gap, default=None), limits)
+
+    def is_converged(self) -> bool:
+        return self._is_converged[self.best_length]
+
+    def _add(self, lengths: list[float]) -> None:
+        copies = Lagrangian.at_lengths(self._groups, self._limits, np.array(lengths))
+        joint_costs, best = self._problem.joint_order_cost / np.array(lengths), max(self.known.values(), default=-inf)
+
+        def allowance(above: Floats, below: Floats) -> Floats:
+            shortfall = np.fmax(max(best, (below - joint_costs).max()) - (above - joint_costs), 0.0)
+            return np.where(shortfall > self.scale, inf, _ACCURACY * shortfall)
+
+        found = generate_columns(copies, copies.solve_globally(np.zeros(len(self._limits))), allowance)
+        for copy, T in enumerate(lengths):
+            self.known[T] = float(found.bound[copy] - joint_costs[copy]) if found.bound[copy] < inf else -inf
+            self._prices[T], self._is_converged[T] = found.prices[copy], bool(found.is_converged[copy])
+            self._pools[T] = found.pool, copy
+
+    def _gap(self, plan: PrimalSolution) -> float:
+        return self.known[self.best_length] - plan.value + self._problem.joint_order_cost / float(plan.columns.T[0])
+
+    def _combinations(self, least: float) -> list[PrimalSolution]:
+        """The best plans on the grids of the lengths whose bound is within −`least` of the best, one for each peak."""
+        size, amounts = len(self._problem.frame), np.array(list(self._limits.values()))
+        floor = self.known[self.best_length] + max(least, -self.scale)
+        lengths = np.array(sorted(T for T, bound in self.known.items() if bound >= floor))
+        evenly = np.searchsorted(lengths, np.geomspace(lengths[0], lengths[-1], _LENGTHS_COMBINED))
+        plans = []
+        for T in np.unique(lengths[evenly.clip(max=len(lengths) - 1)]).tolist():
+            pool, copy = self._pools[T]
+            if (plan := best_combination(pool.part(pool.item // size == copy), amounts)) is not None:
+                plans.append(PrimalSolution(plan._replace(item=np.arange(size)), self._prices[T]))
+        gaps = np.array([inf, *map(self._gap, plans), inf])
+        peaks = np.flatnonzero((gaps[1:-1] < gaps[:-2]) & (gaps[1:-1] <= gaps[2:]))
+        return sorted((plans[peak] for peak in peaks), key=self._gap)[:_MOST_STARTS]
+
+
+def _with_prices(
+    plan: PrimalSolution | None, limits: dict[SharedLimit, float]
+) -> tuple[Columns, dict[SharedLimit, float]] | None:
+    return None if plan is None else (plan.columns, dict(zip(limits, plan.prices.tolist(), strict=True)))
