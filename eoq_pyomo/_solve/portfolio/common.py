@@ -59,8 +59,8 @@ class _CommonCycle:
         if fixed.at_once > 1:
             changes = np.concatenate([side for _, space in groups for side in space.limits])
             more = np.concatenate([usual * _MORE_LENGTHS, low * (1 + _NEAR_ENDS), high * (1 - _NEAR_ENDS), changes])
-            more = _distinct(np.concatenate([lengths, more, list(fixed.known)]), lengths[0], lengths[-1])
-            bound = _greatest_bound(fixed, more, fixed.at_once)
+            dense = _distinct(np.concatenate([lengths, more, list(fixed.known)]), lengths[0], lengths[-1])
+            bound = _greatest_bound(fixed, dense, fixed.at_once)
         best = fixed.known[fixed.best_length]
         for is_open, end, why in ((low == 0, lengths[0], _FREE_ORDERS), (high == inf, lengths[-1], _ENDLESS)):
             if is_open and best > -inf and not beats_limit(best, fixed.known[end]):
