@@ -84,33 +84,15 @@ class _FewItems(FixedCycles):
         self._is_converged: dict[float, bool] = {}
 
     def plan(self) -> tuple[Columns, dict[SharedLimit, float]] | None:
-        T, limits = self.best_length, self._problem.limits
+        T = self.best_length
         relaxation = Relaxation(Lagrangian(with_cycles(self._groups, [T]), self._limits))
         if relaxation.solve_dual(self._prices[T], cutoff=inf).is_bounded:
             relaxation.meet_limits()
         plan = relaxation.incumbent
         if not self._limits or (plan and self._gap(plan) <= CLOSED_GAP * np.abs(plan.columns.value).sum()):
             return _with_prices(plan, self._limits)
-        from .polish import polished  # most portfolios never wait for Pyomo to load
-
-        # The best plan need not have the length of the best bound, so the cycle moves too.
-        lagrangian, plans = Lagrangian(self._groups, limits), []
-        starts = [*self._combinations(-self._gap(plan) if plan else -inf), relaxation.first.choice()]
-        for columns, prices in [*starts, *([plan] if plan else [])]:
-            by_limit = dict(zip(self._limits, prices, strict=True))
-            plans.append(
-                PrimalSolution(lagrangian.remeasured(columns), np.array([by_limit.get(e, 0.0) for e in limits]))
-            )
-        for start in plans[: len(starts)]:
-            plans += polished(
-                lagrangian,
-                start,
-                np.arange(lagrangian.size),
-                self._problem.catalogue.item,
-                self._problem.joint_order_cost,
-            )
-        kept = [each for each in plans if each.value > -inf and each.keeps(lagrangian.amounts)]
-        return _with_prices(min(kept, key=self._gap, default=None), limits)
+        starts = self._combinations(self._gap(plan) if plan else inf)
+        return _with_prices(self._with_free_cycle([*starts, relaxation.first.choice()], plan), self._problem.limits)
 
     def is_converged(self) -> bool:
         return self._is_converged[self.best_length]
@@ -129,13 +111,29 @@ class _FewItems(FixedCycles):
             self._prices[T], self._is_converged[T] = found.prices[copy], bool(found.is_converged[copy])
             self._pools[T] = found.pool, copy
 
+    def _with_free_cycle(self, starts: list[PrimalSolution], incumbent: PrimalSolution | None) -> PrimalSolution | None:
+        """The best plan need not have the length of the best bound, so Ipopt moves the cycle too."""
+        from .polish import polished  # most portfolios never wait for Pyomo to load
+
+        problem, lagrangian = self._problem, Lagrangian(self._groups, self._problem.limits)
+
+        def under_all_limits(plan: PrimalSolution) -> PrimalSolution:
+            prices = dict.fromkeys(problem.limits, 0.0) | dict(zip(self._limits, plan.prices, strict=True))
+            return PrimalSolution(lagrangian.remeasured(plan.columns), np.array(list(prices.values())))
+
+        plans, rows = [under_all_limits(incumbent)] if incumbent else [], np.arange(lagrangian.size)
+        for start in map(under_all_limits, starts):
+            plans += [start, *polished(lagrangian, start, rows, problem.catalogue.item, problem.joint_order_cost)]
+        kept = [plan for plan in plans if plan.value > -inf and plan.keeps(lagrangian.amounts)]
+        return min(kept, key=self._gap, default=None)
+
     def _gap(self, plan: PrimalSolution) -> float:
         return self.known[self.best_length] - plan.value + self._problem.joint_order_cost / float(plan.columns.T[0])
 
-    def _combinations(self, least: float) -> list[PrimalSolution]:
-        """The best plans on the grids of the lengths whose bound is within −`least` of the best, one for each peak."""
+    def _combinations(self, gap: float) -> list[PrimalSolution]:
+        """The best plans on the grids of the lengths whose bound is within `gap` of the best, one for each peak."""
         size, amounts = len(self._problem.frame), np.array(list(self._limits.values()))
-        floor = self.known[self.best_length] + max(least, -self.scale)
+        floor = self.known[self.best_length] - min(max(gap, 0.0), self.scale)
         lengths = np.array(sorted(T for T, bound in self.known.items() if bound >= floor))
         evenly = np.searchsorted(lengths, np.geomspace(lengths[0], lengths[-1], _LENGTHS_COMBINED))
         plans = []

@@ -44,6 +44,7 @@ def global_maximum(function: Callable[[Floats], Floats], points: Floats, scale: 
         if not split.size:
             break
         split = split[np.argsort(-tops[split])[: min(at_once, _MOST_SPLIT)]]
+        split = split[tops[split] - best >= (tops[split[0]] - best) / 5]
         shares = np.clip(offsets[split] / widths[split], 0.1, 0.9)
         if at_once > 1:
             shares = np.linspace(0, 1, at_once // len(split) + 2)[1:-1, None]
