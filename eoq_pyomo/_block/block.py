@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from pyomo.core import Any as AnySet
-from pyomo.core import Block, Expression, value
+from pyomo.core import Block, Expression
 from pyomo.core.base.block import BlockData, declare_custom_block
 from pyomo.core.expr.numvalue import NumericValue
 from pyomo.gdp import Disjunct
@@ -93,12 +93,12 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
         if switch is not None:
             self.switch = Expression(expr=switch, doc="1 while the item is stocked, and 0 otherwise")
         built = formulate(self, item, list(sizing.starts), sizing.bounds, _EXPRESSIONS, sizing.allowed)
-        self._formulation, built.starts = built, sizing.starts
+        self._formulation, built.starts, built.has_optimum = built, sizing.starts, sizing.has_optimum
         self._keep_parameters_legal()
         region, start = next(iter(sizing.starts.items()))
         built.start_at(start.policy, region)
-        rest = value(self.domain["cycle_rate"].expr.args[1], exception=False)
-        self.cycle_rate.set_value(built.cycle_rate_at(start) if rest is None else rest / self.T.value, True)
+        self.cycle_rate.set_value(built.cycle_rate_at(start), skip_validation=True)
+        built.update_cycle_rate()
 
     @property
     def case(self) -> str | None:
@@ -114,8 +114,10 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
             known = ", ".join(sorted({region.case for region in built.regions.values()}))
             raise InvalidItem(f"{self.name} has no case {case}; its cases are: {known}")
         self.unfix_case()
+        # Fixing a disjunct to True would force any disjunct of the host's around it to hold too.
+        is_decided = len(names) == 1 and not built.enclosing_disjuncts()
         for name, disjunct in built.disjuncts().items():
-            if name not in names or len(names) == 1:
+            if name not in names or is_decided:
                 disjunct.indicator_var.fix(name in names)
 
     def unfix_case(self) -> None:

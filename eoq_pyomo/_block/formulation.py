@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from .._model.cycle import Cycle, Policy
 from .._model.notation import t1_moment, t1_of
 from .._model.ordered import Sides
 from .._model.policy import ledger_at, policy_at
-from .._model.regions import Ranges, Region, case_at, narrowed
+from .._model.regions import Ranges, Region, assumed_order, case_at, closure, narrowed
 from .._numerics.tolerances import SOLVED_MODEL
 from .._numerics.values import Range
 from .._results.describe import describe
@@ -26,6 +27,8 @@ from .._search.scale import time_scale
 from .._search.single import Candidate
 from .bounds import TimeBounds
 from .hosted import value_now
+
+OWN_VARIABLES = ("t1", "T", "rented_until", "owned_stock", "duration", "cycle_rate")
 
 
 @dataclass(eq=False)
@@ -41,9 +44,12 @@ class Formulation:
     """The range that the block was built for, of each host parameter that needs one."""
     starts: dict[Region, Candidate] = field(default_factory=dict)
     """The item's own best policy in each region, best first."""
+    has_optimum: bool = True
+    """Whether the item has a best cycle on its own."""
     is_widened: bool = False
     _solved: tuple[tuple[float, ...], str] = ((), "")
     """The values that `SolverFactory("eoq")` last found optimal, and the solver that it ran."""
+    _caveat: str | None = None
 
     def disjuncts(self) -> dict[str, DisjunctData]:
         return {name: self.block.cases[name] for name in self.regions} if len(self.regions) > 1 else {}
@@ -74,6 +80,11 @@ class Formulation:
             values.append((block.duration[text], 0.0 if pair is None else times[pair[1]] - times[pair[0]]))
         return values
 
+    def update_cycle_rate(self) -> None:
+        """Make it agree with the other variables, if they all have values."""
+        if (amount := value(self.block.domain["cycle_rate"].expr.args[1], exception=False)) is not None:
+            self.block.cycle_rate.set_value(amount / (self.block.T.value or inf), skip_validation=True)
+
     def cycle_rate_at(self, start: Candidate) -> float:
         return float(start.net_rate - cycle_of(self.item).steady_margin)
 
@@ -86,6 +97,21 @@ class Formulation:
         by_region = [narrowed(ranges, region.order) for region in self.regions.values()]
         found += [(block.duration[text], span_range(sides, by_region)) for text, sides in self.durations.items()]
         return found if bounds.rate_range is None else [*found, (block.cycle_rate, bounds.rate_range)]
+
+    def unassumed_bounds(self) -> list[tuple[VarData, Range]]:
+        """The same variables' bounds under the item's own limits alone.
+
+        A duration may turn negative where the block lacks the case that lies beyond its bounds.
+        """
+        bounds, cycle = self.bounds, cycle_of(self.item)
+        found = self.variable_bounds(replace(bounds, ranges=bounds.limits, rate_range=(-inf, inf)))
+        by_assumption = {
+            id(self.block.duration[text])
+            for text, sides in self.durations.items()
+            for a, b in set(filter(None, sides)) - closure(assumed_order(cycle))
+            if bounds.ranges[a][1] <= bounds.ranges[b][0] and bounds.limits[a][1] > bounds.limits[b][0]
+        }
+        return [(variable, (-inf, inf) if id(variable) in by_assumption else ends) for variable, ends in found]
 
     def sizes_at(self, policy: Policy) -> dict[int, float]:
         """The typical size of each variable near a policy, by its `id`."""
@@ -116,14 +142,18 @@ class Formulation:
         shares = {name: each.binary_indicator_var.value or 0 for name, each in self.disjuncts().items()}
         return self.regions[max(shares or self.regions, key=lambda name: shares.get(name, 0))]
 
+    def enclosing_disjuncts(self) -> list[DisjunctData]:
+        found, parent = [], self.block.parent_block()
+        while parent is not None:
+            found += [parent] if isinstance(parent, DisjunctData) else []
+            parent = parent.parent_block()
+        return found
+
     def is_on(self) -> bool:
         """False if `active` is 0, or if the block stands in one of the host's disjuncts that was not chosen."""
-        parent = self.block.parent_block()
-        while parent is not None:
-            share = parent.binary_indicator_var.value if isinstance(parent, DisjunctData) else None
-            if share is not None and share < 0.5:
-                return False
-            parent = parent.parent_block()
+        shares = (disjunct.binary_indicator_var.value for disjunct in self.enclosing_disjuncts())
+        if any(share is not None and share < 0.5 for share in shares):
+            return False
         level = None if self.block.component("switch") is None else value(self.block.switch, exception=False)
         return level is None or level > 0.5
 
@@ -142,11 +172,12 @@ class Formulation:
         """The exact ledger at the current values."""
         status, policy = self.status(), self.policy()
         solved = {"optimality": "local", "solver": self._solved[1]} if status == "optimal" else {}
-        return describe(self.item, policy, status, ledger_at(self.cycle(), policy), case=self.case(), **solved)
+        result = describe(self.item, policy, status, ledger_at(self.cycle(), policy), case=self.case(), **solved)
+        return replace(result, warnings=[self._caveat, *result.warnings]) if solved and self._caveat else result
 
-    def mark_solved(self, solver: str | None) -> None:
+    def mark_solved(self, solver: str | None, caveat: str | None = None) -> None:
         """Record that this solver found the current values optimal, or with None that none did."""
-        self._solved = (self._state(), solver) if solver else ((), "")
+        self._solved, self._caveat = (self._state(), solver) if solver else ((), ""), caveat
 
     def status(self) -> str:
         return "optimal" if self._solved[0] == self._state() else "evaluated"

@@ -17,6 +17,7 @@ from .._items.item import Item, cycle_of, declaration_of
 from .._items.names import canonical
 from .._model.parameters import PARAMETERS, Kind
 from .._numerics.values import Range, Value, is_constant
+from .units import in_the_items_time
 
 # These choose the form of an expression, so they must be known when the block is built.
 _STRUCTURAL = ("decay_shape", "impatience", "rented_until", "unit_space")
@@ -39,7 +40,9 @@ def split(item: Item, parameters: Mapping[str, Any]) -> tuple[Item, dict[str, An
             raise InvalidItem(f"{key} is given the whole of {given.name}; give one of its members")
         if not isinstance(given, NumericValue):
             plain[key] = given
-        elif given.is_constant() or not (variables_in(given) or can_be_reset(given)):
+            continue
+        given = in_the_items_time(item, canonical(key), given)
+        if given.is_constant() or not (variables_in(given) or can_be_reset(given)):
             plain[key] = value(given)
         else:
             hosted[canonical(key)] = given

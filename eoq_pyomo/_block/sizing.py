@@ -46,6 +46,7 @@ class Sizing:
     bounds: TimeBounds
     allowed: dict[str, Range]
     """The range that the block is built for, of each host parameter that needs one."""
+    has_optimum: bool
 
 
 class _Estimate(NamedTuple):
@@ -92,7 +93,9 @@ def size(item: Item, hosted: Mapping[str, Any], case: str | None) -> Sizing:
     sizes = (abs(best.net_rate - typical.steady_margin), best.variation / 10, typical.order_cost / usual, *known)
     extreme = _RATE_RANGE * (max(sizes) or 1.0)
     ceiling = max(each.ceiling for each in estimates) if covers_all else inf
-    return Sizing(starts, replace(bounds, rate_range=(-extreme, min(ceiling, extreme))), allowed)
+    return Sizing(
+        starts, replace(bounds, rate_range=(-extreme, min(ceiling, extreme))), allowed, own.best_length is not None
+    )
 
 
 def _estimate(cycle: Cycle, case: str | None) -> _Estimate:

@@ -58,7 +58,7 @@ class Ipopt(NlpSolver):
         with problem.values_restored() as variables, finite_starts(variables), np.errstate(all="ignore"):
             result = strategy(problem, settings)
             if result.state is not None and result.answer is not None:
-                fault = problem.nlp.verify(result.answer, problem.enforced(result.state))
+                fault = problem.verify(result.state, result.answer)
                 result = ProblemResult(Outcome.error(fault)) if fault else result
         return problem, result
 
@@ -72,9 +72,9 @@ class Ipopt(NlpSolver):
 
 def solve_continuous(problem: Problem, settings: Settings) -> ProblemResult:
     """The strategy for a problem that has no discrete choice left."""
-    nlp, state = problem.nlp, problem.undecided
-    for choice in problem.choices:
-        options = choice.options if problem.is_live(choice, state) else [0]
+    nlp, state = problem.nlp, problem.choices.undecided
+    for choice in problem.choices.all:
+        options = problem.choices.options(choice, state)
         if len(options) > 1:
             raise ValueError(
                 f"{choice.component.name} is a discrete choice, which Ipopt cannot make; "
@@ -83,7 +83,7 @@ def solve_continuous(problem: Problem, settings: Settings) -> ProblemResult:
         if not options:
             return ProblemResult(Outcome.infeasible(f"{choice.component.name} has no value left to take"))
         state[choice.slots] = options[0]
-    if not problem.logic_holds(state):
+    if not problem.choices.logic_holds(state):
         return ProblemResult(Outcome.infeasible("the fixed values break a logical constraint"))
     enforced, columns = problem.enforced(state), problem.columns(state)
     with_duals = None if dual_suffix(problem.model) is None else enforced

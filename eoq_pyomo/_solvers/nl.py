@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 import io
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
@@ -10,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from pyomo.common.errors import InvalidValueError
 from pyomo.core import ConcreteModel, ConstraintList, Objective
 from pyomo.repn.plugins.nl_writer import NLWriter
 
@@ -53,7 +56,7 @@ class NlpResult(NamedTuple):
     multipliers: Floats | None = None
     """By row: the objective plus multipliers · rows is stationary, but for the bounds."""
     bound_multipliers: Floats | None = None
-    """By column, likewise: negative at a lower bound, and positive at an upper one."""
+    """By column, likewise: negative at a lower bound, and positive at an upper one. NaN where Ipopt gives none."""
 
 
 class NlFile:
@@ -78,6 +81,8 @@ class NlFile:
         self.external_libraries: list[str] = written.external_function_libraries
         self.source_of_row = np.array([row.index() for row in written.constraints], dtype=int)
         """For each row, its position in `constraints`."""
+        if "InvalidNumber" in self.text:  # the writer lets one through in a linear row
+            raise InvalidValueError("a fixed variable or a Param leaves an expression of the model undefined")
         self._read_numbers()
 
     def _read_numbers(self) -> None:
@@ -105,6 +110,23 @@ class NlFile:
     def per_row(self, entries: Any) -> Floats:
         """The sum of each row's entries."""
         return np.bincount(self.entry_row, entries, minlength=len(self.source_of_row)).astype(float)
+
+    def without(self, rows: Mask) -> NlFile:
+        """The program with no nonlinear part in these rows, so that no solver evaluates it. Nothing else moves."""
+        head, *segments = re.split(r"^(?=[VCO]\d)", self.text[: self._start_at], flags=re.MULTILINE)
+        needed: set[str] = set()
+        for position in reversed(range(len(segments))):  # a shared expression is written before its uses
+            segment = segments[position]
+            kind, (number, *more) = segment[0], segment[1 : segment.index("\n")].split()
+            if kind == "C" and rows[int(number)]:
+                segments[position] = f"C{number}\nn0\n"
+            elif kind == "V" and number not in needed:
+                segments[position] = f"V{number} 0 {more[1]}\nn0\n"
+            else:
+                needed.update(re.findall(r"^v?(\d+)", segment, flags=re.MULTILINE))
+        twin, body = copy.copy(self), "".join([head, *segments])
+        twin.text, twin._start_at = body + self.text[self._start_at :], len(body)
+        return twin
 
     def text_for(self, request: Request) -> str:
         """The file with this request's start, bounds and scales in place of its own."""

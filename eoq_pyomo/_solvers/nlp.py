@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from math import inf
+from math import inf, isfinite
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -18,6 +18,7 @@ from .presolve import infeasible_rows, relax, rows_to_bounds
 
 Engine: TypeAlias = Callable[[Request, Settings], NlpResult]
 
+_MOST_ENGINES = 16
 _INFEASIBLE = Outcome.infeasible("the constraints contradict one another")
 
 
@@ -40,7 +41,9 @@ class Nlp:
         self.program = NlFile(objective, [constraint.expr for constraint in constraints])
         self.solver = solver
         self.column_of = {id(variable): column for column, variable in enumerate(self.program.variables)}
-        self._engines: dict[NlpSolver, Engine] = {}
+        self.may_be_undefined: Mask = np.zeros_like(self.program.is_linear)
+        """The rows that are evaluated only in a run that enforces or prices them."""
+        self._engines: dict[tuple[NlpSolver, bytes], Engine] = {}
 
     def rows_of(self, by_constraint: Any) -> Any:
         return np.asarray(by_constraint)[self.program.source_of_row]
@@ -82,14 +85,20 @@ class Nlp:
         eligible = np.ones_like(program.is_linear) if needs_multiplier is None else ~needs_multiplier
         if rows_to_bounds(program, columns, rows, eligible, scale).any():
             return NlpResult(_INFEASIBLE, start)
-        start = np.clip(start, *columns)
+        # A row that is kept for its multiplier may still say where another is defined.
+        start = np.clip(
+            start, *(self.implied_bounds(columns, enforced, scale) if self.may_be_undefined.any() else columns)
+        )
         if infeasible_rows(program, columns, rows).any() or not self._drop_constant_rows(start, columns, rows):
             return NlpResult(_INFEASIBLE, start)
         if (columns.lower == columns.upper).all():
             self.load(start)
-            return NlpResult(Outcome.optimal(), start, value(self._objective), np.zeros_like(rows.lower))
+            if (objective := level_of(self._objective)) is None:
+                return NlpResult(Outcome.error("the objective is undefined at the only point that is allowed"), start)
+            return NlpResult(Outcome.optimal(), start, objective, np.zeros_like(rows.lower))
         request = Request(start, columns, rows, scale, row_scale, objective_scale, prices)
-        answer = self.engine(in_process=prices is not None)(request, settings)
+        used = enforced if enforced is None or prices is None else enforced | (prices != 0)
+        answer: NlpResult = self.engine(used, in_process=prices is not None)(request, settings)
         outcome, point, objective = answer.outcome, np.clip(answer.point, *columns), answer.objective
         if not outcome.is_optimal:
             return NlpResult(outcome, point)
@@ -106,23 +115,34 @@ class Nlp:
         crossed = rows_to_bounds(self.program, columns, rows, self.program.is_linear, scale)
         return crossed, infeasible_rows(self.program, columns, rows)
 
-    def engine(self, *, in_process: bool = False) -> Any:
-        """The solver's compiled form of the program."""
+    def implied_bounds(self, columns: Bounds, enforced: Mask | None, scale: Floats) -> Bounds:
+        """These bounds, tightened by the linear rows that have one free variable."""
+        columns, rows = self._bounds(columns, enforced)
+        rows_to_bounds(self.program, columns, rows, self.program.is_linear, scale)
+        return columns
+
+    def engine(self, used: Mask | None = None, *, in_process: bool = False) -> Any:
+        """The solver's compiled form of the program, for runs that use these rows, or all."""
         route = self.solver.route(in_process=in_process)
-        if route not in self._engines:
-            self._engines[route] = route.compile(self.program)
-        return self._engines[route]
+        unused = self.may_be_undefined & (used is not None and ~used)
+        key = route, unused.tobytes()
+        engine = self._engines.pop(key, None) or route.compile(
+            self.program.without(unused) if unused.any() else self.program
+        )
+        self._engines[key] = engine
+        if len(self._engines) > _MOST_ENGINES:
+            del self._engines[next(iter(self._engines))]
+        return engine
 
     def verify(self, answer: NlpResult, enforced: Mask | None = None) -> str | None:
         """Load an answer and check it against the Pyomo model itself. Returns what is wrong, if anything."""
         self.load(answer.point)
-        try:
-            objective = value(self._objective)
-            rows = range(len(self.program.is_linear)) if enforced is None else np.flatnonzero(enforced).tolist()
-            broken = next((c for c in map(self.constraint_in, rows) if not _holds(c, ANSWER_CHECK)), None)
-        except (ArithmeticError, TypeError, ValueError) as error:
-            return f"the model cannot be evaluated at the solver's answer ({error})"
-        if broken is not None:
+        if (objective := level_of(self._objective)) is None:
+            return "the objective cannot be evaluated at the solver's answer"
+        rows = range(len(self.program.is_linear)) if enforced is None else np.flatnonzero(enforced).tolist()
+        if (
+            broken := next((c for c in map(self.constraint_in, rows) if not _holds(c, ANSWER_CHECK)), None)
+        ) is not None:
             return f"the solver's answer breaks the constraint {broken.name}"
         if abs(objective - answer.objective) > ANSWER_CHECK * max(1.0, abs(objective)):
             return f"the solver's objective, {answer.objective:g}, is not the model's, {objective:g}"
@@ -155,9 +175,19 @@ class Nlp:
         return all(_holds(self.constraint_in(row), FEASIBILITY) for row in to_check.tolist())
 
 
+def level_of(expression: Any) -> float | None:
+    """Its value, or None where it is undefined."""
+    try:
+        level = float(value(expression, exception=False))
+    except (ArithmeticError, TypeError, ValueError):
+        return None
+    return level if isfinite(level) else None
+
+
 def _holds(constraint: Any, tolerance: float) -> bool:
     lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
-    level = value(body)
+    if (level := level_of(body)) is None:
+        return False
     excess = max(0.0 if lower is None else lower - level, 0.0 if upper is None else level - upper)
     if excess <= tolerance * max(1.0, abs(level)):
         return True

@@ -133,7 +133,7 @@ def test_many_integers_go_to_scip():
     rooms = np.cumsum([4 + i / 7 for i in reversed(range(14))])
     expected = max(eoq.solve(item.replace(max_stock=rooms[n - 1])).objective - 2 * n for n in range(6, 15))
     assert pyo.value(model.objective) == pytest.approx(expected, rel=1e-7)
-    assert results.problem.upper_bound == pytest.approx(expected, rel=1e-4)
+    assert (results.solver.termination_condition, results.solver.gap) == ("locallyOptimal", None)
     assert model.item.choice.active
 
 

@@ -251,7 +251,7 @@ def test_the_newer_interface_never_calls_a_feasible_plan_converged():
 def test_the_newer_interface_solves_a_host():
     m = host_of("two-price-3")
     ContribFactory("eoq").solve(m, time_limit=60)
-    assert m.item.result().objective == pytest.approx(342.0722548572)
+    assert (m.item.result().status, m.item.result().objective) == ("optimal", pytest.approx(342.0722548572))
 
 
 def test_mindtpy_takes_the_plain_solver_once_its_list_of_names_is_lifted():

@@ -2,127 +2,63 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from math import inf
 from typing import Any
 
 import numpy as np
-from pyomo.core import Var, value
+from pyomo.core import Block, Var, value
+from pyomo.gdp import Disjunct
 
 from ..._block.block import formulations_in
-from ..._block.formulation import Formulation, hosted_parameters
-from ..._items.item import cycle_of
-from ..._numerics.tolerances import ON_ASSUMED_BOUND
-from ..._numerics.values import Floats
-from ..._solvers.base import Settings, Termination
+from ..._block.formulation import OWN_VARIABLES, Formulation, hosted_parameters
+from ..._block.hosted import variables_in
+from ..._numerics.values import Floats, Mask
+from ..._solvers.base import Settings
+from ..._solvers.choices import Choice
 from ..._solvers.nl import Bounds, NlpResult
-from ..._solvers.problem import Choice, Problem
-from .widening import usual_bounds
+from ..._solvers.problem import Problem
+from .widening import VariableBounds, usual_bounds, wide_bounds
 
-_PRECISE = {
-    "tol": 1e-9,
-    "acceptable_tol": 1e-6,
-    "acceptable_iter": 5,
-    "mu_init": 1e-3,
-    "bound_push": 1e-3,
-    "bound_frac": 1e-3,
-    "bound_relax_factor": 1e-11,
-    "expect_infeasible_problem": "yes",
-    "max_iter": 300,
-}
-_PATIENT = {"tol": 1e-8, "bound_relax_factor": 1e-10, "mu_strategy": "adaptive", "max_iter": 1000}
+_MOST_RUNS = 256
+_MOST_WORK = 60_000
+"""Runs times variables. A large model has fewer of its combinations tried."""
 
 
-@dataclass(frozen=True)
-class Combination:
-    """Every discrete choice, and what Ipopt made of the rest."""
-
-    state: Floats
-    answer: NlpResult
-
-    @property
-    def cost(self) -> float:
-        return self.answer.objective if self.answer.outcome.is_optimal else inf
-
-    def beats(self, other: Combination) -> bool:
-        return self.cost < inf and not self.cost >= other.cost - 1e-11 * abs(self.cost)
-
-
-def _sells_nothing(built: Formulation) -> bool:
-    demand = hosted_parameters(built.block).get("demand")
-    return demand is not None and (value(demand, exception=False) or 0.0) <= 1e-8 * cycle_of(built.item).demand
+def log(settings: Settings, line: str) -> None:
+    if settings.tee:
+        print(f"eoq: {line}")
 
 
 class Host:
+    """The problem must have been read with its blocks' assumed bounds lifted."""
+
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self.problem, self.nlp, self.settings = problem, problem.nlp, settings
         self.blocks = formulations_in(problem.model)
         self._number_of = {id(built.block): number for number, built in enumerate(self.blocks)}
-        self.cases = {self._block_of(choice): choice for choice in problem.choices if self._block_of(choice) >= 0}
+        choices, variables = problem.choices.all, self.nlp.program.variables
+        self.cases = {self._block_of(choice): choice for choice in choices if self._block_of(choice) >= 0}
         """The choice of case, by the block's number."""
-        self.own_choices = [choice for choice in problem.choices if self._block_of(choice) < 0]
-        variables = self.nlp.program.variables
-        self.column_block = np.array([self._number_of.get(id(v.parent_block()), -1) for v in variables], dtype=int)
-        rows = map(self.nlp.constraint_in, range(len(problem.row_owner)))
+        self.own_choices = [choice for choice in choices if self._block_of(choice) < 0]
+        self.column_block = np.array([self._block_of_column(variable) for variable in variables], dtype=int)
+        rows = list(map(self.nlp.constraint_in, range(len(problem.row_owner))))
         self.row_block = np.array([self._block_of_row(row) for row in rows], dtype=int)
-        self.usual = self._usual_columns()
-        """The columns' bounds without the widening."""
+        self.is_rate = (self.column_block >= 0) & np.array(
+            [v.parent_component().local_name == "cycle_rate" for v in variables], dtype=bool
+        )
+        self.defines_rate = (self.row_block >= 0) & np.array([row.index() == "cycle_rate" for row in rows], dtype=bool)
+        self.nlp.may_be_undefined &= self.row_block < 0
+        self.usual, self.wide = self._columns(usual_bounds), self._columns(wide_bounds)
+        self.is_tied, self.is_relied_on = self._tied_blocks(), self._blocks_relied_on()
         self._first_point = self._host_values()
         self.scale = self._column_scales()
         self.objective_scale = self._objective_scale()
+        self.runs = 0
+        self.affordable_runs = min(_MOST_RUNS, _MOST_WORK // max(len(variables), 1))
 
-    def solve(self, state: Floats, start: Floats | None = None) -> Combination:
-        """The NLP that is left once every choice is made. The blocks' own bounds give way if they must."""
-        start = self.start_for(state) if start is None else start
-        wide = self.problem.columns(state)
-        usual = Bounds(np.maximum(wide.lower, self.usual.lower), np.minimum(wide.upper, self.usual.upper))
-        answer = self._run(state, start, usual, (_PRECISE, _PATIENT))
-        is_solved = answer.outcome.is_optimal
-        if not self.blocks or not (is_solved or answer.outcome.termination is Termination.INFEASIBLE):
-            return Combination(state, answer)
-        # Nothing holds the variables of a block that is off or sells nothing, so in wide bounds they would drift.
-        self.nlp.load(answer.point)
-        self.problem.load(state)
-        is_on = np.array([*(b.is_on() and not (is_solved and _sells_nothing(b)) for b in self.blocks), True])
-        is_on = is_on[self.column_block]
-        wide = Bounds(*(np.where(is_on, w, u) for u, w in zip(usual, wide, strict=True)))
-        on_bound = [
-            (u != w) & (np.abs(answer.point - u) <= ON_ASSUMED_BOUND * np.abs(u))
-            for u, w in zip(usual, wide, strict=True)
-        ]
-        if not is_solved or np.any(on_bound):
-            second = self._run(state, answer.point if is_solved else start, wide, (_PRECISE | {"max_iter": 100},))
-            answer = second if second.outcome.termination in (Termination.CONVERGED, Termination.TIME_LIMIT) else answer
-        return Combination(state, answer)
-
-    def _run(self, state: Floats, start: Floats, columns: Bounds, attempts: tuple[dict[str, Any], ...]) -> NlpResult:
-        for defaults in attempts:
-            answer = self.nlp.solve(
-                self.settings.over(defaults),
-                start,
-                enforced=self.problem.enforced(state),
-                needs_multiplier=self.row_block < 0,
-                columns=columns,
-                column_scale=self.scale,
-                objective_scale=self.objective_scale,
-            )
-            if answer.outcome.termination is not Termination.ERROR:
-                break
-        return answer
-
-    def solve_priced(
-        self, state: Floats, start: Floats, columns: Any, prices: Floats, scale: float, blocks: list[int]
-    ) -> NlpResult:
-        """Each of these blocks on its own, with the host's rows charged for and not enforced."""
-        return self.nlp.solve(
-            self.settings.over(_PRECISE | {"tol": 1e-7, "expect_infeasible_problem": "no"}),
-            start,
-            enforced=self.problem.enforced(state) & np.isin(self.row_block, blocks),
-            columns=columns,
-            column_scale=self.scale,
-            objective_scale=scale,
-            prices=prices,
-        )
+    def states(self, choices: Sequence[Choice], most: int) -> list[Floats]:
+        return self.problem.states(choices, self.nlp.program.columns, self.scale, most)
 
     def start_for(self, state: Floats, point: Floats | None = None, blocks: Any = None) -> Floats:
         """A point with these blocks, or all, at their own best policy in the case that the state gives them."""
@@ -144,27 +80,18 @@ class Host:
             built = self.blocks[number]
             ranks = [list(built.starts).index(region) for region in built.regions.values()]
             best = min(choice.options, key=lambda option: ranks[option.index(1)], default=0)
-            state[choice.slots] = best if self.problem.is_live(choice, state) else 0
+            state[choice.slots] = best if self.problem.choices.is_live(choice, state) else 0
         return state
 
-    def scattered(self, start: Floats, rng: np.random.Generator) -> Floats:
-        """Another start: the host's bounded variables anywhere, and the rest within a factor of ten."""
-        lower, upper = self.nlp.program.columns
-        anywhere = lower + (upper - lower) * rng.uniform(size=len(start))
-        factors = 10 ** rng.uniform(-1.5, 0.7, len(self.blocks) + 1)
-        nearby = start * factors[self.column_block] * rng.uniform(0.5, 1.5, len(start))
-        return np.asarray(np.where((self.column_block < 0) & np.isfinite(anywhere), anywhere, nearby))
-
-    def summary(self, combination: Combination) -> str:
-        return (
-            f"objective {self.problem.sign * combination.cost:.10g}"
-            if combination.cost < inf
-            else combination.answer.outcome.status
-        )
-
-    def log(self, line: str) -> None:
-        if self.settings.tee:
-            print(f"eoq: {line}")
+    def log(self, step: str, answer: NlpResult | None = None) -> None:
+        if answer is not None:
+            is_solved = answer.outcome.is_optimal
+            step += (
+                f": objective {self.problem.sign * answer.objective:.10g}"
+                if is_solved
+                else f": {answer.outcome.status}"
+            )
+        log(self.settings, step)
 
     def _block_of(self, choice: Choice) -> int:
         component = choice.component
@@ -177,17 +104,38 @@ class Host:
             parent = parent.parent_block()
         return self._number_of.get(id(parent), -1) if name in ("domain", "region") else -1
 
-    def _usual_columns(self) -> Bounds:
+    def _block_of_column(self, variable: Any) -> int:
+        """A variable that the user has added to a block is the host's."""
+        is_own = variable.parent_component().local_name in OWN_VARIABLES
+        return self._number_of.get(id(variable.parent_block()), -1) if is_own else -1
+
+    def _columns(self, bounds_of: Callable[[Formulation], VariableBounds]) -> Bounds:
         columns = self.nlp.program.columns.copy()
         for built in self.blocks:
-            for variable, bounds in usual_bounds(built):
+            for variable, bounds in bounds_of(built):
                 if (column := self.nlp.column_of.get(id(variable))) is not None:
                     columns.lower[column], columns.upper[column] = bounds
         return columns
 
+    def _tied_blocks(self) -> Mask:
+        """Those whose times stand in the host's linear rows, which hold whether or not the block is on."""
+        program = self.nlp.program
+        entries = ((self.row_block < 0) & program.is_linear)[program.entry_row]
+        return np.isin(np.arange(len(self.blocks)), self.column_block[program.entry_column[entries]])
+
+    def _blocks_relied_on(self) -> Mask:
+        """Those whose assumed bounds have gone into a big M or another block's bounds. The host comes last."""
+        disjuncts = self.problem.model.component_data_objects(Disjunct, descend_into=(Block, Disjunct))
+        found = np.full(len(self.blocks) + 1, any(each.transformation_block is not None for each in disjuncts))
+        for built in self.blocks:
+            for expression in hosted_parameters(built.block).values():
+                found[[self._block_of_column(variable) for variable in variables_in(expression)]] = True
+        found[-1] = False
+        return found
+
     def _host_values(self) -> Floats:
         """The user's initial values, and the middle of the range where there is none."""
-        lower, upper = self.nlp.program.columns
+        lower, upper = self.usual
         middle = np.where(np.isfinite(upper - lower) & (upper - lower < 1e7), (lower + upper) / 2, 0.0)
         has_value = [variable.value is not None for variable in self.nlp.program.variables]
         return np.clip(np.where(has_value, self.nlp.current_point(), middle), lower, upper)
@@ -205,11 +153,11 @@ class Host:
 
     def _objective_scale(self) -> float:
         """How much the objective moves, for each block, when every variable moves by a tenth of its size."""
-        objective, (lower, upper) = self.problem.objective, self.nlp.program.columns
+        objective, (lower, upper) = self.problem.objective, self.usual
         if objective is None:
             return 1.0
         is_discrete = np.array([not variable.is_continuous() for variable in self.nlp.program.variables], dtype=bool)
-        centre = self.start_for(self.own_best_cases(self.problem.undecided))
+        centre = self.start_for(self.own_best_cases(self.problem.choices.undecided))
         centre = np.where(is_discrete, np.clip(1.0, lower, upper), centre)
         rng, levels = np.random.default_rng(0), []
         for _ in range(3):

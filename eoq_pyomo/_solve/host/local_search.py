@@ -16,7 +16,9 @@ from ..._numerics.quadrature import Rule
 from ..._numerics.tolerances import SOLVER
 from ..._numerics.values import Floats
 from ..._solvers.base import Termination
-from .host import Combination, Host
+from .combination import Combination, solve_combination
+from .host import Host
+from .runs import run_priced
 
 _MOST_ROUNDS = 40
 _PATH = Rule(5)
@@ -66,7 +68,7 @@ class _LocalSearch:
     def _repaired(self, plan: Combination) -> Combination | None:
         """Another try at feasibility, with the broken rows priced far above anything in the objective."""
         host, rows = self._host, self._nlp.program.rows
-        levels = self._graph.rows_at(plan.answer.point)
+        levels = self._graph(plan).rows_at(plan.answer.point)
         size = self._nlp.row_scales(host.scale)
         excess = (levels - np.clip(levels, *rows)) / size
         excess = np.where((host.row_block < 0) & self._problem.enforced(plan.state), np.nan_to_num(excess), 0.0)
@@ -78,7 +80,7 @@ class _LocalSearch:
 
     def _try(self, plan: Combination, moves: Moves) -> Combination | None:
         state = self._moved(plan.state, moves)
-        if state.tobytes() in self._tried or not self._problem.logic_holds(state):
+        if state.tobytes() in self._tried or not self._problem.choices.logic_holds(state):
             return None
         if plan.cost == inf:
             return self._solve(state, None)
@@ -86,8 +88,8 @@ class _LocalSearch:
 
     def _solve(self, state: Floats, start: Floats | None) -> Combination:
         self._tried.add(state.tobytes())
-        plan = self._host.solve(state, start)
-        self._host.log(f"search step {len(self._tried)}: {self._host.summary(plan)}")
+        plan = solve_combination(self._host, state, start)
+        self._host.log(f"search step {len(self._tried)}", plan.answer)
         return plan
 
     def _moved(self, state: Floats, moves: Moves) -> Floats:
@@ -101,7 +103,7 @@ class _LocalSearch:
         others = {
             block: [option for option in choice.options if option != tuple(state[choice.slots])]
             for block, choice in self._host.cases.items()
-            if self._problem.is_live(choice, state)
+            if self._problem.choices.is_live(choice, state)
         }
         for turn in range(max(map(len, others.values()), default=0)):
             yield [(block, options[turn]) for block, options in others.items() if turn < len(options)]
@@ -131,9 +133,9 @@ class _LocalSearch:
                 continue
             blocks, state = [block for block, _ in moves], self._moved(plan.state, moves)
             start, columns = host.start_for(state, point, blocks), self._holding_all_but(blocks, point)
-            answer = host.solve_priced(state, start, columns, prices, scale, blocks)
+            answer = run_priced(host, state, start, columns, prices, scale, blocks)
             if answer.outcome.is_optimal:
-                gains = self._gains(point, answer.point, prices)
+                gains = self._gains(plan, answer.point, prices)
                 for block, option in moves:
                     if gains[block] > best.get(block, (least_gain,))[0]:
                         best[block] = (gains[block], option)
@@ -145,16 +147,17 @@ class _LocalSearch:
         columns.lower[held] = columns.upper[held] = point[held]
         return columns
 
-    def _gains(self, before: Floats, after: Floats, prices: Floats) -> Floats:
+    def _gains(self, plan: Combination, after: Floats, prices: Floats) -> Floats:
         """Each block's part of the fall in the Lagrangian: its own gradient, integrated along the way."""
-        step, host = after - before, self._host
-        slopes = [self._graph.gradient_at(before + node * step, 1.0, prices) for node in _PATH.nodes]
+        host, before, graph = self._host, plan.answer.point, self._graph(plan)
+        step = after - before
+        slopes = [graph.gradient_at(before + node * step, 1.0, prices) for node in _PATH.nodes]
         falls = -(_PATH.weights @ np.array(slopes)) * step
         return np.bincount(host.column_block + 1, falls, minlength=len(host.blocks) + 1)[1:].astype(float)
 
     def _boundary_moves(self, plan: Combination) -> Moves:
         """Switches to a neighbouring case that the current point already lies in."""
-        problem, levels = self._problem, self._graph.rows_at(plan.answer.point)
+        problem, levels = self._problem, self._graph(plan).rows_at(plan.answer.point)
         excess = np.abs(levels - np.clip(levels, *self._nlp.program.rows)) / self._nlp.row_scales(self._host.scale)
         broken = set(problem.row_owner[~(excess <= SOLVER)].tolist())
         found = {
@@ -165,6 +168,5 @@ class _LocalSearch:
         }
         return list(found.items())
 
-    @property
-    def _graph(self) -> Any:
-        return self._nlp.engine(in_process=True).graph
+    def _graph(self, plan: Combination) -> Any:
+        return self._nlp.engine(self._problem.enforced(plan.state), in_process=True).graph

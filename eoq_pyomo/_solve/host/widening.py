@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from math import inf
+from typing import TypeAlias
 
 from pyomo.core.base.var import VarData
 
@@ -16,55 +17,55 @@ from ..._block.formulation import Formulation
 from ..._numerics.tolerances import FEASIBILITY
 from ..._numerics.values import Range
 
+VariableBounds: TypeAlias = list[tuple[VarData, Range]]
+
 _FACTOR = 1e3
 
 
 @contextmanager
-def widened(blocks: Sequence[Formulation]) -> Iterator[None]:
+def lifted(blocks: Sequence[Formulation]) -> Iterator[None]:
+    """Take the assumed bounds off the blocks' variables for a while."""
+    before = [(v, (v.lower, v.upper)) for built in blocks for v, _ in built.variable_bounds(built.bounds)]
     for built in blocks:
-        _set(_moved(built, built.bounds, _wide_bounds(built)))
+        set_bounds(_moved(built.variable_bounds(built.bounds), built.unassumed_bounds()))
     try:
         yield
     finally:
-        for built in blocks:
-            narrow(built)
+        set_bounds(before)
 
 
-def narrow(built: Formulation) -> None:
-    """Give a widened block its own bounds back."""
-    _set(usual_bounds(built))
+def usual_bounds(built: Formulation) -> VariableBounds:
+    """What a lifted block's bounds were."""
+    return _moved(built.unassumed_bounds(), built.variable_bounds(built.bounds))
 
 
-def usual_bounds(built: Formulation) -> list[tuple[VarData, Range]]:
-    """What a widened block's bounds were."""
-    return _moved(built, _wide_bounds(built), built.bounds)
+def wide_bounds(built: Formulation) -> VariableBounds:
+    """The furthest that a lifted block's solution may lie."""
+    return _moved(built.unassumed_bounds(), built.variable_bounds(_wide(built)))
 
 
 def make_room(built: Formulation) -> None:
     """Widen a block for good if its values lie outside its bounds."""
-    if not all(
-        low - FEASIBILITY * abs(low) <= variable.value <= high + FEASIBILITY * abs(high)
-        for variable, (low, high) in built.variable_bounds(built.bounds)
-    ):
-        wide = _wide_bounds(built)
-        _set(_moved(built, built.bounds, wide))
-        built.bounds, built.is_widened = wide, True
+    usual = built.variable_bounds(built.bounds)
+    if not all(low - FEASIBILITY * abs(low) <= v.value <= high + FEASIBILITY * abs(high) for v, (low, high) in usual):
+        built.bounds, built.is_widened = _wide(built), True
+        set_bounds(_moved(usual, built.variable_bounds(built.bounds)))
 
 
-def _wide_bounds(built: Formulation) -> TimeBounds:
+def set_bounds(bounds: VariableBounds) -> None:
+    for variable, ends in bounds:
+        variable.bounds = ends
+
+
+def _wide(built: Formulation) -> TimeBounds:
     return built.bounds if built.is_widened else built.bounds.widened(_FACTOR, built.regions.values())
 
 
-def _moved(built: Formulation, old: TimeBounds, new: TimeBounds) -> list[tuple[VarData, Range]]:
+def _moved(old: VariableBounds, new: VariableBounds) -> VariableBounds:
     """Each variable's bounds, with those that are still the old ones changed. One that the user has set stays."""
-    pairs = zip(built.variable_bounds(old), built.variable_bounds(new), strict=True)
     moved = []
-    for (variable, was), (_, becomes) in pairs:
-        low, high = -inf if variable.lb is None else variable.lb, inf if variable.ub is None else variable.ub
+    for (variable, was), (_, becomes) in zip(old, new, strict=True):
+        low, high = variable.bounds
+        low, high = -inf if low is None else low, inf if high is None else high
         moved.append((variable, (becomes[0] if low == was[0] else low, becomes[1] if high == was[1] else high)))
     return moved
-
-
-def _set(bounds: list[tuple[VarData, Range]]) -> None:
-    for variable, ends in bounds:
-        variable.bounds = ends
