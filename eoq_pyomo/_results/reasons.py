@@ -95,9 +95,7 @@ def _why_shortage_pays(cycle: Cycle, limit: float) -> str:
 
 
 def _why_stock_pays(cycle: Cycle, limit: float) -> str:
-    # Only the display or decay makes stock grow faster than the cycle, and only the display earns from it.
-    decays = cycle.marginal_decay(_endless(cycle)) > 1
-    if cycle.stock_effect > 0 and limit > 0 and (cycle.fresh_period is None or (cycle.fresh_period > 0 and decays)):
+    if cycle.stock_effect > 0 and limit > 0 and _display_outgrows_cycle(cycle):
         return (
             "Profit grows without limit: through stock_effect, stock on display draws more sales than it costs to "
             f"hold. {_set([stock_limits(cycle), 'max_cycle', 'a lower stock_effect', 'a short fresh_period'])}"
@@ -106,6 +104,11 @@ def _why_stock_pays(cycle: Cycle, limit: float) -> str:
     cost = cost if cycle.owned_capacity is None else "rented_holding_cost above 0"
     closers = [cost, stock_limits(cycle), "max_cycle", "shelf_life"]
     return f"Holding stock is free, or no dearer for a longer cycle, so no cycle is best. {_set(closers)}"
+
+
+def _display_outgrows_cycle(cycle: Cycle) -> bool:
+    """Whether fresh stock grows exponentially with the cycle: it can stay fresh throughout, or must outlast decay."""
+    return cycle.fresh_period is None or bool(cycle.fresh_period > 0 and cycle.marginal_decay(_endless(cycle)) > 1)
 
 
 def _endless(cycle: Cycle) -> Value:
