@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from math import isnan
+from math import isfinite
 
 import numpy as np
 
@@ -79,7 +79,7 @@ def _why_shortage_pays(cycle: Cycle, limit: float) -> str:
         closers = ["backorder_cost above 0", *_limits_on(cycle, ORDER_QUANTITY), *closers]
         return f"Backorders are free, so an ever longer shortage keeps improving the objective. {_set(closers)}"
     level = float(all_lost_cost(cycle))
-    if isnan(level):
+    if not isfinite(level):
         level = 0.0 if abs(limit) < LEAST_GAIN * cycle.order_cost / time_scale(cycle) else -limit
     if level < 0 and cycle.aged_demand is None:
         closers = ["aged_demand", *_limits_on(cycle, ORDER_QUANTITY), *closers]

@@ -76,17 +76,18 @@ def heads_outward(space: SearchSpace, points: Starts, scale: Floats) -> Mask:
 def all_lost_cost(cycle: Cycle) -> Value:
     """The cost per time that an ever longer shortage tends to, on floats or arrays.
 
-    It is NaN where demand varies, where the law of waiting is the user's, where some would wait for ever, or where
-    the stock must grow with the shortage to keep a fill rate.
+    It is infinite where some would wait for ever, at a cost. It is NaN where they would at none, where demand
+    varies, where the law of waiting is the user's, or where the stock must grow with the shortage to keep a fill rate.
     """
     demand = cycle.aged_demand_at
     if cycle.backlog_law is not None or not isinstance(demand, Polynomial):
         return np.nan
     level, *trend = demand.coefficients
-    is_known = ((cycle.impatience > 0) | (cycle.backlog_fraction == 0)) & (sum(map(abs, trend)) == 0)
+    all_leave = (cycle.impatience > 0) | (cycle.backlog_fraction == 0)
+    is_known = (all_leave | (cycle.backorder_cost > 0)) & (sum(map(abs, trend)) == 0)
     for constraint in constraints(cycle):
         if constraint.quantity is FILL_RATE:
             is_known = is_known & (constraint.limit == 0)
     wait = cycle.backlog_fraction / np.where(cycle.impatience > 0, cycle.impatience, 1.0)
     waiting = cycle.backorder_cost * wait if cycle.backlog_shape == "hyperbolic" else 0.0
-    return np.where(is_known, level * (cycle.lost_sale_cost + waiting), np.nan)[()]
+    return np.where(is_known, np.where(all_leave, level * (cycle.lost_sale_cost + waiting), inf), np.nan)[()]

@@ -15,7 +15,7 @@ from .._numerics.quadrature import FINER
 from .._numerics.refinement import maximise_on_grids
 from .._numerics.step import violation
 from .._numerics.tolerances import OPTIMALITY, ROUNDING
-from .._numerics.values import Floats, Mask, Rows, best_of_each, pick
+from .._numerics.values import Floats, Mask, best_of_each, pick
 from .candidates import Candidates, Starts, Verdict, decide
 from .directions import all_lost_cost, direction_reached
 from .search import Search
@@ -23,6 +23,7 @@ from .space import Direction, SearchSpace
 
 _INFEASIBLE = -1e20 * LARGEST_AMOUNT
 """Times 1 + its violation, this ranks a point that breaks a constraint below all that keep them."""
+_FURTHER = 1e100
 _AT_ONCE = 4
 """Subproblems. Each takes 13,000 points, and each point a quadrature."""
 
@@ -30,7 +31,7 @@ _AT_ONCE = 4
 def settled(search: Search) -> Candidates:
     """Every row's candidates. A row stays undecided only if its ledger overflows, or no quadrature gives it."""
     space, found = search.space, search.run()
-    _put_exact_limits(space, found)
+    _correct_limits(space, found)
     if found.is_converged.all():
         return found
     is_refined = np.zeros(len(space.row), dtype=bool)
@@ -45,12 +46,23 @@ def settled(search: Search) -> Candidates:
     return found
 
 
-def _put_exact_limits(space: SearchSpace, found: Candidates) -> None:
-    """The end of the search can fall well short of the level that an endless shortage tends to."""
-    far = np.flatnonzero((found.direction == Direction.LONG_SHORTAGE) & (found.rate > -inf))
-    if far.size:
-        level = -pick(all_lost_cost(space.cycle), space.row[found.subproblem[far]])
-        found.rate[far] = np.fmax(found.rate[far], level)
+def _correct_limits(space: SearchSpace, found: Candidates) -> None:
+    """The end of the search can fall well short of a direction's limit, or of an optimum that lies along it.
+
+    Stock that the item must keep may cost so much more than an order that the best cycle is beyond the end.
+    """
+    far = np.flatnonzero((found.direction > Direction.SHORT_CYCLES) & (found.rate > -inf))
+    if not far.size:
+        return
+    cycle, rows, rate = space.cycle, space.row[found.subproblem[far]], found.rate[far]
+    is_shortage = found.direction[far] == Direction.LONG_SHORTAGE
+    level = np.where(is_shortage, -pick(all_lost_cost(cycle), rows), np.nan)
+    holding = cycle.holding_cost if cycle.owned_capacity is None else cycle.rented_holding_cost
+    must_turn = np.where(is_shortage, level == -inf, (pick(holding, rows) > 0) & (not cycle.has_user_laws))
+    is_short = must_turn & (rate < 0) & (found.variation[far] > 0)  # Newton's method ran there; a corner has none
+    found.rate[far] = np.fmax(rate, level)
+    found.ceiling[far] = np.fmax(found.ceiling[far], np.where(is_short, rate / 2, level))
+    found.is_converged[far] &= ~is_short
 
 
 def _is_doubtful(space: SearchSpace, found: Candidates) -> Mask:
@@ -64,7 +76,7 @@ def _is_doubtful(space: SearchSpace, found: Candidates) -> Mask:
 def _refined(search: Search, guesses: Candidates) -> Candidates:
     """The best point of each guess's subproblem, by a finer quadrature. The exact one checks it."""
     space, subproblem = copy(search.space), guesses.subproblem
-    space.rule, space.bounds = FINER[space.rule], _widened(space, subproblem[guesses.direction >= 0])
+    space.rule, space.bounds = FINER[space.rule], _widened(space, guesses)
     finer, rows = Search(space, search.objective), space.row[subproblem]
 
     def merit(x: Floats, y: Floats) -> Floats:
@@ -89,9 +101,10 @@ def _refined(search: Search, guesses: Candidates) -> Candidates:
     return Candidates(*points, rate, ceiling, np.fmin(guesses.variation, size), is_converged, direction)
 
 
-def _widened(space: SearchSpace, subproblem: Rows) -> Rectangle:
-    """The bounds, with these subproblems' run out to any limits that lie beyond the end of the search."""
+def _widened(space: SearchSpace, guesses: Candidates) -> Rectangle:
+    """The bounds, run out further where a guess has reached the end of the search: to the limit, if there is one."""
     x_low, x_high, y_low, y_high = (side.copy() for side in space.bounds)
+    subproblem = guesses.subproblem[guesses.direction >= 0]
     for side, limit in ((x_high, space.limits.x_high), (y_high, space.limits.y_high)):
-        side[subproblem] = np.where(limit < inf, limit, side)[subproblem]
+        side[subproblem] = np.where(limit < inf, limit, _FURTHER * side)[subproblem]
     return Rectangle(x_low, np.minimum(x_high, y_high), y_low, y_high)

@@ -84,17 +84,19 @@ def test_a_rows_result_does_not_depend_on_its_neighbours():
     pd.testing.assert_frame_equal(eoq.solve_table(frame), alone, rtol=1e-6, atol=1e-9)
 
 
-def test_a_row_that_fails_the_optimality_check_goes_to_ipopt(monkeypatch):
+def test_a_row_that_fails_the_optimality_check_is_settled_on_finer_grids(monkeypatch):
     monkeypatch.setattr(newton, "_MOST_STEPS", 1)
     (row,) = eoq.solve_table(["two-price-1"]).itertuples()
-    assert row.solver.startswith("ipopt")
+    monkeypatch.undo()
+    assert row.solver == SOLVER
     assert_same(row, eoq.solve("two-price-1"))
 
 
-def test_a_hill_too_narrow_for_newton_goes_to_ipopt():
+def test_a_hill_too_narrow_for_newton_is_climbed():
     item = random_item("general", 94)  # its best stock ends 1e-7 after Weibull decay sets in
     (row,) = eoq.solve_table([item]).itertuples()
-    assert row.solver.startswith("ipopt")
+    assert 0 < row.rented_until - item.fresh_period < 1e-5
+    assert row.net_rate == pytest.approx(eoq.solve(item, solver="ipopt-casadi").net_rate, rel=1e-9)
 
 
 def test_a_law_of_ones_own_goes_to_ipopt():

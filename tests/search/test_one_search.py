@@ -68,6 +68,16 @@ def test_a_limit_beyond_the_end_of_the_search_is_reached():
     assert (result.status, result.T) == ("optimal", pytest.approx(longest))
 
 
+@pytest.mark.parametrize(("backorder_cost", "carrying"), [(2, 2 / 3), (None, 1)])
+def test_an_optimum_beyond_the_end_of_the_search_is_found(backorder_cost, carrying):
+    item = STORES | {"rented_until": 1, "rented_decay_rate": 80, "backorder_cost": backorder_cost}
+    rented_cost = -eoq.evaluate(item, 1, 1).net_rate  # about exp(80), and it acts as an order cost
+    (row,) = eoq.solve_table([item]).itertuples()
+    for result in (row, eoq.solve(item)):
+        classic = (2 * rented_cost / carrying / 1000) ** 0.5
+        assert (result.status, result.T) == ("optimal", pytest.approx(classic, rel=1e-5))
+
+
 def test_the_scan_rejects_wrong_answers():
     item = eoq.load("two-price-1")
     scanned, best = scan(item), eoq.solve(item)
