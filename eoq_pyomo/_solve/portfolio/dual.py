@@ -20,7 +20,8 @@ from .lagrangian import Lagrangian
 
 _MANY_ITEMS = 200
 _SMOOTHING = np.logspace(-2, -8, 7)
-_MOST_STEPS, _MOST_BACKTRACKS = 60, 12
+_EFFORT, _EFFORT_WHEN_NEAR = (60, 12), (4, 2)
+"""The most steps, and the most tries in each line search."""
 _DIFFERENCE = 2e-5
 _DIVERGED_PRICE = 1e10
 """In multiples of the items' own costs. If this does not make them keep a limit, nothing will."""
@@ -43,9 +44,13 @@ class DualPoint(NamedTuple):
 
 
 class DualSolver:
-    """Minimises one dual. `visit` is called at each bounded iterate."""
+    """Minimises one dual. `visit` is called at each bounded iterate.
 
-    def __init__(self, lagrangian: Lagrangian, visit: Callable[[PricedColumns], None]) -> None:
+    `is_near` says that the prices will be all but optimal, so that a few steps reach them or none do.
+    """
+
+    def __init__(self, lagrangian: Lagrangian, visit: Callable[[PricedColumns], None], *, is_near: bool) -> None:
+        self._most_steps, self._most_backtracks = _EFFORT_WHEN_NEAR if is_near else _EFFORT
         self._lagrangian, self._scales, self._visit = lagrangian, lagrangian.scales, visit
         self._amounts = np.where(lagrangian.amounts > 0, lagrangian.amounts, 1.0)
         self.usual_prices = self._scales.sum() / self._amounts
@@ -68,7 +73,7 @@ class DualSolver:
     def newton(self, priced: PricedColumns, targets: Floats, smoothing: float, tolerance: float) -> DualPoint:
         """Newton's method, until each limit is met to this share of it or has no price."""
         point, previous = self._smoothed(priced, targets, smoothing), inf
-        for _ in range(_MOST_STEPS):
+        for _ in range(self._most_steps):
             excess = point.use - targets
             error = np.max(np.where(point.prices > 0, np.abs(excess), excess) / self._amounts, initial=0.0)
             if not error > tolerance or point.dual == inf or self.has_diverged(point.prices):
@@ -93,7 +98,7 @@ class DualSolver:
     def _line_search(self, point: DualPoint, step: Floats, targets: Floats, smoothing: float) -> DualPoint | None:
         fall = float((point.use - targets) @ step)
         noise = 1e-13 * (point.priced.magnitude + self._scales.sum() + point.prices @ targets)
-        for length in 0.3 ** np.arange(_MOST_BACKTRACKS):
+        for length in 0.3 ** np.arange(self._most_backtracks):
             priced = self._lagrangian.solve_locally(point.priced, np.maximum(point.prices + length * step, 0.0))
             trial = self._smoothed(priced, targets, smoothing)
             if trial.dual <= point.dual - 0.01 * length * fall + noise:

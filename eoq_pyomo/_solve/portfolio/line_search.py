@@ -32,13 +32,13 @@ def global_maximum(function: Callable[[Floats], Floats], points: Floats, scale: 
     ends = np.array([0, -1])
     step = np.array([1, -1]) * np.minimum(_BESIDE_END, np.diff(points)[ends] / 3)
     new = (points[ends] + step)[values[ends] > best - scale]
-    tolerance = (OPTIMALITY if at_once == 1 else 2 * CLOSED_DUAL) * scale
     for _ in range(_MOST_STEPS if at_once == 1 else _MOST_BATCHES):
         if (new := np.setdiff1d(new, points)).size:
             at = np.searchsorted(points, new)
             points, values = np.insert(points, at, new), np.insert(values, at, function(new))
         best, widths = float(values.max()), np.diff(points)
         offsets, tops = _parabolas(widths, np.maximum(values, best - scale), scale)
+        tolerance = OPTIMALITY * scale if at_once == 1 else CLOSED_DUAL * (2 * scale + abs(best))
         bound, enough = max(float(tops.max()), best), best + tolerance + ROUNDING * abs(best)
         split = np.flatnonzero((tops > enough) & (widths > _NARROWEST))
         if not split.size:

@@ -8,7 +8,7 @@ from math import inf
 import numpy as np
 
 from ..._items.item import Item
-from ..._numerics.tolerances import CLOSED_GAP, FEASIBILITY
+from ..._numerics.tolerances import CLOSED_DUAL, CLOSED_GAP, FEASIBILITY
 from ..._numerics.values import Floats, Rows
 from .columns import Columns, PricedColumns, PrimalSolution
 from .dual import DualPoint, DualSolver
@@ -33,7 +33,7 @@ class Relaxation:
 
     def __init__(self, lagrangian: Lagrangian) -> None:
         self._lagrangian, self._is_few = lagrangian, lagrangian.size <= FEW_ITEMS
-        self._dual = DualSolver(lagrangian, lambda priced: self._consider(priced.choice()))
+        self._dual = DualSolver(lagrangian, lambda priced: self._consider(priced.choice()), is_near=self._is_few)
         self.bound, self.is_converged, self.usual_prices = inf, False, self._dual.usual_prices
         self.incumbent: PrimalSolution | None = None
         self._pool: Columns | None = None
@@ -72,7 +72,8 @@ class Relaxation:
         """Adjust the prices of a few items, if their best columns all but use up the limits."""
         selection, amounts = self._priced.only(self._rounded), self._lagrangian.amounts
         plan = selection.choice()
-        if plan.keeps(amounts * (1 + _SLACK)) and plan.is_complementary(amounts, _SLACK):
+        is_near = plan.keeps(amounts * (1 + _SLACK)) and plan.is_complementary(amounts, _SLACK)
+        if is_near and not self._gap_is_below(CLOSED_DUAL):
             self._reprice(selection)
 
     def start_from(self, plan: Columns, item_at: Callable[[int], Item]) -> None:
