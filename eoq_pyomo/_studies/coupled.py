@@ -51,11 +51,8 @@ class Coupled:
 
     def prepared(self) -> tuple[Coupled, Row]:
         plan = solve_portfolio(self.items, max_space=self.max_space)
-        shared: Row = {
-            "model": "portfolio",
-            "sense": "profit",
-            "proven": plan.gap is not None and plan.gap <= SOLVER,
-        }
+        is_proven = bool((plan.policies["optimality"] == "global").all())
+        shared: Row = {"model": "portfolio", "sense": "profit", "proven": is_proven}
         if plan.net_rate is None:
             return self, shared | {"status": plan.status}
         scale = float(plan.policies["net_rate"].abs().sum())

@@ -139,6 +139,14 @@ def test_coupled_items_are_scored_against_the_portfolio():
     assert runs.objective.tolist() == pytest.approx([best] * 4, rel=1e-6)
 
 
+@pytest.mark.parametrize(("model", "is_proven"), [(eoq.PartialBacklog, True), (eoq.General, False)])
+def test_a_closed_gap_proves_coupled_items_only_if_they_are_convex(model, is_proven):
+    item = model(order_cost=50, unit_cost=4, price=7, holding_cost=3, demand=1200)
+    pair = eoq.generate("coupled", count=1)[0].replace(items=(item, item), max_space=300)
+    assert eoq.solve_portfolio(pair.items, max_space=300).gap < 1e-7
+    assert eoq.study([pair], solvers=["closed-form"]).proven.tolist() == [is_proven]
+
+
 def test_a_crash_of_the_packages_own_code_is_not_the_solvers(tmp_path, monkeypatch, caplog):
     prepared = Single.prepared
 
