@@ -23,6 +23,7 @@ _IN_ENGLISH = {
 PERIOD = re.compile(r"%|\b(?:d|days?|daily|wks?|weeks?|mo|months?|yrs?|years?|(?:week|month|year)ly|p\.a)\b", re.I)
 _WITHOUT_TIME = (Kind.MONEY, Kind.UNITS, Kind.NUMBER)
 _WORD = re.compile(r"([^\W\d]+)\.?")
+_ONE_WORD = re.compile(rf"(?:/ ?|per )?{_WORD.pattern}", re.IGNORECASE)
 _PUNCTUATION = " -−+()[]:,;*~"
 
 
@@ -61,6 +62,6 @@ def shown_unit(text: str, kind: Kind, currency: str = "", is_scaled: bool = Fals
         text = _SCALE.sub("", text, count=1)
     measure = "" if kind is Kind.DURATION else next(iter(_MEASURE.findall(text)), "")
     rest = text.replace(measure, "", 1).lstrip(f"{_PUNCTUATION}.").rstrip(_PUNCTUATION)
-    if kind in _WITHOUT_TIME and _WORD.fullmatch(rest) and not (_SCALE.match(rest) or PERIOD.search(rest)):
+    if kind in _WITHOUT_TIME and _ONE_WORD.fullmatch(rest) and not (_SCALE.match(rest) or PERIOD.search(rest)):
         return ShownUnit(unconverted=rest)
     return ShownUnit(rest if rest.startswith(("%", "/")) or not rest else f" {rest}", measure.removeprefix("/").strip())

@@ -76,7 +76,7 @@ def test_an_unknown_unit_is_refused_by_name(shown, name, unit, code):
     assert unit in result["message"]
 
 
-@pytest.mark.parametrize(("name", "unit"), [("demand", "kg"), ("unit_cost", "ct")])
+@pytest.mark.parametrize(("name", "unit"), [("demand", "kg"), ("unit_cost", "ct"), ("order_cost", "per order")])
 def test_a_measure_is_not_converted_and_says_so(shown, name, unit):
     with pytest.warns(UserWarning, match=f"'{name}' is shown in '{unit}', which is not converted"):
         assert eoq.read_table(shown(name, 30, f'0 "{unit}"'))[name].tolist() == [30]
