@@ -73,6 +73,11 @@ def heads_outward(space: SearchSpace, points: Starts, scale: Floats) -> Mask:
     return np.asarray(short | (shortage & (y - x > _WELL_ALONG * scale)) | (stock & is_long))
 
 
+def may_stay_short(cycle: Cycle) -> Value:
+    """Whether no fill rate makes the stock grow with the shortage."""
+    return next((each.limit == 0 for each in constraints(cycle) if each.quantity is FILL_RATE), True)
+
+
 def all_lost_cost(cycle: Cycle) -> Value:
     """The cost per time that an ever longer shortage tends to, on floats or arrays.
 
@@ -84,10 +89,7 @@ def all_lost_cost(cycle: Cycle) -> Value:
         return np.nan
     level, *trend = demand.coefficients
     all_leave = (cycle.impatience > 0) | (cycle.backlog_fraction == 0)
-    is_known = (all_leave | (cycle.backorder_cost > 0)) & (sum(map(abs, trend)) == 0)
-    for constraint in constraints(cycle):
-        if constraint.quantity is FILL_RATE:
-            is_known = is_known & (constraint.limit == 0)
+    is_known = (all_leave | (cycle.backorder_cost > 0)) & (sum(map(abs, trend)) == 0) & may_stay_short(cycle)
     wait = cycle.backlog_fraction / np.where(cycle.impatience > 0, cycle.impatience, 1.0)
     waiting = cycle.backorder_cost * wait if cycle.backlog_shape == "hyperbolic" else 0.0
     return np.where(is_known, np.where(all_leave, level * (cycle.lost_sale_cost + waiting), inf), np.nan)[()]

@@ -166,3 +166,16 @@ def test_a_fill_rate_under_fast_growing_demand_leaves_a_common_cycle():
     item = item.replace(interest_charged=0.164, min_fill_rate=0.76)
     plan = eoq.solve_portfolio([item], common_cycle=True)
     assert plan.net_rate == pytest.approx(eoq.solve(item).net_rate, rel=1e-7)
+
+
+def test_a_fill_rate_keeps_an_item_whose_stock_can_grow_with_its_shortage():
+    item = eoq.General(
+        order_cost=8798, unit_cost=118.5, price=198, holding_cost=298.1, holding_rate=0.2485, min_fill_rate=0.2513,
+        demand=3391, demand_slope=18570, demand_curvature=-86390, stock_effect=1.784, fresh_period=0.003017,
+        aged_demand=538.5, aged_price=183.8, decay_rate=0.07728, lost_sale_cost=7.432,
+        backorder_cost=181.2, impatience=333.7, backlog_shape="exponential",
+        credit_period=0.0508, customer_credit_period=0.03659, interest_charged=0.0233, interest_earned=0.02835,
+    )  # fmt: skip
+    plan = eoq.solve_portfolio([item])
+    assert plan.policies["status"].tolist() == ["optimal"]
+    assert plan.net_rate == pytest.approx(eoq.solve(item).net_rate, rel=1e-7)

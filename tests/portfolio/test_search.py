@@ -16,6 +16,7 @@ HARD = json.loads(Path(__file__).with_name("hard_cases.json").read_text())
 CLASSIC = eoq.PartialBacklog(order_cost=50, unit_cost=4, holding_cost=3, demand=1200)
 WAITING = CLASSIC.replace(backorder_cost=5)
 GENERAL = eoq.General(order_cost=50, unit_cost=4, price=7, holding_cost=3, demand=1200, demand_slope=300)
+STEADY = eoq.General(order_cost=20, unit_cost=4, price=7, holding_cost=0.5, demand=400)
 
 
 def assert_no_worse(plan, best):
@@ -40,6 +41,20 @@ def test_the_best_common_cycle_may_lie_just_short_of_the_longest(copies):
     most = copies * case["limits"]["max_order_value"]
     plan = eoq.solve_portfolio(case["items"] * copies, max_order_value=most, common_cycle=True)
     assert_no_worse(plan, copies * 1438.732)
+
+
+@pytest.mark.parametrize("copies", [1, FEW_ITEMS])
+def test_the_best_common_cycle_may_be_a_narrow_peak_far_from_the_usual_one(copies):
+    aged = {"fresh_period": 0.546, "aged_price": 5.92, "aged_demand": 18_100, "decay_rate": 13.6}
+    cleared = STEADY.replace(order_cost=12, holding_cost=0.683, demand=1000, **aged)
+    items = [cleared, STEADY.replace(order_cost=7.47, holding_cost=0.989, demand=725)]
+    feasible = copies * sum(eoq.evaluate(item, t1=0.565, T=0.565).net_rate for item in items)
+    assert_no_worse(eoq.solve_portfolio(items * copies, common_cycle=True), feasible)
+
+
+def test_a_common_cycle_at_which_every_cost_overflows_is_passed_over():
+    item = STEADY.replace(fresh_period=0.9, aged_demand=10_000, decay_rate=60)
+    assert_no_worse(eoq.solve_portfolio([item, item], common_cycle=True), 2 * eoq.solve(item).net_rate)
 
 
 def test_conflicting_limits_each_get_the_least_that_would_do():

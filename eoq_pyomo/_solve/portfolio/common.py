@@ -56,11 +56,15 @@ class _CommonCycle:
         if one_by_one or fixed.at_once == 1:
             fixed.bounds([min(lengths, key=lambda length: abs(length - usual))])  # gives the other lengths a cutoff
             bound = _greatest_bound(fixed, lengths, 1)
+        more = np.concatenate([lengths, usual * _MORE_LENGTHS, low * (1 + _NEAR_ENDS), high * (1 - _NEAR_ENDS)])
+
+        def greatest_with(new: Sequence[float]) -> float:
+            return _greatest_bound(fixed, _distinct([*new, *fixed.known], lengths[0], lengths[-1]), fixed.at_once)
+
         if fixed.at_once > 1:
-            changes = np.concatenate([side for _, space in groups for side in space.limits])
-            more = np.concatenate([usual * _MORE_LENGTHS, low * (1 + _NEAR_ENDS), high * (1 - _NEAR_ENDS), changes])
-            dense = _distinct(np.concatenate([lengths, more, list(fixed.known)]), lengths[0], lengths[-1])
-            bound = _greatest_bound(fixed, dense, fixed.at_once)
+            bound = greatest_with([*more, *(T for _, space in groups for side in space.limits for T in side)])
+        if bound > -inf and (rivals := fixed.rival_lengths(np.array(_distinct(more, lengths[0], lengths[-1])), bound)):
+            bound = greatest_with(rivals)
         best = fixed.known[fixed.best_length]
         for is_open, end, why in ((low == 0, lengths[0], _FREE_ORDERS), (high == inf, lengths[-1], _ENDLESS)):
             if is_open and best > -inf and not beats_limit(best, fixed.known[end]):
@@ -95,7 +99,7 @@ def _greatest_bound(fixed: FixedCycles, lengths: Sequence[float], at_once: int) 
     return global_maximum(bounds, np.array(list(exact)), fixed.scale, at_once)
 
 
-def _distinct(lengths: Floats, low: float, high: float) -> list[float]:
+def _distinct(lengths: Floats | Sequence[float], low: float, high: float) -> list[float]:
     """These within the range, rising. Between two that all but coincide, rounding would pass for a steep slope."""
     found = np.unique(np.clip(lengths, low, high))
     return list(found[np.append(np.diff(found) > ACTIVE * found[1:], True) | (found == found[0])].tolist())

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from math import inf, log
+from math import ceil, inf, log
 
 import numpy as np
 
@@ -14,11 +14,14 @@ from .generation import FEW_ITEMS, generate_columns
 from .knapsack import best_combination
 from .lagrangian import Lagrangian
 from .limits import MAX_ORDERS, SharedLimit
+from .own_optima import own_optima
 from .problem import PortfolioProblem
 from .relaxation import Relaxation
 from .spaces import GroupSpace, with_cycles
 
 _AT_ONCE, _LENGTHS_COMBINED, _MOST_STARTS = 48, 32, 2
+_ROWS_AT_ONCE, _FEWEST_LOOKS, _MOST_RIVALS = 8000, 9, 3
+_FLANKS = 0.98, 1.0, 1.02
 _ACCURACY = 3e-3
 """What a length's bound may be too high by, as a share of how far it falls short of the best."""
 
@@ -61,13 +64,42 @@ class FixedCycles:
         """Whether every local solve behind the best bound did."""
         return self._relaxations[self.best_length].is_converged
 
+    def rival_lengths(self, grid: Floats, bound: float) -> list[float]:
+        """Where else the bound may peak above `bound`: by a rough look at the items' own optima, and at this grid."""
+        best, most = self.best_length, max(_ROWS_AT_ONCE // len(self._problem.frame), _FEWEST_LOOKS)
+        own = own_optima(Lagrangian(self._groups, self._limits), self._nearest_prices(best), grid[0], grid[-1])
+        wanted = np.concatenate([np.outer(own[: most // len(_FLANKS)], _FLANKS).ravel(), grid])[:most]
+        if not (new := np.setdiff1d(wanted.clip(grid[0], grid[-1]), list(self.known))).size:
+            return []
+        rough = self.known | dict(zip(new.tolist(), self._rough_bounds(new).tolist(), strict=True))
+        lengths = sorted(rough)
+        peaks = [
+            (before, T, after)
+            for before, T, after in zip([lengths[0], *lengths], lengths, [*lengths[1:], lengths[-1]], strict=False)
+            if T not in self.known and rough[T] >= max(rough[before], rough[after], bound - self.scale)
+        ]
+        return [T for peak in sorted(peaks, key=lambda peak: -rough[peak[1]])[:_MOST_RIVALS] for T in peak]
+
+    def _rough_bounds(self, lengths: Floats) -> Floats:
+        """The dual at each of these rising lengths, at the prices of the nearest known one."""
+        size, found = len(self._problem.frame), []
+        for some in np.array_split(lengths, min(ceil(len(lengths) * size / _ROWS_AT_ONCE), len(lengths))):
+            copies = Lagrangian.at_lengths(self._groups, self._limits, some)
+            prices = np.array([self._nearest_prices(T) for T in some.tolist()])
+            suprema = copies.solve_globally(copies.by_item(prices)).suprema
+            found.append(suprema.reshape(-1, size).sum(axis=1) + prices @ copies.amounts)
+        return np.asarray(np.concatenate(found) - self._problem.joint_order_cost / lengths)
+
+    def _nearest_prices(self, T: float) -> Floats:
+        nearest = min(self._prices, key=lambda known: abs(log(known / T)), default=T)
+        return self._prices.get(nearest, np.zeros(len(self._limits)))
+
     def _add(self, lengths: list[float]) -> None:
         for T in lengths:
             joint_cost = self._problem.joint_order_cost / T
             relaxation = self._relaxations[T] = Relaxation(Lagrangian(with_cycles(self._groups, [T]), self._limits))
-            nearest = min(self._prices, key=lambda known: abs(log(known / T)), default=T)
             cutoff = max(self.known.values(), default=-inf) - self.scale + joint_cost
-            prices = relaxation.solve_dual(self._prices.get(nearest, np.zeros(len(self._limits))), cutoff).prices
+            prices = relaxation.solve_dual(self._nearest_prices(T), cutoff).prices
             if abs(relaxation.bound) < inf:
                 self._prices[T] = prices
             self.known[T] = relaxation.bound - joint_cost if relaxation.bound < inf else -inf
@@ -105,7 +137,11 @@ class _FewItems(FixedCycles):
             shortfall = np.fmax(max(best, (below - joint_costs).max()) - (above - joint_costs), 0.0)
             return np.where(shortfall > self.scale, inf, _ACCURACY * shortfall)
 
-        found = generate_columns(copies, copies.solve_globally(np.zeros(len(self._limits))), allowance)
+        priced = copies.solve_globally(np.zeros(len(self._limits)))
+        if not priced.columns.item.size:  # every item's cost overflows
+            self.known |= dict.fromkeys(lengths, -inf)
+            return
+        found = generate_columns(copies, priced, allowance)
         for copy, T in enumerate(lengths):
             self.known[T] = float(found.bound[copy] - joint_costs[copy]) if found.bound[copy] < inf else -inf
             self._prices[T], self._is_converged[T] = found.prices[copy], bool(found.is_converged[copy])

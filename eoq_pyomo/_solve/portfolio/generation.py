@@ -100,14 +100,14 @@ class _Generation:
             self.prices = np.where(is_open[:, None], prices, best)
             if is_first:
                 break
-            self._solved(lagrangian.solve_locally(self.priced, self._by_item()))
+            self._solved(lagrangian.solve_locally(self.priced, lagrangian.by_item(self.prices)))
             is_lower = (dual := self.dual()) < least
             least[is_lower], best[is_lower] = dual[is_lower], self.prices[is_lower]
             if not (is_open & (is_lower | (self._mixed > before))).any():
                 break
         if not is_first:
             self.prices = np.where((least < bound)[:, None], best, self.prices)
-        self._solved(lagrangian.solve_globally(self._by_item(), self.priced))
+        self._solved(lagrangian.solve_globally(lagrangian.by_item(self.prices), self.priced))
 
     def _solved(self, priced: PricedColumns) -> None:
         self.priced, self.pool = priced, Columns.joined([self.pool, self._moderate(priced.columns)])
@@ -146,7 +146,3 @@ class _Generation:
     def _totals(self, by_item: Floats | Mask) -> Floats:
         copies = self._lagrangian.copies
         return np.asarray(by_item.reshape(*by_item.shape[:-1], copies, by_item.shape[-1] // copies).sum(axis=-1))
-
-    def _by_item(self) -> Floats:
-        copies, size = self._lagrangian.copies, self._lagrangian.size
-        return self.prices[0] if copies == 1 else np.repeat(self.prices.T, size // copies, axis=1)

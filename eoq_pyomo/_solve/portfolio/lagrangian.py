@@ -17,6 +17,7 @@ from ..._model.quantities import CYCLE_TIME, NET_RATE
 from ..._numerics.tolerances import FEASIBILITY, LEAST_GAIN
 from ..._numerics.values import Floats, Mask, Rows, Value, best_of_each
 from ..._search.candidates import Candidates, Starts
+from ..._search.directions import may_stay_short
 from ..._search.grid import FINE
 from ..._search.scale import time_scale
 from ..._search.search import Search
@@ -65,6 +66,10 @@ class Lagrangian:
     @property
     def copies(self) -> int:
         return 1 if self.lengths is None else len(self.lengths)
+
+    def by_item(self, prices: Floats) -> Floats:
+        """Prices that have a row for each copy, as a solve takes them."""
+        return prices[0] if self.copies == 1 else np.repeat(prices.T, self.size // self.copies, axis=1)
 
     def among(self, is_kept: Mask, amounts: Floats) -> Lagrangian:
         """That of some of the items."""
@@ -116,6 +121,15 @@ class Lagrangian:
             ys = np.clip(y + (xs - x) * space.cycle.allow_shortage + along_y[:, None] * y, y_low, y_high)
             parts.append(self._at_points(group, subproblem, xs, np.maximum(xs, ys)))
         return Columns.joined(parts)
+
+    def stretched(self, priced: PricedColumns, factor: float) -> Floats:
+        """Each column's priced value if its times were so much longer, whatever constraints that would break."""
+        columns, values = priced.columns, np.full(len(priced.columns.T), -inf)
+        for group, (_, space) in enumerate(self.groups):
+            own = columns.part(is_own := columns.group == group)
+            value, use, _ = self._measure(space, space.row[own.subproblem], factor * own.x, factor * own.T)
+            values[is_own] = value - priced.prices @ use
+        return values
 
     def remeasured(self, plan: Columns) -> Columns:
         """A column for each item, with the value and the use at its times."""
@@ -208,7 +222,7 @@ def _dropping_points(space: SearchSpace, far: Candidates) -> Rows:
     """The far point with the least stock, of each row whose endless shortage loses every sale at a steady cost."""
     cycle, row = space.cycle, space.row[far.subproblem]
     loses_all = (cycle.impatience > 0) | (cycle.backlog_fraction == 0) | (cycle.backlog_law is not None)
-    is_endless = (far.direction == Direction.LONG_SHORTAGE) & (space.each(loses_all)[row] > 0)
+    is_endless = (far.direction == Direction.LONG_SHORTAGE) & (space.each(loses_all & may_stay_short(cycle))[row] > 0)
     if space.nonlinear and is_endless.any():
         longest = Search(space, CYCLE_TIME).run()
         is_reached = (longest.direction == Direction.LONG_SHORTAGE) & (longest.rate > -inf)
