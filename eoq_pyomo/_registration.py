@@ -14,7 +14,7 @@ from types import ModuleType
 from typing import Any
 
 _SOLVERS = {
-    "eoq": ("_solve.host.solver", "HostSolver", "Chooses the cases of EOQBlocks, and a host's own disjunctions"),
+    "eoq": ("_solve.host_solver", "HostSolver", "Chooses the cases of EOQBlocks, and a host's own disjunctions"),
     "eoq.ipopt": ("_solvers.plugin", "LegacyInterface", "Ipopt, by the first route that works"),
 }
 

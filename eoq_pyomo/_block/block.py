@@ -25,7 +25,7 @@ from .formulation import Formulation, hosted_parameters
 from .hosted import range_now, split, variables_in
 from .sizing import size
 
-_EXPRESSIONS = (
+EXPRESSIONS = (
     quantities.STOCKOUT,
     quantities.PEAK_STOCK,
     quantities.ORDER_QUANTITY,
@@ -92,8 +92,9 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
             raise
         if switch is not None:
             self.switch = Expression(expr=switch, doc="1 while the item is stocked, and 0 otherwise")
-        built = formulate(self, item, list(sizing.starts), sizing.bounds, _EXPRESSIONS, sizing.allowed)
+        built = formulate(self, item, list(sizing.starts), sizing.bounds, EXPRESSIONS, sizing.allowed)
         self._formulation, built.starts, built.has_optimum = built, sizing.starts, sizing.has_optimum
+        built.only_case = case
         self._keep_parameters_legal()
         region, start = next(iter(sizing.starts.items()))
         built.start_at(start.policy, region)
@@ -165,10 +166,16 @@ def formulation_of(block: EOQBlockData) -> Formulation:
     return block._formulation
 
 
+def exact_formulation(block: BlockData | None) -> Formulation | None:
+    """None unless this is an EOQBlock that is built and not linearised."""
+    built = block._formulation if isinstance(block, EOQBlockData) else None
+    return None if built is None or built.is_linearised else built
+
+
 def formulations_in(model: BlockData) -> list[Formulation]:
-    """Those of all the built blocks that are active in a model."""
+    """Those of all the built blocks that are active in a model, and not linearised."""
     blocks = model.block_data_objects(active=True, descend_into=(Block, Disjunct))
-    return [block._formulation for block in blocks if isinstance(block, EOQBlockData) and block._formulation]
+    return [built for block in blocks if (built := exact_formulation(block))]
 
 
 def _switch(active: Any) -> Any:

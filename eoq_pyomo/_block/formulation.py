@@ -28,8 +28,6 @@ from .._search.single import Candidate
 from .bounds import TimeBounds
 from .hosted import value_now
 
-OWN_VARIABLES = ("t1", "T", "rented_until", "owned_stock", "duration", "cycle_rate")
-
 
 @dataclass(eq=False)
 class Formulation:
@@ -46,7 +44,10 @@ class Formulation:
     """The item's own best policy in each region, best first."""
     has_optimum: bool = True
     """Whether the item has a best cycle on its own."""
+    only_case: str | None = None
+    """The case that it was built for."""
     is_widened: bool = False
+    is_linearised: bool = False
     _solved: tuple[tuple[float, ...], str] = ((), "")
     """The values that `SolverFactory("eoq")` last found optimal, and the solver that it ran."""
     _caveat: str | None = None

@@ -87,10 +87,12 @@ def assumed_order(cycle: Cycle) -> tuple[Pair, ...]:
     return tuple(pairs)
 
 
-def limited_ranges(cycle: Cycle, bounds: Callable[[Value], Range] = lambda x: (x, x)) -> dict[str, Range]:
+def limited_ranges(
+    cycle: Cycle, bounds: Callable[[Value], Range] = lambda x: (x, x), cycle_times: Range | None = None
+) -> dict[str, Range]:
     """The range of each moment under the model's assumptions and the constraints on times.
 
-    `bounds` gives the range of a parameter, which may be a host's expression.
+    `bounds` gives the range of a parameter, which may be a host's expression. T also keeps to `cycle_times`.
     """
     ranges: dict[str, Range] = {}
     for name, time in cycle.times(Policy(cycle.fresh_period, None, None, cycle.rented_until)).items():
@@ -101,6 +103,8 @@ def limited_ranges(cycle: Cycle, bounds: Callable[[Value], Range] = lambda x: (x
             (low, high), (least, most) = ranges[moment], bounds(each.limit)
             low = low if each.side is Side.AT_MOST else larger(low, least)
             ranges[moment] = (low, high if each.side is Side.AT_LEAST else smaller(high, most))
+    if cycle_times is not None:
+        ranges["T"] = larger(ranges["T"][0], cycle_times[0]), smaller(ranges["T"][1], cycle_times[1])
     return within(cycle, ranges, closure(assumed_order(cycle)))
 
 

@@ -35,6 +35,8 @@ CLOSED_DUAL = 2e-9
 """The prices of a few items stop changing when they could lower the bound by less, as a share of the items' costs."""
 PROVEN_GAP = 2e-6
 """A portfolio's plan this near its bound counts as reaching it."""
+NETWORK_GAP = 1e-4
+"""A host's plan this near its bound is optimal, unless the user gives another gap."""
 WIDE_GAP = 1e-3
 """A wider gap gets a warning."""
 

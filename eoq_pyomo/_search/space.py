@@ -43,6 +43,8 @@ class Direction(IntEnum):
 class SearchSpace:
     """The subproblems of `size` rows that share a cycle: one for each region that a row has.
 
+    `cycle_times` narrows each row's T further than its own limits do.
+
     Attributes:
         regions: Those that the constraints on times leave to any row.
         row: Each subproblem's row.
@@ -52,12 +54,12 @@ class SearchSpace:
         nonlinear: The constraints that the rectangles do not already keep.
     """
 
-    def __init__(self, cycle: Cycle, size: int = 1, case: str | None = None) -> None:
+    def __init__(self, cycle: Cycle, size: int = 1, case: str | None = None, cycle_times: Range | None = None) -> None:
         self.cycle, self.size = cycle, size
         self.rule = SMOOTH if cycle.decays_smoothly and not cycle.has_user_laws else GRADED
         self.nonlinear = nonlinear_constraints(cycle)
         self.time_scale = self.each(time_scale(cycle))
-        found = extents(cycle, limited_ranges(cycle), case)
+        found = extents(cycle, limited_ranges(cycle, cycle_times=cycle_times), case)
         self.regions = [extent.region for extent in found]
         sides, exists = np.zeros((4, len(found), size)), np.zeros((len(found), size), dtype=bool)
         for position, extent in enumerate(found):

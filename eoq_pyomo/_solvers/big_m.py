@@ -15,9 +15,7 @@ def apply_big_m(model: Any) -> None:
     """Replace the model's disjunctions and logic by rows in binary variables."""
     TransformationFactory("contrib.logical_to_disjunctive").apply_to(model)
     components, ties = read_components(model), ConstraintList()
-    parent_of = {id(disjunct): around for disjunct, around in components.disjuncts}
-    for disjunction, around in components.disjunctions:
-        parent_of |= dict.fromkeys(map(id, disjunction.disjuncts), around)
+    parent_of = components.parent_of
     # Pyomo lets a disjunct hold within one that does not, where logic could count on it.
     model.add_component(unique_component_name(model, "nesting"), ties)
     for disjunct, _ in components.disjuncts:

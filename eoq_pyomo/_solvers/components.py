@@ -29,6 +29,14 @@ class Components(NamedTuple):
     objective: Any
     """None if the model has none."""
 
+    @property
+    def parent_of(self) -> dict[int, Any]:
+        """The disjunct that each lies within, or None, by its `id`. Where its disjunction stands decides."""
+        parents = {id(disjunct): around for disjunct, around in self.disjuncts}
+        for disjunction, around in self.disjunctions:
+            parents |= dict.fromkeys(map(id, disjunction.disjuncts), around)
+        return parents
+
 
 def read_components(model: Any) -> Components:
     """Raises `ValueError`, with the name of any component that would otherwise be left out."""

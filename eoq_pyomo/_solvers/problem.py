@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from pyomo.common.errors import InvalidValueError
+from pyomo.core import Var
 
 from .._numerics.values import Floats
 from .base import Outcome
@@ -35,23 +36,30 @@ class ProblemResult:
 
 
 class Problem:
-    """Reading a model changes nothing in it."""
+    """Reading a model changes nothing in it.
 
-    def __init__(self, model: Any, solver: NlpSolver) -> None:
+    `decided` has values for discrete variables, which then stay out of the NLP. Every state must agree with them.
+    """
+
+    def __init__(self, model: Any, solver: NlpSolver, decided: Sequence[tuple[Any, float]] = ()) -> None:
         self.model, components = model, read_components(model)
         self.objective = components.objective
         self.sign = 1 if self.objective is None else int(self.objective.sense)
-        rows = [held for held in components.constraints if held.disjunct is None or not is_fixed_off(held.disjunct)]
-        undefined = []
-        try:
-            self.nlp = self._nlp(solver, rows)
-        except InvalidValueError:  # a fixed variable or a Param leaves a row undefined, which rules out its disjunct
-            undefined = [held for held in rows if held.disjunct is not None and _is_undefined(held.component)]
-            left_out = {id(held.component) for held in undefined}
-            rows = [held for held in rows if id(held.component) not in left_out]
-            self.nlp = self._nlp(solver, rows)
+        with _fixed(decided):
+            rows = [held for held in components.constraints if held.disjunct is None or not is_fixed_off(held.disjunct)]
+            undefined = []
+            try:
+                self.nlp = self._nlp(solver, rows)
+            except (
+                InvalidValueError
+            ):  # a fixed variable or a Param leaves a row undefined, which rules out its disjunct
+                undefined = [held for held in rows if held.disjunct is not None and _is_undefined(held.component)]
+                left_out = {id(held.component) for held in undefined}
+                rows = [held for held in rows if id(held.component) not in left_out]
+                self.nlp = self._nlp(solver, rows)
         self.impossible = [held.disjunct for held in undefined]
-        self.choices = Choices(components, self.nlp.program.variables, self.impossible)
+        numeric = (variable for variable, _ in decided if variable.ctype is Var)
+        self.choices = Choices(components, (*self.nlp.program.variables, *numeric), self.impossible)
         self.row_owner = self.nlp.rows_of(np.array([self.choices.slot_of(held.disjunct) for held in rows], dtype=int))
         """The slot of the disjunct that switches each row on."""
         self.nlp.may_be_undefined = (self.row_owner != ALWAYS) & ~self.nlp.program.is_linear
@@ -127,6 +135,20 @@ class Problem:
             branch = state.copy()
             branch[choice.slots] = option
             yield branch
+
+
+@contextmanager
+def _fixed(values: Sequence[tuple[Any, float]]) -> Iterator[None]:
+    before = [(variable, variable.value, variable.stale, level) for variable, level in values if variable.ctype is Var]
+    for variable, _, _, level in before:
+        variable.fix(level, skip_validation=True)
+    try:
+        yield
+    finally:
+        for variable, number, stale, _ in before:
+            variable.unfix()
+            variable.set_value(number, skip_validation=True)
+            variable.stale = stale
 
 
 def _is_undefined(constraint: Any) -> bool:

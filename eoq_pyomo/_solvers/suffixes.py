@@ -35,7 +35,7 @@ class SuffixValues:
     def __init__(self, problem: Problem, result: ProblemResult) -> None:
         assert result.state is not None
         assert result.answer is not None
-        self._problem, self._state, self._answer = problem, result.state, result.answer
+        self._problem, self._result, self._state, self._answer = problem, result, result.state, result.answer
         self._enforced = problem.enforced(result.state)
         self._constraints = {row: problem.nlp.constraint_in(row) for row in np.flatnonzero(self._enforced).tolist()}
 
@@ -45,7 +45,7 @@ class SuffixValues:
             raise Unfilled(f"the suffixes that are filled are {', '.join(NAMES)}")
         if name == "slack":
             with self._problem.values_restored():
-                self._problem.nlp.load(self._answer.point)
+                self._problem.load_result(self._result)
                 return [(constraint, _slack(constraint)) for constraint in self._constraints.values()]
         by_row, by_column = self._multipliers
         if name == "dual":
@@ -92,7 +92,7 @@ class SuffixValues:
         lagrangian = sum(terms, 0.0 if problem.objective is None else problem.sign * problem.objective.expr)
         variables = [problem.nlp.program.variables[column] for column in columns]
         with problem.values_restored():
-            problem.nlp.load(self._answer.point)
+            problem.load_result(self._result)
             try:
                 return np.array(differentiate(lagrangian, wrt_list=variables), dtype=float)
             except (DifferentiationException, PyomoException, ArithmeticError, ValueError) as error:

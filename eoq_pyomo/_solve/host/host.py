@@ -11,8 +11,11 @@ from pyomo.core import Block, Var, value
 from pyomo.gdp import Disjunct
 
 from ..._block.block import formulations_in
-from ..._block.formulation import OWN_VARIABLES, Formulation, hosted_parameters
+from ..._block.formulation import Formulation, hosted_parameters
 from ..._block.hosted import variables_in
+from ..._block.parts import builder_of
+from ..._model.cycle import Policy
+from ..._numerics.tolerances import SOLVER
 from ..._numerics.values import Floats, Mask
 from ..._solvers.base import Settings
 from ..._solvers.choices import Choice
@@ -23,6 +26,10 @@ from .widening import VariableBounds, usual_bounds, wide_bounds
 _MOST_RUNS = 256
 _MOST_WORK = 60_000
 """Runs times variables. A large model has fewer of its combinations tried."""
+
+
+def affordable_runs(variables: int) -> int:
+    return min(_MOST_RUNS, _MOST_WORK // max(variables, 1))
 
 
 def log(settings: Settings, line: str) -> None:
@@ -36,14 +43,15 @@ class Host:
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self.problem, self.nlp, self.settings = problem, problem.nlp, settings
         self.blocks = formulations_in(problem.model)
-        self._number_of = {id(built.block): number for number, built in enumerate(self.blocks)}
+        self._number_of: dict[Formulation | None, int] = {built: number for number, built in enumerate(self.blocks)}
         choices, variables = problem.choices.all, self.nlp.program.variables
-        self.cases = {self._block_of(choice): choice for choice in choices if self._block_of(choice) >= 0}
+        numbers = [-1 if each.component.ctype is Var else self._block_of(each.component) for each in choices]
+        self.cases = {number: choice for number, choice in zip(numbers, choices, strict=True) if number >= 0}
         """The choice of case, by the block's number."""
-        self.own_choices = [choice for choice in choices if self._block_of(choice) < 0]
-        self.column_block = np.array([self._block_of_column(variable) for variable in variables], dtype=int)
+        self.own_choices = [choice for number, choice in zip(numbers, choices, strict=True) if number < 0]
+        self.column_block = np.array([self._block_of(variable) for variable in variables], dtype=int)
         rows = list(map(self.nlp.constraint_in, range(len(problem.row_owner))))
-        self.row_block = np.array([self._block_of_row(row) for row in rows], dtype=int)
+        self.row_block = np.array([self._block_of(row) for row in rows], dtype=int)
         self.is_rate = (self.column_block >= 0) & np.array(
             [v.parent_component().local_name == "cycle_rate" for v in variables], dtype=bool
         )
@@ -55,7 +63,7 @@ class Host:
         self.scale = self._column_scales()
         self.objective_scale = self._objective_scale()
         self.runs = 0
-        self.affordable_runs = min(_MOST_RUNS, _MOST_WORK // max(len(variables), 1))
+        self.affordable_runs = affordable_runs(len(variables))
 
     def states(self, choices: Sequence[Choice], most: int) -> list[Floats]:
         return self.problem.states(choices, self.nlp.program.columns, self.scale, most)
@@ -67,11 +75,35 @@ class Host:
             built, choice = self.blocks[number], self.cases.get(number)
             region = list(built.regions.values())[0 if choice is None else int(np.argmax(state[choice.slots]))]
             own = built.starts[region]
-            values = built.values_at(own.policy, region)
-            for variable, level in (*values, (built.block.cycle_rate, built.cycle_rate_at(own))):
-                if (column := self.nlp.column_of.get(id(variable))) is not None:
-                    start[column] = level
+            self._put(start, [*built.values_at(own.policy, region), (built.block.cycle_rate, built.cycle_rate_at(own))])
         return start
+
+    def put_policy(self, state: Floats, point: Floats, number: int, policy: Policy) -> None:
+        """Move a block, in place, to this policy and to an allowed case that holds it. Without one, it stays."""
+        built, choice = self.blocks[number], self.cases.get(number)
+        regions, times = list(built.regions.values()), built.cycle().times(policy)
+        for option in [(1,)] if choice is None else choice.options:
+            region = regions[option.index(1)]
+            if region.holds(times, SOLVER * policy.cycle_time) and (
+                len(regions) == 1 or region.rents == (policy.rented_until > 0)
+            ):
+                if choice is not None:
+                    state[choice.slots] = option
+                return self._put(point, built.values_at(policy, region))
+        return None
+
+    def with_rates(self, point: Floats) -> Floats:
+        """The point, with each block's rate at what its other variables make it."""
+        self.nlp.load(point)
+        for built in self.blocks:
+            if id(built.block.cycle_rate) in self.nlp.column_of:
+                built.update_cycle_rate()
+        return self.nlp.current_point()
+
+    def _put(self, point: Floats, values: list[tuple[Any, float]]) -> None:
+        for variable, level in values:
+            if (column := self.nlp.column_of.get(id(variable))) is not None:
+                point[column] = level
 
     def own_best_cases(self, state: Floats) -> Floats:
         """The state, with each block in the best case that it has on its own."""
@@ -93,21 +125,8 @@ class Host:
             )
         log(self.settings, step)
 
-    def _block_of(self, choice: Choice) -> int:
-        component = choice.component
-        is_case = component.ctype is not Var and component.local_name == "choice"
-        return self._number_of.get(id(component.parent_block()), -1) if is_case else -1
-
-    def _block_of_row(self, constraint: Any) -> int:
-        name, parent = constraint.parent_component().local_name, constraint.parent_block()
-        if name == "region":
-            parent = parent.parent_block()
-        return self._number_of.get(id(parent), -1) if name in ("domain", "region") else -1
-
-    def _block_of_column(self, variable: Any) -> int:
-        """A variable that the user has added to a block is the host's."""
-        is_own = variable.parent_component().local_name in OWN_VARIABLES
-        return self._number_of.get(id(variable.parent_block()), -1) if is_own else -1
+    def _block_of(self, component: Any) -> int:
+        return self._number_of.get(builder_of(component), -1)
 
     def _columns(self, bounds_of: Callable[[Formulation], VariableBounds]) -> Bounds:
         columns = self.nlp.program.columns.copy()
@@ -129,7 +148,7 @@ class Host:
         found = np.full(len(self.blocks) + 1, any(each.transformation_block is not None for each in disjuncts))
         for built in self.blocks:
             for expression in hosted_parameters(built.block).values():
-                found[[self._block_of_column(variable) for variable in variables_in(expression)]] = True
+                found[[self._block_of(variable) for variable in variables_in(expression)]] = True
         found[-1] = False
         return found
 

@@ -29,7 +29,13 @@ Moves = list[tuple[int, Any]]
 
 def search(host: Host, state: Floats) -> Combination:
     """The best plan found from each block's own best case. `state` holds the host's own choices."""
-    return _LocalSearch(host).run(host.own_best_cases(state))
+    local = _LocalSearch(host)
+    return local.run(local.first_plan(host.own_best_cases(state)))
+
+
+def improved(host: Host, plan: Combination) -> Combination:
+    """The best plan found from this one, which need not be feasible."""
+    return _LocalSearch(host).run(plan)
 
 
 class _LocalSearch:
@@ -37,8 +43,11 @@ class _LocalSearch:
         self._host, self._problem, self._nlp = host, host.problem, host.nlp
         self._tried: set[bytes] = set()
 
-    def run(self, state: Floats) -> Combination:
-        plan = self._solve(self._without_conflicts(state), None)
+    def first_plan(self, state: Floats) -> Combination:
+        return self._solve(self._without_conflicts(state), None)
+
+    def run(self, plan: Combination) -> Combination:
+        self._tried.add(plan.state.tobytes())
         for _ in range(_MOST_ROUNDS):
             if plan.answer.outcome.termination in (Termination.TIME_LIMIT, Termination.UNBOUNDED):
                 break

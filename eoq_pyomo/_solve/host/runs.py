@@ -44,10 +44,7 @@ def run_from_afar(host: Host, state: Floats, start: Floats, columns: Bounds) -> 
     inside = usual.feasible_point(start, others)
     if not inside.outcome.is_optimal:
         return usual.optimum(start) if inside.outcome.termination is Termination.ERROR else inside
-    nlp.load(inside.point)
-    for built in host.blocks:
-        built.update_cycle_rate()
-    start = np.clip(nlp.current_point(), *columns)
+    start = np.clip(host.with_rates(inside.point), *columns)
     answer = usual.attempt(_PRECISE, start)
     if answer.outcome.termination not in (Termination.ERROR, Termination.INFEASIBLE):
         return answer

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 from ..._block.formulation import Formulation
 from ..._errors import SolverUnavailable
+from ..._numerics.tolerances import NETWORK_GAP
 from ..._solvers.base import Outcome, SolutionStatus, Termination
 from ..._solvers.problem import ProblemResult
 from ..._solvers.registry import SCIP
@@ -24,7 +25,6 @@ from .neighbours import best_neighbour
 from .restarts import restarted
 from .widening import VariableBounds, usual_bounds, wide_bounds
 
-_GAP = 1e-4
 _KEEP_SCALING = {"presolving/donotaggr": True}
 """Only for runs that prove nothing: with it, SCIP 10 has cut off the optimum of a small MILP."""
 _SHARE_OF_TIME = 0.9
@@ -41,11 +41,12 @@ class _Suggestion(NamedTuple):
     plan: Combination | None
 
 
-def solve_with_scip(host: Host) -> ProblemResult:
+def solve_with_scip(host: Host, why: str) -> ProblemResult:
+    """`why` is a sentence on why the host was not decomposed."""
     try:
         version = SCIP.require()
     except SolverUnavailable as error:
-        raise SolverUnavailable(f"The model has too many discrete choices to try them all, and {error}") from None
+        raise SolverUnavailable(f"{why} It has too many discrete choices to try them all, and {error}") from None
     host.log(f"too many discrete choices to try them all; handing the model to SCIP {version}")
     started, first = time.monotonic(), _suggestion(host, usual_bounds, inf)
     if not host.blocks:
@@ -87,7 +88,7 @@ def _run(host: Host, minlp: Minlp, seconds: float, options: dict[str, Any]) -> O
 
 
 def _gap(host: Host) -> float:
-    return _GAP if host.settings.rel_gap is None else host.settings.rel_gap
+    return NETWORK_GAP if host.settings.rel_gap is None else host.settings.rel_gap
 
 
 def _proven(host: Host, suggestion: _Suggestion, version: str) -> ProblemResult:

@@ -1,0 +1,28 @@
+"""Telling a block's own components from those that a user has added to it, or to the model around it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from pyomo.core import Constraint, Expression, Var
+from pyomo.gdp import Disjunct, Disjunction
+
+from .block import EXPRESSIONS, exact_formulation
+from .formulation import Formulation
+
+_NAMES = {
+    Var: {"t1", "T", "rented_until", "owned_stock", "duration", "cycle_rate"},
+    Expression: {"breakdown", *(quantity.name for quantity in EXPRESSIONS)},
+    Constraint: {"domain"},
+    Disjunct: {"cases"},
+    Disjunction: {"choice"},
+}
+_OF_A_CASE = {"region", "indicator_var", "binary_indicator_var"}
+
+
+def builder_of(component: Any) -> Formulation | None:
+    """The block whose `build` made this variable, expression, row, disjunct or disjunction."""
+    parent, name = component.parent_block(), component.parent_component().local_name
+    if name in _NAMES.get(component.ctype, ()):
+        return exact_formulation(parent)
+    return builder_of(parent) if name in _OF_A_CASE and parent is not None else None

@@ -1,0 +1,99 @@
+"""Which method solves a host."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from math import prod
+from typing import Any, TypeAlias
+
+from .._block.formulation import Formulation
+from .._solvers.base import OUT_OF_TIME, Settings, Termination
+from .._solvers.ipopt import Ipopt
+from .._solvers.problem import Problem, ProblemResult, TooMany
+from .host.enumeration import solve_by_search, solve_exhaustively
+from .host.host import Host, affordable_runs
+from .host.widening import lifted
+from .host.with_scip import solve_with_scip
+from .network.decomposition import decompose
+from .network.link import NotDecomposable
+from .network.reading import Network, read_network
+from .network.verdict import verdict_of, with_bound
+
+Solved: TypeAlias = tuple[Problem, ProblemResult]
+
+_MOST_INTEGERS_TO_TRY = 200
+"""A host with more is not even read for its combinations, once it has a plan."""
+
+
+@dataclass
+class HostMethods:
+    model: Any
+    blocks: list[Formulation]
+    ipopt: Ipopt
+    settings: Settings
+    max_combinations: int | None
+    mip_solver: Any
+
+    def solve(self) -> Solved:
+        try:
+            network = read_network(self.model, self.blocks)
+            with lifted(self.blocks):
+                if self.max_combinations is not None or self._has_few_cases_and_no_choice(network):
+                    with suppress(TooMany):
+                        return self._optimise(solve_exhaustively, solve_by_search)
+                return self._decomposed(network)
+        except NotDecomposable as error:
+            reason = f"The model was not decomposed, since {error}."
+        with lifted(self.blocks):
+            problem, result = self._optimise(
+                solve_exhaustively, solve_by_search, lambda host, _: solve_with_scip(host, reason)
+            )
+        message = f"{result.outcome.message.rstrip('.')}. {reason}"
+        return problem, replace(result, outcome=replace(result.outcome, message=message))
+
+    def _has_few_cases_and_no_choice(self, network: Network) -> bool:
+        variables = len(network.variables) + sum(3 + len(built.durations) + len(built.regions) for built in self.blocks)
+        is_few = prod(len(built.regions) for built in self.blocks if len(built.regions) > 1) <= max(
+            affordable_runs(variables), 1
+        )
+        return is_few and not any(network.milp.is_integer) and self.settings.rel_gap is None
+
+    def _decomposed(self, network: Network) -> Solved:
+        if self.settings.seconds_left <= 0:
+            return self._with_problem(ProblemResult(OUT_OF_TIME, exhaustive=False))
+        objective = network.components.objective
+        sign = 1 if objective is None else int(objective.sense)
+        found = decompose(self.model, network, self.ipopt, self.settings, self.mip_solver)
+        result = verdict_of(found, self.settings, sign)
+        if found.assignment is None or result.answer is None:
+            return self._with_problem(result)
+        is_open = not result.exhaustive and result.outcome.termination is Termination.CONVERGED
+        if (
+            is_open
+            and sum(network.milp.is_integer) <= _MOST_INTEGERS_TO_TRY
+            and len(self.blocks) <= _MOST_INTEGERS_TO_TRY
+        ):
+            with suppress(TooMany):
+                problem, everything = self._optimise(solve_exhaustively)
+                if (
+                    everything.answer is not None
+                    and everything.answer.objective <= result.answer.objective + 1e-9 * abs(result.answer.objective)
+                ):
+                    return problem, with_bound(everything, found, sign)
+        return found.assignment.problem, result
+
+    def _optimise(self, *methods: Any) -> Solved:
+        """By the first of these methods that does not find too many combinations. Raises `TooMany`."""
+
+        def strategy(problem: Problem, settings: Settings) -> ProblemResult:
+            host = Host(problem, settings)
+            for method in methods:
+                with suppress(TooMany):
+                    return method(host, self.max_combinations or max(host.affordable_runs, 1))  # type: ignore[no-any-return]
+            raise TooMany
+
+        return self.ipopt.optimise(self.model, self.settings, strategy)
+
+    def _with_problem(self, result: ProblemResult) -> Solved:
+        return self.ipopt.optimise(self.model, self.settings, lambda problem, settings: result)

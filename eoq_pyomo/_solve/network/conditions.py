@@ -1,0 +1,74 @@
+"""When a block's figures are those of its item at some policy, and affine in each parameter that the host moves.
+
+Each check raises `NotDecomposable`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from math import inf
+
+from ..._block.formulation import Formulation
+from ..._items.item import cycle_of, cycle_with, given_values
+from ..._model.constraints import CONSTRAINTS
+from ..._model.parameters import PARAMETERS, Kind
+from .link import NotDecomposable
+
+_AFFINE_KINDS = (Kind.MONEY, Kind.MONEY_RATE, Kind.INTEREST)
+_DEMANDS = ("demand", "aged_demand")
+_MOST_VARYING = 4
+"""Each one doubles the corners that the search visits."""
+
+
+def check_untouched(built: Formulation) -> None:
+    block = built.block
+    if cycle_of(built.item).has_user_laws:
+        raise NotDecomposable(f"{block.name} has laws of its own")
+    cases = [each for each in built.disjuncts().values() if each.active]
+    parts = [*block.domain.values(), *(row for each in cases for row in each.region.values())]
+    if not all(part.active for part in parts) or (built.disjuncts() and not block.choice.active):
+        raise NotDecomposable(f"{block.name} is transformed, or partly deactivated")
+    for variable, (low, high) in built.variable_bounds(built.bounds):
+        if variable.fixed or variable.bounds != (None if low == -inf else low, None if high == inf else high):
+            raise NotDecomposable(f"{variable.name} is fixed or has bounds of your own; a constraint on it would do")
+
+
+def case_of(built: Formulation) -> str | None:
+    """The one case that `build` or `fix_case` has left, or None if all are allowed."""
+    switches = {name: disjunct.indicator_var for name, disjunct in built.disjuncts().items()}
+    chosen = {name for name, switch in switches.items() if switch.fixed and switch.value}
+    allowed = chosen or {name for name, switch in switches.items() if not switch.fixed}
+    if allowed == switches.keys():
+        return built.only_case
+    case = built.regions[min(allowed)].case if allowed else None
+    if not allowed or allowed != {name for name, region in built.regions.items() if region.case == case}:
+        raise NotDecomposable(f"some cases of {built.block.name} are fixed other than by fix_case")
+    return case
+
+
+def limits_to_lift(built: Formulation, varying: Sequence[str]) -> tuple[str, ...]:
+    """The limits on a number of units that allow other policies as the host's variables move."""
+    demand_varies = any(name in varying for name in _DEMANDS)
+    on_units = (each.name for each in CONSTRAINTS if each.quantity.grows_with_stock)
+    return tuple(name for name in on_units if name in built.block.domain and (demand_varies or name in varying))
+
+
+def check_parameters_vary(built: Formulation, varying: Sequence[str], settled: Mapping[str, float]) -> None:
+    now, name = cycle_with(built.item, settled), built.block.name
+    for parameter in varying:
+        if parameter not in _DEMANDS and PARAMETERS[parameter].kind not in _AFFINE_KINDS:
+            raise NotDecomposable(f"{parameter} of {name} is variable, and only a demand, a price or a cost may be")
+    if len(varying) > _MOST_VARYING:
+        raise NotDecomposable(f"{name} has more than {_MOST_VARYING} variable parameters")
+    if not any(parameter in _DEMANDS for parameter in varying):
+        return
+    given = given_values(built.item)
+    obstacles = {
+        "owned_capacity": now.owned_capacity is not None,
+        "a falling demand": min(now.demand_slope, now.demand_curvature) < 0,
+        "min_fill_rate": now.min_fill_rate > 0 and ("aged_demand" in given or now.demand_slope or now.demand_curvature),
+    }
+    if obstacle := next((each for each, applies in obstacles.items() if applies), None):
+        raise NotDecomposable(
+            f"{name} has a variable demand, which with {obstacle} changes the policies that it allows"
+        )

@@ -1,0 +1,189 @@
+"""The rounds of the decomposition: a master for the bound, a plan from its choices, and a finer master."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Mapping
+from dataclasses import replace
+from math import inf
+from typing import Any, NamedTuple
+
+from ..._block.formulation import Formulation
+from ..._model.cycle import Policy
+from ..._numerics.tolerances import CLOSED_GAP, NETWORK_GAP
+from ..._solvers.base import Settings, Termination
+from ..._solvers.ipopt import Ipopt
+from ..._solvers.milp_solvers import solve_milp
+from ..host.combination import Combination
+from ..host.host import log
+from .disaggregation import Disaggregation
+from .link import NET, NotDecomposable
+from .master import Master
+from .polish import Assignment, Priced, discrete_values
+from .reading import Network
+from .relaxation import Claim, Relaxation
+from .responses import Query, Responses
+from .usage import usages
+
+_FEW_INTEGERS = 64
+"""With no more than this, rounds are so quick that they go on past the default gap."""
+_PATIENCE = 5
+"""The rounds in which the gap must narrow by a third, or a first plan be found."""
+_FIRST_MILP_GAP = 3e-3
+_RESERVE, _MOST_RESERVE = 0.1, 15.0
+"""The share of the time limit, and the most seconds, that the master leaves for the polish."""
+_GRACE = 60.0
+"""The seconds past the time limit for which a first plan may still be polished."""
+
+
+class Decomposed(NamedTuple):
+    assignment: Assignment | None
+    plan: Combination | None
+    bound: float
+    """The least that the cost can be."""
+    is_proven: bool
+    """Whether the bound rests only on searches of convex problems."""
+    rounds: int
+    termination: Termination
+    """Of the last master."""
+
+
+class _Incumbent(NamedTuple):
+    cost: float
+    point: list[float]
+    policies: Mapping[Formulation, Policy]
+    assignment: Assignment | None = None
+    plan: Combination | None = None
+
+
+def relative_gap(cost: float, bound: float) -> float:
+    return inf if cost == inf else 0.0 if cost <= bound else (cost - bound) / abs(cost) if cost else inf
+
+
+def decompose(model: Any, network: Network, ipopt: Ipopt, settings: Settings, mip_solver: Any) -> Decomposed:
+    """The blocks' assumed bounds must be lifted. Raises `NotDecomposable`."""
+    if network.nonlinear:
+        raise NotDecomposable(f"{network.nonlinear[0].name} is not linear")
+    return _Rounds(model, network, ipopt, settings, mip_solver).run()
+
+
+class _Rounds:
+    def __init__(self, model: Any, network: Network, ipopt: Ipopt, settings: Settings, mip_solver: Any) -> None:
+        self._model, self._network, self._ipopt, self._settings, self._solver = (
+            model,
+            network,
+            ipopt,
+            settings,
+            mip_solver,
+        )
+        self._quiet = replace(settings, tee=False)
+        self._reserve = min(_RESERVE * max(settings.seconds_left, 0.0), _MOST_RESERVE)
+        self._responses, self._disaggregation = Responses(), Disaggregation(network)
+        self._relaxations = [
+            Relaxation(link, usage, self._responses, self._disaggregation.least_steps(link))
+            for link, usage in usages(network, self._responses).items()
+        ]
+        self._is_separable = all(
+            list(each.link.columns) == [NET] and not each.usage.demands for each in self._relaxations
+        )
+        """Whether each block is best left at its own best policy, so that the search alone values a plan."""
+        is_small = sum(network.milp.is_integer) <= _FEW_INTEGERS and len(network.links) <= _FEW_INTEGERS
+        self._target = (CLOSED_GAP if is_small else NETWORK_GAP) if settings.rel_gap is None else settings.rel_gap
+        self._best, self._bound = _Incumbent(inf, [], {}), -inf
+        self._assignment: Assignment | None = None
+
+    @property
+    def _gap(self) -> float:
+        return relative_gap(self._best.cost, self._bound)
+
+    def run(self) -> Decomposed:
+        gaps: list[float] = []
+        while True:
+            termination, is_finer = self._round()
+            gaps.append(self._gap)
+            self._log(len(gaps))
+            is_stalled = len(gaps) > _PATIENCE and not gaps[-1] < gaps[-1 - _PATIENCE] * 2 / 3
+            if termination is not Termination.CONVERGED or self._gap <= self._target or is_stalled or not is_finer:
+                break
+        best = self._best
+        if best.cost < inf and best.plan is None:
+            best = self._polished(best.point, best.policies)
+        assignment, plan = best.assignment, best.plan if best.cost < inf else None
+        if (
+            assignment is not None
+            and plan is not None
+            and relative_gap(plan.cost, self._bound) > max(self._target, NETWORK_GAP)
+        ):
+            assignment.host.settings = self._quiet
+            plan = assignment.thoroughly(plan)
+        return Decomposed(assignment, plan, self._bound, self._responses.are_proven, len(gaps), termination)
+
+    def _round(self) -> tuple[Termination, bool]:
+        """How the master ended, and whether another round can do better."""
+        self._responses.find(query for each in self._relaxations for query in each.queries())
+        master = Master(self._network, self._relaxations, self._disaggregation)
+        milp_gap = max(self._target / 3, min(self._gap / 10, _FIRST_MILP_GAP))
+        settings = replace(self._settings, deadline=self._settings.deadline - self._reserve)
+        start = discrete_values(self._network, self._best.point) if self._best.point else {}
+        termination, point, bound = solve_milp(master.milp, settings, milp_gap, start, self._solver)
+        self._bound = max(self._bound, bound)
+        if point is None or self._gap <= self._target:
+            return termination, False
+        point = master.without_idle_blocks(point)
+        claims = master.claims(point)
+        self._responses.find(query for each, claim in claims.items() for query in each.start_queries(claim))
+        policies = {each.link.built: policy for each, claim in claims.items() if (policy := each.start_for(claim))}
+        found = self._valued(point, claims, policies) if self._is_separable else self._polished(point, policies)
+        if found.cost < self._best.cost:
+            self._best = found
+        if self._gap <= self._target or termination is not Termination.CONVERGED:
+            return termination, False
+        return termination, self._refine(claims, found) or milp_gap > self._target / 3
+
+    def _valued(
+        self, point: list[float], claims: dict[Relaxation, Claim], policies: Mapping[Formulation, Policy]
+    ) -> _Incumbent:
+        point = point[:]
+        for each in self._relaxations:
+            rate = self._responses[each.start_queries(claims[each])[0]].value if each in claims else 0.0
+            point[each.link.columns[NET]] = rate
+        cost = self._network.milp.cost.at(point)
+        return _Incumbent(cost if cost > -inf else inf, point, policies)
+
+    def _polished(self, point: list[float], policies: Mapping[Formulation, Policy]) -> _Incumbent:
+        settings = self._quiet
+        if self._best.plan is None:
+            settings = replace(settings, deadline=max(settings.deadline, time.monotonic() + _GRACE))
+        is_repeated = self._assignment is not None and self._assignment.key == discrete_values(self._network, point)
+        if self._assignment is None or not is_repeated:
+            self._assignment = Assignment(self._model, self._network, self._ipopt, settings, point)
+        self._assignment.host.settings = settings
+        plan = self._assignment.solve(point, policies, search_cases=is_repeated)
+        return _Incumbent(plan.cost, point, policies, self._assignment, plan)
+
+    def _refine(self, claims: dict[Relaxation, Claim], found: _Incumbent) -> bool:
+        if found.cost == inf:
+            return sum(each.refine_blindly(claim) for each, claim in claims.items()) > 0
+        priced: dict[Any, Priced] = {}
+        if found.assignment is not None and found.plan is not None:
+            priced = found.assignment.priced(found.plan, [each.link for each in claims])
+        cuts, queries = {}, list[Query]()
+        for each, claim in claims.items():
+            attained, prices = priced.get(each.link, (None, each.usage.objective))
+            if (cut := each.add_cut(prices)) is not None:
+                cuts[each] = cut, attained, max(map(abs, prices)) / max(map(abs, cut))
+                points = [*claim.cell.corners, claim.point, *([attained.point] if attained else [])]
+                queries += each.queries_at(cut, points, claim.cell.cycle_times)
+        self._responses.find(queries)
+        tolerance = self._target * abs(self._best.cost) / (2 * len(claims) or 1)
+        are_cut_off = [
+            each.refine(claims[each], cut, attained, tolerance / factor)
+            for each, (cut, attained, factor) in cuts.items()
+        ]
+        return any(are_cut_off)
+
+    def _log(self, number: int) -> None:
+        objective = self._network.components.objective
+        sign = 1 if objective is None else int(objective.sense)
+        plan = "no plan yet" if self._best.cost == inf else f"plan {sign * self._best.cost:.10g}"
+        log(self._settings, f"round {number}: {plan}, bound {sign * self._bound:.10g}, gap {self._gap:.2g}")

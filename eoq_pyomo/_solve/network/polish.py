@@ -1,0 +1,122 @@
+"""From the master's solution to a real plan: its discrete choices are kept, and Ipopt solves the exact model."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from math import inf
+from typing import Any, NamedTuple
+
+import numpy as np
+from pyomo.core import BooleanVar, value
+
+from ..._block.formulation import Formulation
+from ..._model.cycle import Policy
+from ..._numerics.values import Floats
+from ..._solvers.base import Outcome, Settings
+from ..._solvers.ipopt import Ipopt
+from ..._solvers.problem import Problem, ProblemResult
+from ..._solvers.starts import finite_starts
+from ..._solvers.suffixes import SuffixValues, Unfilled
+from ..host.combination import Combination, solve_combination
+from ..host.host import Host
+from ..host.local_search import improved
+from ..host.restarts import restarted
+from .link import ORDER_RATE, Link
+from .reading import Network
+from .relaxation import Attained
+
+
+class Priced(NamedTuple):
+    """What a block does in a plan, and what a unit of each of its figures is worth to the host there."""
+
+    attained: Attained
+    prices: tuple[float, ...]
+
+
+class Assignment:
+    """The exact model with the host's discrete variables at their values in `point`."""
+
+    def __init__(self, model: Any, network: Network, ipopt: Ipopt, settings: Settings, point: list[float]) -> None:
+        self._network, self.key = network, discrete_values(network, point)
+        self._decided = [(network.variables[column], level) for column, level in self.key.items()]
+        self.problem = Problem(model, ipopt.route(), self._decided)
+        with self._loaded(point):
+            self.host = Host(self.problem, settings)
+
+    def solve(self, point: list[float], policies: Mapping[Formulation, Policy], *, search_cases: bool) -> Combination:
+        """From the master's point, with the blocks at these policies."""
+        host, choices = self.host, self.problem.choices
+        with self._loaded(point):
+            state = host.own_best_cases(self._own_choices())
+            start = host.start_for(state, self.problem.nlp.current_point())
+            for number, built in enumerate(host.blocks):
+                if built in policies:
+                    host.put_policy(state, start, number, policies[built])
+            choices.load(state)
+            plan = solve_combination(host, state, host.with_rates(start))
+            return improved(host, plan) if search_cases or plan.cost == inf else plan
+
+    def thoroughly(self, plan: Combination) -> Combination:
+        with self._loaded(None):
+            return restarted(self.host, [improved(self.host, plan)])[0]
+
+    def fault_in(self, plan: Combination) -> str | None:
+        with self._loaded(None):
+            return self.problem.verify(plan.state, plan.answer)
+
+    def priced(self, plan: Combination, links: list[Link]) -> dict[Link, Priced]:
+        result, network = ProblemResult(Outcome.optimal(), plan.state, plan.answer), self._network
+        try:
+            duals = {id(row): dual for row, dual in SuffixValues(self.problem, result).of("dual")}
+        except Unfilled:
+            duals = {}
+        gains = {
+            column: -network.milp.cost.terms.get(column, 0.0) for link in links for column in link.columns.values()
+        }
+        for row in network.rows:
+            if dual := duals.get(id(row.constraint)):
+                for column in gains.keys() & row.form.terms.keys():
+                    gains[column] += self.problem.sign * dual * row.form.terms[column]
+        with self._loaded(None):
+            self.problem.load_result(result)
+            return {
+                link: Priced(_attained(link), tuple(map(gains.__getitem__, link.columns.values()))) for link in links
+            }
+
+    def _own_choices(self) -> Floats:
+        choices, decided = self.problem.choices, {id(variable): level for variable, level in self._decided}
+        state = np.array([decided.get(id(variable), np.nan) for variable in choices.variables])
+        for choice in self.host.own_choices:  # those that are fixed, or that the master had no use for
+            if np.isnan(state[choice.slots]).any():
+                state[choice.slots] = next(iter(choices.options(choice, state)), 0)
+        return state
+
+    @contextmanager
+    def _loaded(self, point: list[float] | None) -> Iterator[None]:
+        with self.problem.values_restored() as variables, finite_starts(variables), np.errstate(all="ignore"):
+            for variable, level in self._decided:
+                variable.set_value(bool(level) if variable.ctype is BooleanVar else level)
+            for column, variable in self._network.variables.items():
+                if point is not None and id(variable) in self.problem.nlp.column_of:
+                    variable.set_value(point[column], skip_validation=True)
+            yield
+
+
+def discrete_values(network: Network, point: list[float]) -> dict[int, float]:
+    return {column: point[column] for column in network.variables if network.milp.is_integer[column]}
+
+
+def _attained(link: Link) -> Attained:
+    block = link.built.block
+
+    def figure(name: str) -> float:
+        if name == ORDER_RATE:
+            return float(1 / block.T.value)
+        return float(value(block.breakdown[name] if name in block.breakdown else block.component(name)))
+
+    point = tuple(
+        min(max(value(block.parameter[name]), low), high)
+        for name, (low, high) in zip(link.varying, link.box, strict=True)
+    )
+    return Attained(point, block.T.value, tuple(map(figure, link.columns)))

@@ -1,0 +1,175 @@
+"""A block's outer approximation: linear rows that every one of its policies keeps.
+
+At a fixed policy each figure is affine in each parameter. So within a cell, any priced sum of figures is at most the
+interpolation of its best values at the cell's corners. Each set of prices gives one such cut.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from math import inf, isfinite
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from ..._model.cycle import Policy
+from ..._numerics.tolerances import SOLVER
+from ..._numerics.values import Range
+from .cells import Cell
+from .link import Link, NotDecomposable
+from .responses import Query, Responses, net_alone
+from .usage import Usage
+
+Point: TypeAlias = tuple[float, ...]
+Prices: TypeAlias = tuple[float, ...]
+
+_FIRST_PRICES = (0.1, 0.5, 2.0, 10.0)
+"""For a limited figure, as multiples of the price at which it would cost as much as ordering does."""
+_MOST_DIRECTIONS = 6
+_FIRST_CELLS = 3
+_OVERWHELMING = 1e7
+"""In multiples of a cut's usual size. A larger coefficient would swamp the others."""
+
+
+class Claim(NamedTuple):
+    """What the master's solution says of a block that is on."""
+
+    cell: Cell
+    weights: list[float]
+    """Of the cell's corners."""
+    point: Point
+    figures: tuple[float, ...]
+
+
+class Attained(NamedTuple):
+    """What the block does in the plan that was made from a claim."""
+
+    point: Point
+    cycle_time: float
+    figures: tuple[float, ...]
+
+
+class Relaxation:
+    def __init__(self, link: Link, usage: Usage, responses: Responses, least_steps: Sequence[float]) -> None:
+        self.link, self.usage, self._responses = link, usage, responses
+        self.cells = Cell(link.box).divided_at(list(map(_first_divisions, link.box, least_steps)))
+        self.cuts = [net_alone(link)]
+        self._is_capped = [isfinite(cap) for cap in usage.caps.tolist()]
+        self.add_cut(usage.objective)
+        directions = dict.fromkeys(self._unit(each.prices) for each in usage.demands)
+        for direction in list(directions)[:_MOST_DIRECTIONS]:
+            self.add_cut(direction)
+            for price in _FIRST_PRICES if direction[0] == 0 else ():
+                self.add_cut((1.0, *(price * usage.ordering * each for each in direction[1:])))
+
+    def add_cut(self, prices: Prices) -> Prices | None:
+        """Returns the cut that stands for these prices, new or not, if they make one."""
+        if prices[0] < 0 or not any(prices):
+            return None
+        unit = np.multiply(self._unit(prices), self.usage.sizes)
+        for cut in self.cuts:
+            if np.abs(np.multiply(self._unit(cut), self.usage.sizes) - unit).max() <= SOLVER * np.abs(unit[1:]).sum():
+                return cut
+        self.cuts.append(tuple(price / prices[0] for price in prices) if prices[0] else self._unit(prices))
+        return self.cuts[-1]
+
+    def queries(self) -> Iterator[Query]:
+        """What `coefficients` needs for every cut and cell."""
+        for cut in self.cuts:
+            for cell in self.cells:
+                yield from self.queries_at(cut, cell.corners, cell.cycle_times)
+
+    def queries_at(self, cut: Prices, points: Sequence[Point], cycle_times: Range) -> Iterator[Query]:
+        variants = (
+            {self._without(cut, signs) for signs in ((), (1,), (-1,), (1, -1))} if any(self._is_capped) else {cut}
+        )
+        return (Query(self.link, point, cycle_times, each) for each in variants if any(each) for point in points)
+
+    def open_cells(self) -> list[Cell]:
+        """Those that allow a policy. Raises `NotDecomposable`."""
+        highest = {cell: max(self._values(self.cuts[0], cell.corners, cell.cycle_times)) for cell in self.cells}
+        if any(value > _OVERWHELMING * self.usage.sizes[0] for value in highest.values()):
+            raise NotDecomposable(f"the search finds no limit to the net rate of {self.link.name}")
+        return [cell for cell, value in highest.items() if value > -inf]
+
+    def coefficients(self, cut: Prices, points: Sequence[Point], cycle_times: Range) -> list[float]:
+        """The most that the figures, each counted up to its cap, can be worth at each point. It may be infinite."""
+        found = self._with_capped_rewards(cut, points, cycle_times)
+        penalties = [-price * cap for price, cap in zip(cut, self.usage.caps, strict=True) if price < 0 and cap < inf]
+        if penalties:  # a figure past its cap is charged only up to it
+            beyond = self._with_capped_rewards(self._without(cut, (-1,)), points, cycle_times)
+            found = [max(exact, each - min(penalties)) for exact, each in zip(found, beyond, strict=True)]
+        limit = _OVERWHELMING * float(np.abs(cut) @ self.usage.sizes)
+        return [inf if value > limit else max(value, -limit) for value in found]
+
+    def start_for(self, claim: Claim) -> Policy | None:
+        """Of the cuts' own best policies, the one that comes nearest to the claim."""
+        responses = (self._responses[query] for query in self.start_queries(claim))
+        distances = [
+            (float(np.abs(np.subtract(figures, claim.figures) / self.usage.sizes).sum()), policy)
+            for _, policy, figures in responses
+            if policy is not None
+        ]
+        return min(distances, key=lambda pair: pair[0], default=(0.0, None))[1]
+
+    def start_queries(self, claim: Claim) -> list[Query]:
+        return [Query(self.link, claim.point, claim.cell.cycle_times, cut) for cut in self.cuts if cut[0]]
+
+    def refine(self, claim: Claim, cut: Prices, attained: Attained | None, tolerance: float) -> bool:
+        """Divide the claim's cell if that is over `tolerance` of its error. Returns whether the claim is cut off."""
+        cell, parts = claim.cell, [claim.cell]
+        at_corners = self.coefficients(cut, cell.corners, cell.cycle_times)
+        allowed = sum(weight * each for weight, each in zip(claim.weights, at_corners, strict=True) if weight > 0)
+        claimed, (at_point,) = (
+            float(np.dot(cut, claim.figures)),
+            self.coefficients(cut, [claim.point], cell.cycle_times),
+        )
+        if attained is not None:
+            worth = float(np.dot(cut, np.minimum(attained.figures, self.usage.caps)))
+            (best,) = self.coefficients(cut, [attained.point], cell.cycle_times)
+            if best - worth > tolerance and (claimed - worth > tolerance or attained.point != claim.point):
+                parts = cell.divided_in_time(attained.cycle_time)
+        if not allowed - at_point <= tolerance:
+            parts = [each for part in parts for each in part.divided_at([[level] for level in claim.point])]
+        return self._replace(cell, parts) or claimed - allowed > tolerance
+
+    def refine_blindly(self, claim: Claim) -> bool:
+        """Divide the cell of a claim that led to no feasible plan."""
+        parts = claim.cell.divided_in_time(self.usage.cycle_time) if self.usage.demands else [claim.cell]
+        return self._replace(
+            claim.cell, [each for part in parts for each in part.divided_at([[x] for x in claim.point])]
+        )
+
+    def _replace(self, cell: Cell, parts: list[Cell]) -> bool:
+        position = self.cells.index(cell)
+        self.cells[position : position + 1] = parts
+        return len(parts) > 1
+
+    def _with_capped_rewards(self, cut: Prices, points: Sequence[Point], cycle_times: Range) -> list[float]:
+        """A rewarded figure is at most itself, and at most its cap. One or the other must serve at every corner."""
+        exact, rest = self._values(cut, points, cycle_times), self._without(cut, (1,))
+        if rest == cut:
+            return exact
+        reward = sum(price * cap for price, cap in zip(cut, self.usage.caps, strict=True) if price > 0 and cap < inf)
+        return min(exact, [value + reward for value in self._values(rest, points, cycle_times)], key=max)
+
+    def _values(self, prices: Prices, points: Sequence[Point], cycle_times: Range) -> list[float]:
+        return [
+            self._responses[Query(self.link, each, cycle_times, prices)].value if any(prices) else 0.0
+            for each in points
+        ]
+
+    def _without(self, cut: Prices, signs: tuple[int, ...]) -> Prices:
+        """With no price of these signs on a capped figure."""
+        each = zip(cut, self._is_capped, strict=True)
+        return tuple(0.0 if is_capped and np.sign(price) in signs else price for price, is_capped in each)
+
+    def _unit(self, prices: Prices) -> Prices:
+        size = float(np.abs(prices) @ self.usage.sizes)
+        return tuple(price / size for price in prices)
+
+
+def _first_divisions(ends: Range, least_step: float) -> list[float]:
+    """The best net rate bends like the root of a parameter, so a wide range starts in parts of equal ratio."""
+    low, high = max(ends[0], least_step, ends[1] / 1e3), ends[1]
+    return np.geomspace(low, high, _FIRST_CELLS + 1)[1:-1].tolist() if high > 8 * low else []

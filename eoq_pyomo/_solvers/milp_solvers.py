@@ -1,0 +1,166 @@
+"""Solving a `Milp`: by HiGHS, or by any solver that Pyomo drives."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import chain
+from math import ceil, inf, isfinite
+from typing import Any, NamedTuple
+
+import numpy as np
+from pyomo.core import ConcreteModel, ConstraintList, Integers, Objective, Reals, Var
+from pyomo.core.expr import LinearExpression, MonomialTermExpression
+from pyomo.opt import SolverFactory
+
+from .._errors import SolverUnavailable
+from .base import Settings, Termination
+from .factory import CONDITIONS, FactorySolver, quiet_pyomo
+from .milp import Affine, LinearRow, Milp
+
+_COST_SIZE = 1e4
+"""What the largest term of the cost is scaled to, so that a solver's absolute tolerances do not decide the gap."""
+_GAP_OPTIONS = {
+    "highs": "mip_rel_gap",
+    "gurobi": "MIPGap",
+    "cplex": "mipgap",
+    "scip": "limits/gap",
+    "cbc": "ratioGap",
+    "glpk": "mipgap",
+}
+
+
+class MilpResult(NamedTuple):
+    termination: Termination
+    point: list[float] | None = None
+    bound: float = -inf
+    """The least that the cost can be."""
+
+
+def solve_milp(
+    milp: Milp, settings: Settings, gap: float, start: Mapping[int, float], solver: Any = None
+) -> MilpResult:
+    """`start` has values for some integer columns. `solver` is one that `mip_solver_from` gave."""
+    if settings.seconds_left <= 0:
+        return MilpResult(Termination.TIME_LIMIT)
+    scaled, cost_scale = _scaled(milp)
+    found = _with_highs(scaled, settings, gap, start) if solver is None else _with_pyomo(scaled, settings, gap, solver)
+    if found.point is None:
+        return found._replace(bound=found.bound * cost_scale)
+    point = np.clip(np.multiply(found.point, milp.size), milp.lower, milp.upper)
+    return MilpResult(
+        found.termination, np.where(milp.is_integer, np.round(point), point).tolist(), found.bound * cost_scale
+    )
+
+
+def mip_solver_from(given: Any) -> Any:
+    """A Pyomo solver, from itself or its name. None stands for HiGHS. Raises `SolverUnavailable`."""
+    if isinstance(given, str):
+        FactorySolver(given, ()).require()
+        return SolverFactory(given)
+    if given is not None and not hasattr(given, "solve"):
+        raise SolverUnavailable(f"mip_solver must be a solver's name, or a solver from SolverFactory; not {given!r}")
+    return given
+
+
+def write_into(block: Any, milp: Milp, known: Mapping[int, Any]) -> list[Any]:
+    """Add the rows to a Pyomo block, with a variable for each column that is not `known`. Returns every column's."""
+    new = [column for column in range(len(milp.size)) if column not in known]
+    block.column = Var(
+        new,
+        domain=lambda _, column: Integers if milp.is_integer[column] else Reals,
+        bounds=lambda _, column: (milp.lower[column], milp.upper[column]),
+    )
+    variables = [known[column] if column in known else block.column[column] for column in range(len(milp.size))]
+    block.row = ConstraintList()
+    for terms, lower, upper in milp.rows:
+        body = expression_of(Affine(terms), variables)
+        block.row.add((body, lower) if lower == upper else (lower, body, upper))
+    return variables
+
+
+def expression_of(form: Affine, variables: list[Any]) -> Any:
+    terms = [MonomialTermExpression((coefficient, variables[column])) for column, coefficient in form.terms.items()]
+    return LinearExpression([*terms, form.constant] if form.constant or not terms else terms)
+
+
+def _scaled(milp: Milp) -> tuple[Milp, float]:
+    """The program in columns of size 1, and what its cost was divided by."""
+    size, rows = milp.size, []
+    is_scaled = {column for column, each in enumerate(size) if each != 1}
+    for row in milp.rows:
+        if not is_scaled.isdisjoint(row.terms):
+            terms = {column: coefficient * size[column] for column, coefficient in row.terms.items()}
+            scale = max(abs(terms[column]) for column in is_scaled.intersection(terms))
+            row = LinearRow(
+                {column: each / scale for column, each in terms.items()}, row.lower / scale, row.upper / scale
+            )
+        rows.append(row)
+    cost = Affine({column: each * size[column] for column, each in milp.cost.terms.items()}, milp.cost.constant)
+    cost_scale = max(map(abs, cost.terms.values()), default=_COST_SIZE) / _COST_SIZE
+    lower, upper = (np.divide(side, size).tolist() for side in (milp.lower, milp.upper))
+    return Milp(lower, upper, milp.is_integer, [1.0] * len(size), rows, (1 / cost_scale) * cost), cost_scale
+
+
+def _with_highs(milp: Milp, settings: Settings, gap: float, start: Mapping[int, float]) -> MilpResult:
+    import highspy
+
+    highs, status = highspy.Highs(), highspy.HighsModelStatus  # type: ignore[no-untyped-call]
+    options = {"output_flag": False, "mip_rel_gap": gap, "mip_abs_gap": 0.0} | settings.time_option("time_limit")
+    for name, given in options.items():
+        highs.setOptionValue(name, given)
+    lp, rows = highspy.HighsLp(), milp.rows
+    lp.num_col_, lp.num_row_, lp.offset_ = len(milp.size), len(rows), milp.cost.constant
+    lp.col_cost_ = np.array([milp.cost.terms.get(column, 0.0) for column in range(len(milp.size))])
+    lp.col_lower_, lp.col_upper_ = milp.lower, milp.upper
+    lp.row_lower_, lp.row_upper_ = [row.lower for row in rows], [row.upper for row in rows]
+    lp.integrality_ = [highspy.HighsVarType(int(each)) for each in milp.is_integer] if any(milp.is_integer) else []
+    lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
+    lp.a_matrix_.start_ = np.cumsum([0, *(len(row.terms) for row in rows)]).tolist()
+    lp.a_matrix_.index_ = list(chain.from_iterable(row.terms for row in rows))
+    lp.a_matrix_.value_ = list(chain.from_iterable(row.terms.values() for row in rows))
+    if highs.passModel(lp) == highspy.HighsStatus.kError:
+        return MilpResult(Termination.ERROR)
+    if start:
+        highs.setSolution(len(start), np.array(list(start), dtype=np.int32), np.array(list(start.values())))
+    highs.run()
+    info, meanings = (
+        highs.getInfo(),
+        {
+            status.kOptimal: Termination.CONVERGED,
+            status.kInfeasible: Termination.INFEASIBLE,
+            status.kTimeLimit: Termination.TIME_LIMIT,
+        },
+    )
+    termination = meanings.get(highs.getModelStatus(), Termination.ERROR)
+    if termination in (Termination.INFEASIBLE, Termination.ERROR):
+        return MilpResult(termination)
+    solved = info.objective_function_value if termination is Termination.CONVERGED else -inf
+    has_point = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    point = list(highs.getSolution().col_value) if has_point else None
+    return MilpResult(termination, point, info.mip_dual_bound if any(milp.is_integer) else solved)
+
+
+def _with_pyomo(milp: Milp, settings: Settings, gap: float, solver: Any) -> MilpResult:
+    if any(not row.terms and not row.lower <= 0 <= row.upper for row in milp.rows):
+        return MilpResult(Termination.INFEASIBLE)
+    model = ConcreteModel()
+    variables = write_into(model, replace(milp, rows=[row for row in milp.rows if row.terms]), {})
+    model.cost = Objective(expr=expression_of(milp.cost, variables))
+    name = f"{getattr(solver, 'name', '')} {type(solver).__name__}".lower()
+    option = next((option for word, option in _GAP_OPTIONS.items() if word in name), None)
+    arguments: dict[str, Any] = {key: ceil(seconds) for key, seconds in settings.time_option("timelimit").items()}
+    if option is not None and option not in solver.options:
+        arguments["options"] = {**solver.options, option: gap}
+    with quiet_pyomo():
+        results = solver.solve(model, load_solutions=False, **arguments)
+        meanings = {condition: termination for termination, condition in CONDITIONS.items()}
+        termination = meanings.get(results.solver.termination_condition, Termination.ERROR)
+        if termination not in (Termination.CONVERGED, Termination.TIME_LIMIT):
+            return MilpResult(termination)
+        bound = results.problem.lower_bound
+        bound = float(bound) if isinstance(bound, int | float) and isfinite(bound) else -inf
+        if not len(results.solution):
+            return MilpResult(termination, None, bound)
+        model.solutions.load_from(results)
+    return MilpResult(termination, [variable.value or 0.0 for variable in variables], bound)
