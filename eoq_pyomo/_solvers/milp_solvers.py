@@ -37,14 +37,12 @@ class MilpResult(NamedTuple):
     """The least that the cost can be."""
 
 
-def solve_milp(
-    milp: Milp, settings: Settings, gap: float, start: Mapping[int, float], solver: Any = None
-) -> MilpResult:
-    """`start` has values for some integer columns. `solver` is one that `mip_solver_from` gave."""
+def solve_milp(milp: Milp, settings: Settings, gap: float, solver: Any = None) -> MilpResult:
+    """`solver` is one that `mip_solver_from` gave."""
     if settings.seconds_left <= 0:
         return MilpResult(Termination.TIME_LIMIT)
     scaled, cost_scale = _scaled(milp)
-    found = _with_highs(scaled, settings, gap, start) if solver is None else _with_pyomo(scaled, settings, gap, solver)
+    found = _with_highs(scaled, settings, gap) if solver is None else _with_pyomo(scaled, settings, gap, solver)
     if found.point is None:
         return found._replace(bound=found.bound * cost_scale)
     point = np.clip(np.multiply(found.point, milp.size), milp.lower, milp.upper)
@@ -102,7 +100,7 @@ def _scaled(milp: Milp) -> tuple[Milp, float]:
     return Milp(lower, upper, milp.is_integer, [1.0] * len(size), rows, (1 / cost_scale) * cost), cost_scale
 
 
-def _with_highs(milp: Milp, settings: Settings, gap: float, start: Mapping[int, float]) -> MilpResult:
+def _with_highs(milp: Milp, settings: Settings, gap: float) -> MilpResult:
     import highspy
 
     highs, status = highspy.Highs(), highspy.HighsModelStatus  # type: ignore[no-untyped-call]
@@ -121,8 +119,6 @@ def _with_highs(milp: Milp, settings: Settings, gap: float, start: Mapping[int, 
     lp.a_matrix_.value_ = list(chain.from_iterable(row.terms.values() for row in rows))
     if highs.passModel(lp) == highspy.HighsStatus.kError:
         return MilpResult(Termination.ERROR)
-    if start:
-        highs.setSolution(len(start), np.array(list(start), dtype=np.int32), np.array(list(start.values())))
     highs.run()
     info, meanings = (
         highs.getInfo(),

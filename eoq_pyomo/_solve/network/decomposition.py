@@ -29,7 +29,7 @@ _FEW_INTEGERS = 64
 """With no more than this, rounds are so quick that they go on past the default gap."""
 _PATIENCE = 5
 """The rounds in which the gap must narrow by a third, or a first plan be found."""
-_FIRST_MILP_GAP = 3e-3
+_FIRST_MILP_GAP = 1e-3
 _RESERVE, _MOST_RESERVE = 0.1, 15.0
 """The share of the time limit, and the most seconds, that the master leaves for the polish."""
 _GRACE = 60.0
@@ -124,8 +124,7 @@ class _Rounds:
         master = Master(self._network, self._relaxations, self._disaggregation)
         milp_gap = max(self._target / 3, min(self._gap / 10, _FIRST_MILP_GAP))
         settings = replace(self._settings, deadline=self._settings.deadline - self._reserve)
-        start = discrete_values(self._network, self._best.point) if self._best.point else {}
-        termination, point, bound = solve_milp(master.milp, settings, milp_gap, start, self._solver)
+        termination, point, bound = solve_milp(master.milp, settings, milp_gap, self._solver)
         self._bound = max(self._bound, bound)
         if point is None or self._gap <= self._target:
             return termination, False

@@ -43,11 +43,16 @@ class Master:
         for relaxation, cells in self._cells.items():
             link = relaxation.link
             if link.on.at(point) > 0.5:
-                cell, _, weights = max(cells, key=lambda each: each.share.at(point))
-                levels = (form.at(point) for form in link.varying.values())
+                cell, _, forms = max(cells, key=lambda each: each.share.at(point))
+                levels, weights = [form.at(point) for form in link.varying.values()], [each.at(point) for each in forms]
+                if relaxation.is_one_curve and min(weights) < 0:  # on a chord, outside its cell
+                    cell = next((each.cell for each in cells if levels[0] <= each.cell.box[0][1]), cells[-1].cell)
+                    share = float(np.interp(levels[0], cell.box[0], (0, 1)))
+                    weights = [1 - share, share]
                 inside = tuple(min(max(level, low), high) for level, (low, high) in zip(levels, cell.box, strict=True))
-                figures = tuple(point[column] for column in link.columns.values())
-                found[relaxation] = Claim(cell, [weight.at(point) for weight in weights], inside, figures)
+                found[relaxation] = Claim(
+                    cell, weights, inside, tuple(point[column] for column in link.columns.values())
+                )
         return found
 
     def without_idle_blocks(self, point: list[float]) -> list[float]:
@@ -101,13 +106,14 @@ class Master:
         shares = [link.on] if len(cells) == 1 else [milp.add_binary() for _ in cells]
         if len(cells) != 1:
             milp.require(total(shares) - link.on, 0, 0)
+        least_weight = -inf if relaxation.is_one_curve else 0.0  # free weights are presolved away
         found = []
         for cell, share, parameters in zip(
             cells, shares, self._disaggregation.add(milp, link, link.on, shares), strict=True
         ):
             weights = [share]
             if len(corners := cell.corners) > 1:
-                weights = [column_form(milp.add_column(0.0, 1.0)) for _ in corners]
+                weights = [column_form(milp.add_column(least_weight, inf)) for _ in corners]
                 milp.require(total(weights) - share, 0, 0)
             for parameter, levels in zip(parameters, zip(*corners, strict=True), strict=True):
                 milp.require(

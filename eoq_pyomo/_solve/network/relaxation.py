@@ -17,7 +17,7 @@ from ..._numerics.tolerances import SOLVER
 from ..._numerics.values import Range
 from .cells import Cell
 from .link import Link, NotDecomposable
-from .responses import Query, Responses, net_alone
+from .responses import ANY_CYCLE, Query, Responses, net_alone
 from .usage import Usage
 
 Point: TypeAlias = tuple[float, ...]
@@ -26,7 +26,9 @@ Prices: TypeAlias = tuple[float, ...]
 _FIRST_PRICES = (0.1, 0.5, 2.0, 10.0)
 """For a limited figure, as multiples of the price at which it would cost as much as ordering does."""
 _MOST_DIRECTIONS = 6
-_FIRST_CELLS = 3
+_FIRST_CELLS = 6
+_AROUND = (0.8, 1.0, 1.25)
+"""Where one parameter is divided, as multiples of its value. The next master would otherwise step just aside."""
 _OVERWHELMING = 1e7
 """In multiples of a cut's usual size. A larger coefficient would swamp the others."""
 
@@ -52,7 +54,10 @@ class Attained(NamedTuple):
 class Relaxation:
     def __init__(self, link: Link, usage: Usage, responses: Responses, least_steps: Sequence[float]) -> None:
         self.link, self.usage, self._responses = link, usage, responses
-        self.cells = Cell(link.box).divided_at(list(map(_first_divisions, link.box, least_steps)))
+        parts = _FIRST_CELLS if len(link.box) == 1 else 2
+        self.cells = Cell(link.box).divided_at(
+            [_first_divisions(*each, parts) for each in zip(link.box, least_steps, strict=True)]
+        )
         self.cuts = [net_alone(link)]
         self._is_capped = [isfinite(cap) for cap in usage.caps.tolist()]
         self.add_cut(usage.objective)
@@ -61,6 +66,11 @@ class Relaxation:
             self.add_cut(direction)
             for price in _FIRST_PRICES if direction[0] == 0 else ():
                 self.add_cut((1.0, *(price * usage.ordering * each for each in direction[1:])))
+
+    @property
+    def is_one_curve(self) -> bool:
+        """Whether its cells are chords of one convex curve. No chord then leads outside its own cell."""
+        return len(self.link.box) == len(self.cuts) == 1 and all(cell.cycle_times == ANY_CYCLE for cell in self.cells)
 
     def add_cut(self, prices: Prices) -> Prices | None:
         """Returns the cut that stands for these prices, new or not, if they make one."""
@@ -130,14 +140,14 @@ class Relaxation:
             if best - worth > tolerance and (claimed - worth > tolerance or attained.point != claim.point):
                 parts = cell.divided_in_time(attained.cycle_time)
         if not allowed - at_point <= tolerance:
-            parts = [each for part in parts for each in part.divided_at([[level] for level in claim.point])]
+            parts = [each for part in parts for each in part.divided_at(_divisions_at(claim.point))]
         return self._replace(cell, parts) or claimed - allowed > tolerance
 
     def refine_blindly(self, claim: Claim) -> bool:
         """Divide the cell of a claim that led to no feasible plan."""
         parts = claim.cell.divided_in_time(self.usage.cycle_time) if self.usage.demands else [claim.cell]
         return self._replace(
-            claim.cell, [each for part in parts for each in part.divided_at([[x] for x in claim.point])]
+            claim.cell, [each for part in parts for each in part.divided_at(_divisions_at(claim.point))]
         )
 
     def _replace(self, cell: Cell, parts: list[Cell]) -> bool:
@@ -169,7 +179,11 @@ class Relaxation:
         return tuple(price / size for price in prices)
 
 
-def _first_divisions(ends: Range, least_step: float) -> list[float]:
+def _divisions_at(point: Point) -> list[list[float]]:
+    return [[level * factor for factor in (_AROUND if len(point) == 1 else (1.0,))] for level in point]
+
+
+def _first_divisions(ends: Range, least_step: float, parts: int) -> list[float]:
     """The best net rate bends like the root of a parameter, so a wide range starts in parts of equal ratio."""
     low, high = max(ends[0], least_step, ends[1] / 1e3), ends[1]
-    return np.geomspace(low, high, _FIRST_CELLS + 1)[1:-1].tolist() if high > 8 * low else []
+    return np.geomspace(low, high, parts + 1)[1:-1].tolist() if high > 8 * low else []
