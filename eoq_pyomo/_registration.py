@@ -1,4 +1,4 @@
-"""Registers this package's solvers with Pyomo, without being the one to import Pyomo.
+"""Registers this package's solvers and its transformation with Pyomo, without being the one to import Pyomo.
 
 Pyomo has no entry point for solver plugins. So if it is not loaded yet, registration waits until it is.
 """
@@ -20,7 +20,11 @@ _SOLVERS = {
 
 
 def register_with_pyomo() -> None:
-    factories = {"pyomo.opt.base.solvers": _register_legacy, "pyomo.contrib.solver.common.factory": _register_contrib}
+    factories = {
+        "pyomo.opt.base.solvers": _register_legacy,
+        "pyomo.contrib.solver.common.factory": _register_contrib,
+        "pyomo.core.base.transformation": _register_transformation,
+    }
     for name, register in factories.items():
         if name in sys.modules:
             register(sys.modules[name])
@@ -37,6 +41,15 @@ def _register_contrib(module: ModuleType) -> None:
     for name, (_, _, doc) in _SOLVERS.items():
         # This factory fills the legacy one too, by default with a wrapper of its own.
         module.SolverFactory.register(name, doc=doc)(partial(_contrib, name), partial(_legacy, name))
+
+
+def _register_transformation(module: ModuleType) -> None:
+    doc = "Replaces each EOQBlock by a choice among fixed policies, which is linear"
+    module.TransformationFactory.register("eoq.linearize", doc=doc)(_linearize)
+
+
+def _linearize(**settings: Any) -> Any:
+    return import_module("._solve.linear.transformation", __package__).Linearize(**settings)
 
 
 def _plugin(name: str) -> Any:

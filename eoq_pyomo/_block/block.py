@@ -109,6 +109,8 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
     def fix_case(self, case: str) -> None:
         """Allow only this case, until `unfix_case`. Raises `InvalidItem` if the block has no such case."""
         built = formulation_of(self)
+        if built.is_linearised:
+            raise ValueError(f"{self.name} is linearised; fix its case before eoq.linearize")
         label = read_case(cycle_of(built.item), case)
         names = [name for name, region in built.regions.items() if region.case == label]
         if not names:
@@ -124,7 +126,8 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
     def unfix_case(self) -> None:
         """Let the solver choose the case again."""
         for disjunct in formulation_of(self).disjuncts().values():
-            disjunct.indicator_var.unfix()
+            if disjunct.active:
+                disjunct.indicator_var.unfix()
 
     def result(self) -> Result:
         """The exact ledger at the block's current values, with a warning if its bounds got in the way.

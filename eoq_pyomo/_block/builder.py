@@ -89,16 +89,22 @@ class _Builder:
         timeline = OrderedTimeline(list(self.regions.values()), self._times, self._add_duration, self._labels)
         functions = PyomoFunctions(block, bounds.rule, bounds.typical_time, self._range_of)
         ledger = self._ledger = Ledger(self._cycle, timeline, functions, block.component("owned_stock"))
-        for quantity in quantities:
-            if quantity is NET_RATE and bounds.rate_range is not None:
-                expression = self._switch * self._add_rate(timeline)
-            else:
-                expression = self._expression(quantity.amount(ledger), quantity.per)
-            block.add_component(quantity.name, pyo.Expression(expr=expression, doc=quantity.meaning))
-        if bounds.rate_range is not None:
-            block.breakdown = pyo.Expression(pyo.Any, doc="Each line of the ledger, per time")
-            for line, amount in ledger.lines.items():
-                block.breakdown[line] = self._expression(amount, HORIZON)
+        if bounds.rate_range is None:
+            for each in quantities:
+                block.add_component(each.name, pyo.Expression(expr=self._expression(each.amount(ledger), each.per)))
+            return
+        # `total = block.net_rate; total += cost` unwraps one name, so each figure stands under a second.
+        block.figure = pyo.Expression(pyo.Any, doc="What each quantity, and each line of the breakdown, equals")
+        for each in quantities:
+            is_rate = each is NET_RATE
+            block.figure[each.name] = (
+                self._switch * self._add_rate(timeline) if is_rate else self._expression(each.amount(ledger), each.per)
+            )
+            block.add_component(each.name, pyo.Expression(expr=block.figure[each.name], doc=each.meaning))
+        block.breakdown = pyo.Expression(pyo.Any, doc="Each line of the ledger, per time")
+        for line, amount in ledger.lines.items():
+            block.figure[line] = self._expression(amount, HORIZON)
+            block.breakdown[line] = block.figure[line]
 
     def _expression(self, amount: Value, per: Quantity | None = None) -> Value:
         if is_zero(collected := self._collect(amount)):
@@ -149,7 +155,7 @@ class _Builder:
             level = self._times.get(quantity.variable, self._block.component(quantity.variable))
         elif quantity.per is None and constraint.side is Side.AT_MOST:  # a block that is off keeps it as it stands
             named = self._block.component(quantity.name)
-            level = self._expression(quantity.amount(ledger)) if named is None or is_constant(named.expr) else named
+            level = self._expression(quantity.amount(ledger)) if named is None or named.is_fixed() else named
         else:
             per = 1.0 if quantity.per is None else quantity.per.amount(ledger)
             level, limit = self._expression(quantity.amount(ledger) - limit * per), 0.0

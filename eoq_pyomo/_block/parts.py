@@ -7,12 +7,12 @@ from typing import Any
 from pyomo.core import Constraint, Expression, Var
 from pyomo.gdp import Disjunct, Disjunction
 
-from .block import EXPRESSIONS, exact_formulation
+from .block import exact_formulation
 from .formulation import Formulation
 
 _NAMES = {
     Var: {"t1", "T", "rented_until", "owned_stock", "duration", "cycle_rate"},
-    Expression: {"breakdown", *(quantity.name for quantity in EXPRESSIONS)},
+    Expression: {"figure"},
     Constraint: {"domain"},
     Disjunct: {"cases"},
     Disjunction: {"choice"},
@@ -21,7 +21,7 @@ _OF_A_CASE = {"region", "indicator_var", "binary_indicator_var"}
 
 
 def builder_of(component: Any) -> Formulation | None:
-    """The block whose `build` made this variable, expression, row, disjunct or disjunction."""
+    """The block whose `build` made this variable, figure, row, disjunct or disjunction."""
     parent, name = component.parent_block(), component.parent_component().local_name
     if name in _NAMES.get(component.ctype, ()):
         return exact_formulation(parent)

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 from math import ceil, inf, isfinite
 from typing import Any, NamedTuple
 
 import numpy as np
-from pyomo.core import ConcreteModel, ConstraintList, Integers, Objective, Reals, Var
+from pyomo.core import Binary, ConcreteModel, ConstraintList, Integers, Objective, Reals, Var
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from pyomo.opt import SolverFactory
 
@@ -61,25 +61,24 @@ def mip_solver_from(given: Any) -> Any:
     return given
 
 
-def write_into(block: Any, milp: Milp, known: Mapping[int, Any]) -> list[Any]:
-    """Add the rows to a Pyomo block, with a variable for each column that is not `known`. Returns every column's."""
-    new = [column for column in range(len(milp.size)) if column not in known]
-    block.column = Var(
-        new,
-        domain=lambda _, column: Integers if milp.is_integer[column] else Reals,
-        bounds=lambda _, column: (milp.lower[column], milp.upper[column]),
-    )
-    variables = [known[column] if column in known else block.column[column] for column in range(len(milp.size))]
+def write_into(block: Any, milp: Milp, columns: Sequence[int], variables: dict[int, Any]) -> None:
+    """Add these columns to a Pyomo block and to `variables`, which has every other. Then add the rows."""
+
+    def domain(_: Any, column: int) -> Any:
+        is_binary = (milp.lower[column], milp.upper[column]) == (0, 1)
+        return (Binary if is_binary else Integers) if milp.is_integer[column] else Reals
+
+    block.column = Var(columns, domain=domain, bounds=lambda _, column: (milp.lower[column], milp.upper[column]))
+    variables.update(block.column.items())
     block.row = ConstraintList()
     for terms, lower, upper in milp.rows:
         body = expression_of(Affine(terms), variables)
         block.row.add((body, lower) if lower == upper else (lower, body, upper))
-    return variables
 
 
-def expression_of(form: Affine, variables: list[Any]) -> Any:
+def expression_of(form: Affine, variables: Mapping[int, Any]) -> Any:
     terms = [MonomialTermExpression((coefficient, variables[column])) for column, coefficient in form.terms.items()]
-    return LinearExpression([*terms, form.constant] if form.constant or not terms else terms)
+    return LinearExpression([*terms, form.constant] if form.constant else terms) if terms else form.constant
 
 
 def _scaled(milp: Milp) -> tuple[Milp, float]:
@@ -140,8 +139,8 @@ def _with_highs(milp: Milp, settings: Settings, gap: float) -> MilpResult:
 def _with_pyomo(milp: Milp, settings: Settings, gap: float, solver: Any) -> MilpResult:
     if any(not row.terms and not row.lower <= 0 <= row.upper for row in milp.rows):
         return MilpResult(Termination.INFEASIBLE)
-    model = ConcreteModel()
-    variables = write_into(model, replace(milp, rows=[row for row in milp.rows if row.terms]), {})
+    model, variables = ConcreteModel(), dict[int, Any]()
+    write_into(model, replace(milp, rows=[row for row in milp.rows if row.terms]), range(len(milp.size)), variables)
     model.cost = Objective(expr=expression_of(milp.cost, variables))
     name = f"{getattr(solver, 'name', '')} {type(solver).__name__}".lower()
     option = next((option for word, option in _GAP_OPTIONS.items() if word in name), None)
@@ -159,4 +158,4 @@ def _with_pyomo(milp: Milp, settings: Settings, gap: float, solver: Any) -> Milp
         if not len(results.solution):
             return MilpResult(termination, None, bound)
         model.solutions.load_from(results)
-    return MilpResult(termination, [variable.value or 0.0 for variable in variables], bound)
+    return MilpResult(termination, [variable.value or 0.0 for variable in variables.values()], bound)

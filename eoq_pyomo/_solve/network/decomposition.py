@@ -8,9 +8,11 @@ from dataclasses import replace
 from math import inf
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..._block.formulation import Formulation
 from ..._model.cycle import Policy
-from ..._numerics.tolerances import CLOSED_GAP, NETWORK_GAP
+from ..._numerics.tolerances import CLOSED_GAP, NETWORK_GAP, OPTIMALITY
 from ..._solvers.base import Settings, Termination
 from ..._solvers.ipopt import Ipopt
 from ..._solvers.milp_solvers import solve_milp
@@ -41,6 +43,8 @@ class Decomposed(NamedTuple):
     plan: Combination | None
     bound: float
     """The least that the cost can be."""
+    noise: float
+    """A difference in cost that is only rounding, which matters where the cost is near 0."""
     is_proven: bool
     """Whether the bound rests only on searches of convex problems."""
     rounds: int
@@ -89,12 +93,15 @@ class _Rounds:
         """Whether each block is best left at its own best policy, so that the search alone values a plan."""
         is_small = sum(network.milp.is_integer) <= _FEW_INTEGERS and len(network.links) <= _FEW_INTEGERS
         self._target = (CLOSED_GAP if is_small else NETWORK_GAP) if settings.rel_gap is None else settings.rel_gap
+        self._noise = OPTIMALITY * sum(
+            float(np.abs(each.usage.objective) @ each.usage.sizes) for each in self._relaxations
+        )
         self._best, self._bound = _Incumbent(inf, [], {}), -inf
         self._assignment: Assignment | None = None
 
     @property
     def _gap(self) -> float:
-        return relative_gap(self._best.cost, self._bound)
+        return relative_gap(self._best.cost, self._bound + self._noise)
 
     def run(self) -> Decomposed:
         gaps: list[float] = []
@@ -112,11 +119,13 @@ class _Rounds:
         if (
             assignment is not None
             and plan is not None
-            and relative_gap(plan.cost, self._bound) > max(self._target, NETWORK_GAP)
+            and relative_gap(plan.cost, self._bound + self._noise) > max(self._target, NETWORK_GAP)
         ):
             assignment.host.settings = self._quiet
             plan = assignment.thoroughly(plan)
-        return Decomposed(assignment, plan, self._bound, self._responses.are_proven, len(gaps), termination)
+        return Decomposed(
+            assignment, plan, self._bound, self._noise, self._responses.are_proven, len(gaps), termination
+        )
 
     def _round(self) -> tuple[Termination, bool]:
         """How the master ended, and whether another round can do better."""
@@ -174,7 +183,7 @@ class _Rounds:
                 points = [*claim.cell.corners, claim.point, *([attained.point] if attained else [])]
                 queries += each.queries_at(cut, points, claim.cell.cycle_times)
         self._responses.find(queries)
-        tolerance = self._target * abs(self._best.cost) / (2 * len(claims) or 1)
+        tolerance = max(self._target * abs(self._best.cost), self._noise) / (2 * len(claims) or 1)
         are_cut_off = [
             each.refine(claims[each], cut, attained, tolerance / factor)
             for each, (cut, attained, factor) in cuts.items()

@@ -41,6 +41,10 @@ class Disaggregation:
             for form in self._forms[link]
         ]
 
+    def count(self, link: Link) -> int:
+        """How many columns each share gets a copy of."""
+        return len({column for form in self._forms[link] for column in form.terms})
+
     def add(self, milp: Milp, link: Link, on: Affine, shares: Sequence[Affine]) -> list[list[Affine]]:
         """For each share, which is 0 or 1, the varying parameters times that share. The shares add up to `on`."""
         forms, copies = self._forms[link], {}

@@ -69,6 +69,10 @@ class Link:
     def name(self) -> str:
         return str(self.built.block.name)
 
+    def restricts_host(self, row: str) -> bool:
+        """Whether a row of the block's domain is a limit that was lifted, or keeps a parameter from going negative."""
+        return row in self.lifted or any(row == f"{name} >= 0" for name in self.varying)
+
     def cycle_at(self, points: Floats) -> Cycle:
         """With the varying parameters along the last axis of `points`."""
         varying = {name: points[..., position][()] for position, name in enumerate(self.varying)}

@@ -111,9 +111,15 @@ def _attained(link: Link) -> Attained:
     block = link.built.block
 
     def figure(name: str) -> float:
-        if name == ORDER_RATE:
-            return float(1 / block.T.value)
-        return float(value(block.breakdown[name] if name in block.breakdown else block.component(name)))
+        return float(
+            value(
+                1 / block.T
+                if name == ORDER_RATE
+                else block.figure[name]
+                if name in block.figure
+                else block.component(name)
+            )
+        )
 
     point = tuple(
         min(max(value(block.parameter[name]), low), high)

@@ -171,13 +171,11 @@ class _NetworkReader(LinearReader):
         """The host's own, and those of a block that restrict the host's variables."""
         for row, disjunct in self._components.constraints:
             built = builder_of(row)
-            is_hosts = built is None or (row.parent_block() is built.block and self._restricts_host(built, row.index()))
+            is_hosts = built is None or (
+                row.parent_block() is built.block and self._links[built].restricts_host(row.index())
+            )
             if is_hosts and self.holds(disjunct) != ZERO:
                 yield row, disjunct
-
-    def _restricts_host(self, built: Formulation, name: str) -> bool:
-        link = self._links[built]
-        return name in link.lifted or name.removesuffix(" >= 0") in link.varying.keys() - {name}
 
     def _around(self, disjunct: Any) -> Iterator[Any]:
         while disjunct is not None:
@@ -193,10 +191,9 @@ class _Replacer(ExpressionReplacementVisitor):  # type: ignore[misc]
         self._reader = reader
 
     def beforeChild(self, node: Any, child: Any, position: int) -> tuple[bool, Any]:
-        if getattr(child, "is_named_expression_type", bool)() and child.is_component_type():
-            name = child.local_name if child.index() is None else child.index()
-            if (placeholder := self._reader.placeholder(child, name)) is not None:
-                return False, placeholder
+        is_named = getattr(child, "is_named_expression_type", bool)() and child.is_component_type()
+        if is_named and (placeholder := self._reader.placeholder(child, child.index())) is not None:
+            return False, placeholder
         return super().beforeChild(node, child, position)  # type: ignore[no-any-return]
 
     def exitNode(self, node: Any, data: Any) -> Any:

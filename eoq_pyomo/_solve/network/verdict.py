@@ -12,8 +12,8 @@ from ..host.conclusion import LOCAL, conclusion
 from .decomposition import Decomposed, relative_gap
 from .link import NotDecomposable
 
-_PROVEN = "The bound is proven, since each block's own problem is convex."
-_SEARCHED = "The bound rests on a numerical search for each block's best policy, which is no proof."
+_PROVEN = "The bound is proven, and so global, since each block's own problem is convex."
+_SEARCHED = "The bound rests on a numerical search of each block's policies, whose optima could be local."
 
 
 def verdict_of(found: Decomposed, settings: Settings, sign: int) -> ProblemResult:
@@ -31,7 +31,7 @@ def verdict_of(found: Decomposed, settings: Settings, sign: int) -> ProblemResul
         )
     if fault := found.assignment.fault_in(found.plan):
         raise NotDecomposable(fault)
-    gap = relative_gap(found.plan.cost, found.bound)
+    gap = relative_gap(found.plan.cost, found.bound + found.noise)
     method = f"The decomposition took {found.rounds} round{'s' * (found.rounds > 1)}"
     result = conclusion(found.assignment.host, [found.plan], f"{method}, and was not exhaustive.", exhaustive=True)
     if not result.outcome.is_optimal:
@@ -39,7 +39,7 @@ def verdict_of(found: Decomposed, settings: Settings, sign: int) -> ProblemResul
     if gap <= (NETWORK_GAP if settings.rel_gap is None else max(settings.rel_gap, SOLVER)) and _holds(
         found, found.plan.cost
     ):
-        return with_bound(replace(result, outcome=Outcome.optimal(f"{method} to close its gap.")), found, sign)
+        return with_bound(replace(result, outcome=Outcome.optimal(f"{method}.")), found, sign)
     if is_late:
         outcome = Outcome(Termination.TIME_LIMIT, "The time limit was reached.", solution=SolutionStatus.FEASIBLE)
     else:
@@ -60,4 +60,4 @@ def with_bound(result: ProblemResult, found: Decomposed, sign: int) -> ProblemRe
 
 def _holds(found: Decomposed, cost: float) -> bool:
     """A plan that beats the bound shows that a search missed a policy."""
-    return found.bound > -inf and (cost == inf or found.bound <= cost + SOLVER * abs(cost))
+    return found.bound > -inf and (cost == inf or found.bound <= cost + SOLVER * abs(cost) + found.noise)

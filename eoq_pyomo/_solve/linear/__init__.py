@@ -1,0 +1,1 @@
+"""Blocks as a choice among fixed policies, which makes them linear."""
