@@ -7,6 +7,7 @@ check and a solver can bound, and terms that cancel or are 0 are gone.
 from __future__ import annotations
 
 from collections.abc import Hashable
+from functools import lru_cache
 from math import prod
 from typing import Any, TypeAlias
 
@@ -105,6 +106,7 @@ def _times(left: Terms, right: Terms) -> Terms:
     return product
 
 
+@lru_cache(maxsize=2**16)  # blocks of one shape number their factors alike
 def _merged(a: Monomial, b: Monomial) -> Monomial:
     powers = dict(a)
     for number, power in b:

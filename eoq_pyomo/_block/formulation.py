@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from math import inf
 from typing import Any
 
@@ -99,6 +100,17 @@ class Formulation:
         found += [(block.duration[text], span_range(sides, by_region)) for text, sides in self.durations.items()]
         return found if bounds.rate_range is None else [*found, (block.cycle_rate, bounds.rate_range)]
 
+    def set_bounds(self, bounds: TimeBounds) -> None:
+        """Record these as its bounds. The variables are not changed."""
+        self.bounds = bounds
+        for name in ("own_bounds", "unassumed_bounds"):
+            vars(self).pop(name, None)
+
+    @cached_property
+    def own_bounds(self) -> list[tuple[VarData, Range]]:
+        return self.variable_bounds(self.bounds)
+
+    @cached_property
     def unassumed_bounds(self) -> list[tuple[VarData, Range]]:
         """The same variables' bounds under the item's own limits alone.
 

@@ -87,7 +87,7 @@ class HostMethods:
         """By the first of these methods that does not find too many combinations. Raises `TooMany`."""
 
         def strategy(problem: Problem, settings: Settings) -> ProblemResult:
-            host = Host(problem, settings)
+            host = Host(problem, self.blocks, settings)
             for method in methods:
                 with suppress(TooMany):
                     return method(host, self.max_combinations or max(host.affordable_runs, 1))  # type: ignore[no-any-return]

@@ -14,7 +14,7 @@ from pyomo.core import Var
 from .._numerics.values import Floats
 from .base import Outcome
 from .choices import ALWAYS, Choice, Choices
-from .components import Held, is_fixed_off, read_components
+from .components import Components, Held, is_fixed_off, read_components
 from .factory import quiet_pyomo
 from .nl import Bounds, Mask, NlFile, NlpResult
 from .nlp import Nlp, NlpSolver
@@ -41,8 +41,14 @@ class Problem:
     `decided` has values for discrete variables, which then stay out of the NLP. Every state must agree with them.
     """
 
-    def __init__(self, model: Any, solver: NlpSolver, decided: Sequence[tuple[Any, float]] = ()) -> None:
-        self.model, components = model, read_components(model)
+    def __init__(
+        self,
+        model: Any,
+        solver: NlpSolver,
+        decided: Sequence[tuple[Any, float]] = (),
+        components: Components | None = None,
+    ) -> None:
+        self.model, components = model, components or read_components(model)
         self.objective = components.objective
         self.sign = 1 if self.objective is None else int(self.objective.sense)
         with _fixed(decided):

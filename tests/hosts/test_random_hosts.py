@@ -7,6 +7,7 @@ import pandas as pd
 import pyomo.environ as pyo
 import pytest
 from pyomo.gdp import Disjunct, Disjunction
+from support.hosts import beyond_decomposition
 
 import eoq_pyomo as eoq
 
@@ -48,11 +49,17 @@ def linear_gdp(seed):
 
 
 @pytest.mark.parametrize(
-    ("seed", "most"),
-    [*product(range(12), [1000]), *(pytest.param(s, 1, marks=pytest.mark.solver("scip")) for s in (1, 31))],
+    ("seed", "method"),
+    [
+        *product(range(12), ["decomposition", "combinations"]),
+        *(pytest.param(seed, "SCIP", marks=pytest.mark.solver("scip")) for seed in (1, 31)),
+    ],
 )
-def test_a_linear_gdp_agrees_with_stock_pyomo(seed, most):
+def test_a_linear_gdp_agrees_with_stock_pyomo(seed, method):
     ours, stock = linear_gdp(seed), linear_gdp(seed)
+    most = {"decomposition": None, "combinations": 1000, "SCIP": 1}[method]
+    if method == "SCIP":
+        beyond_decomposition(ours)
     stock.nested = pyo.ConstraintList()  # gdp.bigm would let a disjunct hold within one that does not
     for each in stock.component_data_objects(Disjunct, descend_into=(pyo.Block, Disjunct)):
         if each.parent_block() is not stock and not each.indicator_var.fixed:

@@ -2,7 +2,7 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 from pyomo.gdp import Disjunct, Disjunction
-from support.hosts import host_of, sharing, solved
+from support.hosts import beyond_decomposition, host_of, sharing, solved
 from support.reference import ITEMS, PORTFOLIOS, each, with_solver
 
 import eoq_pyomo as eoq
@@ -33,7 +33,7 @@ def test_reference_portfolios(row, most, route):
 @pytest.mark.parametrize("space", [1290, 1380, 1450, 1560])
 def test_the_search_finds_what_trying_everything_finds(space):
     everything, searched = (sharing(two_peak_items(6), max_space=space) for _ in range(2))
-    full = pyo.SolverFactory("eoq").solve(everything, time_limit=120)
+    full = pyo.SolverFactory("eoq", max_combinations=256).solve(everything, time_limit=120)
     partial = pyo.SolverFactory("eoq", max_combinations=4).solve(searched, time_limit=120)
     assert (full.solver.exhaustive, full.solver.termination_condition) == (True, "optimal")
     assert (partial.solver.exhaustive, partial.solver.termination_condition) == (False, "locallyOptimal")
@@ -125,19 +125,23 @@ def knapsack():
     return m
 
 
-@pytest.mark.solver("scip")
-def test_many_integers_go_to_scip():
-    model, item = knapsack(), eoq.load("two-price-3")
+@pytest.mark.parametrize(
+    "method", ["decomposition", pytest.param("SCIP", marks=[pytest.mark.solver("scip"), pytest.mark.slow])]
+)
+def test_many_integers(method):
+    model, item = knapsack() if method == "decomposition" else beyond_decomposition(knapsack()), eoq.load("two-price-3")
     results = pyo.SolverFactory("eoq").solve(model, time_limit=120)
-    assert "SCIP" in results.solver.message
+    assert method in results.solver.message
     rooms = np.cumsum([4 + i / 7 for i in reversed(range(14))])
     expected = max(eoq.solve(item.replace(max_stock=rooms[n - 1])).objective - 2 * n for n in range(6, 15))
     assert pyo.value(model.objective) == pytest.approx(expected, rel=1e-7)
-    assert (results.solver.termination_condition, results.solver.gap) == ("locallyOptimal", None)
+    assert results.problem.upper_bound == pytest.approx(expected if method == "decomposition" else np.inf, rel=1e-4)
     assert model.item.choice.active
 
 
 def test_without_scip_the_message_says_how_to_install_it(monkeypatch):
     monkeypatch.setattr(scip.Scip, "version", lambda self: None)
-    with pytest.raises(eoq.SolverUnavailable, match=r"too many discrete choices.*pip install pyscipopt"):
-        pyo.SolverFactory("eoq").solve(knapsack(), time_limit=120)
+    with pytest.raises(
+        eoq.SolverUnavailable, match=r"curve is not linear.*too many discrete choices.*install pyscipopt"
+    ):
+        pyo.SolverFactory("eoq").solve(beyond_decomposition(knapsack()), time_limit=120)

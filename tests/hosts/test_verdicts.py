@@ -7,7 +7,7 @@ from pyomo.dae import ContinuousSet, DerivativeVar
 from pyomo.gdp import Disjunct, Disjunction
 from pyomo.mpec import Complementarity, complements
 from pyomo.network import Arc, Port
-from support.hosts import host_of, sharing, solved
+from support.hosts import beyond_decomposition, host_of, sharing, solved
 from support.reference import with_solver
 
 import eoq_pyomo as eoq
@@ -43,13 +43,6 @@ def discounts(count, least_order=4000, discounted=9, item=NAILS):
         rule=lambda m, i: [[m.cost[i] == 10], [m.cost[i] == discounted, m.lot[i].order_quantity >= least_order]],
     )
     m.total = pyo.Objective(expr=sum(b.net_rate for b in m.lot.values()), sense=pyo.maximize)
-    return m
-
-
-def beyond_decomposition(m):
-    """The same model with a nonlinear row of its own, which binds nothing."""
-    m.spare = pyo.Var(bounds=(0, 1), initialize=0.5)
-    m.curve = pyo.Constraint(expr=pyo.exp(m.spare) <= 3)
     return m
 
 

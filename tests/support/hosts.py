@@ -40,3 +40,10 @@ def sharing(items, max_space=None, max_order_value=None, max_orders=None, common
         total -= joint_order_cost / m.T
     m.objective = pyo.Objective(expr=total, sense=pyo.maximize)
     return m
+
+
+def beyond_decomposition(m):
+    """The same model with a nonlinear row of its own, which binds nothing."""
+    m.spare = pyo.Var(bounds=(0, 1), initialize=0.5)
+    m.curve = pyo.Constraint(expr=pyo.exp(m.spare) <= 3)
+    return m

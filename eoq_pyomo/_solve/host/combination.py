@@ -63,10 +63,14 @@ def solve_combination(
     Past the wide ones the blocks' series are not exact, so a plan there is only a doubt. `held` fixes columns.
     """
     start = host.start_for(state) if start is None else start
-    usual, wide, lifted = (host.problem.columns(state, each) for each in (host.usual, host.wide, None))
-    for column, level in (held or {}).items():
-        for columns in (usual, wide, lifted):
+
+    def columns_within(bounds: Bounds | None) -> Bounds:
+        columns = host.problem.columns(state, bounds)
+        for column, level in (held or {}).items():
             columns.lower[column] = columns.upper[column] = level
+        return columns
+
+    usual, lifted = columns_within(host.usual), columns_within(None)
     first = run(host, state, start, usual)
     is_solved = first.outcome.is_optimal
     if not host.blocks or first.outcome.termination in (Termination.TIME_LIMIT, Termination.UNBOUNDED):
@@ -86,7 +90,7 @@ def solve_combination(
     if is_solved and not np.any(reached):
         return Combination(state, first, doubt)
     doubt = _least(doubt, _unknown(host, reached.among(host.is_relied_on[host.column_block])))
-    wide, lifted = (Bounds(*np.where(may_move, columns, usual)) for columns in (wide, lifted))
+    wide, lifted = (Bounds(*np.where(may_move, columns, usual)) for columns in (columns_within(host.wide), lifted))
 
     second = _run_again(host, state, start, first, wide)
     if second.outcome.termination is Termination.ERROR or (is_solved and _is_infeasible(second)):

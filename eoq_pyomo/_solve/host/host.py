@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from math import inf
 from typing import Any
 
@@ -10,7 +11,6 @@ import numpy as np
 from pyomo.core import Block, Var, value
 from pyomo.gdp import Disjunct
 
-from ..._block.block import formulations_in
 from ..._block.formulation import Formulation, hosted_parameters
 from ..._block.hosted import variables_in
 from ..._block.parts import builder_of
@@ -40,9 +40,9 @@ def log(settings: Settings, line: str) -> None:
 class Host:
     """The problem must have been read with its blocks' assumed bounds lifted."""
 
-    def __init__(self, problem: Problem, settings: Settings) -> None:
+    def __init__(self, problem: Problem, blocks: list[Formulation], settings: Settings) -> None:
         self.problem, self.nlp, self.settings = problem, problem.nlp, settings
-        self.blocks = formulations_in(problem.model)
+        self.blocks = blocks
         self._number_of: dict[Formulation | None, int] = {built: number for number, built in enumerate(self.blocks)}
         choices, variables = problem.choices.all, self.nlp.program.variables
         numbers = [-1 if each.component.ctype is Var else self._block_of(each.component) for each in choices]
@@ -57,13 +57,16 @@ class Host:
         )
         self.defines_rate = (self.row_block >= 0) & np.array([row.index() == "cycle_rate" for row in rows], dtype=bool)
         self.nlp.may_be_undefined &= self.row_block < 0
-        self.usual, self.wide = self._columns(usual_bounds), self._columns(wide_bounds)
-        self.is_tied, self.is_relied_on = self._tied_blocks(), self._blocks_relied_on()
+        self.usual = self._columns(usual_bounds)
         self._first_point = self._host_values()
         self.scale = self._column_scales()
         self.objective_scale = self._objective_scale()
         self.runs = 0
         self.affordable_runs = affordable_runs(len(variables))
+
+    @cached_property
+    def wide(self) -> Bounds:
+        return self._columns(wide_bounds)
 
     def states(self, choices: Sequence[Choice], most: int) -> list[Floats]:
         return self.problem.states(choices, self.nlp.program.columns, self.scale, most)
@@ -78,10 +81,11 @@ class Host:
             self._put(start, [*built.values_at(own.policy, region), (built.block.cycle_rate, built.cycle_rate_at(own))])
         return start
 
-    def put_policy(self, state: Floats, point: Floats, number: int, policy: Policy) -> None:
+    def put_policy(self, state: Floats, point: Floats, number: int, policy: Policy, net_rate: float) -> None:
         """Move a block, in place, to this policy and to an allowed case that holds it. Without one, it stays."""
         built, choice = self.blocks[number], self.cases.get(number)
-        regions, times = list(built.regions.values()), built.cycle().times(policy)
+        regions, times = list(built.regions.values()), (cycle := built.cycle()).times(policy)
+        rate = built.block.cycle_rate, net_rate - cycle.steady_margin
         for option in [(1,)] if choice is None else choice.options:
             region = regions[option.index(1)]
             if region.holds(times, SOLVER * policy.cycle_time) and (
@@ -89,7 +93,7 @@ class Host:
             ):
                 if choice is not None:
                     state[choice.slots] = option
-                return self._put(point, built.values_at(policy, region))
+                return self._put(point, [*built.values_at(policy, region), rate])
         return None
 
     def with_rates(self, point: Floats) -> Floats:
@@ -136,14 +140,16 @@ class Host:
                     columns.lower[column], columns.upper[column] = bounds
         return columns
 
-    def _tied_blocks(self) -> Mask:
-        """Those whose times stand in the host's linear rows, which hold whether or not the block is on."""
+    @cached_property
+    def is_tied(self) -> Mask:
+        """By block: whether its times stand in the host's linear rows, which hold whether or not the block is on."""
         program = self.nlp.program
         entries = ((self.row_block < 0) & program.is_linear)[program.entry_row]
         return np.isin(np.arange(len(self.blocks)), self.column_block[program.entry_column[entries]])
 
-    def _blocks_relied_on(self) -> Mask:
-        """Those whose assumed bounds have gone into a big M or another block's bounds. The host comes last."""
+    @cached_property
+    def is_relied_on(self) -> Mask:
+        """By block, and last for the host: whether its assumed bounds went into a big M or another block's bounds."""
         disjuncts = self.problem.model.component_data_objects(Disjunct, descend_into=(Block, Disjunct))
         found = np.full(len(self.blocks) + 1, any(each.transformation_block is not None for each in disjuncts))
         for built in self.blocks:

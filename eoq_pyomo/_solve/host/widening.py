@@ -25,9 +25,9 @@ _FACTOR = 1e3
 @contextmanager
 def lifted(blocks: Sequence[Formulation]) -> Iterator[None]:
     """Take the assumed bounds off the blocks' variables for a while."""
-    before = [(v, (v.lower, v.upper)) for built in blocks for v, _ in built.variable_bounds(built.bounds)]
+    before = [(v, (v.lower, v.upper)) for built in blocks for v, _ in built.own_bounds]
     for built in blocks:
-        set_bounds(_moved(built.variable_bounds(built.bounds), built.unassumed_bounds()))
+        set_bounds(_moved(built.own_bounds, built.unassumed_bounds))
     try:
         yield
     finally:
@@ -36,20 +36,21 @@ def lifted(blocks: Sequence[Formulation]) -> Iterator[None]:
 
 def usual_bounds(built: Formulation) -> VariableBounds:
     """What a lifted block's bounds were."""
-    return _moved(built.unassumed_bounds(), built.variable_bounds(built.bounds))
+    return _moved(built.unassumed_bounds, built.own_bounds)
 
 
 def wide_bounds(built: Formulation) -> VariableBounds:
     """The furthest that a lifted block's solution may lie."""
-    return _moved(built.unassumed_bounds(), built.variable_bounds(_wide(built)))
+    return _moved(built.unassumed_bounds, built.variable_bounds(_wide(built)))
 
 
 def make_room(built: Formulation) -> None:
     """Widen a block for good if its values lie outside its bounds."""
-    usual = built.variable_bounds(built.bounds)
+    usual = built.own_bounds
     if not all(low - FEASIBILITY * abs(low) <= v.value <= high + FEASIBILITY * abs(high) for v, (low, high) in usual):
-        built.bounds, built.is_widened = _wide(built), True
-        set_bounds(_moved(usual, built.variable_bounds(built.bounds)))
+        built.set_bounds(_wide(built))
+        built.is_widened = True
+        set_bounds(_moved(usual, built.own_bounds))
 
 
 def set_bounds(bounds: VariableBounds) -> None:

@@ -132,5 +132,6 @@ def _replace_block(
             row.deactivate()
     for part in (block.choice, *built.disjuncts().values()) if built.disjuncts() else ():
         part.deactivate()
-    built.bounds, built.is_linearised = replace(built.bounds, assumed={}), True
+    built.set_bounds(replace(built.bounds, assumed={}))
+    built.is_linearised = True
     built.mark_solved(None)

@@ -28,7 +28,7 @@ def check_untouched(built: Formulation) -> None:
     parts = [*block.domain.values(), *(row for each in cases for row in each.region.values())]
     if not all(part.active for part in parts) or (built.disjuncts() and not block.choice.active):
         raise NotDecomposable(f"{block.name} is transformed, or partly deactivated")
-    for variable, (low, high) in built.variable_bounds(built.bounds):
+    for variable, (low, high) in built.own_bounds:
         if variable.fixed or variable.bounds != (None if low == -inf else low, None if high == inf else high):
             raise NotDecomposable(f"{variable.name} is fixed or has bounds of your own; a constraint on it would do")
 

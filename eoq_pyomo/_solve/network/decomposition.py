@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._block.formulation import Formulation
-from ..._model.cycle import Policy
 from ..._numerics.tolerances import CLOSED_GAP, NETWORK_GAP, OPTIMALITY
 from ..._solvers.base import Settings, Termination
 from ..._solvers.ipopt import Ipopt
@@ -24,7 +23,7 @@ from .master import Master
 from .polish import Assignment, Priced, discrete_values
 from .reading import Network
 from .relaxation import Claim, Relaxation
-from .responses import Query, Responses
+from .responses import Query, Response, Responses
 from .usage import usages
 
 _FEW_INTEGERS = 64
@@ -55,7 +54,7 @@ class Decomposed(NamedTuple):
 class _Incumbent(NamedTuple):
     cost: float
     point: list[float]
-    policies: Mapping[Formulation, Policy]
+    policies: Mapping[Formulation, Response]
     assignment: Assignment | None = None
     plan: Combination | None = None
 
@@ -149,7 +148,7 @@ class _Rounds:
         return termination, self._refine(claims, found) or milp_gap > self._target / 3
 
     def _valued(
-        self, point: list[float], claims: dict[Relaxation, Claim], policies: Mapping[Formulation, Policy]
+        self, point: list[float], claims: dict[Relaxation, Claim], policies: Mapping[Formulation, Response]
     ) -> _Incumbent:
         point = point[:]
         for each in self._relaxations:
@@ -158,15 +157,14 @@ class _Rounds:
         cost = self._network.milp.cost.at(point)
         return _Incumbent(cost if cost > -inf else inf, point, policies)
 
-    def _polished(self, point: list[float], policies: Mapping[Formulation, Policy]) -> _Incumbent:
+    def _polished(self, point: list[float], policies: Mapping[Formulation, Response]) -> _Incumbent:
         settings = self._quiet
         if self._best.plan is None:
             settings = replace(settings, deadline=max(settings.deadline, time.monotonic() + _GRACE))
-        is_repeated = self._assignment is not None and self._assignment.key == discrete_values(self._network, point)
-        if self._assignment is None or not is_repeated:
+        if self._assignment is None or self._assignment.key != discrete_values(self._network, point):
             self._assignment = Assignment(self._model, self._network, self._ipopt, settings, point)
         self._assignment.host.settings = settings
-        plan = self._assignment.solve(point, policies, search_cases=is_repeated)
+        plan = self._assignment.solve(point, policies)
         return _Incumbent(plan.cost, point, policies, self._assignment, plan)
 
     def _refine(self, claims: dict[Relaxation, Claim], found: _Incumbent) -> bool:

@@ -11,7 +11,6 @@ import numpy as np
 from pyomo.core import BooleanVar, value
 
 from ..._block.formulation import Formulation
-from ..._model.cycle import Policy
 from ..._numerics.values import Floats
 from ..._solvers.base import Outcome, Settings
 from ..._solvers.ipopt import Ipopt
@@ -25,6 +24,7 @@ from ..host.restarts import restarted
 from .link import ORDER_RATE, Link
 from .reading import Network
 from .relaxation import Attained
+from .responses import Response
 
 
 class Priced(NamedTuple):
@@ -38,24 +38,26 @@ class Assignment:
     """The exact model with the host's discrete variables at their values in `point`."""
 
     def __init__(self, model: Any, network: Network, ipopt: Ipopt, settings: Settings, point: list[float]) -> None:
-        self._network, self.key = network, discrete_values(network, point)
+        self._network, self.key, self._visits = network, discrete_values(network, point), 0
         self._decided = [(network.variables[column], level) for column, level in self.key.items()]
-        self.problem = Problem(model, ipopt.route(), self._decided)
+        self.problem = Problem(model, ipopt.route(), self._decided, network.components)
         with self._loaded(point):
-            self.host = Host(self.problem, settings)
+            self.host = Host(self.problem, [link.built for link in network.links], settings)
 
-    def solve(self, point: list[float], policies: Mapping[Formulation, Policy], *, search_cases: bool) -> Combination:
+    def solve(self, point: list[float], policies: Mapping[Formulation, Response]) -> Combination:
         """From the master's point, with the blocks at these policies."""
         host, choices = self.host, self.problem.choices
         with self._loaded(point):
             state = host.own_best_cases(self._own_choices())
             start = host.start_for(state, self.problem.nlp.current_point())
             for number, built in enumerate(host.blocks):
-                if built in policies:
-                    host.put_policy(state, start, number, policies[built])
+                if (response := policies.get(built)) is not None and response.policy is not None:
+                    host.put_policy(state, start, number, response.policy, response.figures[0])
             choices.load(state)
-            plan = solve_combination(host, state, host.with_rates(start))
-            return improved(host, plan) if search_cases or plan.cost == inf else plan
+            plan = solve_combination(host, state, start)
+            # The second visit has the prices of the first, which mostly settle the cases.
+            self._visits += 1
+            return improved(host, plan) if self._visits > 2 or plan.cost == inf else plan
 
     def thoroughly(self, plan: Combination) -> Combination:
         with self._loaded(None):

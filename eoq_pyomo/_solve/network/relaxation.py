@@ -12,12 +12,11 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..._model.cycle import Policy
 from ..._numerics.tolerances import SOLVER
 from ..._numerics.values import Range
 from .cells import Cell
 from .link import Link, NotDecomposable
-from .responses import ANY_CYCLE, Query, Responses, net_alone
+from .responses import ANY_CYCLE, Query, Response, Responses, net_alone
 from .usage import Usage
 
 Point: TypeAlias = tuple[float, ...]
@@ -112,15 +111,14 @@ class Relaxation:
         limit = _OVERWHELMING * float(np.abs(cut) @ self.usage.sizes)
         return [inf if value > limit else max(value, -limit) for value in found]
 
-    def start_for(self, claim: Claim) -> Policy | None:
+    def start_for(self, claim: Claim) -> Response | None:
         """Of the cuts' own best policies, the one that comes nearest to the claim."""
+
+        def distance(response: Response) -> float:
+            return float(np.abs(np.subtract(response.figures, claim.figures) / self.usage.sizes).sum())
+
         responses = (self._responses[query] for query in self.start_queries(claim))
-        distances = [
-            (float(np.abs(np.subtract(figures, claim.figures) / self.usage.sizes).sum()), policy)
-            for _, policy, figures in responses
-            if policy is not None
-        ]
-        return min(distances, key=lambda pair: pair[0], default=(0.0, None))[1]
+        return min((each for each in responses if each.policy is not None), key=distance, default=None)
 
     def start_queries(self, claim: Claim) -> list[Query]:
         return [Query(self.link, claim.point, claim.cell.cycle_times, cut) for cut in self.cuts if cut[0]]
