@@ -11,7 +11,7 @@ import numpy as np
 from ..._numerics.values import Floats, Range
 from ..network.link import Link
 from ..network.responses import ANY_CYCLE, Query, Responses, net_alone
-from ..network.usage import Demand, Usage
+from ..network.usage import Requirement, Usage
 from .policies import Decisions, are_allowed, figures_at
 
 _PRICES = 2.0 ** np.arange(-5, 13)
@@ -29,7 +29,7 @@ def with_frontier(
     link: Link,
     box: tuple[Range, ...],
     usage: Usage,
-    demand: Demand,
+    requirement: Requirement,
     responses: Responses,
     tolerance: float,
 ) -> Decisions:
@@ -37,18 +37,18 @@ def with_frontier(
     points, ratio = _samples(box)
     least, most = (
         end + sign * (ratio - 1) * abs(end) if isfinite(end) else end
-        for sign, end in ((-1, demand.least), (1, demand.most))
+        for sign, end in ((-1, requirement.least), (1, requirement.most))
     )
     own = {point: Query(link, point, ANY_CYCLE, net_alone(link)) for point in points}
     responses.find(own.values())
-    paths = {point: list(_paths(query, usage, demand, responses)) for point, query in own.items()}
+    paths = {point: list(_paths(query, usage, requirement, responses)) for point, query in own.items()}
     responses.find(query for each in paths.values() for path in each for query in path)
     for point in points:
         best = responses[own[point]].value
 
         def measured(decisions: Decisions, point: tuple[float, ...] = point) -> tuple[Floats, Floats]:
             figures = figures_at(link, decisions, point, link.columns)
-            return figures[0], np.dot(demand.prices, figures)
+            return figures[0], np.dot(requirement.prices, figures)
 
         pool = Decisions(np.zeros(0), np.zeros(0))
         for path in paths[point]:
@@ -79,12 +79,12 @@ def _samples(box: tuple[Range, ...]) -> tuple[list[tuple[float, ...]], float]:
     return list(product(*axes)), ratio
 
 
-def _paths(own: Query, usage: Usage, demand: Demand, responses: Responses) -> Iterator[list[Query]]:
+def _paths(own: Query, usage: Usage, requirement: Requirement, responses: Responses) -> Iterator[list[Query]]:
     """Two series of searches that lead away from the block's own best policy."""
     _, policy, figures = responses[own]
     if policy is not None:
         ordering = usage.ordering * usage.cycle_time / policy.cycle_time
-        unit = np.multiply(demand.prices, ordering / (np.abs(demand.prices) @ np.abs(figures) or 1.0))
+        unit = np.multiply(requirement.prices, ordering / (np.abs(requirement.prices) @ np.abs(figures) or 1.0))
         priced = (tuple((own.prices + factor * unit).tolist()) for factor in _PRICES)
         yield [own, *(own._replace(prices=prices) for prices in priced if prices[0] > 0)]
         yield [own._replace(cycle_times=(T, T)) for T in (policy.cycle_time * _LENGTHS).tolist()]

@@ -22,7 +22,7 @@ from ..network.disaggregation import Disaggregation
 from ..network.link import Link, NotDecomposable
 from ..network.reading import Network, read_network
 from ..network.responses import Responses, net_alone
-from ..network.usage import Demand, Usage, usages
+from ..network.usage import Requirement, Usage, usages
 from .cover import covered_box, near_best_policies
 from .frontier import with_frontier
 from .policies import Decisions, affine_figures
@@ -66,7 +66,7 @@ def _tables(network: Network, disaggregation: Disaggregation, tolerance: float) 
     for link, usage in usages(network, responses).items():
         box = covered_box(link, disaggregation.least_steps(link))
         parameters = (link.built.item, link.case, link.lifted, *link.settled.items(), *link.varying, box)
-        key = (*parameters, *link.columns, usage.objective, *usage.demands)
+        key = (*parameters, *link.columns, usage.objective, *usage.requirements)
         if key not in known:
             known[key] = _policies(link, box, usage, responses, tolerance)
         names = list(dict.fromkeys(["t1", "T", *link.built.block.figure, *link.columns]))
@@ -85,10 +85,10 @@ def _policies(link: Link, box: Any, usage: Usage, responses: Responses, toleranc
         prices = tuple(price / usage.objective[0] for price in usage.objective)
         chosen = chosen.plus(near_best_policies(link, box, prices, responses, tolerance))
     elif any(usage.objective[1:]):
-        usage = usage._replace(demands=[*usage.demands, Demand(usage.objective, -inf, inf)])
-    for demand in usage.demands:
-        if any(demand.prices[1:]):
-            chosen = with_frontier(chosen, link, box, usage, demand, responses, tolerance)
+        usage = usage._replace(requirements=[*usage.requirements, Requirement(usage.objective, -inf, inf)])
+    for requirement in usage.requirements:
+        if any(requirement.prices[1:]):
+            chosen = with_frontier(chosen, link, box, usage, requirement, responses, tolerance)
     return chosen
 
 

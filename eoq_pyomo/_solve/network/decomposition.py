@@ -19,10 +19,10 @@ from ..host.combination import Combination
 from ..host.host import log
 from .disaggregation import Disaggregation
 from .link import NET, NotDecomposable
-from .master import Master
+from .master import MilpMaster
 from .polish import Assignment, Priced, discrete_values
 from .reading import Network
-from .relaxation import Claim, Relaxation
+from .relaxation import BlockClaim, BlockRelaxation
 from .responses import Query, Response, Responses
 from .usage import usages
 
@@ -83,11 +83,11 @@ class _Rounds:
         self._reserve = min(_RESERVE * max(settings.seconds_left, 0.0), _MOST_RESERVE)
         self._responses, self._disaggregation = Responses(), Disaggregation(network)
         self._relaxations = [
-            Relaxation(link, usage, self._responses, self._disaggregation.least_steps(link))
+            BlockRelaxation(link, usage, self._responses, self._disaggregation.least_steps(link))
             for link, usage in usages(network, self._responses).items()
         ]
         self._is_separable = all(
-            list(each.link.columns) == [NET] and not each.usage.demands for each in self._relaxations
+            list(each.link.columns) == [NET] and not each.usage.requirements for each in self._relaxations
         )
         """Whether each block is best left at its own best policy, so that the search alone values a plan."""
         is_small = sum(network.milp.is_integer) <= _FEW_INTEGERS and len(network.links) <= _FEW_INTEGERS
@@ -129,7 +129,7 @@ class _Rounds:
     def _round(self) -> tuple[Termination, bool]:
         """How the master ended, and whether another round can do better."""
         self._responses.find(query for each in self._relaxations for query in each.queries())
-        master = Master(self._network, self._relaxations, self._disaggregation)
+        master = MilpMaster(self._network, self._relaxations, self._disaggregation)
         milp_gap = max(self._target / 3, min(self._gap / 10, _FIRST_MILP_GAP))
         settings = replace(self._settings, deadline=self._settings.deadline - self._reserve)
         termination, point, bound = solve_milp(master.milp, settings, milp_gap, self._solver)
@@ -148,7 +148,7 @@ class _Rounds:
         return termination, self._refine(claims, found) or milp_gap > self._target / 3
 
     def _valued(
-        self, point: list[float], claims: dict[Relaxation, Claim], policies: Mapping[Formulation, Response]
+        self, point: list[float], claims: dict[BlockRelaxation, BlockClaim], policies: Mapping[Formulation, Response]
     ) -> _Incumbent:
         point = point[:]
         for each in self._relaxations:
@@ -167,7 +167,7 @@ class _Rounds:
         plan = self._assignment.solve(point, policies)
         return _Incumbent(plan.cost, point, policies, self._assignment, plan)
 
-    def _refine(self, claims: dict[Relaxation, Claim], found: _Incumbent) -> bool:
+    def _refine(self, claims: dict[BlockRelaxation, BlockClaim], found: _Incumbent) -> bool:
         if found.cost == inf:
             return sum(each.refine_blindly(claim) for each, claim in claims.items()) > 0
         priced: dict[Any, Priced] = {}

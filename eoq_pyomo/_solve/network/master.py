@@ -15,7 +15,7 @@ from .cells import Cell
 from .disaggregation import Disaggregation
 from .link import NET, NotDecomposable, sells_nothing
 from .reading import HostRow, Network
-from .relaxation import Claim, Relaxation
+from .relaxation import BlockClaim, BlockRelaxation
 
 
 class _CellColumns(NamedTuple):
@@ -25,10 +25,12 @@ class _CellColumns(NamedTuple):
     weights: list[Affine]
 
 
-class Master:
+class MilpMaster:
     """Its relaxations' `queries` must have been found. Raises `NotDecomposable`."""
 
-    def __init__(self, network: Network, relaxations: Sequence[Relaxation], disaggregation: Disaggregation) -> None:
+    def __init__(
+        self, network: Network, relaxations: Sequence[BlockRelaxation], disaggregation: Disaggregation
+    ) -> None:
         self._network, self._disaggregation, self.milp = network, disaggregation, network.milp.copy()
         cells = {each: each.open_cells() for each in relaxations}
         for each in relaxations:
@@ -37,7 +39,7 @@ class Master:
         self._host_rows = self.milp.rows[:]
         self._cells = {each: self._add(each, cells[each]) for each in relaxations}
 
-    def claims(self, point: list[float]) -> dict[Relaxation, Claim]:
+    def claims(self, point: list[float]) -> dict[BlockRelaxation, BlockClaim]:
         """Of the blocks that are on."""
         found = {}
         for relaxation, cells in self._cells.items():
@@ -50,7 +52,7 @@ class Master:
                     share = float(np.interp(levels[0], cell.box[0], (0, 1)))
                     weights = [1 - share, share]
                 inside = tuple(min(max(level, low), high) for level, (low, high) in zip(levels, cell.box, strict=True))
-                found[relaxation] = Claim(
+                found[relaxation] = BlockClaim(
                     cell, weights, inside, tuple(point[column] for column in link.columns.values())
                 )
         return found
@@ -77,7 +79,7 @@ class Master:
         levels = ((Affine(row.terms).at(point), row) for row in self._host_rows)
         return all(row.lower - FEASIBILITY <= level <= row.upper + FEASIBILITY for level, row in levels)
 
-    def _bound_figures(self, relaxation: Relaxation, cells: list[Cell]) -> None:
+    def _bound_figures(self, relaxation: BlockRelaxation, cells: list[Cell]) -> None:
         link, usage, milp = relaxation.link, relaxation.usage, self.milp
         for column, size, cap in zip(link.columns.values(), usage.sizes.tolist(), usage.caps.tolist(), strict=True):
             milp.size[column], milp.upper[column] = size, cap
@@ -101,7 +103,7 @@ class Master:
                 zero = off_with[id(row.disjunct)] | switched_by[(*row.holds.terms.items(), (-1, row.holds.constant))]
                 _add_big_m(self.milp, row, zero)
 
-    def _add(self, relaxation: Relaxation, cells: list[Cell]) -> list[_CellColumns]:
+    def _add(self, relaxation: BlockRelaxation, cells: list[Cell]) -> list[_CellColumns]:
         link, milp = relaxation.link, self.milp
         shares = [link.on] if len(cells) == 1 else [milp.add_binary() for _ in cells]
         if len(cells) != 1:

@@ -32,7 +32,7 @@ _OVERWHELMING = 1e7
 """In multiples of a cut's usual size. A larger coefficient would swamp the others."""
 
 
-class Claim(NamedTuple):
+class BlockClaim(NamedTuple):
     """What the master's solution says of a block that is on."""
 
     cell: Cell
@@ -50,7 +50,7 @@ class Attained(NamedTuple):
     figures: tuple[float, ...]
 
 
-class Relaxation:
+class BlockRelaxation:
     def __init__(self, link: Link, usage: Usage, responses: Responses, least_steps: Sequence[float]) -> None:
         self.link, self.usage, self._responses = link, usage, responses
         parts = _FIRST_CELLS if len(link.box) == 1 else 2
@@ -60,7 +60,7 @@ class Relaxation:
         self.cuts = [net_alone(link)]
         self._is_capped = [isfinite(cap) for cap in usage.caps.tolist()]
         self.add_cut(usage.objective)
-        directions = dict.fromkeys(self._unit(each.prices) for each in usage.demands)
+        directions = dict.fromkeys(self._unit(each.prices) for each in usage.requirements)
         for direction in list(directions)[:_MOST_DIRECTIONS]:
             self.add_cut(direction)
             for price in _FIRST_PRICES if direction[0] == 0 else ():
@@ -111,7 +111,7 @@ class Relaxation:
         limit = _OVERWHELMING * float(np.abs(cut) @ self.usage.sizes)
         return [inf if value > limit else max(value, -limit) for value in found]
 
-    def start_for(self, claim: Claim) -> Response | None:
+    def start_for(self, claim: BlockClaim) -> Response | None:
         """Of the cuts' own best policies, the one that comes nearest to the claim."""
 
         def distance(response: Response) -> float:
@@ -120,10 +120,10 @@ class Relaxation:
         responses = (self._responses[query] for query in self.start_queries(claim))
         return min((each for each in responses if each.policy is not None), key=distance, default=None)
 
-    def start_queries(self, claim: Claim) -> list[Query]:
+    def start_queries(self, claim: BlockClaim) -> list[Query]:
         return [Query(self.link, claim.point, claim.cell.cycle_times, cut) for cut in self.cuts if cut[0]]
 
-    def refine(self, claim: Claim, cut: Prices, attained: Attained | None, tolerance: float) -> bool:
+    def refine(self, claim: BlockClaim, cut: Prices, attained: Attained | None, tolerance: float) -> bool:
         """Divide the claim's cell if that is over `tolerance` of its error. Returns whether the claim is cut off."""
         cell, parts = claim.cell, [claim.cell]
         at_corners = self.coefficients(cut, cell.corners, cell.cycle_times)
@@ -141,9 +141,9 @@ class Relaxation:
             parts = [each for part in parts for each in part.divided_at(_divisions_at(claim.point))]
         return self._replace(cell, parts) or claimed - allowed > tolerance
 
-    def refine_blindly(self, claim: Claim) -> bool:
+    def refine_blindly(self, claim: BlockClaim) -> bool:
         """Divide the cell of a claim that led to no feasible plan."""
-        parts = claim.cell.divided_in_time(self.usage.cycle_time) if self.usage.demands else [claim.cell]
+        parts = claim.cell.divided_in_time(self.usage.cycle_time) if self.usage.requirements else [claim.cell]
         return self._replace(
             claim.cell, [each for part in parts for each in part.divided_at(_divisions_at(claim.point))]
         )

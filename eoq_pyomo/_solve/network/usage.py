@@ -19,7 +19,7 @@ from .responses import ANY_CYCLE, Query, Responses, net_alone
 _HEADROOM = 4.0
 
 
-class Demand(NamedTuple):
+class Requirement(NamedTuple):
     """One side of a host's row, as one block sees it: prices · figures must reach some level."""
 
     prices: tuple[float, ...]
@@ -33,7 +33,7 @@ class Usage(NamedTuple):
 
     objective: tuple[float, ...]
     """What the objective gains from a unit of each."""
-    demands: list[Demand]
+    requirements: list[Requirement]
     sizes: Floats
     """At the block's own best policy."""
     ordering: float
@@ -45,7 +45,7 @@ class Usage(NamedTuple):
 
 def usages(network: Network, responses: Responses) -> dict[Link, Usage]:
     owner = {column: link for link in network.links for column in link.columns.values()}
-    demands: dict[Link, list[Demand]] = defaultdict(list)
+    requirements: dict[Link, list[Requirement]] = defaultdict(list)
     enough: dict[int, float] = {column: inf for column, cost in network.milp.cost.terms.items() if cost < 0}
     for gain, is_conditional in _sides(network, owner):
         links = dict.fromkeys(owner[column] for column in gain.terms if column in owner)
@@ -53,7 +53,9 @@ def usages(network: Network, responses: Responses) -> dict[Link, Usage]:
         for link in links:
             own = set(link.columns.values())
             low, high = network.milp.range_of(gain, zero=own) if len(links) == 1 else (-inf, inf)
-            demands[link].append(Demand(tuple(gain.terms.get(c, 0.0) for c in link.columns.values()), -high, -low))
+            requirements[link].append(
+                Requirement(tuple(gain.terms.get(c, 0.0) for c in link.columns.values()), -high, -low)
+            )
             for column in own.intersection(gain.terms):
                 if (price := gain.terms[column]) > 0 or is_conditional:
                     enough[column] = max(enough.get(column, 0.0), shortfall / price if price > 0 else 0.0)
@@ -74,7 +76,7 @@ def usages(network: Network, responses: Responses) -> dict[Link, Usage]:
         caps = np.maximum([enough.get(column, inf) for column in columns], _HEADROOM * sizes)
         caps[list(link.columns).index(NET)] = inf
         objective = tuple(-network.milp.cost.terms.get(column, 0.0) for column in columns)
-        found[link] = Usage(objective, demands[link], sizes, ordering, policy.cycle_time, caps)
+        found[link] = Usage(objective, requirements[link], sizes, ordering, policy.cycle_time, caps)
     return found
 
 
