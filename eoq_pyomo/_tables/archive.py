@@ -82,7 +82,8 @@ def _calculation(book: ElementTree.Element) -> Calculation:
     is_manual = settings.get("calcMode") == "manual"
     if settings.get("fullCalcOnLoad") in ("1", "true") or (is_manual and settings.get("calcOnSave") in ("0", "false")):
         return Calculation.DUE
-    if is_manual or settings.get("calcId") == "0" or settings.get("calcCompleted") in ("0", "false"):
+    is_forced = settings.get("forceFullCalc") in ("1", "true")
+    if is_manual or is_forced or settings.get("calcId") == "0" or settings.get("calcCompleted") in ("0", "false"):
         return Calculation.UNSTATED
     return Calculation.DONE
 

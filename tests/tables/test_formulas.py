@@ -12,6 +12,7 @@ from eoq_pyomo._tables.reading import Table
 DONE = ['<calcPr calcId="191029"/>', '<calcPr iterateCount="100" refMode="A1"/>', "<calcPr/>"]
 DUE = ['<calcPr calcId="124519" fullCalcOnLoad="1"/>', '<calcPr calcMode="manual" calcOnSave="false"/>']
 UNSTATED = ["", '<calcPr calcId="0"/>', '<calcPr calcId="191028" calcCompleted="0"/>', '<calcPr calcMode="manual"/>']
+UNSTATED += ['<calcPr calcId="124519" forceFullCalc="1"/>']
 ZERO = '<c r="G2"><f>C2/2500</f><v>0</v></c>'
 QUARTER = '<c r="G2"><f>C2/1000</f><v>0.25</v></c>'
 
