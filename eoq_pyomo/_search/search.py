@@ -58,12 +58,12 @@ class Search:
             best = best[~(found.variation[best] <= _STEEP * np.abs(found.rate[best]))]
         optima = Starts(*found[:3]).part(best)
         rates, sizes = self._reevaluated(Starts.joined([optima, ends]))
-        # The best optimum stands only if the search's quadrature and finite differences have not misled it.
-        error = np.abs(rates[: len(best)] - found.rate[best])
-        if not space.cycle.decays_smoothly:
-            error = np.maximum(error, self._best_just_after(optima) - found.rate[best])
-        found.is_converged[best] &= error <= OPTIMALITY * sizes[: len(best)]
-        found.ceiling[best] = np.fmax(found.ceiling[best], found.rate[best] + 2 * error)
+        self._confirm(found, best, rates[: len(best)], sizes[: len(best)])
+        # Where the best does not stand, any other of its row may take its place.
+        row = space.row[found.subproblem]
+        is_next = np.isin(row, row[best[~found.is_converged[best]]]) & found.is_converged & (finite > -inf)
+        if (others := np.flatnonzero(is_next)).size:
+            self._confirm(found, others, *self._reevaluated(Starts(*found[:3]).part(others)))
         parts = [found, _limits(ends, directions, rates[len(best) :])]
         if space.nonlinear:
             ends, directions = rescaled(space, optima)
@@ -161,6 +161,14 @@ class Search:
         on_side = _where_feasible(values[:, 1])
         moved = np.flatnonzero(is_tangent & (on_side > -inf))
         x[at[moved]], rate[at[moved]], ceiling[at[moved]] = low[at[moved]], on_side[moved], on_side[moved]
+
+    def _confirm(self, found: Candidates, at: Rows, rates: Floats, sizes: Floats) -> None:
+        """These optima stay converged only if the search's quadrature and finite differences have not misled it."""
+        error = np.abs(rates - found.rate[at])
+        if not self.space.cycle.decays_smoothly:
+            error = np.maximum(error, self._best_just_after(Starts(*found[:3]).part(at)) - found.rate[at])
+        found.is_converged[at] &= error <= OPTIMALITY * sizes
+        found.ceiling[at] = np.fmax(found.ceiling[at], found.rate[at] + 2 * error)
 
     def _reevaluated(self, points: Starts) -> Floats:
         """The `feasible_rates` by a finer quadrature, and the largest line of each point's ledger."""

@@ -143,3 +143,15 @@ def test_the_block_of_an_unbounded_item_ends_on_its_assumed_bounds(seed):
     item = extreme_values(seed)
     results = pyo.SolverFactory("eoq").solve(eoq.build_model(item), time_limit=60)
     assert (eoq.solve(item).status, str(results.solver.termination_condition)) == ("unbounded", "feasible")
+
+
+def test_an_optimum_that_takes_the_place_of_a_refuted_one_is_checked_too():
+    item = eoq.General(
+        order_cost=168_000, unit_cost=0.0112, price=0.117936, holding_cost=0.00011312, demand=4100, max_order=25.748,
+        fresh_period=5, aged_demand=1_119_300, decay_rate=401, lost_sale_cost=0.0002296,
+        backorder_cost=0.00023072, impatience=2530, backlog_shape="exponential",
+        credit_period=0.00597, interest_charged=0.075, interest_earned=0.732,
+    )  # fmt: skip
+    row = eoq.solve_table([item]).iloc[0]
+    assert (row["status"], row["order_quantity"]) == ("optimal", pytest.approx(item.max_order, rel=1e-9))
+    assert row["net_rate"] == pytest.approx(-33600.2395, abs=1e-4)
