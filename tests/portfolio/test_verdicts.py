@@ -118,3 +118,13 @@ def test_the_wrong_limit_leaves_an_item_unbounded():
     plan = eoq.solve_portfolio([CLASSIC, CLASSIC.replace(name="Salt", holding_cost=0)], max_orders=5)
     assert plan.status == "unbounded"
     assert re.search("Salt.*holding_cost", plan.message)
+
+
+def test_an_item_whose_own_limit_lies_beyond_the_search_is_not_called_unbounded():
+    item = eoq.General(
+        order_cost=15_700, unit_cost=4050, price=6143.85, holding_cost=16.4, demand=315_000, stock_effect=0.34,
+        fresh_period=3.47, aged_demand=8e7, decay_rate=0.123, shelf_life=379,
+    )  # fmt: skip
+    plan = eoq.solve_portfolio([item])
+    assert (eoq.solve_table([item])["status"][0], plan.status) == ("optimal", "failed")
+    assert "too far out" in plan.message

@@ -17,6 +17,10 @@ from .problem import PortfolioProblem
 from .spaces import GroupSpace, by_item, has_policy
 
 BORDERLINE = "No plan was found, though the limits may only just allow one. Raise them a little."
+_BEYOND_SEARCH = (
+    "The best cycle of {} lies at a limit of its own that is too far out to search. "
+    "Check its units, or set a realistic max_cycle."
+)
 
 
 class PortfolioOutcome(NamedTuple):
@@ -51,10 +55,13 @@ def _rounded_up(amount: float) -> str:
     return f"{float(Context(prec=6, rounding=ROUND_CEILING).create_decimal(amount * (1 - 1e-13))):.10g}"
 
 
-def unbounded(problem: PortfolioProblem, priced: PricedColumns) -> PortfolioOutcome:
+def unbounded(problem: PortfolioProblem, groups: Sequence[GroupSpace], priced: PricedColumns) -> PortfolioOutcome:
     if (at := priced.unbounded_column) is None:
         who = problem.label(int(np.argmin(priced.best[1])))
         return PortfolioOutcome("failed", f"No policy with a finite cost was found for {who}. Check its decay.")
     row, columns = int(priced.columns.item[at]), priced.columns
-    why = why_unbounded(cycle_of(problem.catalogue.item(row)), Direction(columns.direction[at]), columns.value[at])
+    group, direction = columns.group[at], Direction(columns.direction[at])
+    if group >= 0 and not groups[group].space.is_open[direction, columns.subproblem[at]]:
+        return PortfolioOutcome("failed", _BEYOND_SEARCH.format(problem.label(row)))
+    why = why_unbounded(cycle_of(problem.catalogue.item(row)), direction, columns.value[at])
     return PortfolioOutcome("unbounded", f"No shared limit gives {problem.label(row)} a best cycle. {why}")

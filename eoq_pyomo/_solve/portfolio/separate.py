@@ -24,7 +24,7 @@ def solve_separate_cycles(problem: PortfolioProblem, groups: Sequence[GroupSpace
     relaxation = Relaxation(Lagrangian(groups, limits))
     priced = relaxation.solve_dual(np.zeros(len(limits)))
     if relaxation.bound == inf:
-        return unbounded(problem, priced)
+        return unbounded(problem, groups, priced)
     if relaxation.bound > -inf:
         relaxation.recover_primal(problem.catalogue.item)
     if relaxation.incumbent is None:
