@@ -1,7 +1,7 @@
 """Which depots to open, and which towns each serves. The places are random and the figures invented.
 
 A depot's demand is the sum of its towns', so pooling them shortens its cycle and less spoils.
-Run it as `python depots.py DEPOTS TOWNS`; past about a thousand assignments it needs SCIP.
+Run it as `python depots.py DEPOTS TOWNS` for another size than 20 depots and 100 towns.
 """
 
 import math
@@ -36,7 +36,7 @@ def geography(depots, towns):
     return demand, [[HAULAGE * math.dist(site, place) for place in places] for site in sites]
 
 
-def build(depots=2, towns=4):
+def build(depots=20, towns=100):
     demand, haulage = geography(depots, towns)
     m = pyo.ConcreteModel()
     m.DEPOTS, m.TOWNS = pyo.RangeSet(0, depots - 1), pyo.RangeSet(0, towns - 1)
@@ -59,9 +59,9 @@ def build(depots=2, towns=4):
 
 if __name__ == "__main__":
     m = build(*map(int, sys.argv[1:3]))
-    results = pyo.SolverFactory("eoq").solve(m, time_limit=120)
+    results = pyo.SolverFactory("eoq").solve(m, tee=True)
     print(results.solver.message)
     for d in (d for d in m.DEPOTS if m.open[d].value == 1):
         towns = [t for t in m.TOWNS if m.serves[d, t].value == 1]
-        print(f"Depot {d} serves towns {towns} and orders every {365 * m.depot[d].T.value:.0f} days.")
-    print(f"Profit: {pyo.value(m.profit):,.2f} a year.")
+        print(f"Depot {d} serves {len(towns)} towns and orders every {365 * m.depot[d].T.value:.0f} days.")
+    print(f"Profit: {pyo.value(m.profit):,.2f} a year, of at most {results.problem.upper_bound:,.2f}.")

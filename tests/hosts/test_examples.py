@@ -2,7 +2,7 @@
 
 import runpy
 import sys
-from functools import cache
+from functools import cache, partial
 from itertools import product
 from types import SimpleNamespace
 
@@ -74,13 +74,30 @@ def depots(e):
     )
 
 
-SEARCHES = [joint_pricing, supplier_credit, refrigeration, two_suppliers, depots]
+def sourcing(e):
+    offers, contracts = e.market(4, 2)
+    earns = {key: eoq.solve(item).objective for key, item in offers.items()}
+    demand = [offers[i, 0].demand for i in range(4)]
+    return max(
+        sum(earns[pair] for pair in enumerate(sources)) - sum(contracts[s] for s in set(sources))
+        for sources in product(range(2), repeat=4)
+        if all(
+            sum(d for d, s in zip(demand, sources, strict=True) if s == each) <= e.capacity(demand, 2)
+            for each in (0, 1)
+        )
+    )
+
+
+SEARCHES = [joint_pricing, supplier_credit, refrigeration, two_suppliers, depots, sourcing]
+SMALL = {"depots": (2, 4), "sourcing": (4, 2)}
 
 
 @pytest.mark.parametrize("search", SEARCHES)
 def test_against_brute_force(search):
     found = example(search.__name__)
-    assert pyo.value(solved(found.build()).profit) == pytest.approx(search(found), rel=1e-7)
+    assert pyo.value(solved(found.build(*SMALL.get(search.__name__, ()))).profit) == pytest.approx(
+        search(found), rel=1e-7
+    )
 
 
 def shared_space():
@@ -93,7 +110,7 @@ def shared_space():
     "name", ["joint_pricing", "two_suppliers", pytest.param("depots", marks=pytest.mark.slow), "shared_space"]
 )
 def test_against_scips_proof(name):
-    build = shared_space if name == "shared_space" else example(name).build
+    build = shared_space if name == "shared_space" else partial(example(name).build, *SMALL.get(name, ()))
     model = build()
     pyo.TransformationFactory("gdp.bigm").apply_to(model)
     outcome = others.run("scip", model, Settings.starting_now(200, {"limits/gap": 1e-5}, False))
@@ -107,6 +124,7 @@ PRINTED = {
     "joint_pricing": "Profit: 1,308.36 a year",
     "own_law": "for 76.70 a day",
     "refrigeration": "Profit: 1,965.81 a week",
+    "sourcing": "Profit: 39,023.65 a year",
     "supplier_credit": "The chain earns 28,762.45 a year",
     "two_suppliers": "Profit: 22,402.03 a year",
 }
@@ -114,6 +132,6 @@ PRINTED = {
 
 @pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.stem)
 def test_each_runs_as_a_script(path, capsys, monkeypatch):
-    monkeypatch.setattr(sys, "argv", [str(path)])
+    monkeypatch.setattr(sys, "argv", [str(path), *map(str, SMALL.get(path.stem, ()))])
     runpy.run_path(str(path), run_name="__main__")
     assert PRINTED[path.stem] in capsys.readouterr().out

@@ -255,7 +255,6 @@ def test_the_newer_interface_solves_a_host():
 
 
 def test_mindtpy_takes_the_plain_solver_once_its_list_of_names_is_lifted():
-    pytest.importorskip("highspy")
     m = parabola()
     m.n = pyo.Var(domain=pyo.Integers, bounds=(0, 9))
     m.fits = pyo.Constraint(expr=m.x**2 <= m.n)

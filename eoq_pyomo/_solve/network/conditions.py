@@ -10,7 +10,7 @@ from math import inf
 
 from ..._block.formulation import Formulation
 from ..._items.item import cycle_of, cycle_with, given_values
-from ..._model.constraints import CONSTRAINTS
+from ..._model.constraints import CONSTRAINTS, constraints
 from ..._model.parameters import PARAMETERS, Kind
 from .link import NotDecomposable
 
@@ -53,20 +53,24 @@ def limits_to_lift(built: Formulation, varying: Sequence[str]) -> tuple[str, ...
     return tuple(name for name in on_units if name in built.block.domain and (demand_varies or name in varying))
 
 
+def may_vary(parameter: str) -> bool:
+    return parameter in _DEMANDS or PARAMETERS[parameter].kind in _AFFINE_KINDS
+
+
 def check_parameters_vary(built: Formulation, varying: Sequence[str], settled: Mapping[str, float]) -> None:
     now, name = cycle_with(built.item, settled), built.block.name
     for parameter in varying:
-        if parameter not in _DEMANDS and PARAMETERS[parameter].kind not in _AFFINE_KINDS:
+        if not may_vary(parameter):
             raise NotDecomposable(f"{parameter} of {name} is variable, and only a demand, a price or a cost may be")
     if len(varying) > _MOST_VARYING:
         raise NotDecomposable(f"{name} has more than {_MOST_VARYING} variable parameters")
     if not any(parameter in _DEMANDS for parameter in varying):
         return
-    given = given_values(built.item)
+    is_scaled = "aged_demand" not in given_values(built.item) and not (now.demand_slope or now.demand_curvature)
     obstacles = {
         "owned_capacity": now.owned_capacity is not None,
         "a falling demand": min(now.demand_slope, now.demand_curvature) < 0,
-        "min_fill_rate": now.min_fill_rate > 0 and ("aged_demand" in given or now.demand_slope or now.demand_curvature),
+        **{each.name: not is_scaled for each in constraints(now) if each.quantity.per is not None},
     }
     if obstacle := next((each for each, applies in obstacles.items() if applies), None):
         raise NotDecomposable(

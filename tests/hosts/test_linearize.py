@@ -1,0 +1,154 @@
+import pickle
+
+import highspy
+import numpy as np
+import pandas as pd
+import pyomo.environ as pyo
+import pytest
+from pyomo.gdp import Disjunct, Disjunction
+from support.hosts import host_of, sharing, solved
+from support.networks import NETWORKS, reference_network, two_depots_with_a_shared_limit
+from support.random_items import MODELS, random_item
+from support.reference import PORTFOLIOS, each
+
+import eoq_pyomo as eoq
+
+FRUIT = eoq.load(NETWORKS[0]["item"])
+
+
+def linearised(model, **arguments):
+    pyo.TransformationFactory("eoq.linearize").apply_to(model, **arguments)
+    return model
+
+
+def by_highs(model):
+    pyo.assert_optimal_termination(
+        pyo.SolverFactory("highs").solve(model, timelimit=120, options={"mip_rel_gap": 1e-6})
+    )
+    return model
+
+
+def assert_true_to_the_ledger(block):
+    result = block.result()
+    assert not [warning for warning in result.warnings if "bounds" in warning]
+    size = max(result.breakdown.values())
+    assert pyo.value(block.net_rate) == pytest.approx(result.net_rate, abs=1e-7 * size)
+    assert {line: pyo.value(each) for line, each in block.breakdown.items()} == pytest.approx(
+        result.breakdown, abs=1e-7 * size
+    )
+    assert (pyo.value(block.peak_stock), pyo.value(block.order_quantity)) == pytest.approx(
+        (result.peak_stock, result.order_quantity)
+    )
+
+
+@each([NETWORKS[0], NETWORKS[3]])
+def test_reference_networks(row, tmp_path):
+    m = by_highs(linearised(reference_network(row)))
+    earned = sum(pyo.value(block.net_rate) for block in m.lot.values())
+    assert -1e-8 * earned <= row["net_rate"] - pyo.value(m.total) <= 1e-3 * earned
+    for block in m.lot.values():
+        assert_true_to_the_ledger(block)
+    m.write(path := str(tmp_path / "network.mps"))
+    reader = highspy.Highs()
+    reader.silent()
+    reader.readModel(path)
+    reader.run()
+    assert reader.getObjectiveValue() == pytest.approx(pyo.value(m.total), rel=1e-4)
+
+
+@pytest.mark.parametrize("tolerance", [1e-2, 1e-4])
+@pytest.mark.parametrize(
+    ("name", "low", "high"), [("demand", 100, 50_000), ("unit_cost", 1, 9.9), ("order_cost", 1, 2000)]
+)
+def test_a_block_is_within_the_tolerance_throughout_its_range(name, low, high, tolerance):
+    m, levels = pyo.ConcreteModel(), np.geomspace(low, high, 7) * np.r_[1, np.full(5, 1.013), 1]
+    m.level = pyo.Var(bounds=(low, high))
+    linearised(host_of(FRUIT, m, **{name: m.level}), tolerance=tolerance)
+    for level, best in zip(
+        levels, eoq.solve_table(pd.DataFrame(FRUIT.to_dict() | {name: levels}))["objective"], strict=True
+    ):
+        m.level.fix(level)
+        assert -1e-7 <= (best - pyo.value(by_highs(m).objective)) / abs(best) <= tolerance
+        assert_true_to_the_ledger(m.item)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_every_model_under_a_limit_on_its_order(model):
+    item, own = next((i, r) for seed in range(9) if (r := eoq.solve(i := random_item(model, seed))).status == "optimal")
+    exact, linear = host_of(item), host_of(item)
+    for m in (exact, linear):
+        m.least = pyo.Constraint(expr=m.item.order_quantity >= 1.3 * own.order_quantity)
+    if pyo.check_optimal_termination(pyo.SolverFactory("eoq").solve(exact, time_limit=60)):
+        shortfall = pyo.value(exact.objective) - pyo.value(by_highs(linearised(linear)).objective)
+        assert -1e-6 <= shortfall / max(abs(own.net_rate), abs(pyo.value(exact.objective))) <= 1e-3
+        assert_true_to_the_ledger(linear.item)
+    else:
+        assert (
+            pyo.SolverFactory("highs").solve(linearised(linear), load_solutions=False).solver.termination_condition
+            == "infeasible"
+        )
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_shared_limit_with_variable_demand(seed):
+    m, on_a_grid = two_depots_with_a_shared_limit(seed)
+    by_highs(linearised(m, tolerance=1e-2))
+    assert on_a_grid - pyo.value(m.total) <= 1e-2 * sum(pyo.value(block.net_rate) for block in m.lot.values())
+    for block in m.lot.values():
+        assert_true_to_the_ledger(block)
+
+
+def test_a_shared_limit_on_items_with_shortages():
+    row = PORTFOLIOS[1]
+    m = by_highs(linearised(sharing(row["items"], **row["limits"])))
+    assert 0 <= row["net_rate"] - pyo.value(m.objective) <= 1e-3 * sum(abs(b.result().net_rate) for b in m.sku.values())
+
+
+def test_blocks_in_disjuncts_go_on_to_big_m():
+    m = pyo.ConcreteModel()
+    m.profit, m.offer = pyo.Var(bounds=(0, 1e4)), Disjunct(["two-price-2", "two-price-3"])
+    for name, offer in m.offer.items():
+        offer.item = eoq.EOQBlock(rule=lambda b, name=name: b.build(name))
+        offer.earns = pyo.Constraint(expr=m.profit == offer.item.net_rate)
+    m.either = Disjunction(expr=list(m.offer.values()))
+    m.objective = pyo.Objective(expr=m.profit, sense=pyo.maximize)
+    pyo.TransformationFactory("gdp.bigm").apply_to(linearised(m))
+    assert by_highs(m).profit.value == pytest.approx(342.0722548572)
+    assert [offer.item.case for offer in m.offer.values()] == [None, "2"]
+
+
+def test_a_copy_can_be_linearised_pickled_and_solved_by_eoq():
+    original = reference_network(NETWORKS[0])
+    copy = pickle.loads(pickle.dumps(pyo.TransformationFactory("eoq.linearize").create_using(original)))
+    assert pyo.value(solved(copy).total) == pytest.approx(NETWORKS[0]["net_rate"], rel=1e-3)
+    assert original.lot[0].component("linear") is None
+    with pytest.raises(ValueError, match=r"before eoq\.linearize"):
+        copy.lot[0].fix_case("2")
+
+
+@pytest.mark.parametrize(
+    ("item", "arguments", "tolerance", "message"),
+    [
+        (
+            FRUIT,
+            lambda m: {"price": 10 * m.x, "demand": 1000 * m.x},
+            1e-3,
+            "ledger of item multiplies price and demand",
+        ),
+        (
+            FRUIT.replace(holding_cost=0, decay_rate=0, interest_charged=0),
+            lambda m: {},
+            1e-3,
+            "item has no best policy",
+        ),
+        (FRUIT, lambda m: {"demand": 1000 * m.x}, 1e-13, "raise the tolerance"),
+        (FRUIT, lambda m: {}, 0, "tolerance must be a fraction"),
+    ],
+)
+def test_a_refusal_names_the_block_and_changes_nothing(item, arguments, tolerance, message):
+    m = pyo.ConcreteModel()
+    m.x, m.other = pyo.Var(bounds=(1, 2)), eoq.EOQBlock(rule=lambda b: b.build(FRUIT))
+    host_of(item, m, **arguments(m))
+    with pytest.raises(eoq.InvalidItem, match=message):
+        linearised(m, tolerance=tolerance)
+    assert m.other.component("linear") is None
