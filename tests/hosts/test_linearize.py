@@ -1,5 +1,6 @@
 import pickle
 
+import cloudpickle
 import highspy
 import numpy as np
 import pandas as pd
@@ -108,7 +109,8 @@ def test_blocks_in_disjuncts_go_on_to_big_m():
     m = pyo.ConcreteModel()
     m.profit, m.offer = pyo.Var(bounds=(0, 1e4)), Disjunct(["two-price-2", "two-price-3"])
     for name, offer in m.offer.items():
-        offer.item = eoq.EOQBlock(rule=lambda b, name=name: b.build(name))
+        offer.item = eoq.EOQBlock()
+        offer.item.build(name)
         offer.earns = pyo.Constraint(expr=m.profit == offer.item.net_rate)
     m.either = Disjunction(expr=list(m.offer.values()))
     m.objective = pyo.Objective(expr=m.profit, sense=pyo.maximize)
@@ -119,7 +121,7 @@ def test_blocks_in_disjuncts_go_on_to_big_m():
 
 def test_a_copy_can_be_linearised_pickled_and_solved_by_eoq():
     original = reference_network(NETWORKS[0])
-    copy = pickle.loads(pickle.dumps(pyo.TransformationFactory("eoq.linearize").create_using(original)))
+    copy = pickle.loads(cloudpickle.dumps(pyo.TransformationFactory("eoq.linearize").create_using(original)))
     assert pyo.value(solved(copy).total) == pytest.approx(NETWORKS[0]["net_rate"], rel=1e-3)
     assert original.lot[0].component("linear") is None
     with pytest.raises(ValueError, match=r"before eoq\.linearize"):

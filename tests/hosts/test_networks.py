@@ -73,7 +73,8 @@ def test_each_figure_is_affine_in_each_parameter_that_may_vary(model):
     for seed in range(4):
         item = random_item(model, seed)
         names = [name for name, given in item.to_dict().items() if name != "model" and may_vary(name) and given]
-        for name in names if getattr(item, "owned_capacity", None) is None else set(names) - {"demand", "aged_demand"}:
+        refused = {"demand", "aged_demand"} if getattr(item, "owned_capacity", None) else set()
+        for name in set(names) - refused - ({"price"} if model == "two-level-credit" else set()):
             cycle = cycle_with(item, {name: getattr(item, name) * np.array([1.0, 1.5, 2.0])})
             stockout = 1.2 * max(item.fresh_period or 0, getattr(item, "rented_until", None) or 0, 0.05)
             ledger = ledger_at(cycle, policy_at(cycle, stockout, 1.3 * stockout))
@@ -128,14 +129,16 @@ def test_demand_in_continuous_shares_and_the_items_own_limit_on_stock():
     splits = (
         sum(eoq.solve(item.replace(demand=9000 * x)).objective for x in (s, 1 - s)) for s in np.linspace(0.3, 0.5, 5)
     )
-    assert_solved(m, decomposed(m), -max(splits), rel=1e-5)
+    results, best = decomposed(m, rel_gap=1e-2), -max(splits)
+    assert 1.01 * best <= results.problem.lower_bound <= pyo.value(m.cost) == pytest.approx(best)
 
 
 def test_blocks_in_the_hosts_disjuncts_with_logic():
     m, names = pyo.ConcreteModel(), ["two-price-1", "two-price-2", "two-price-3"]
     m.profit, m.offer, m.none = pyo.Var(names, bounds=(0, 1e4)), Disjunct(names), Disjunct(names)
     for name in names:
-        m.offer[name].item = eoq.EOQBlock(rule=lambda b, name=name: b.build(name))
+        m.offer[name].item = eoq.EOQBlock()
+        m.offer[name].item.build(name)
         m.offer[name].earns = pyo.Constraint(expr=m.profit[name] == m.offer[name].item.net_rate)
         m.none[name].earns = pyo.Constraint(expr=m.profit[name] == 0)
     m.either = Disjunction(names, rule=lambda m, name: [m.offer[name], m.none[name]])
@@ -227,15 +230,24 @@ def a_demand_curve(m):
 
 
 def a_nonlinear_row(m):
-    host_of(FRUIT, m).row = pyo.Constraint(expr=m.item.peak_stock**2 <= 1e6)
+    host_of(FRUIT, m)
+    m.row = pyo.Constraint(expr=m.item.peak_stock**2 <= 1e6)
 
 
 def a_cycle_time_that_may_be_off(m):
-    host_of(FRUIT, m, active=m.open).row = pyo.Constraint(expr=m.x >= m.item.T)
+    host_of(FRUIT, m, active=m.open)
+    m.row = pyo.Constraint(expr=m.x >= m.item.T)
 
 
 def a_bound_on_the_cycle_time(m):
     host_of(FRUIT, m).item.T.setub(0.1)
+
+
+def a_price_that_draws_demand(m):
+    item = eoq.TwoLevelCredit(
+        order_cost=50, unit_cost=4, price=6, holding_cost=3, demand=90, stock_effect=0.1, decay_rate=0.2, max_cycle=1
+    )
+    host_of(item, m, price=5 * m.x)
 
 
 def a_store_that_demand_fills(m):
@@ -250,6 +262,7 @@ def a_store_that_demand_fills(m):
         (a_nonlinear_row, "row is not linear in the figures of item"),
         (a_cycle_time_that_may_be_off, "the host uses T of item where that block may be off"),
         (a_bound_on_the_cycle_time, "item.T is fixed or has bounds of your own"),
+        (a_price_that_draws_demand, "price of item is variable, and aged_demand follows it"),
         (a_store_that_demand_fills, "item has a variable demand, which with owned_capacity"),
     ],
 )

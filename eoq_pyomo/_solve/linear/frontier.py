@@ -9,7 +9,7 @@ from math import inf, isfinite
 import numpy as np
 
 from ..._numerics.values import Floats, Range
-from ..network.link import Link
+from ..network.link import NET, Link
 from ..network.responses import ANY_CYCLE, Query, Responses, net_alone
 from ..network.usage import Requirement, Usage
 from .policies import Decisions, are_allowed, figures_at
@@ -20,6 +20,8 @@ _LENGTHS = 2.0 ** (np.arange(-14, 15) / 2)
 """As multiples of the best cycle. Prices miss the policies that lie below the convex hull."""
 _SAMPLE_RATIO, _MOST_SAMPLES = 1.3, 40
 _COARSE_STEPS, _MOST_STEPS = 3, 20_000
+_RUINOUS = 1e4
+"""A policy that can lose this many times the block's net rate would swamp the others' coefficients."""
 _SHARE_FOR_STEPS = 0.25
 """Of the tolerance, for the spacing of the candidates. The rest is for thinning them out."""
 
@@ -62,7 +64,8 @@ def with_frontier(
             pool = pool.plus(
                 _interpolated(anchors, np.clip(np.nan_to_num(steps), _COARSE_STEPS, _MOST_STEPS).astype(int))
             )
-        pool = pool.part(are_allowed(link, pool))
+        is_ruinous = ~(figures_at(link, pool, points[-1], [NET])[0] > -_RUINOUS * usage.sizes[0])
+        pool = pool.part(are_allowed(link, pool) & ~is_ruinous)
         rates, levels = measured(candidates := chosen.plus(pool))
         slack = (1 - _SHARE_FOR_STEPS) * tolerance * np.maximum(abs(best), np.abs(rates))
         chosen = candidates.part(_thinned(rates, np.minimum(levels, most), least, slack, len(chosen.first)))

@@ -24,6 +24,10 @@ class Cell(NamedTuple):
     def corners(self) -> list[tuple[float, ...]]:
         return list(product(*(sorted(set(ends)) for ends in self.box)))
 
+    def holds(self, point: Sequence[float], cycle_time: float) -> bool:
+        pairs = zip((*point, cycle_time), (*self.box, self.cycle_times), strict=True)
+        return all(low * (1 - SOLVER) <= level <= high * (1 + SOLVER) for level, (low, high) in pairs)
+
     def divided_at(self, points: Sequence[Sequence[float]]) -> list[Cell]:
         """With some values of each parameter. Those that are not well inside are passed over."""
         return [self._replace(box=box) for box in product(*map(_divided, self.box, points))]

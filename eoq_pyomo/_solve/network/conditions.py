@@ -62,6 +62,10 @@ def check_parameters_vary(built: Formulation, varying: Sequence[str], settled: M
     for parameter in varying:
         if not may_vary(parameter):
             raise NotDecomposable(f"{parameter} of {name} is variable, and only a demand, a price or a cost may be")
+        moved = cycle_with(built.item, {**settled, parameter: 1 + 2 * getattr(now, parameter)})
+        for other in (each for each in PARAMETERS.values() if each.kind is not PARAMETERS[parameter].kind):
+            if getattr(moved, other.name) != getattr(now, other.name):
+                raise NotDecomposable(f"{parameter} of {name} is variable, and {other.name} follows it")
     if len(varying) > _MOST_VARYING:
         raise NotDecomposable(f"{name} has more than {_MOST_VARYING} variable parameters")
     if not any(parameter in _DEMANDS for parameter in varying):

@@ -26,8 +26,8 @@ from .relaxation import BlockClaim, BlockRelaxation
 from .responses import Query, Response, Responses
 from .usage import usages
 
-_FEW_INTEGERS = 64
-"""With no more than this, rounds are so quick that they go on past the default gap."""
+_FEW_INTEGERS, _EXTRA_ROUNDS = 64, 3
+"""With no more integers than this, rounds are so quick that a few more follow once the default gap is closed."""
 _PATIENCE = 5
 """The rounds in which the gap must narrow by a third, or a first plan be found."""
 _FIRST_MILP_GAP = 1e-3
@@ -109,6 +109,7 @@ class _Rounds:
             gaps.append(self._gap)
             self._log(len(gaps))
             is_stalled = len(gaps) > _PATIENCE and not gaps[-1] < gaps[-1 - _PATIENCE] * 2 / 3
+            is_stalled |= self._settings.rel_gap is None and sum(gap <= NETWORK_GAP for gap in gaps) > _EXTRA_ROUNDS
             if termination is not Termination.CONVERGED or self._gap <= self._target or is_stalled or not is_finer:
                 break
         best = self._best
@@ -176,8 +177,14 @@ class _Rounds:
         cuts, queries = {}, list[Query]()
         for each, claim in claims.items():
             attained, prices = priced.get(each.link, (None, each.usage.objective))
+            weight = max(map(abs, prices))
+            # Ipopt may move a continuous parameter far away, and its prices then say little of the claim.
+            nearby = each.prices_at(claim) if attained is not None and claim.was_left_for(attained) else None
             if (cut := each.add_cut(prices)) is not None:
-                cuts[each] = cut, attained, max(map(abs, prices)) / max(map(abs, cut))
+                weight /= max(map(abs, cut))
+                if nearby is not None:
+                    cut, attained = each.add_cut(nearby) or cut, None
+                cuts[each] = cut, attained, weight
                 points = [*claim.cell.corners, claim.point, *([attained.point] if attained else [])]
                 queries += each.queries_at(cut, points, claim.cell.cycle_times)
         self._responses.find(queries)

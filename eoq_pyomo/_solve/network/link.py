@@ -41,7 +41,7 @@ FIGURES: dict[str, Callable[[Ledger], Value]] = {
 the net rate are never negative."""
 
 
-class NotDecomposable(ValueError):
+class NotDecomposable(Exception):
     """Its message is a clause that names the part at fault."""
 
 

@@ -41,6 +41,12 @@ class BlockClaim(NamedTuple):
     point: Point
     figures: tuple[float, ...]
 
+    def differs_in_parameters(self, attained: Attained) -> bool:
+        return not np.allclose(attained.point, self.point, rtol=SOLVER, atol=0)
+
+    def was_left_for(self, attained: Attained) -> bool:
+        return self.differs_in_parameters(attained) and not self.cell.holds(attained.point, attained.cycle_time)
+
 
 class Attained(NamedTuple):
     """What the block does in the plan that was made from a claim."""
@@ -113,12 +119,23 @@ class BlockRelaxation:
 
     def start_for(self, claim: BlockClaim) -> Response | None:
         """Of the cuts' own best policies, the one that comes nearest to the claim."""
+        return next((response for _, response in self._nearest_responses(claim)), None)
 
-        def distance(response: Response) -> float:
-            return float(np.abs(np.subtract(response.figures, claim.figures) / self.usage.sizes).sum())
+    def prices_at(self, claim: BlockClaim) -> Prices | None:
+        """Those at which the block would choose about the claimed figures, by the secant through its two nearest."""
+        if len(nearest := self._nearest_responses(claim)) < 2:
+            return None
+        (first, a), (second, b) = nearest[:2]
+        step, wanted = (np.subtract(each, a.figures)[1:] / self.usage.sizes[1:] for each in (b.figures, claim.figures))
+        share = np.clip(step @ wanted / (step @ step or inf), -1, 1)
+        return tuple((first + share * np.subtract(second, first)).tolist())
 
-        responses = (self._responses[query] for query in self.start_queries(claim))
-        return min((each for each in responses if each.policy is not None), key=distance, default=None)
+    def _nearest_responses(self, claim: BlockClaim) -> list[tuple[Prices, Response]]:
+        def distance(pair: tuple[Prices, Response]) -> float:
+            return float(np.abs(np.subtract(pair[1].figures, claim.figures) / self.usage.sizes).sum())
+
+        found = {self._responses[query]: query.prices for query in self.start_queries(claim)}
+        return sorted(((prices, each) for each, prices in found.items() if each.policy is not None), key=distance)
 
     def start_queries(self, claim: BlockClaim) -> list[Query]:
         return [Query(self.link, claim.point, claim.cell.cycle_times, cut) for cut in self.cuts if cut[0]]
@@ -135,7 +152,7 @@ class BlockRelaxation:
         if attained is not None:
             worth = float(np.dot(cut, np.minimum(attained.figures, self.usage.caps)))
             (best,) = self.coefficients(cut, [attained.point], cell.cycle_times)
-            if best - worth > tolerance and (claimed - worth > tolerance or attained.point != claim.point):
+            if best - worth > tolerance and (claimed - worth > tolerance or claim.differs_in_parameters(attained)):
                 parts = cell.divided_in_time(attained.cycle_time)
         if not allowed - at_point <= tolerance:
             parts = [each for part in parts for each in part.divided_at(_divisions_at(claim.point))]
