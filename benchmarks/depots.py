@@ -89,8 +89,9 @@ if __name__ == "__main__":
         memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
         theirs, their_seconds = timed(by_hand, size)
         line = (
-            f"{size[0]} depots, {size[1]} towns: {seconds:.1f} s, with {memory:.2f} GB at the peak so far; by hand "
-            f"{their_seconds:.1f} s. Ratio {seconds / their_seconds:.1f}; the profits differ by {profit / theirs - 1:.0e}."
+            f"{size[0]} depots, {size[1]} towns: {seconds:.1f} s, with {memory:.2f} GB at the peak so far; "
+            f"by hand {their_seconds:.1f} s. Ratio {seconds / their_seconds:.1f}; "
+            f"the profits differ by {profit / theirs - 1:.0e}."
         )
         if size[0] <= 20:
             linear, linear_seconds = timed(linearised, size)
