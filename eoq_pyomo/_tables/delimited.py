@@ -36,8 +36,8 @@ class Lines:
     lines: list[str]
     dialect: Dialect
 
-    def rows(self) -> Iterator[list[str]]:
-        return self.dialect.parse(self.lines)
+    def numbered_rows(self) -> Iterator[tuple[int, list[str]]]:
+        return enumerate(self.dialect.parse(self.lines), start=self.first_row)
 
 
 class DelimitedFile:
@@ -74,7 +74,7 @@ class DelimitedFile:
                 else:
                     self._check_quotes(rows, block_lines, first_row)
                     self._block_lines.append(len(block_lines))
-                    yield Cells(first_row, rows)
+                    yield Cells(range(first_row, first_row + len(rows)), rows)
                 rows, first_row, size = [], first_row + len(rows), BLOCK
 
     def parts(self, size: int) -> Iterator[Lines]:

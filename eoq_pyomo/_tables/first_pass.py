@@ -38,7 +38,7 @@ class FirstPass:
         self._original = {place for place, meaning in enumerate(source.header.original_meanings) if meaning}
         self._numeric = [place for place, meaning in enumerate(self.meanings) if meaning and meaning.is_number]
         for block in source.blocks():
-            rows = {number: row for number, row in enumerate(block.cells, block.first_row) if not is_blank(row)}
+            rows = {number: row for number, row in block.numbered_rows() if not is_blank(row)}
             if self._header.row + 1 in rows and self._takes_units(rows[self._header.row + 1]):
                 self.skipped.add(self._header.row + 1)
                 del rows[self._header.row + 1]

@@ -53,6 +53,9 @@ class SheetCells:
         """The rows in this range that may hold something."""
         return self._filled[bisect_left(self._filled, first) : bisect_right(self._filled, last)]
 
+    def single_cells(self) -> Iterator[Place]:
+        return ((row, column) for row, columns in self._cells.items() for column in columns)
+
     def row(self, row: int) -> list[Any]:
         """It may end at its last filled cell, so that one far cell does not lengthen every row."""
         given = self._rows[row] if row < len(self._rows) else []

@@ -86,8 +86,7 @@ class Layout:
 
     def frame(self, part: Part) -> pd.DataFrame:
         """The part's items, indexed by their row numbers."""
-        numbered = enumerate(part.rows(), start=part.first_row)
-        items = (pair for pair in numbered if not is_blank(pair[1]) and pair[0] not in self.skipped)
+        items = (pair for pair in part.numbered_rows() if not is_blank(pair[1]) and pair[0] not in self.skipped)
         blocks = [self._arrays(list(islice(items, BLOCK)))]  # a block's cells fit the processor's cache
         while block := list(islice(items, BLOCK)):
             blocks.append(self._arrays(block))

@@ -90,7 +90,7 @@ class Table:
     def parts(self, size: int) -> Iterator[Part]:
         """At least one part, each of about `size` rows, for `layout.frame`."""
         with self._naming_the_file():
-            yield from self._source.parts(size) if self.rows else [Cells(1, [])]
+            yield from self._source.parts(size) if self.rows else [Cells([], [])]
 
     def frame(self) -> pd.DataFrame:
         """Every item, indexed by its row number in the file."""

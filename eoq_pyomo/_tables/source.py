@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -26,21 +26,18 @@ class Uncalculated(str):
 
 
 class Part(Protocol):
-    """Consecutive rows, in a form that is cheap to send to another process."""
+    """Rows in order, in a form that is cheap to send to another process. Empty ones may be left out."""
 
-    @property
-    def first_row(self) -> int: ...
-
-    def rows(self) -> Iterable[list[Any]]: ...
+    def numbered_rows(self) -> Iterable[tuple[int, list[Any]]]: ...
 
 
 @dataclass(frozen=True)
 class Cells:
-    first_row: int
-    cells: list[list[Any]]
+    numbers: Sequence[int]
+    rows: list[list[Any]]
 
-    def rows(self) -> list[list[Any]]:
-        return self.cells
+    def numbered_rows(self) -> Iterator[tuple[int, list[Any]]]:
+        return zip(self.numbers, self.rows, strict=True)
 
 
 class Source(Protocol):

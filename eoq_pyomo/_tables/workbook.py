@@ -16,7 +16,7 @@ from .._model.parameters import PARAMETERS, Kind
 from .archive import Archive, Sheet
 from .grid import cell_name
 from .headers import CONVINCING, Header, Headings, is_blank, no_header
-from .limits import LARGEST_WORKBOOK, LONGEST_CELL, MOST_COLUMNS
+from .limits import LARGEST_WORKBOOK, LONGEST_CELL, MOST_COLUMNS, MOST_STRAY_COLUMNS, VAST_SHEET
 from .source import BLOCK, RECALCULATE, Cells, Uncalculated
 
 _DAMAGE = (BadZipFile, CalamineError, EOFError, ExpatError, LookupError, ParseError, RuntimeError, zlib.error)
@@ -40,6 +40,7 @@ class Workbook:
         except (*_DAMAGE, OverflowError, StopIteration, ValueError):
             raise InvalidItem("this is not an xlsx workbook, or it is damaged; save it again as xlsx or CSV") from None
         _refuse_too_wide(sheet)
+        _refuse_scattered(sheet, self.header)
         self.warnings += _doubts(sheet, self.header)
         _apply_formats(sheet, self.header)
         _mark_uncalculated_arrays(sheet)
@@ -49,15 +50,17 @@ class Workbook:
 
     def blocks(self) -> Iterator[Cells]:
         for block in self.parts(BLOCK):
-            for number, row in enumerate(block.cells, start=block.first_row):
+            for number, row in block.numbered_rows():
                 if any(len(cell) > LONGEST_CELL for cell in row if type(cell) is str):
                     raise InvalidItem(f"row {number} has a cell of over {LONGEST_CELL:,} characters, the limit")
             yield block
 
     def parts(self, size: int) -> Iterator[Cells]:
-        for start in range(self.header.row, self._grid.height, size):
-            if filled := self._grid.filled_rows(start, start + size - 1):
-                yield Cells(filled[0] + 1, list(map(self._grid.row, range(filled[0], filled[-1] + 1))))
+        """Only filled rows count, since each part has a cost for every column."""
+        filled = self._grid.filled_rows(self.header.row, self._grid.height)
+        for start in range(0, len(filled), size):
+            rows = filled[start : start + size]
+            yield Cells([row + 1 for row in rows], list(map(self._grid.row, rows)))
 
     def _choose_sheet(self, book: CalamineWorkbook, archive: Archive, headings: Headings) -> tuple[Sheet, Header]:
         sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
@@ -99,6 +102,20 @@ def _refuse_too_wide(sheet: Sheet) -> None:
         raise InvalidItem(
             f"sheet {quoted(sheet.name)}: cell {cell_name(row, grid.width - 1)} is in column {grid.width:,}, and the "
             f"limit is {MOST_COLUMNS:,}; delete any stray cell far from the table"
+        )
+
+
+def _refuse_scattered(sheet: Sheet, header: Header) -> None:
+    """Each stray cell would pass through as a whole column, in every row of the results."""
+    grid = sheet.grid
+    if grid.height * grid.width <= VAST_SHEET:
+        return
+    strays = {column: row for row, column in grid.single_cells() if row >= header.row and not header.headings[column]}
+    if len(strays) > MOST_STRAY_COLUMNS:
+        first, last = (cell_name(strays[column], column) for column in (min(strays), max(strays)))
+        raise InvalidItem(
+            f"sheet {quoted(sheet.name)}: {len(strays):,} columns with no heading hold stray cells, such as {first} "
+            f"and {last}, and the limit is {MOST_STRAY_COLUMNS}; delete them, or copy the table to a new workbook"
         )
 
 

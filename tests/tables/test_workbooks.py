@@ -119,8 +119,32 @@ def test_a_far_column_lengthens_no_other_row(book, saved):
         book.active.append([number, *ROW[1:]])
     book.active["ALL7"] = "x"
     table = Table(saved())
-    assert sorted(len(row) for part in table.parts(500) for row in part.rows()) == [8] * 300 + [1000]
+    assert sorted(len(row) for part in table.parts(500) for _, row in part.numbered_rows()) == [8] * 300 + [1000]
     assert (table.warnings, table.frame()["column_1000"].dropna().to_dict()) == ([], {7: "x"})
+
+
+def test_rows_far_apart_share_a_part(book, saved):
+    strays = {1_000 * number: 10 + number for number in range(1, 41)}
+    for row, column in strays.items():
+        book.active.cell(row, column, "x")
+    table = Table(saved())
+    [part] = table.parts(500)
+    frame = table.layout.frame(part)
+    assert frame.loc[2, HEADER].tolist() == ROW
+    assert [frame.loc[row, f"column_{column}"] for row, column in strays.items()] == ["x"] * 40
+
+
+def test_cells_scattered_over_a_vast_sheet_are_refused(book, saved):
+    for number in range(1, 901):
+        book.active.cell(1_000 * number, 8 + number, "x")
+    with pytest.raises(eoq.InvalidItem, match="900 columns with no heading hold stray cells, such as I1000 and AHX9"):
+        eoq.read_table(saved())
+
+
+def test_a_smaller_sheet_may_have_any_number_of_columns_with_no_heading(book, saved):
+    for number in range(1, 201):
+        book.active.cell(100 * number, 8 + number, "x")
+    assert eoq.read_table(saved()).shape == (201, 208)
 
 
 def test_a_table_far_from_the_corner_is_read(book, saved, cells_loaded):
