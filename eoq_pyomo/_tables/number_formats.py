@@ -12,7 +12,8 @@ from typing import Any
 
 from .._model.parameters import Kind
 from .._solve.table.numerals import Formatted
-from .shown_units import PERIOD, ShownUnit, shown_unit
+from .headers import as_text
+from .shown_units import PERIOD, ShownUnit, names_a_scale, shown_unit
 
 BUILT_IN_FORMATS = (
     dict.fromkeys(("9", "67"), "0%")
@@ -26,10 +27,13 @@ _LONGEST_CODE = 255
 _TOKEN = re.compile(
     r'"(?P<quoted>[^"]*)"?|\\(?P<escaped>.)|\[\$(?P<symbol>[^\]]*?)(?:-[^\]]*)?\]'
     r"|\[(?P<relation>[<>]=?|<>|=) *(?P<threshold>-?\d*\.?\d+(?:e[-+]?\d+)?)\]"
-    r"|(?P<time>\[(?:h+|m+|s+)\])|\[[^\]]*\]|[_*].|(?P<digits>general|[0#?]+(?:[ ,./]*[0#?]+)*(?:e[-+][0#]+)?)"
-    r"(?P<scale>,*)|(?P<mark>[%@;])|(?P<bare>.)",
+    r"|(?P<time>\[(?:h+|m+|s+)\])|\[[^\]]*\]|[_*].|(?P<digits>general|[0#?]+(?:[ ,./]*[0#?]+)*"
+    r"(?:e[-+][0#]+|/[1-9]\d*)?)(?P<scale>\.?,+)?|(?P<mark>[%@;])|(?P<bare>.)",
     re.IGNORECASE | re.DOTALL,
 )
+_DIGITS = "\0"
+"""Stands for the number or the text in a section's `layout`."""
+_TEXT_SECTION = 3
 _RELATIONS = {"<": lt, "<=": le, ">": gt, ">=": ge, "=": eq, "<>": ne}
 
 
@@ -47,6 +51,15 @@ class FormatSection:
     """The part of that text which the format itself declares to be a currency."""
     is_scaled: bool = False
     """Whether it shows the number in thousands or millions."""
+    layout: str = _DIGITS
+    """The literal text, with the value's place in it."""
+    has_false_point: bool = False
+    """Whether a literal mark among the digits looks like a decimal point, and shows 1250 as 12.50."""
+
+    @property
+    def shows_another_number(self) -> bool:
+        """With nothing, such as a k, to say so."""
+        return self.has_false_point or (self.is_scaled and not names_a_scale(self.literal))
 
     def unit(self, kind: Kind) -> ShownUnit:
         return shown_unit(self.literal, kind, self.currency, self.is_scaled)
@@ -68,7 +81,7 @@ class NumberFormat:
 
     @cached_property
     def adds_to_value(self) -> bool:
-        return bool(self.digits) or self.has_unit
+        return bool(self.digits) or self.has_unit or any(section.shows_another_number for section in self.sections)
 
     def unconverted(self, kind: Kind) -> set[str]:
         return {section.unit(kind).unconverted for section in self.sections} - {""}
@@ -92,6 +105,13 @@ class NumberFormat:
         if type(cell) is str:
             return cell + unit if cell.strip() else cell
         return self._with_unit(cell, section, unit)
+
+    def as_heading(self, cell: Any, kind: Kind | None) -> Any:
+        """The text that is shown, unless the format adds only what a parameter of this kind drops."""
+        section = self.section_for(cell)
+        if not section.unit(kind or Kind.DURATION).read:
+            return cell
+        return section.layout.replace(_DIGITS, as_text(cell), 1).replace(_DIGITS, "")
 
     def as_passed_through(self, cell: Any) -> Any:
         """A number stays a number, unless it is shown with leading zeros, a percent sign or a period."""
@@ -123,10 +143,12 @@ def number_format(code: str) -> NumberFormat:
         else:
             sections[-1].append(token)
     padded = re.match("00+(?=;|$)", code[:_LONGEST_CODE])
-    return NumberFormat(tuple(map(_section, sections)), len(padded[0]) if padded else 0)
+    return NumberFormat(
+        tuple(_section(tokens, position) for position, tokens in enumerate(sections)), len(padded[0]) if padded else 0
+    )
 
 
-def _section(tokens: list[re.Match[str]]) -> FormatSection:
+def _section(tokens: list[re.Match[str]], position: int) -> FormatSection:
     def found(*groups: str) -> list[str]:
         return [token[group] for token in tokens for group in groups if token[group]]
 
@@ -138,9 +160,23 @@ def _section(tokens: list[re.Match[str]]) -> FormatSection:
         applies = lambda value: holds(value, threshold)  # noqa: E731
     return FormatSection(
         applies,
-        is_for_text="@" in found("mark"),
+        is_for_text="@" in found("mark") or position == _TEXT_SECTION,
         is_percent="%" in found("mark"),
-        literal="".join(found("quoted", "escaped", "symbol", "bare")).rstrip(),
+        literal="".join(map(_literal, tokens)).rstrip(),
         currency="".join(found("symbol")),
-        is_scaled=bool(found("scale")),
+        is_scaled=bool(found("scale")) or ",." in "".join(found("digits")),
+        layout="".join(_DIGITS if token["digits"] or token["mark"] == "@" else _literal(token) for token in tokens),
+        has_false_point=any(map(_is_false_point, tokens, tokens[1:], tokens[2:])),
     )
+
+
+def _is_false_point(before: re.Match[str], token: re.Match[str], after: re.Match[str]) -> bool:
+    """A comma before three digits, or before another group, only groups them."""
+    if not (before["digits"] and after["digits"]):
+        return False
+    is_last = not re.search(r"[0#?]", after.string[after.end() :].partition(";")[0])
+    return is_last and (_literal(token) == "." or (_literal(token) == "," and len(after["digits"]) != 3))
+
+
+def _literal(token: re.Match[str]) -> str:
+    return token["quoted"] or token["escaped"] or token["symbol"] or token["bare"] or ""

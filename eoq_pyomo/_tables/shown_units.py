@@ -38,6 +38,9 @@ _COUNT = _any_of(
 )
 _MEASURE = _any_of("kg g lbs? oz tonnes? tons? ml l litres? liters? gal m[23²³] cases? box(?:es)? bottles? pallets?")
 _SCALE = _any_of("k mm? bn? tsd mio mrd thousands? millions?")
+_THOUSANDS = re.compile(r"^(?:[.,' ]?000)+(?!\d)")
+_ZERO_DECIMALS = re.compile(r"^[.,]00?(?!\d)")
+_MORE_DIGITS = re.compile(r"[.,'\u2019 ]*\d")
 
 
 class ShownUnit(NamedTuple):
@@ -45,6 +48,10 @@ class ShownUnit(NamedTuple):
     """What follows the number when an item reads it. The item refuses a unit that it does not know."""
     unconverted: str = ""
     """What leaves the number right only if the other columns are in it too, such as kg."""
+
+
+def names_a_scale(text: str) -> bool:
+    return bool(_SCALE.search(text) or _THOUSANDS.match(text))
 
 
 @lru_cache(maxsize=10_000)
@@ -59,9 +66,12 @@ def shown_unit(text: str, kind: Kind, currency: str = "", is_scaled: bool = Fals
         text = text.replace(currency, "")
     text = _COUNT.sub("", _LOCAL_CURRENCY.sub("", CURRENCY.sub("", text)))
     if is_scaled:  # 12000 shown as 12k is still 12000
-        text = _SCALE.sub("", text, count=1)
+        text = _THOUSANDS.sub("", _SCALE.sub("", text, count=1))
+    text = _ZERO_DECIMALS.sub("", text)
     measure = "" if kind is Kind.DURATION else next(iter(_MEASURE.findall(text)), "")
     rest = text.replace(measure, "", 1).lstrip(f"{_PUNCTUATION}.").rstrip(_PUNCTUATION)
+    if _MORE_DIGITS.match(rest):  # after the number, they would be read as its thousands
+        return ShownUnit(f" shown with {text.strip()}")
     if kind in _WITHOUT_TIME and _ONE_WORD.fullmatch(rest) and not (_SCALE.match(rest) or PERIOD.search(rest)):
         return ShownUnit(unconverted=rest)
     return ShownUnit(rest if rest.startswith(("%", "/")) or not rest else f" {rest}", measure.removeprefix("/").strip())

@@ -5,6 +5,7 @@ from __future__ import annotations
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 from xml.etree.ElementTree import ParseError
 from xml.parsers.expat import ExpatError
 from zipfile import BadZipFile, ZipFile
@@ -15,7 +16,7 @@ from .._errors import InvalidItem, quoted
 from .._model.parameters import PARAMETERS, Kind
 from .archive import Archive, Sheet
 from .grid import cell_name
-from .headers import CONVINCING, Header, Headings, is_blank, no_header
+from .headers import CONVINCING, Header, Headings, as_text, is_blank, no_header
 from .limits import LARGEST_WORKBOOK, LONGEST_CELL, MOST_COLUMNS, MOST_STRAY_COLUMNS, VAST_SHEET
 from .source import BLOCK, RECALCULATE, Cells, Uncalculated
 
@@ -69,7 +70,7 @@ class Workbook:
             sheet = archive.sheet(book, entry.name)
             grid = sheet.grid
             first_row = first_row or next((row for row in grid.rows_from(0) if not is_blank(row)), None)
-            if header := headings.find((row + 1, grid.whole_row(row)) for row in grid.filled_rows(0, grid.height)):
+            if header := headings.find(_as_headings(sheet, headings)):
                 has_rows = not all(map(is_blank, grid.rows_from(header.row)))
                 merit = min(header.score, CONVINCING), has_rows
                 if merit == (CONVINCING, True):
@@ -82,6 +83,20 @@ class Workbook:
             f"sheet {quoted(name)} holds a table too, but only {quoted(tables[0])} is read" for name in tables[1:]
         ]
         return best[1]
+
+
+def _as_headings(sheet: Sheet, headings: Headings) -> Iterator[tuple[int, list[Any]]]:
+    """The numbered rows, with the words that number formats add: Demand may be shown as Demand per week."""
+    for row in sheet.grid.filled_rows(0, sheet.grid.height):
+        cells = sheet.grid.whole_row(row)
+        for column, cell in enumerate(cells[:MOST_COLUMNS]):
+            if cell != "" and (way := sheet.scan.formats.get((row, column))):
+                [stored] = headings.header(row, [cell]).meanings
+                if stored is None or stored.is_number:
+                    shown = way.as_heading(cell, PARAMETERS[stored.name].kind if stored else None)
+                    if stored or any(headings.header(row, [shown]).meanings):
+                        cells[column] = shown
+        yield row + 1, cells
 
 
 def _refuse_too_large(archive: ZipFile) -> None:
@@ -140,6 +155,15 @@ def _doubts(sheet: Sheet, header: Header) -> Iterator[str]:
         yield (
             f"column {quoted(header.headings[column])} is shown in {quoted(measure)}, which is not converted; "
             "check that quantities, costs and prices share one unit"
+        )
+    rescaled: dict[int, int] = {}
+    for (row, column), way in scan.formats.items():
+        if column in numeric and row >= header.row and way.section_for(sheet.grid[row, column]).shows_another_number:
+            rescaled.setdefault(column, row)
+    for column, row in sorted(rescaled.items()):
+        yield (
+            f"column {quoted(header.headings[column])} is read as stored, but its format shows other numbers: "
+            f"{cell_name(row, column)} holds {as_text(sheet.grid[row, column])}; check that this is what is meant"
         )
     for column in sorted(numeric):
         if any(left <= column <= right for (_, left), (_, right) in scan.conditional_units):
