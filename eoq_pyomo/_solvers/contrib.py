@@ -17,7 +17,7 @@ from pyomo.contrib.solver.common.util import NoDualsError, NoOptimalSolutionErro
 
 from .base import Outcome, Termination
 from .plugin import Finished, LegacyInterface
-from .suffixes import SuffixValues, Unfilled, load_suffixes, suffix_values
+from .suffixes import SuffixValues, Unfilled, import_suffixes, load_suffixes, suffix_values
 
 _CONDITIONS = {
     Termination.CONVERGED: TerminationCondition.convergenceCriteriaSatisfied,
@@ -105,7 +105,8 @@ class _Loader(SolutionLoader):  # type: ignore[misc]
 
     def load_import_suffixes(self) -> None:
         problem = self._finished.problem
-        load_suffixes(problem.model, suffix_values(problem, self._finished.result))
+        suffixes = import_suffixes(problem.model, descend_into=True)
+        load_suffixes(suffixes, suffix_values(problem, self._finished.result, suffixes))
 
     def _suffix(self, name: str, error: type[Exception]) -> Any:
         try:

@@ -17,7 +17,7 @@ from .nl import Request
 from .nlp import NlpSolver
 from .problem import Problem, ProblemResult
 from .starts import finite_starts
-from .suffixes import dual_suffix, load_suffixes, suffix_values
+from .suffixes import dual_suffix, import_suffixes, load_suffixes, suffix_values
 
 Strategy: TypeAlias = Callable[[Problem, Settings], ProblemResult]
 """Makes a problem's discrete choices and solves its NLP. It may leave any values in the variables."""
@@ -66,7 +66,8 @@ class Ipopt(NlpSolver):
         problem, result = self.optimise(model, settings, solve_continuous)
         if result.outcome.has_point:
             problem.load_result(result)
-            load_suffixes(model, suffix_values(problem, result))
+            suffixes = import_suffixes(model)
+            load_suffixes(suffixes, suffix_values(problem, result, suffixes))
         return result.outcome
 
 

@@ -25,7 +25,7 @@ from .factory import CONDITIONS
 from .ipopt import Ipopt, solve_continuous
 from .problem import Problem, ProblemResult
 from .registry import get_ipopt
-from .suffixes import Values, load_suffixes, suffix_values
+from .suffixes import Values, import_suffixes, load_suffixes, names_matching, suffix_values, warn_of_suffixes_on_blocks
 from .transcript import Transcript
 
 logger = logging.getLogger("eoq_pyomo")
@@ -123,6 +123,7 @@ class LegacyInterface:
     ) -> Any:
         """Solve the model, and load its values and import suffixes. Without a solution it is left as it was."""
         keywords, limit = self._known(more), timelimit if time_limit is None else time_limit
+        wanted = names_matching([suffixes] if isinstance(suffixes, str) else suffixes or ())
         with ExitStack() as stack:
             streams: list[IO[str]] = [sys.stdout] if tee else []
             if logfile is not None:
@@ -130,11 +131,13 @@ class LegacyInterface:
             finished = self.run(model, limit, {**(options or {}), **(solver_options or {})}, streams, keywords)
         results = self._results(finished)
         if finished.result.outcome.has_point:
-            values = suffix_values(finished.problem, finished.result, suffixes or ())
+            warn_of_suffixes_on_blocks(model)
+            declared = import_suffixes(model)
+            values = suffix_values(finished.problem, finished.result, declared, wanted)
             solution, symbols = _solution(finished, values)
             if load_solutions:
                 self._load(finished.problem, finished.result, results)
-                load_suffixes(model, values)
+                load_suffixes(declared, values)
                 _record(model, solution, symbols)
             else:
                 results.solution.insert(solution)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import logging
+import re
 from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
 from pyomo.common.errors import PyomoException
-from pyomo.core import Suffix, value
+from pyomo.core import Suffix, TraversalStrategy, value
 from pyomo.core.expr.calculus.derivatives import differentiate
 from pyomo.core.expr.calculus.diff_with_pyomo import DifferentiationException
 
@@ -99,26 +100,47 @@ class SuffixValues:
                 raise Unfilled(f"Ipopt gave no multiplier for {variables[0].name}, nor can Pyomo: {error}") from None
 
 
-def import_suffixes(model: Any) -> list[Any]:
-    """Those that ask for values. One that also exports holds the user's own, unless its name is of ours."""
-    suffixes = (suffix for suffix in model.component_objects(Suffix, active=True) if suffix.import_enabled())
+def import_suffixes(model: Any, *, descend_into: bool = False) -> list[Any]:
+    """Those that ask for values, outermost first. One that also exports is the user's own, unless its name is ours.
+
+    Pyomo's legacy interface fills only the model's own, and its newer one those of blocks too.
+    """
+    order = TraversalStrategy.BreadthFirstSearch
+    found = model.component_objects(Suffix, active=True, descend_into=descend_into, descent_order=order)
+    suffixes = (suffix for suffix in found if suffix.import_enabled())
     return [suffix for suffix in suffixes if suffix.local_name in NAMES or not suffix.export_enabled()]
 
 
 def dual_suffix(model: Any) -> Any:
-    return next((suffix for suffix in import_suffixes(model) if suffix.local_name == "dual"), None)
+    return next((suffix for suffix in import_suffixes(model, descend_into=True) if suffix.local_name == "dual"), None)
 
 
-def suffix_values(problem: Problem, result: ProblemResult, more: Iterable[str] = ()) -> dict[str, Values]:
-    """By name: of the model's import suffixes, and of any more."""
-    names = [*(suffix.local_name for suffix in import_suffixes(problem.model)), *more]
+def names_matching(patterns: Iterable[str]) -> list[str]:
+    """Each is a regular expression for the start of a name. One that matches none is kept, for its warning."""
+    return [name for pattern in patterns for name in [n for n in NAMES if re.match(pattern, n)] or [pattern]]
+
+
+def warn_of_suffixes_on_blocks(model: Any) -> None:
+    filled = {suffix.local_name for suffix in import_suffixes(model)}
+    declared = (suffix.local_name for suffix in import_suffixes(model, descend_into=True))
+    for name in dict.fromkeys(name for name in declared if name not in filled):
+        logger.warning("The suffix %s is not filled on a block: declare it on the model that is solved.", name)
+
+
+def suffix_values(
+    problem: Problem, result: ProblemResult, suffixes: Iterable[Any], more: Iterable[str] = ()
+) -> dict[str, Values]:
+    """By name: of these suffixes, and of any more."""
+    names = [*(suffix.local_name for suffix in suffixes), *more]
     return SuffixValues(problem, result).available(names) if names else {}
 
 
-def load_suffixes(model: Any, values: dict[str, Values]) -> None:
-    for suffix in import_suffixes(model):
+def load_suffixes(suffixes: Iterable[Any], values: dict[str, Values]) -> None:
+    """Each is cleared, and the first of each name is filled."""
+    left = dict(values)
+    for suffix in suffixes:
         suffix.clear_all_values()
-        suffix.update_values(values.get(suffix.local_name, ()), expand=False)
+        suffix.update_values(left.pop(suffix.local_name, ()), expand=False)
 
 
 def _slack(constraint: Any) -> float:

@@ -164,6 +164,60 @@ def test_a_suffix_that_cannot_be_filled_is_named(name, caplog):
     assert [message.partition(":")[0] for message in caplog.messages] == ["The suffix lrc is left empty"]
 
 
+with_pyomos_own = pytest.mark.parametrize(
+    "name", ["eoq", "eoq.ipopt", pytest.param("ipopt", marks=pytest.mark.solver("ipopt-executable"))]
+)
+
+
+@with_pyomos_own
+@pytest.mark.parametrize(
+    ("pattern", "keys"),
+    [
+        (".*", {"Dual", "ipopt_zL_out", "ipopt_zU_out"}),
+        ("du", {"Dual"}),
+        ("ipopt_z[L]", {"ipopt_zL_out"}),
+        ("ual", set()),
+    ],
+)
+def test_suffixes_are_asked_for_by_regular_expression(name, pattern, keys):
+    m = bounded(pyo.minimize, [])
+    results = pyo.SolverFactory(name).solve(m, suffixes=[pattern], timelimit=60)
+    m.solutions.store_to(results)
+    found = results.solution(0).variable["x"] | results.solution(0).constraint.get("cap", {})
+    expected = {"Dual": -8, "ipopt_zL_out": 10, "ipopt_zU_out": 0}
+    assert {key: found[key] for key in expected if key in found} == pytest.approx(
+        {key: expected[key] for key in keys}, abs=1e-5
+    )
+
+
+def with_suffixes_on_blocks():
+    """The model has a `dual`, and two nested blocks each have that and an `ipopt_zL_out`, with an earlier value."""
+    m = bounded(pyo.minimize, ["dual"])
+    m.outer = pyo.Block()
+    m.outer.inner = pyo.Block()
+    for block in m.outer, m.outer.inner:
+        block.dual, block.ipopt_zL_out = (pyo.Suffix(direction=pyo.Suffix.IMPORT) for _ in range(2))
+        block.dual[m.cap] = block.ipopt_zL_out[m.x] = 99
+    return m
+
+
+@with_pyomos_own
+def test_the_legacy_interface_leaves_a_blocks_suffixes_alone(name, caplog):
+    m = with_suffixes_on_blocks()
+    pyo.SolverFactory(name).solve(m, timelimit=60)
+    assert m.dual[m.cap] == pytest.approx(-8)
+    assert (named(m.outer.dual), named(m.outer.ipopt_zL_out)) == ({"cap": 99}, {"x": 99})
+    assert caplog.text.count("is not filled on a block") == (name != "ipopt")
+
+
+@with_pyomos_own
+def test_the_newer_interface_fills_the_outermost_suffix_of_each_name(name):
+    m = with_suffixes_on_blocks()
+    ContribFactory(name).solve(m, time_limit=60)
+    assert (m.dual[m.cap], m.outer.ipopt_zL_out[m.x]) == pytest.approx((-8, 10))
+    assert not any(map(len, (m.outer.dual, m.outer.inner.dual, m.outer.inner.ipopt_zL_out)))
+
+
 @both_solvers
 def test_store_to(name, tmp_path):
     m = bounded(pyo.minimize)
