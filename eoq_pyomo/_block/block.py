@@ -15,7 +15,10 @@ from .._errors import InvalidItem, quoted
 from .._items.item import cycle_of
 from .._items.loading import ItemSource, load
 from .._model import quantities
+from .._model.cycle import Policy
+from .._model.notation import t1_of
 from .._model.parameters import PARAMETERS, Kind
+from .._numerics.memory import garbage_collection_paused
 from .._results.describe import without_policy
 from .._results.reasons import read_case
 from .._results.result import Result
@@ -63,6 +66,7 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
 
     _formulation: Formulation | None = None
 
+    @garbage_collection_paused()
     def build(self, item: ItemSource, *, case: str | None = None, active: Any = None, **parameters: Any) -> None:
         """Add the item's variables, expressions and cases.
 
@@ -99,7 +103,9 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
         region, start = next(iter(sizing.starts.items()))
         built.start_at(start.policy, region)
         self.cycle_rate.set_value(built.cycle_rate_at(start), skip_validation=True)
-        built.update_cycle_rate()
+        # The start's own rate is the block's, unless the host or the bounds have moved it or quadrature rounds it.
+        if hosted or cycle_of(item).needs_quadrature or not _is_at(built, start.policy):
+            built.update_cycle_rate()
 
     @property
     def case(self) -> str | None:
@@ -179,6 +185,10 @@ def formulations_in(model: BlockData) -> list[Formulation]:
     """Those of all the built blocks that are active in a model, and not linearised."""
     blocks = model.block_data_objects(active=True, descend_into=(Block, Disjunct))
     return [built for block in blocks if (built := exact_formulation(block))]
+
+
+def _is_at(built: Formulation, policy: Policy) -> bool:
+    return (built.block.t1.value, built.block.T.value) == (t1_of(cycle_of(built.item), policy), policy.cycle_time)
 
 
 def _switch(active: Any) -> Any:

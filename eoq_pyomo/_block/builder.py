@@ -18,18 +18,16 @@ from pyomo.gdp import Disjunct, Disjunction
 from .._items.item import Item, cycle_with
 from .._model.alternatives import alternatives
 from .._model.constraints import Constraint, Side, constraints
-from .._model.cycle import Policy
-from .._model.ledger import Ledger
+from .._model.ledger import LINES
 from .._model.notation import public_names, t1_meaning, t1_moment
-from .._model.ordered import OrderedTimeline, Sides
-from .._model.quantities import CYCLE_TIME, HORIZON, NET_RATE, OWNED_STOCK, RENTED_UNTIL, Quantity
-from .._model.regions import Pair, Region, assumed_order, narrowed
+from .._model.quantities import CYCLE_TIME, NET_RATE, OWNED_STOCK, RENTED_UNTIL, Quantity
+from .._model.regions import Pair, Region, assumed_order
 from .._numerics.values import Range, Value, is_constant, is_zero
 from .bounds import TimeBounds
-from .collect import Collector
-from .formulation import Formulation, hosted_parameters, span_range
-from .functions import PyomoFunctions
+from .figures import Decisions, Request, figures, is_plain_ceiling
+from .formulation import Formulation, hosted_parameters
 from .hosted import ExpressionRanges
+from .workspace import Workspace
 
 
 def formulate(
@@ -57,77 +55,53 @@ class _Builder:
     def __init__(
         self, block: BlockData, item: Item, regions: Sequence[Region], bounds: TimeBounds, allowed: Mapping[str, Range]
     ) -> None:
-        hosted = hosted_parameters(block)
+        self._hosted = hosted = hosted_parameters(block)
         self._block, self._cycle, self._bounds = block, cycle_with(item, hosted), bounds
         self._range_of = ExpressionRanges(hosted, allowed)
-        self._switch = 1 if block.component("switch") is None else block.switch
         self._labels = public_names(self._cycle)
-        self._collect = Collector()
         self._rows: dict[str, Any] = {}
         self.regions = _by_disjunct_name(regions)
-        self._region_ranges = [narrowed(bounds.ranges, region.order) for region in self.regions.values()]
-        self.durations: dict[str, Sides] = {}
+        self._workspace = Workspace(block, self.regions.values(), bounds, self._range_of)
+        self.durations = self._workspace.durations
 
     def add_decisions(self) -> None:
         block, cycle, ranges = self._block, self._cycle, self._bounds.ranges
         block.t1 = pyo.Var(bounds=ranges[t1_moment(cycle)], doc=f"When {t1_meaning(cycle)}")
         block.T = pyo.Var(bounds=ranges["T"], doc=CYCLE_TIME.meaning)
-        policy = cycle.policy(block.t1, block.T)
         if cycle.owned_capacity is not None:
             block.rented_until = pyo.Var(bounds=ranges["tr"], doc=RENTED_UNTIL.meaning)
             block.owned_stock = pyo.Var(bounds=(0, self._range_of(cycle.owned_capacity)[1]), doc=OWNED_STOCK.meaning)
-            policy = Policy(*policy[:3], block.rented_until, block.owned_stock)
         block.duration = pyo.Var(pyo.Any, dense=False, doc="Time from one moment to another; 0 if that is earlier")
-        self._times = cycle.times(policy)
-        # Every block has a t1, even where that is no decision of its own.
-        if (known := self._times[t1_moment(cycle)]) is not block.t1:
+        self._decisions = decisions = Decisions._make(map(block.component, Decisions._fields))
+        self._times = decisions.times(cycle)
+        if (known := cycle.times(decisions.policy(cycle))[t1_moment(cycle)]) is not block.t1:
             self._rows["no shortage" if known is block.T else "fresh_period"] = block.t1 == known
-            self._times[t1_moment(cycle)] = known if is_constant(known) else block.t1
 
     def add_ledger(self, quantities: Sequence[Quantity]) -> None:
-        block, bounds = self._block, self._bounds
-        timeline = OrderedTimeline(list(self.regions.values()), self._times, self._add_duration, self._labels)
-        functions = PyomoFunctions(block, bounds.rule, bounds.typical_time, self._range_of)
-        ledger = self._ledger = Ledger(self._cycle, timeline, functions, block.component("owned_stock"))
-        if bounds.rate_range is None:
+        block = self._block
+        request = Request(tuple(self.regions.values()), tuple(quantities), self._bounds.rate_range is not None)
+        found = self._figures = figures(self._workspace, self._cycle, self._hosted, self._decisions, request)
+        if not request.is_for_host:
             for each in quantities:
-                block.add_component(each.name, pyo.Expression(expr=self._expression(each.amount(ledger), each.per)))
+                block.add_component(each.name, pyo.Expression(expr=found["quantity", each.name]))
             return
         # `total = block.net_rate; total += cost` unwraps one name, so each figure stands under a second.
         block.figure = pyo.Expression(pyo.Any, doc="What each quantity, and each line of the breakdown, equals")
         for each in quantities:
-            is_rate = each is NET_RATE
-            block.figure[each.name] = (
-                self._switch * self._add_rate(timeline) if is_rate else self._expression(each.amount(ledger), each.per)
-            )
+            block.figure[each.name] = self._add_rate() if each is NET_RATE else found["quantity", each.name]
             block.add_component(each.name, pyo.Expression(expr=block.figure[each.name], doc=each.meaning))
         block.breakdown = pyo.Expression(pyo.Any, doc="Each line of the ledger, per time")
-        for line, amount in ledger.lines.items():
-            block.figure[line] = self._expression(amount, HORIZON)
-            block.breakdown[line] = block.figure[line]
+        for line in LINES:
+            if ("line", line) in found:
+                block.figure[line] = found["line", line]
+                block.breakdown[line] = block.figure[line]
 
-    def _expression(self, amount: Value, per: Quantity | None = None) -> Value:
-        if is_zero(collected := self._collect(amount)):
-            return 0.0
-        return self._switch * collected if per is None else self._switch * collected / per.amount(self._ledger)
-
-    def _add_rate(self, timeline: OrderedTimeline) -> Value:
-        """The net rate, in the form that a global solver can bound.
-
-        The margin on steady demand is taken out, since it is large and does not depend on the policy. The
-        rest is a variable defined by a product, which relaxes far more tightly than a quotient.
-        """
-        block, cycle, ledger = self._block, self._cycle, self._ledger
-        horizon = length = HORIZON.amount(ledger)
-        if horizon is block.T:  # in the ledger's own durations, so that the margin cancels term by term
-            phases = list(ledger.stock.phases(timeline.at("0"), timeline.at("t1")))
-            if cycle.allow_shortage:
-                phases += ledger.stock.phases(timeline.at("t1"), timeline.at("T"))
-            length = sum(phase.length for phase in phases)
-        rest = self._collect(NET_RATE.amount(ledger) - cycle.steady_margin * length)
+    def _add_rate(self) -> Value:
+        """The net rate, with a variable defined by a product, which relaxes far more tightly than a quotient."""
+        block, found = self._block, self._figures
         block.cycle_rate = pyo.Var(bounds=self._bounds.rate_range, doc="The net rate, less the margin on steady demand")
-        self._rows["cycle_rate"] = block.cycle_rate * horizon == rest
-        return self._collect(cycle.steady_margin) + block.cycle_rate
+        self._rows["cycle_rate"] = block.cycle_rate * found["horizon"] == found["rest"]
+        return self._decisions.switched(found["margin"] + block.cycle_rate)
 
     def add_domain(self) -> None:
         """What holds in every case."""
@@ -138,7 +112,7 @@ class _Builder:
             if each.quantity.variable is None or not (is_constant(each.limit) or is_ordering):
                 rows |= self._constraint_rows(each)
         if cycle.owned_capacity is not None:
-            rows["owned store lasts until t1"] = self._collect(self._ledger.stock.owned_balance) == 0
+            rows["owned store lasts until t1"] = self._figures["owned balance"] == 0
         if cycle.demand_law is None and self._range_of(lowest := self._last_demand())[0] < 0:
             rows["demand"] = lowest >= 0
         defined = {sides[0] for sides in self.durations.values() if len(set(sides)) == 1}
@@ -150,15 +124,14 @@ class _Builder:
 
     def _constraint_rows(self, constraint: Constraint) -> dict[str, Any]:
         """The constraint by its name, with any ratio multiplied out; nothing if no variable has a bearing on it."""
-        quantity, limit, ledger = constraint.quantity, constraint.limit, self._ledger
+        quantity, limit = constraint.quantity, constraint.limit
         if quantity.variable is not None:
             level = self._times.get(quantity.variable, self._block.component(quantity.variable))
-        elif quantity.per is None and constraint.side is Side.AT_MOST:  # a block that is off keeps it as it stands
+        elif is_plain_ceiling(constraint):
             named = self._block.component(quantity.name)
-            level = self._expression(quantity.amount(ledger)) if named is None or named.is_fixed() else named
+            level = self._figures["level", constraint.name] if named is None or named.is_fixed() else named
         else:
-            per = 1.0 if quantity.per is None else quantity.per.amount(ledger)
-            level, limit = self._expression(quantity.amount(ledger) - limit * per), 0.0
+            level, limit = self._figures["level", constraint.name], 0.0
         if is_constant(level) and is_constant(limit):
             return {}
         if constraint.side is Side.EXACTLY:
@@ -177,14 +150,6 @@ class _Builder:
             rows = self._orderings(own) | self._alternative_rows(region) | self._definitions(position, varying=True)
             block.cases[name].region = _constraints(rows)
         block.choice = Disjunction(expr=list(block.cases.values()), doc="Exactly one case holds")
-
-    def _add_duration(self, text: str, sides: Sides) -> Value:
-        while text in self.durations:
-            text += "'"
-        self.durations[text] = sides
-        duration = self._block.duration[text]
-        duration.bounds = span_range(sides, self._region_ranges)
-        return duration
 
     def _definitions(self, position: int, *, varying: bool) -> dict[str, Any]:
         """What each duration equals in one region: those that vary between regions, or the others."""

@@ -13,6 +13,8 @@ from typing import Any, TypeAlias
 
 from pyomo.core.expr import numeric_expr as nodes
 
+from .._numerics.values import KnownNumber, is_constant
+
 Monomial: TypeAlias = tuple[tuple[int, int], ...]
 """The number of each factor, with its power."""
 Terms: TypeAlias = dict[Monomial, float]
@@ -35,8 +37,8 @@ class Collector:
         return self._written(self._terms(expression))
 
     def _terms(self, node: Any) -> Terms:
-        if isinstance(node, (float, int)):
-            return {(): float(node)} if node else {}
+        if is_constant(node):
+            return {(): node if isinstance(node, KnownNumber) else float(node)} if node else {}
         if id(node) not in self._seen:
             self._seen[id(node)] = (
                 node,
@@ -60,7 +62,7 @@ class Collector:
             return _times(left, right)
         if isinstance(node, nodes.DivisionExpression):
             above, below = node.args
-            if isinstance(below, (float, int)):
+            if is_constant(below):
                 return _times({(): 1 / below}, self._terms(above))
             return _times(self._terms(above), self._function("1/", below, lambda x: 1 / x))
         if isinstance(node, nodes.PowExpression) and isinstance(power := node.args[1], int) and power >= 0:

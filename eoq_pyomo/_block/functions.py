@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from itertools import count
 
 import numpy as np
-from pyomo.core import Any as AnySet
-from pyomo.core import Expression, exp, log, quicksum, sqrt
-from pyomo.core.base.block import BlockData
+from pyomo.core import exp, log, quicksum, sqrt
 
 from .._model.timeline import NumericFunctions
-from .._numerics.quadrature import Rule
 from .._numerics.series import Integral
 from .._numerics.tolerances import SERIES_ERROR, SERIES_ERROR_FAR_OUT
-from .._numerics.values import Floats, Law, Range, Value, is_constant
+from .._numerics.values import Floats, Law, Value, is_constant
+from .recording import Calls
+from .workspace import Workspace
 
 _NUMBERS = NumericFunctions()
 _SHORT_SERIES = 1.0
@@ -23,27 +22,21 @@ _LONGEST_SERIES = 25.0
 
 
 class PyomoFunctions:
-    def __init__(self, block: BlockData, rule: Rule, typical_time: float, bounds: Callable[[Value], Range]) -> None:
-        self.rule = rule
-        self._block, self._typical_time, self._bounds = block, typical_time, bounds
+    def __init__(self, calls: Calls, workspace: Workspace) -> None:
+        self.rule = workspace.bounds.rule
+        self._calls, self._workspace, self._numbers = calls, workspace, count()
         self._softened: dict[int, tuple[Value, Value]] = {}
 
     def exp(self, x: Value) -> Value:
-        return float(_NUMBERS.exp(x)) if is_constant(x) else exp(x)
+        return self._calls.value(_exp, x) if is_constant(x) else exp(x)
 
     def integral(self, integral: Integral, rate: Value, length: Value) -> Value:
         if is_constant(rate) and is_constant(length):
-            return float(_NUMBERS.integral(integral, rate, length))
-        (slowest, fastest), longest = self._bounds(rate), self._bounds(length)[1]
-        largest, typical = fastest * longest, max(slowest, 0.0) * min(longest, self._typical_time)
-        needs_series = largest <= _SHORT_SERIES or integral.rounding_error(typical) > SERIES_ERROR
+            return self._calls.value(_integral, integral, rate, length)
         z = rate * length
-        if not needs_series or largest > integral.reach:
+        if not (terms := self._calls.choice(_series_length, self._workspace, integral, rate, length)):
             return integral.closed(z, exp, lambda z: log(1 + z)) / rate**integral.order
-        likely = min(largest, 3 * fastest * self._typical_time)
-        wanted = ((likely, SERIES_ERROR), (largest, SERIES_ERROR_FAR_OUT))
-        first, *rest = max((integral.terms(min(z, _LONGEST_SERIES), error) for z, error in wanted), key=len)
-        series = sum((coefficient * z**power for power, coefficient in enumerate(rest, 1)), first)
+        series = sum((integral.coefficient(power) * z**power for power in range(1, terms)), integral.coefficient(0))
         return length**integral.order * (series if is_constant(rate) else self._named(series))
 
     def off_zero(self, span: Value) -> Value:
@@ -51,7 +44,8 @@ class PyomoFunctions:
         if is_constant(span):
             return span
         if id(span) not in self._softened:
-            self._softened[id(span)] = (span, self._named(sqrt(span**2 + (1e-10 * self._typical_time) ** 2)))
+            least = self._calls.value(_least_span, self._workspace)
+            self._softened[id(span)] = (span, self._named(sqrt(span**2 + least**2)))
         return self._softened[id(span)][1]
 
     def sample(self, law: Law) -> Value:
@@ -63,14 +57,34 @@ class PyomoFunctions:
         return self._named(_dot(weights, vector))
 
     def _named(self, expression: Value) -> Value:
-        """The expression as a component, which solvers receive once however often it is used."""
         if is_constant(expression):
-            return float(expression)
-        if self._block.component("term") is None:
-            self._block.term = Expression(AnySet, doc="Shared parts of series and quadratures")
-        number = len(self._block.term)
-        self._block.term[number] = expression
-        return self._block.term[number]
+            return self._calls.value(float, expression)
+        return self._calls.value(Workspace.term, self._workspace, next(self._numbers), expression)
+
+
+def _exp(x: float) -> float:
+    return float(_NUMBERS.exp(x))
+
+
+def _integral(integral: Integral, rate: float, length: float) -> float:
+    return float(_NUMBERS.integral(integral, rate, length))
+
+
+def _least_span(workspace: Workspace) -> float:
+    return 1e-10 * workspace.bounds.typical_time
+
+
+def _series_length(workspace: Workspace, integral: Integral, rate: Value, length: Value) -> int:
+    """How many terms of the series to write, or 0 for the closed form."""
+    (slowest, fastest), longest = workspace.range_of(rate), workspace.range_of(length)[1]
+    typical_time = workspace.bounds.typical_time
+    largest, typical = fastest * longest, max(slowest, 0.0) * min(longest, typical_time)
+    needs_series = largest <= _SHORT_SERIES or integral.rounding_error(typical) > SERIES_ERROR
+    if not needs_series or largest > integral.reach:
+        return 0
+    likely = min(largest, 3 * fastest * typical_time)
+    wanted = ((likely, SERIES_ERROR), (largest, SERIES_ERROR_FAR_OUT))
+    return max(len(integral.terms(min(z, _LONGEST_SERIES), error)) for z, error in wanted)
 
 
 def _dot(weights: Floats, vector: Value) -> Value:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import product
 from math import inf, isfinite
 from statistics import median
@@ -21,6 +22,7 @@ from .._model.regions import Ranges, Region, limited_ranges, narrowed, regions
 from .._numerics.values import Range
 from .._results.reasons import why_infeasible
 from .._search.candidates import Verdict
+from .._search.convex import optima_nearby
 from .._search.scale import time_scale, typical_demand
 from .._search.single import Candidate, search_grid, verdict_on
 from .._search.space import Direction
@@ -99,6 +101,13 @@ def size(item: Item, hosted: Mapping[str, Any], case: str | None) -> Sizing:
 
 
 def _estimate(cycle: Cycle, case: str | None) -> _Estimate:
+    # A user's law may answer differently the next time, or hold on to a model.
+    return (_new_estimate if cycle.has_user_laws else _remembered_estimate)(cycle, case)
+
+
+def _new_estimate(cycle: Cycle, case: str | None) -> _Estimate:
+    if nearby := optima_nearby(cycle, case):
+        return _around(cycle, nearby[0], nearby, [each.region for each in nearby])
     searched = search_grid(cycle, case)
     optima = list(searched.best_of_each_region().values())
     verdict, best = verdict_on(searched.candidates)
@@ -106,9 +115,16 @@ def _estimate(cycle: Cycle, case: str | None) -> _Estimate:
     explodes = any(c.direction is Direction.LONG_STOCK and not _is_ordinary(cycle, c) for c in searched.candidates)
     if verdict is not Verdict.OPTIMAL or best is None or explodes:
         return _Estimate([each for each in optima if _is_ordinary(cycle, each)], searched.feasible_regions, None, inf)
+    return _around(cycle, best, optima, searched.feasible_regions)
+
+
+def _around(cycle: Cycle, best: Candidate, optima: list[Candidate], feasible: list[Region]) -> _Estimate:
     margin = cycle.steady_margin
     ceiling = best.ceiling - margin + 0.1 * abs(best.net_rate - margin)
-    return _Estimate(optima, searched.feasible_regions, best.policy.cycle_time, ceiling)
+    return _Estimate(optima, feasible, best.policy.cycle_time, ceiling)
+
+
+_remembered_estimate = lru_cache(maxsize=256)(_new_estimate)
 
 
 def _starts(

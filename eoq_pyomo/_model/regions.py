@@ -110,8 +110,10 @@ def limited_ranges(
 
 def narrowed(ranges: Ranges, order: Iterable[Pair]) -> dict[str, Range]:
     """The ranges that are left once the moments are in this order."""
-    lows, highs = ({name: ends[side] for name, ends in ranges.items()} for side in (0, 1))
-    on_arrays = any(isinstance(end, np.ndarray) for ends in ranges.values() for end in ends)
+    lows, highs = {}, {}
+    for name, (low, high) in ranges.items():
+        lows[name], highs[name] = low, high
+    on_arrays = np.ndarray in map(type, (*lows.values(), *highs.values()))
     least, most = (smaller, larger) if on_arrays else (min, max)
     for a, b in order:
         highs[a], lows[b] = least(highs[a], ranges[b][1]), most(lows[b], ranges[a][0])

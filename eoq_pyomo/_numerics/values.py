@@ -22,14 +22,23 @@ Range: TypeAlias = tuple[Value, Value]
 """The least and the greatest that a value can be: floats, or arrays with an entry for each row."""
 
 
+class KnownNumber:
+    """A base for what stands in for one float in the formulas."""
+
+    __slots__ = ()
+
+
+_CONSTANTS = (float, int, KnownNumber)
+
+
 def is_constant(value: Value) -> bool:
     """Whether a value is one known number."""
-    return isinstance(value, (float, int))
+    return isinstance(value, _CONSTANTS)
 
 
 def is_zero(value: Value) -> bool:
     """Whether a value is known to be 0, so that the terms it multiplies can be left out."""
-    return isinstance(value, (float, int)) and value == 0
+    return isinstance(value, _CONSTANTS) and value == 0
 
 
 def is_numeric(value: Value) -> bool:

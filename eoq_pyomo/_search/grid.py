@@ -54,6 +54,14 @@ FINE = Grid(
 )
 """For the rest, and for starts that no local solve refines."""
 
+NEARBY = Grid(
+    np.concatenate([[0], np.geomspace(0.025, 8, 22), [25, 1e9]]),
+    _FINE_STEPS,
+    np.concatenate([[0, 3e-3], np.geomspace(0.015, 8, 17), [25, 1e9]]),
+    FINE.fresh_shares,
+)
+"""For rectangles that are cut off at a few times the scale."""
+
 
 def grid_for(cycle: Cycle) -> Grid:
     """A user's own law can have many local optima. So can a long shortage, if demand grows while customers leave."""
@@ -104,12 +112,13 @@ def constrained_starts(maxima: tuple[Rows, Rows, Rows], rates: Floats, violation
     return i, j, subproblem
 
 
-def drops_around(rates: Floats, at: tuple[Rows, Rows, Rows]) -> tuple[Floats, Floats]:
-    """The typical and the largest fall from these points to those within two steps of them."""
+def prospects(rates: Floats, at: tuple[Rows, Rows, Rows]) -> tuple[Floats, Floats]:
+    """The `ceiling` and `variation` of these points, from the largest and the typical fall within two steps."""
     i, j, subproblem = at
     offsets = np.array([-2, -1, 1, 2])[:, None]
-    along = rates[np.clip(i + offsets, 0, rates.shape[0] - 1), j, subproblem]
-    across = rates[i, np.clip(j + offsets, 0, rates.shape[1] - 1), subproblem]
+    along = rates[np.minimum(np.maximum(i + offsets, 0), rates.shape[0] - 1), j, subproblem]
+    across = rates[i, np.minimum(np.maximum(j + offsets, 0), rates.shape[1] - 1), subproblem]
     drops = np.abs(rates[at] - np.concatenate([along, across]))
     drops = np.sort(np.where(drops < inf, drops, 0.0), axis=0)
-    return drops[-1 - (np.maximum((drops > 0).sum(axis=0), 1) - 1) // 2, np.arange(len(i))], drops[-1]
+    typical = drops[-1 - (np.maximum((drops > 0).sum(axis=0), 1) - 1) // 2, np.arange(len(i))]
+    return rates[at] + 2 * drops[-1], 10 * typical

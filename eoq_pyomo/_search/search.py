@@ -19,7 +19,7 @@ from .._numerics.tolerances import FEASIBILITY, LEAST_GAIN, OPTIMALITY, ROUNDING
 from .._numerics.values import Floats, Rows, Value, best_of_each, pick
 from .candidates import Candidates, Starts
 from .directions import corners, direction_reached, heads_outward, rescaled
-from .grid import FINE, Grid, constrained_starts, drops_around, grid_for, local_maxima
+from .grid import FINE, Grid, constrained_starts, grid_for, local_maxima, prospects
 from .scale import carrying_cost
 from .space import Direction, SearchSpace
 
@@ -84,9 +84,9 @@ class Search:
         """The local maxima of a fine grid, as they stand. Newton's method only finds a point where it has none."""
         parts, is_outward = [], False
         for starts, rates, at in self._grid_maxima(np.arange(len(self.space.row)), FINE):
-            rate, (typical, largest) = rates[at], drops_around(rates, at)
+            rate = rates[at]
             direction, is_feasible = self._direction(starts), rate > -inf
-            parts.append(Candidates(*starts, rate, rate + 2 * largest, 10 * typical, is_feasible, direction))
+            parts.append(Candidates(*starts, rate, *prospects(rates, at), is_feasible, direction))
             if not is_feasible.all():
                 parts[-1:] = parts[-1].part(is_feasible), self.local_optima(starts.part(~is_feasible))
             is_outward |= bool(heads_outward(self.space, starts, self._scale[starts.subproblem]).any())

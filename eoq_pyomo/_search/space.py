@@ -64,7 +64,7 @@ class SearchSpace:
         sides, exists = np.zeros((4, len(found), size)), np.zeros((len(found), size), dtype=bool)
         for position, extent in enumerate(found):
             exists[position] = extent.exists
-            for side, value in zip(sides, self._sides(extent), strict=True):
+            for side, value in zip(sides, sides_of(cycle, extent), strict=True):
                 side[position] = value
         stockouts = sides[:2] if cycle.allow_shortage else sides[2:]
         earliest = np.where(exists, stockouts[0], inf).min(axis=0, initial=inf)
@@ -119,11 +119,6 @@ class SearchSpace:
         return np.array(
             [is_free, is_endless & allows_shortage, limits.x_high == inf if allows_shortage else is_endless]
         )
-
-    def _sides(self, extent: Extent) -> tuple[Value, ...]:
-        first, ranges = self.cycle.first_decision, extent.ranges
-        x: Range = (0.0, 0.0) if first is None else ranges[first]
-        return *x, ranges["T"][0], ranges["T" if self.cycle.allow_shortage else "t1"][1]
 
     def _closed(self, farthest: Floats) -> Rectangle:
         cycle, (x_low, x_high, y_low, y_high), scale = self.cycle, self.limits, self.time_scale[self.row]
@@ -202,6 +197,13 @@ class SearchSpace:
                     _raise_low(low, high, stockout)
                 elif ("tr", moment) in region.order or (moment == "0" and not region.rents):
                     _lower_high(low, high, stockout)
+
+
+def sides_of(cycle: Cycle, extent: Extent) -> tuple[Value, ...]:
+    """The sides of a region's rectangle, from the constraints on times alone."""
+    first, ranges = cycle.first_decision, extent.ranges
+    x: Range = (0.0, 0.0) if first is None else ranges[first]
+    return *x, ranges["T"][0], ranges["T" if cycle.allow_shortage else "t1"][1]
 
 
 def _lower_high(low: Floats, high: Floats, root: Floats) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 from collections.abc import Iterable
 from dataclasses import fields
 from functools import partial
@@ -16,6 +15,7 @@ from ..._model.constraints import active_limits
 from ..._model.cycle import Policy
 from ..._model.policy import ledger_at, policy_at
 from ..._model.regions import case_at
+from ..._numerics.memory import garbage_collection_paused
 from ..._numerics.quadrature import Rule
 from ..._numerics.values import Floats, Rows, Value, pick
 from ..._results.describe import figures, policy_warnings
@@ -104,14 +104,8 @@ class Results:
 
 
 def _empty_lists(size: int) -> Any:
-    # The collector would otherwise walk the whole heap again and again: a tenth of a large table's time.
-    was_collecting = gc.isenabled()
-    gc.disable()
-    try:
+    with garbage_collection_paused():
         return np.fromiter(([] for _ in range(size)), dtype=object, count=size)
-    finally:
-        if was_collecting:
-            gc.enable()
 
 
 def _number_in(position: int, value: Value) -> float:
