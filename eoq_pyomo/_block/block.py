@@ -156,6 +156,12 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
                 self.domain[f"{name} >= 0"] = expression >= 0
             if high > 1 and parameter.kind is Kind.SHARE:
                 self.domain[f"{name} <= 1"] = expression <= 1
+        if self.component("switch") is not None and variables_in(self.switch):
+            low, high = range_now(self.switch)
+            if low < 0:
+                self.domain["active >= 0"] = self.switch >= 0
+            if high > 1:
+                self.domain["active <= 1"] = self.switch <= 1
 
 
 if TYPE_CHECKING:

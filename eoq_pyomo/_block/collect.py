@@ -17,7 +17,7 @@ from .._numerics.values import KnownNumber, is_constant
 
 Monomial: TypeAlias = tuple[tuple[int, int], ...]
 """The number of each factor, with its power."""
-Terms: TypeAlias = dict[Monomial, float]
+Terms: TypeAlias = dict[Monomial, Any]
 
 _ONE: Terms = {(): 1.0}
 _MOST_PRODUCTS = 16

@@ -77,7 +77,10 @@ def ledger_mismatch(built: Formulation, exact: Result, tolerance: float = SOLVED
     error = abs(value(block.net_rate) - exact.net_rate) / (max(exact.breakdown.values()) or 1.0)
     if error <= tolerance:
         return None
+    cause = f"the block's bounds no longer hold: build it again, with max_cycle={2 * block.T.value:.3g}"
+    if built.is_linearised:
+        cause = "a Param or a fixed variable has changed since eoq.linearize: linearise a fresh copy"
     return (
-        f"{block.name}.net_rate is off the exact ledger by {error:.1e} of its largest line. Either the model is "
-        f"not solved, or the block's bounds no longer hold: build it again, with max_cycle={2 * block.T.value:.3g}."
+        f"{block.name}.net_rate is off the exact ledger by {error:.1e} of its largest line. "
+        f"Either the model is not solved, or {cause}."
     )

@@ -133,11 +133,12 @@ class _Recorder(Calls):
         if id(value) in self._objects:
             return self._objects[id(value)][1]
         if isinstance(value, _PLAIN):
-            return self._step((type(value), value, None), partial(_same, value), ())
+            return self._step((type(value).__name__, value, None), partial(_same, value), ())
         if isinstance(value, nodes.UnaryFunctionExpression):
             slot = self._call(_FUNCTIONS[value.getname()], value.args)
         elif isinstance(value, nodes.NumericExpression):
-            slot = self._call(_constructor(type(value)), value.args)
+            kind: type = type(value)
+            slot = self._call(_constructor(kind), value.args)
         else:
             raise TypeError(f"{value} is not among the inputs of the recording")
         self._objects[id(value)] = (value, slot)

@@ -8,6 +8,7 @@ from math import prod
 from typing import Any, TypeAlias
 
 from .._block.formulation import Formulation
+from .._numerics.tolerances import OPTIMALITY
 from .._solvers.base import OUT_OF_TIME, Settings, Termination
 from .._solvers.ipopt import Ipopt
 from .._solvers.problem import Problem, ProblemResult, TooMany
@@ -49,15 +50,15 @@ class HostMethods:
             problem, result = self._optimise(
                 solve_exhaustively, solve_by_search, lambda host, _: solve_with_scip(host, reason)
             )
-        message = f"{result.outcome.message.rstrip('.')}. {reason}"
-        return problem, replace(result, outcome=replace(result.outcome, message=message))
+        return problem, replace(result, outcome=result.outcome.adding(reason))
 
     def _has_few_cases_and_no_choice(self, network: Network) -> bool:
+        """A variable demand or price is a choice too: it has a local optimum at each end of its range."""
+        if self.settings.rel_gap is not None or any(network.milp.is_integer):
+            return False
         variables = len(network.variables) + sum(3 + len(built.durations) + len(built.regions) for built in self.blocks)
-        is_few = prod(len(built.regions) for built in self.blocks if len(built.regions) > 1) <= max(
-            affordable_runs(variables), 1
-        )
-        return is_few and not any(network.milp.is_integer) and self.settings.rel_gap is None
+        is_few = prod(len(built.regions) for built in self.blocks) <= max(affordable_runs(variables), 1)
+        return is_few and not any(link.varying for link in network.links)
 
     def _decomposed(self, network: Network) -> Solved:
         if self.settings.seconds_left <= 0:
@@ -69,17 +70,11 @@ class HostMethods:
         if found.assignment is None or result.answer is None:
             return self._with_problem(result)
         is_open = not result.exhaustive and result.outcome.termination is Termination.CONVERGED
-        if (
-            is_open
-            and sum(network.milp.is_integer) <= _MOST_INTEGERS_TO_TRY
-            and len(self.blocks) <= _MOST_INTEGERS_TO_TRY
-        ):
+        if is_open and max(sum(network.milp.is_integer), len(self.blocks)) <= _MOST_INTEGERS_TO_TRY:
             with suppress(TooMany):
                 problem, everything = self._optimise(solve_exhaustively)
-                if (
-                    everything.answer is not None
-                    and everything.answer.objective <= result.answer.objective + 1e-9 * abs(result.answer.objective)
-                ):
+                enough = result.answer.objective + OPTIMALITY * abs(result.answer.objective)
+                if everything.answer is not None and everything.answer.objective <= enough:
                     return problem, with_bound(everything, found, sign)
         return found.assignment.problem, result
 

@@ -12,6 +12,7 @@ from .._block.formulation import Formulation
 from .._items.item import cycle_of
 from .._numerics.tolerances import HOSTED_MODEL_ERROR
 from .._solvers.base import Outcome, Settings, Termination
+from .._solvers.booleans import binaries_pinned
 from .._solvers.ipopt import Ipopt
 from .._solvers.milp_solvers import mip_solver_from
 from .._solvers.plugin import LegacyInterface
@@ -45,8 +46,9 @@ class HostSolver(LegacyInterface):
             logger.warning(reason)
             with lifted(blocks):
                 return Problem(model, ipopt), ProblemResult(Outcome.error(reason), exhaustive=False)
-        problem, result = HostMethods(model, blocks, ipopt, settings, max_combinations, mip_solver).solve()
-        return problem, self._checked(problem, result, blocks) if result.outcome.has_point else result
+        with binaries_pinned(model):
+            problem, result = HostMethods(model, blocks, ipopt, settings, max_combinations, mip_solver).solve()
+            return problem, self._checked(problem, result, blocks) if result.outcome.has_point else result
 
     def _checked(self, problem: Problem, result: ProblemResult, blocks: list[Formulation]) -> ProblemResult:
         """The result, less any claim that a block's bounds or series undo. Each block is told of it."""

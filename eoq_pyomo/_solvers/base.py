@@ -88,6 +88,10 @@ class Outcome:
     def error(cls, message: str) -> Outcome:
         return cls(Termination.ERROR, message)
 
+    def adding(self, *sentences: str) -> Outcome:
+        """With these after its message."""
+        return replace(self, message=" ".join([f"{self.message.removesuffix('.')}.", *sentences]))
+
     @property
     def status(self) -> str:
         return self.termination.value

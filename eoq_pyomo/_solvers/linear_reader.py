@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from math import inf
 from typing import Any
 
@@ -64,6 +64,12 @@ class LinearReader:
 
     def parent_of(self, disjunct: Any) -> Any:
         return self._parent_of.get(id(disjunct))
+
+    def disjuncts_from(self, disjunct: Any) -> Iterator[Any]:
+        """It and those around it, innermost first."""
+        while disjunct is not None:
+            yield disjunct
+            disjunct = self.parent_of(disjunct)
 
     def add_disjunctions(
         self, disjunctions: Sequence[Held], disjuncts: Sequence[Held], parent_of: dict[int, Any]

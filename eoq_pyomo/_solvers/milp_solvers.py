@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain
 from math import ceil, inf, isfinite
+from statistics import median_low
 from typing import Any, NamedTuple
 
 import numpy as np
-from pyomo.core import Binary, ConcreteModel, ConstraintList, Integers, Objective, Reals, Var
+from pyomo.core import Binary, ConcreteModel, ConstraintList, Integers, Objective, Var
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from pyomo.opt import SolverFactory
 
@@ -18,8 +20,10 @@ from .base import Settings, Termination
 from .factory import CONDITIONS, FactorySolver, quiet_pyomo
 from .milp import Affine, LinearRow, Milp
 
-_COST_SIZE = 1e4
-"""What the largest term of the cost is scaled to, so that a solver's absolute tolerances do not decide the gap."""
+_COST_SIZE = 1e3
+"""What a typical term of the cost is scaled to, so that a solver's absolute tolerances do not decide the gap."""
+_LARGEST_COST = 1e16
+"""Solvers take a cost that is much larger for infinite."""
 _GAP_OPTIONS = {
     "highs": "mip_rel_gap",
     "gurobi": "MIPGap",
@@ -56,20 +60,20 @@ def mip_solver_from(given: Any) -> Any:
     if isinstance(given, str):
         FactorySolver(given, ()).require()
         return SolverFactory(given)
-    if given is not None and not hasattr(given, "solve"):
-        raise SolverUnavailable(f"mip_solver must be a solver's name, or a solver from SolverFactory; not {given!r}")
+    if given is not None and not (hasattr(given, "solve") and hasattr(given, "options")):
+        raise SolverUnavailable(
+            f"mip_solver must be a solver's name, or a solver from pyomo.environ.SolverFactory; not {given!r}"
+        )
     return given
 
 
 def write_into(block: Any, milp: Milp, columns: Sequence[int], variables: dict[int, Any]) -> None:
     """Add these columns to a Pyomo block and to `variables`, which has every other. Then add the rows."""
-
-    def domain(_: Any, column: int) -> Any:
-        is_binary = (milp.lower[column], milp.upper[column]) == (0, 1)
-        return (Binary if is_binary else Integers) if milp.is_integer[column] else Reals
-
-    block.column = Var(columns, domain=domain, bounds=lambda _, column: (milp.lower[column], milp.upper[column]))
-    variables.update(block.column.items())
+    block.column = Var(columns)
+    for column, variable in block.column.items():
+        variables[column], variable.bounds = variable, (ends := (milp.lower[column], milp.upper[column]))
+        if milp.is_integer[column]:
+            variable.domain = Binary if ends == (0, 1) else Integers
     block.row = ConstraintList()
     for terms, lower, upper in milp.rows:
         body = expression_of(Affine(terms), variables)
@@ -94,7 +98,10 @@ def _scaled(milp: Milp) -> tuple[Milp, float]:
             )
         rows.append(row)
     cost = Affine({column: each * size[column] for column, each in milp.cost.terms.items()}, milp.cost.constant)
-    cost_scale = max(map(abs, cost.terms.values()), default=_COST_SIZE) / _COST_SIZE
+    # Not by the largest term, which may be a penalty that is never paid.
+    sizes = {column: abs(each) for column, each in cost.terms.items()} or {0: _COST_SIZE}
+    typical = median_low([sizes[column] for column in is_scaled.intersection(sizes)] or sizes.values())
+    cost_scale = max(typical / _COST_SIZE, max(sizes.values()) / _LARGEST_COST)
     lower, upper = (np.divide(side, size).tolist() for side in (milp.lower, milp.upper))
     return Milp(lower, upper, milp.is_integer, [1.0] * len(size), rows, (1 / cost_scale) * cost), cost_scale
 
@@ -136,18 +143,28 @@ def _with_highs(milp: Milp, settings: Settings, gap: float) -> MilpResult:
     return MilpResult(termination, point, info.mip_dual_bound if any(milp.is_integer) else solved)
 
 
+@contextmanager
+def _stopping_at(gap: float, solver: Any) -> Iterator[None]:
+    """Unless the user has set a gap of their own. Some solvers would keep one that is passed to `solve`."""
+    name = f"{getattr(solver, 'name', '')} {type(solver).__name__}".lower()
+    options = [option for word, option in _GAP_OPTIONS.items() if word in name and option not in solver.options]
+    for option in options:
+        solver.options[option] = gap
+    try:
+        yield
+    finally:
+        for option in options:
+            del solver.options[option]
+
+
 def _with_pyomo(milp: Milp, settings: Settings, gap: float, solver: Any) -> MilpResult:
     if any(not row.terms and not row.lower <= 0 <= row.upper for row in milp.rows):
         return MilpResult(Termination.INFEASIBLE)
     model, variables = ConcreteModel(), dict[int, Any]()
     write_into(model, replace(milp, rows=[row for row in milp.rows if row.terms]), range(len(milp.size)), variables)
     model.cost = Objective(expr=expression_of(milp.cost, variables))
-    name = f"{getattr(solver, 'name', '')} {type(solver).__name__}".lower()
-    option = next((option for word, option in _GAP_OPTIONS.items() if word in name), None)
-    arguments: dict[str, Any] = {key: ceil(seconds) for key, seconds in settings.time_option("timelimit").items()}
-    if option is not None and option not in solver.options:
-        arguments["options"] = {**solver.options, option: gap}
-    with quiet_pyomo():
+    arguments = {key: ceil(seconds) for key, seconds in settings.time_option("timelimit").items()}
+    with quiet_pyomo(), _stopping_at(gap, solver):
         results = solver.solve(model, load_solutions=False, **arguments)
         meanings = {condition: termination for termination, condition in CONDITIONS.items()}
         termination = meanings.get(results.solver.termination_condition, Termination.ERROR)

@@ -154,3 +154,114 @@ def test_a_refusal_names_the_block_and_changes_nothing(item, arguments, toleranc
     with pytest.raises(eoq.InvalidItem, match=message):
         linearised(m, tolerance=tolerance)
     assert m.other.component("linear") is None
+
+
+def offers(names):
+    """Each offer's profit counts through its indicator, outside its disjunct."""
+    m = pyo.ConcreteModel()
+    m.offer = Disjunct(names)
+    for name, offer in m.offer.items():
+        offer.item = eoq.EOQBlock()
+        offer.item.build(name)
+    m.either = Disjunction(expr=list(m.offer.values()))
+    earned = sum(offer.binary_indicator_var * offer.item.net_rate for offer in m.offer.values())
+    m.objective = pyo.Objective(expr=earned, sense=pyo.maximize)
+    return m
+
+
+@pytest.mark.parametrize("reformulation", ["gdp.bigm", "gdp.hull"])
+def test_an_offer_that_is_not_chosen_earns_nothing(reformulation):
+    m = linearised(offers(names := ["two-price-2", "two-price-3"]))
+    pyo.TransformationFactory(reformulation).apply_to(m)
+    assert pyo.value(by_highs(m).objective) == pytest.approx(max(eoq.solve(name).net_rate for name in names))
+
+
+def test_a_deactivated_offer_is_passed_over():
+    m = offers(["two-price-2", "two-price-3"])
+    m.offer["two-price-3"].deactivate()
+    assert pyo.value(solved(m.clone()).objective) == pytest.approx(eoq.solve("two-price-2").net_rate)
+    pyo.TransformationFactory("gdp.bigm").apply_to(linearised(m))
+    assert pyo.value(by_highs(m).objective) == pytest.approx(eoq.solve("two-price-2").net_rate)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        lambda b, own: [b.order_quantity == 1.2 * own.order_quantity],
+        lambda b, own: [pyo.inequality(1.05 * own.order_quantity, b.order_quantity, 1.06 * own.order_quantity)],
+        lambda b, own: [b.peak_stock >= 1.2 * own.peak_stock, b.T <= 0.95 * own.T],
+    ],
+)
+@pytest.mark.parametrize("name", ["two-price-3", "partial-backlog-2"])
+def test_limits_on_one_block_are_met_together(name, rows):
+    own, exact, linear = eoq.solve(name), host_of(name), host_of(name)
+    for m in (exact, linear):
+        m.limits = pyo.ConstraintList(rule=rows(m.item, own))
+    assert pyo.value(by_highs(linearised(linear)).objective) == pytest.approx(pyo.value(solved(exact).objective))
+    assert_true_to_the_ledger(linear.item)
+
+
+def test_two_shared_limits_on_both_decisions_leave_a_plan_and_a_warning(caplog):
+    own = list(map(eoq.solve, names := ["two-price-2", "two-price-3"]))
+    limits = {"max_space": 0.8 * sum(r.peak_stock for r in own), "max_orders": 0.5 * sum(1 / r.T for r in own)}
+    exact, linear = (sharing(names, **limits) for _ in range(2))
+    shortfall = pyo.value(solved(exact).objective) - pyo.value(by_highs(linearised(linear, tolerance=1e-2)).objective)
+    assert 0 <= shortfall <= 0.1 * sum(abs(block.result().net_rate) for block in exact.sku.values())
+    assert "both decisions of sku[0] and 1 more" in caplog.text
+
+
+def test_a_common_cycle_is_refused_and_a_variable_that_names_a_figure_is_not():
+    common = sharing(["two-price-2", "two-price-3"], common_cycle=True)
+    common.objective.set_value(sum(block.net_rate for block in common.sku.values()))
+    with pytest.raises(eoq.InvalidItem, match=r"together\[1\] is an equation.*sku\[1\]"):
+        linearised(common)
+    m = host_of(FRUIT)
+    own = eoq.solve(FRUIT)
+    m.stock = pyo.Var(bounds=(0, room := 0.5 * own.peak_stock))
+    m.named = pyo.Constraint(expr=m.stock == m.item.peak_stock)
+    best = eoq.solve(FRUIT.replace(max_stock=room)).net_rate
+    assert 0 <= best - pyo.value(by_highs(linearised(m, tolerance=1e-2)).objective) <= 1e-2 * own.net_rate
+
+
+def test_a_part_of_a_model_is_refused():
+    with pytest.raises(eoq.InvalidItem, match="whole model, not item"):
+        linearised(host_of(FRUIT).item)
+
+
+@pytest.mark.parametrize(
+    ("name", "high", "level"), [("demand", 1e9, 900), ("order_cost", 1e8, 40), ("holding_cost", 1e6, 2)]
+)
+def test_a_loose_bound_does_not_cost_the_tolerance(name, high, level):
+    m = pyo.ConcreteModel()
+    m.level = pyo.Var(bounds=(0, high))
+    linearised(host_of(FRUIT, m, **{name: m.level}))
+    m.level.fix(level)
+    best = eoq.solve(FRUIT.replace(**{name: level})).net_rate
+    assert pyo.value(by_highs(m).objective) == pytest.approx(best, rel=1e-3)
+
+
+def test_a_variable_that_was_fixed_can_be_freed():
+    m = reference_network(NETWORKS[0])
+    m.open[0].fix(0)
+    m.serves[1, 0].fix(0)
+    assert linearised(m).open[0].fixed
+    m.open.unfix()
+    m.serves.unfix()
+    assert pyo.value(by_highs(m).total) == pytest.approx(NETWORKS[0]["net_rate"], rel=1e-3)
+    for block in m.lot.values():
+        assert_true_to_the_ledger(block)
+
+
+def test_a_fixed_variable_that_must_stay_so_is_named(caplog):
+    m = pyo.ConcreteModel()
+    m.decay = pyo.Var(bounds=(1, 2))
+    m.decay.fix(1.5)
+    by_highs(linearised(host_of(FRUIT, m, decay_rate=m.decay)))
+    assert "decay is fixed, and stays at that value" in caplog.text
+    m.decay.fix(1.2)
+    assert "has changed since eoq.linearize" in m.item.result().warnings[0]
+
+
+def test_the_standard_pickle_takes_a_linearised_model():
+    m = pickle.loads(pickle.dumps(linearised(host_of(FRUIT))))
+    assert pyo.value(by_highs(m).objective) == pytest.approx(eoq.solve(FRUIT).net_rate)

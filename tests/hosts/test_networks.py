@@ -3,8 +3,9 @@
 import numpy as np
 import pyomo.environ as pyo
 import pytest
+from pyomo.contrib.solver.solvers.highs import Highs
 from pyomo.gdp import Disjunct, Disjunction
-from support.hosts import host_of, sharing
+from support.hosts import beyond_decomposition, host_of, sharing, solved
 from support.networks import NETWORKS, depots, reference_network, two_depots_with_a_shared_limit
 from support.random_items import MODELS, random_item
 from support.reference import PORTFOLIOS, each, with_solver
@@ -129,8 +130,8 @@ def test_demand_in_continuous_shares_and_the_items_own_limit_on_stock():
     splits = (
         sum(eoq.solve(item.replace(demand=9000 * x)).objective for x in (s, 1 - s)) for s in np.linspace(0.3, 0.5, 5)
     )
-    results, best = decomposed(m, rel_gap=1e-2), -max(splits)
-    assert 1.01 * best <= results.problem.lower_bound <= pyo.value(m.cost) == pytest.approx(best)
+    results, best = decomposed(m, rel_gap=5e-4), -max(splits)
+    assert 1.0005 * best <= results.problem.lower_bound <= pyo.value(m.cost) == pytest.approx(best)
 
 
 def test_blocks_in_the_hosts_disjuncts_with_logic():
@@ -214,6 +215,56 @@ def test_any_milp_solver_can_take_the_master(solver):
     m = reference_network(NETWORKS[0])
     results = decomposed(m, mip_solver=solver() if callable(solver) else solver)
     assert_solved(m, results, NETWORKS[0]["net_rate"], rel=1e-6)
+
+
+@pytest.mark.parametrize("name", ["highs", "appsi_highs"])
+def test_your_milp_solver_keeps_its_own_options(name):
+    solver = pyo.SolverFactory(name)
+    solver.options["random_seed"] = 3
+    decomposed(switched(FRUIT), mip_solver=solver)
+    assert dict(solver.options) == {"random_seed": 3}
+
+
+def test_a_milp_solver_of_another_interface_is_refused():
+    with pytest.raises(eoq.SolverUnavailable, match=r"from pyomo\.environ\.SolverFactory"):
+        pyo.SolverFactory("eoq", mip_solver=Highs()).solve(switched(FRUIT))
+
+
+@pytest.mark.parametrize("penalty", [1e9, 1e15])
+def test_a_huge_penalty_that_is_never_paid_does_not_blur_the_bound(penalty):
+    m = reference_network(NETWORKS[0])
+    m.unserved = pyo.Var(m.once.index_set(), bounds=(0, 1))
+    for town, row in m.once.items():
+        row.set_value(row.body + m.unserved[town] == 1)
+    m.total.set_value(m.total.expr - penalty * sum(m.unserved.values()))
+    results, optimum = decomposed(m), NETWORKS[0]["net_rate"]
+    assert results.problem.upper_bound == pytest.approx(optimum)
+    assert (results.solver.termination_condition == "optimal") == (pyo.value(m.total) > 0.9999 * optimum)
+
+
+def test_a_continuous_demand_gets_a_bound_though_nothing_is_discrete():
+    m = pyo.ConcreteModel()
+    m.demand = pyo.Var(bounds=(100, 5000), initialize=200)
+    host_of(FRUIT, m, demand=m.demand)
+    assert_solved(m, decomposed(m), eoq.solve(FRUIT.replace(demand=5000)).net_rate, rel=1e-6)
+
+
+@pytest.mark.parametrize("route", [lambda m: m, beyond_decomposition])
+def test_a_fixed_boolean_holds_its_binary_variable(route):
+    m = pyo.ConcreteModel()
+    m.is_open, m.open = pyo.BooleanVar(), pyo.Var(domain=pyo.Binary)
+    m.is_open.associate_binary_var(m.open)
+    host_of(FRUIT, m, active=m.is_open)
+    m.is_open.fix(False)
+    assert (pyo.value(solved(route(m)).objective), m.open.value, m.open.fixed) == (0, 0, False)
+
+
+@pytest.mark.parametrize("route", [lambda m: m, beyond_decomposition])
+def test_a_switch_that_is_a_sum_stocks_the_item_only_once(route):
+    m = pyo.ConcreteModel()
+    m.buys = pyo.Var([0, 1], domain=pyo.Binary)
+    host_of(FRUIT, m, active=m.buys[0] + m.buys[1])
+    assert pyo.value(solved(route(m)).objective) == pytest.approx(eoq.solve(FRUIT).net_rate)
 
 
 def test_an_unknown_milp_solver_is_named():

@@ -12,22 +12,33 @@ from math import inf, sqrt
 import numpy as np
 
 from ..._model.cycle import Policy
+from ..._numerics.tolerances import ROUNDING
 from ..._numerics.values import Range
 from ..network.cells import Cell
+from ..network.conditions import DEMANDS
 from ..network.link import Link, NotDecomposable
 from ..network.responses import ANY_CYCLE, Query, Responses
+from ..network.usage import Usage
 from .policies import Decisions, affine_figures
 
 _MOST_CELLS = 4000
-_NEAR_ZERO = 1e-4
-"""Of its range: the least that a continuous parameter is followed down to."""
+_NEAR_ZERO = 1e-8
+"""Of its range: how far down a continuous parameter that can be 0 is followed."""
+_LITTLE_DEMAND = (1e-4, 1e-2)
+"""A demand is followed down to these shares of its range and of the demand that breaks even, whichever is less."""
 _BREAK_EVEN = 1e-3
 """Of the cost of ordering: the least that a net rate counts as, since no tolerance can be relative to 0."""
 
 
-def covered_box(link: Link, least_steps: Sequence[float]) -> tuple[Range, ...]:
-    each = zip(link.box, least_steps, strict=True)
-    return tuple((low or min(step or _NEAR_ZERO * high, high), high) for (low, high), step in each)
+def covered_box(link: Link, usage: Usage, least_steps: Sequence[float]) -> tuple[Range, ...]:
+    """The block's box, less the values so near 0 that no few policies could serve them."""
+    margin = abs(float(link.cycle_at(np.array(link.centre)).steady_margin))
+    # The margin grows with demand, and the cost of ordering and holding with its root.
+    break_even = (2 * usage.ordering / margin) ** 2 / 2 if margin else 0.0
+    of_demand = max(min(_LITTLE_DEMAND[0], _LITTLE_DEMAND[1] * break_even), ROUNDING)
+    shares = (of_demand if name in DEMANDS else _NEAR_ZERO for name in link.varying)
+    each = zip(link.box, least_steps, shares, strict=True)
+    return tuple((low or min(step or share * high, high), high) for (low, high), step, share in each)
 
 
 def near_best_policies(

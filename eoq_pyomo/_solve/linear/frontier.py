@@ -36,7 +36,7 @@ def with_frontier(
     tolerance: float,
 ) -> Decisions:
     """Adds policies until one is nearly the best at each level that the row can ask for, at a sample of parameters."""
-    points, ratio = _samples(box)
+    points, ratio = samples_of(box)
     least, most = (
         end + sign * (ratio - 1) * abs(end) if isfinite(end) else end
         for sign, end in ((-1, requirement.least), (1, requirement.most))
@@ -52,7 +52,7 @@ def with_frontier(
             figures = figures_at(link, decisions, point, link.columns)
             return figures[0], np.dot(requirement.prices, figures)
 
-        pool = Decisions(np.zeros(0), np.zeros(0))
+        pool = Decisions.none()
         for path in paths[point]:
             anchors = Decisions.of(link, filter(None, (responses[query].policy for query in path)))
             rates, levels = measured(anchors)
@@ -64,15 +64,19 @@ def with_frontier(
             pool = pool.plus(
                 _interpolated(anchors, np.clip(np.nan_to_num(steps), _COARSE_STEPS, _MOST_STEPS).astype(int))
             )
-        is_ruinous = ~(figures_at(link, pool, points[-1], [NET])[0] > -_RUINOUS * usage.sizes[0])
-        pool = pool.part(are_allowed(link, pool) & ~is_ruinous)
-        rates, levels = measured(candidates := chosen.plus(pool))
+        rates, levels = measured(candidates := chosen.plus(usable(link, usage, pool)))
         slack = (1 - _SHARE_FOR_STEPS) * tolerance * np.maximum(abs(best), np.abs(rates))
         chosen = candidates.part(_thinned(rates, np.minimum(levels, most), least, slack, len(chosen.first)))
     return chosen
 
 
-def _samples(box: tuple[Range, ...]) -> tuple[list[tuple[float, ...]], float]:
+def usable(link: Link, usage: Usage, pool: Decisions) -> Decisions:
+    """Those that keep the item's own limits, and are not ruinous."""
+    is_ruinous = ~(figures_at(link, pool, [high for _, high in link.box], [NET])[0] > -_RUINOUS * usage.sizes[0])
+    return pool.part(are_allowed(link, pool) & ~is_ruinous)
+
+
+def samples_of(box: tuple[Range, ...]) -> tuple[list[tuple[float, ...]], float]:
     """Points of the box, and the greatest ratio between neighbours."""
     most, ratio, axes = round(_MOST_SAMPLES ** (1 / max(len(box), 1))), 1.0, []
     for low, high in box:

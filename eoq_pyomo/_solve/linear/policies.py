@@ -28,6 +28,10 @@ class Decisions(NamedTuple):
         pairs = [(each.decay_start if is_decay_start else each.stockout, each.cycle_time) for each in policies]
         return cls(*np.array(pairs, dtype=float).reshape(-1, 2).T)
 
+    @classmethod
+    def none(cls) -> Decisions:
+        return cls(np.zeros(0), np.zeros(0))
+
     def part(self, which: Mask | list[int]) -> Decisions:
         return Decisions(self.first[which], self.cycle_time[which])
 

@@ -15,7 +15,7 @@ from ..._model.parameters import PARAMETERS, Kind
 from .link import NotDecomposable
 
 _AFFINE_KINDS = (Kind.MONEY, Kind.MONEY_RATE, Kind.INTEREST)
-_DEMANDS = ("demand", "aged_demand")
+DEMANDS = ("demand", "aged_demand")
 _MOST_VARYING = 4
 """Each one doubles the corners that the search visits."""
 
@@ -48,13 +48,13 @@ def case_of(built: Formulation) -> str | None:
 
 def limits_to_lift(built: Formulation, varying: Sequence[str]) -> tuple[str, ...]:
     """The limits on a number of units that allow other policies as the host's variables move."""
-    demand_varies = any(name in varying for name in _DEMANDS)
+    demand_varies = any(name in varying for name in DEMANDS)
     on_units = (each.name for each in CONSTRAINTS if each.quantity.grows_with_stock)
     return tuple(name for name in on_units if name in built.block.domain and (demand_varies or name in varying))
 
 
 def may_vary(parameter: str) -> bool:
-    return parameter in _DEMANDS or PARAMETERS[parameter].kind in _AFFINE_KINDS
+    return parameter in DEMANDS or PARAMETERS[parameter].kind in _AFFINE_KINDS
 
 
 def check_parameters_vary(built: Formulation, varying: Sequence[str], settled: Mapping[str, float]) -> None:
@@ -68,7 +68,7 @@ def check_parameters_vary(built: Formulation, varying: Sequence[str], settled: M
                 raise NotDecomposable(f"{parameter} of {name} is variable, and {other.name} follows it")
     if len(varying) > _MOST_VARYING:
         raise NotDecomposable(f"{name} has more than {_MOST_VARYING} variable parameters")
-    if not any(parameter in _DEMANDS for parameter in varying):
+    if not any(parameter in DEMANDS for parameter in varying):
         return
     is_scaled = "aged_demand" not in given_values(built.item) and not (now.demand_slope or now.demand_curvature)
     obstacles = {

@@ -51,10 +51,10 @@ class Link:
     case: str | None
     """The only one that is allowed, if any."""
     switch: Affine
-    disjunct: Any
-    """The innermost of the host's disjuncts around the block, or None."""
+    disjuncts: list[Any]
+    """The host's around the block, innermost first."""
     on: Affine
-    """1 while the switch is on and that disjunct holds, and else 0."""
+    """1 while the switch is on and those hold, and else 0."""
     settled: Mapping[str, float]
     """The host's parameters that no free variable moves."""
     varying: Mapping[str, Affine]
@@ -69,9 +69,19 @@ class Link:
     def name(self) -> str:
         return str(self.built.block.name)
 
+    @property
+    def centre(self) -> tuple[float, ...]:
+        return tuple(sum(ends) / 2 for ends in self.box)
+
+    @property
+    def disjunct(self) -> Any:
+        """The innermost, or None."""
+        return next(iter(self.disjuncts), None)
+
     def restricts_host(self, row: str) -> bool:
-        """Whether a row of the block's domain is a limit that was lifted, or keeps a parameter from going negative."""
-        return row in self.lifted or any(row == f"{name} >= 0" for name in self.varying)
+        """Whether a row of the block's domain is a limit that was lifted, or keeps what the host supplies legal."""
+        name, _, limit = row.partition(" ")
+        return row in self.lifted or (name in ("active", *self.varying) and limit in (">= 0", "<= 1"))
 
     def cycle_at(self, points: Floats) -> Cycle:
         """With the varying parameters along the last axis of `points`."""

@@ -94,7 +94,7 @@ class MilpMaster:
         switched_by: dict[tuple[tuple[int, float], ...], set[int]] = defaultdict(set)
         for link in self._network.links:
             switched_by[(*link.on.terms.items(), (-1, link.on.constant))].update(link.columns.values())
-            for disjunct in link.built.enclosing_disjuncts():
+            for disjunct in link.disjuncts:
                 off_with[id(disjunct)].update(link.columns.values())
         for row in self._network.rows:
             if row.holds == ONE:

@@ -52,8 +52,17 @@ def read_network(model: Any, blocks: Sequence[Formulation]) -> Network:
 
 
 class _Figure(NamedTuple):
-    link: Link
+    built: Formulation
     name: str
+
+
+@dataclass
+class _Reading:
+    """Of the expression that is being read."""
+
+    conditions: list[Affine]
+    """What is known to be 1 wherever it counts."""
+    is_rewritten: bool = False
 
 
 class _NetworkReader(LinearReader):
@@ -63,10 +72,7 @@ class _NetworkReader(LinearReader):
         self._placeholders = Var(AnySet, dense=False)
         self._placeholders.construct()
         self._figure_of: dict[int, _Figure] = {}
-        self._replacer = _Replacer(self)
-        self._conditions: list[Affine] = []
-        """What is known to be 1 wherever the expression that is being read counts."""
-        self.is_rewritten = False
+        self._replacer, self._reading = _Replacer(self), _Reading([])
         disjunctions, disjuncts = (
             [held for held in each if builder_of(held.component) is None]
             for each in (components.disjunctions, components.disjuncts)
@@ -86,7 +92,7 @@ class _NetworkReader(LinearReader):
         for component, disjunct in (*self._host_rows(), *objective):
             is_row = component is not components.objective
             lower, body, upper = component.to_bounded_expression(True) if is_row else (None, component.expr, None)
-            self._conditions, self.is_rewritten = list(map(self.holds, self._around(disjunct))), False
+            self._reading = _Reading(list(map(self.holds, self.disjuncts_from(disjunct))))
             try:
                 form = self.affine(self._replacer.walk_expression(body))
             except NotLinear:
@@ -96,7 +102,7 @@ class _NetworkReader(LinearReader):
                     ) from None
                 nonlinear.append(component)
                 continue
-            rewritten += [(component, form)] if self.is_rewritten else []
+            rewritten += [(component, form)] if self._reading.is_rewritten else []
             if is_row:
                 ends = -inf if lower is None else lower, inf if upper is None else upper
                 rows.append(HostRow(component, form, *ends, self.holds(disjunct), disjunct))
@@ -106,7 +112,7 @@ class _NetworkReader(LinearReader):
 
     def form_of(self, variable: Any) -> Affine:
         if (figure := self._figure_of.get(id(variable))) is not None:
-            return self._column(figure, self._conditions)
+            return self._column(figure)
         if (built := builder_of(variable)) is not None:
             raise NotDecomposable(f"the host uses {variable.name}, which is no figure of {built.block.name}")
         return super().form_of(variable)
@@ -116,9 +122,10 @@ class _NetworkReader(LinearReader):
         for gate, other in (variables, variables[::-1]):
             figure = self._figure_of.get(id(other))
             if figure is not None and id(gate) not in self._figure_of:
-                form, self.is_rewritten = self.form_of(gate), True
-                if form in (figure.link.switch, self.holds(figure.link.disjunct)):
-                    return self._column(figure, [*self._conditions, form])
+                form, link = self.form_of(gate), self._link_of(figure)
+                if form in (link.switch, self.holds(link.disjunct)):
+                    self._reading.is_rewritten = True
+                    return self._column(figure, form)
         raise NotLinear
 
     def placeholder(self, component: Any, name: str) -> Any:
@@ -126,13 +133,19 @@ class _NetworkReader(LinearReader):
         if (built := builder_of(component)) is None:
             return None
         variable = self._placeholders[id(built), name]
-        self._figure_of[id(variable)] = _Figure(self._links[built], name)
+        self._figure_of[id(variable)] = _Figure(built, name)
+        self._reading.is_rewritten |= name == ORDER_RATE
         return variable
 
-    def _column(self, figure: _Figure, known: list[Affine]) -> Affine:
+    def _link_of(self, figure: _Figure) -> Link:
+        if figure.built not in self._links:
+            raise NotDecomposable(f"the host uses {figure.name} of {figure.built.block.name}, which is not active")
+        return self._links[figure.built]
+
+    def _column(self, figure: _Figure, gate: Affine = ONE) -> Affine:
         """The column is 0 while the block is off, so the figure must be too, or else not count."""
-        link, name = figure
-        known = [ONE, *known] if name in TIMES else [ONE, *known, link.switch]
+        link, name = self._link_of(figure), figure.name
+        known = [ONE, gate, *self._reading.conditions, *([] if name in TIMES else [link.switch])]
         if link.switch not in known or self.holds(link.disjunct) not in known:
             raise NotDecomposable(f"the host uses {name} of {link.name} where that block may be off")
         if name not in link.columns:
@@ -155,9 +168,9 @@ class _NetworkReader(LinearReader):
         holds = self.holds(disjunct)
         on = holds if switch in (ONE, holds) else switch if holds == ONE else self.milp.at_least(2, [switch, holds])
         columns = {NET: self.milp.add_column(-inf, inf)}
-        link = Link(built, case_of(built), switch, disjunct, on, settled, varying, box, lifted, columns)
-        self._figure_of |= {id(block.t1): _Figure(link, "t1"), id(block.T): _Figure(link, "T")}
-        return link
+        self._figure_of |= {id(block.t1): _Figure(built, "t1"), id(block.T): _Figure(built, "T")}
+        disjuncts = list(self.disjuncts_from(disjunct))
+        return Link(built, case_of(built), switch, disjuncts, on, settled, varying, box, lifted, columns)
 
     def _host_form(self, built: Formulation, name: str, expression: Any) -> Affine:
         try:
@@ -176,11 +189,6 @@ class _NetworkReader(LinearReader):
             )
             if is_hosts and self.holds(disjunct) != ZERO:
                 yield row, disjunct
-
-    def _around(self, disjunct: Any) -> Iterator[Any]:
-        while disjunct is not None:
-            yield disjunct
-            disjunct = self.parent_of(disjunct)
 
 
 class _Replacer(ExpressionReplacementVisitor):  # type: ignore[misc]
@@ -201,6 +209,5 @@ class _Replacer(ExpressionReplacementVisitor):  # type: ignore[misc]
             above, below = data[1]
             is_cycle_time = getattr(below, "is_variable_type", bool)() and below.local_name == "T"
             if is_cycle_time and (placeholder := self._reader.placeholder(below, ORDER_RATE)) is not None:
-                self._reader.is_rewritten = True
                 return above * placeholder
         return super().exitNode(node, data)

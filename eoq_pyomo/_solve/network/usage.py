@@ -13,7 +13,7 @@ from ..._model.policy import ledger_at
 from ..._numerics.values import Floats
 from ..._solvers.milp import ONE, Affine
 from .link import FIGURES, NET, Link
-from .reading import Network
+from .reading import HostRow, Network
 from .responses import ANY_CYCLE, Query, Responses, net_alone
 
 _HEADROOM = 4.0
@@ -25,7 +25,9 @@ class Requirement(NamedTuple):
     prices: tuple[float, ...]
     least: float
     most: float
-    """The range of that level, over all that the rest of the row can do."""
+    """The range of that level while the block is on, over all that the rest of the row can do."""
+    scope: int = 0
+    """0 if it applies whenever the block is on. Those of any other disjunct share a number."""
 
 
 class Usage(NamedTuple):
@@ -47,22 +49,21 @@ def usages(network: Network, responses: Responses) -> dict[Link, Usage]:
     owner = {column: link for link in network.links for column in link.columns.values()}
     requirements: dict[Link, list[Requirement]] = defaultdict(list)
     enough: dict[int, float] = {column: inf for column, cost in network.milp.cost.terms.items() if cost < 0}
-    for gain, is_conditional in _sides(network, owner):
+    scopes: dict[Link, dict[int, int]] = defaultdict(dict)
+    for gain, row in _sides(network, owner):
         links = dict.fromkeys(owner[column] for column in gain.terms if column in owner)
         shortfall = -network.milp.range_of(gain)[0]
         for link in links:
             own = set(link.columns.values())
-            low, high = network.milp.range_of(gain, zero=own) if len(links) == 1 else (-inf, inf)
-            requirements[link].append(
-                Requirement(tuple(gain.terms.get(c, 0.0) for c in link.columns.values()), -high, -low)
-            )
+            low, high = network.milp.range_of(_while_on(gain, link), zero=own) if len(links) == 1 else (-inf, inf)
+            always = row.holds in (ONE, link.on) or any(row.disjunct is each for each in link.disjuncts)
+            scope = 0 if always else scopes[link].setdefault(id(row.disjunct), len(scopes[link]) + 1)
+            prices = tuple(gain.terms.get(column, 0.0) for column in link.columns.values())
+            requirements[link].append(Requirement(prices, -high, -low, scope))
             for column in own.intersection(gain.terms):
-                if (price := gain.terms[column]) > 0 or is_conditional:
+                if (price := gain.terms[column]) > 0 or row.holds != ONE:
                     enough[column] = max(enough.get(column, 0.0), shortfall / price if price > 0 else 0.0)
-    centres = {
-        link: Query(link, tuple(sum(ends) / 2 for ends in link.box), ANY_CYCLE, net_alone(link))
-        for link in network.links
-    }
+    centres = {link: Query(link, link.centre, ANY_CYCLE, net_alone(link)) for link in network.links}
     responses.find(centres.values())
     found = {}
     for link, centre in centres.items():
@@ -80,10 +81,19 @@ def usages(network: Network, responses: Responses) -> dict[Link, Usage]:
     return found
 
 
-def _sides(network: Network, figures: dict[int, Link]) -> Iterator[tuple[Affine, bool]]:
-    """Each side of each row that has a figure, as a form that must not be negative; and whether it is in a disjunct."""
+def _sides(network: Network, figures: dict[int, Link]) -> Iterator[tuple[Affine, HostRow]]:
+    """Each side of each row that has a figure, as a form that must not be negative."""
     for row in network.rows:
         if not figures.keys().isdisjoint(row.form.terms):
             for sign, end in ((1.0, row.lower), (-1.0, row.upper)):
                 if isfinite(end):
-                    yield sign * (row.form - end * ONE), row.holds != ONE
+                    yield sign * (row.form - end * ONE), row
+
+
+def _while_on(form: Affine, link: Link) -> Affine:
+    """With the block's switch at 1, where that is a multiple of its terms, as in `peak_stock <= room * open`."""
+    if not link.on.terms:
+        return form
+    column, coefficient = next(iter(link.on.terms.items()))
+    rest = form - (form.terms.get(column, 0.0) / coefficient) * (link.on - ONE)
+    return rest if rest.terms.keys().isdisjoint(link.on.terms) else form

@@ -52,10 +52,10 @@ def with_bound(result: ProblemResult, found: Decomposed, sign: int) -> ProblemRe
     cost = inf if result.answer is None else result.answer.objective
     if not _holds(found, cost):
         return result
-    bound, outcome = min(found.bound, cost), result.outcome
-    gap = "" if cost == inf else f" The gap is {relative_gap(cost, bound):.2g}."
-    message = f"{outcome.message.rstrip('.')}.{gap} {_PROVEN if found.is_proven else _SEARCHED}"
-    return replace(result, outcome=replace(outcome, message=message, bound=sign * bound))
+    bound = min(found.bound, cost)
+    gap = [] if cost == inf else [f"The gap is {relative_gap(cost, bound):.2g}."]
+    outcome = result.outcome.adding(*gap, _PROVEN if found.is_proven else _SEARCHED)
+    return replace(result, outcome=replace(outcome, bound=sign * bound))
 
 
 def _holds(found: Decomposed, cost: float) -> bool:
