@@ -28,7 +28,8 @@ test-lowest: $(LOWEST)/installed
 	PATH="$(CURDIR)/$(LOWEST)/bin:$$PATH" sh scripts/main_commands.sh
 
 benchmark: $(SOLVERS)/installed
-	PATH="$(CURDIR)/$(SOLVERS)/bin:$$PATH" $(SOLVERS)/bin/python -m benchmarks.$(or $(NAME),single_item)
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 PATH="$(CURDIR)/$(SOLVERS)/bin:$$PATH" \
+		$(SOLVERS)/bin/python -m benchmarks.$(or $(NAME),single_item)
 
 clean:
 	rm -rf $(VENV) $(SOLVERS) $(LOWEST)

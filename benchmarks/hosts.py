@@ -12,6 +12,8 @@ import eoq_pyomo as eoq
 from benchmarks.baseline import solve_shared_space_by_hand
 
 SHARE_OF_FREE_SPACE = 0.85
+REPEATS = 3
+"""Each time is the least of so many, which leaves out the imports."""
 
 
 def varied_items(count: int) -> list:
@@ -45,16 +47,38 @@ def timed(function, *arguments, **keywords):
     return function(*arguments, **keywords), time.perf_counter() - start
 
 
-def against_the_baseline(count: int, route: str) -> None:
-    items = varied_items(count)
+def as_it_is(m) -> dict:
+    return {}
+
+
+def with_duals(m) -> dict:
+    m.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    return {}
+
+
+def in_rounds(m) -> dict:
+    """As any other host that is linear in its blocks' figures is solved."""
+    return {"mip_solver": "highs"}
+
+
+def ours(items, route: str, variant) -> tuple[float, float, float, list, float]:
+    """It returns no model, whose objects would slow the garbage collector during the baseline."""
     m, building = timed(build, items)
-    results, solving = timed(pyo.SolverFactory("eoq", nlp_solver=route).solve, m, time_limit=900)
+    results, solving = timed(pyo.SolverFactory("eoq", nlp_solver=route).solve, m, time_limit=900, **variant(m))
     pyo.assert_optimal_termination(results)
-    cases = [block.case for block in m.sku.values()]
-    theirs, by_hand = timed(solve_shared_space_by_hand, items, cases, m.space.ub)
-    print(
-        f"{count:,} blocks, {route}: built in {building:.1f} s and solved in {solving:.1f} s; by hand {by_hand:.1f} s. "
-        f"Ratio {(building + solving) / by_hand:.1f}; the objectives differ by {pyo.value(m.total) / theirs - 1:.0e}."
+    return building, solving, pyo.value(m.total), [block.case for block in m.sku.values()], m.space.ub
+
+
+def against_the_baseline(count: int, route: str, variant) -> str:
+    items, runs = varied_items(count), []
+    for _ in range(REPEATS):
+        building, solving, total, cases, space = ours(items, route, variant)
+        theirs, by_hand = timed(solve_shared_space_by_hand, items, cases, space)
+        runs.append((building, solving, by_hand))
+    building, solving, by_hand = map(min, zip(*runs, strict=True))
+    return (
+        f"{count:,} blocks, {variant.__name__}: built in {building:.1f} s and solved in {solving:.1f} s; by hand "
+        f"{by_hand:.1f} s. Ratio {(building + solving) / by_hand:.1f}; the objectives differ by {total / theirs - 1:.0e}."
     )
 
 
@@ -69,7 +93,7 @@ def scaling(count: int) -> None:
 
 
 if __name__ == "__main__":
-    pyo.SolverFactory("eoq", nlp_solver="ipopt-casadi").solve(build(varied_items(3)), time_limit=60)  # imports
-    against_the_baseline(1000, sys.argv[1] if sys.argv[1:] else "ipopt-casadi")
+    for variant in (as_it_is, with_duals, in_rounds):
+        print(against_the_baseline(1000, sys.argv[1] if sys.argv[1:] else "ipopt-casadi", variant), flush=True)
     for size in (100, 1000, 5000):
         scaling(size)

@@ -20,7 +20,7 @@ from .._model.notation import t1_moment, t1_of
 from .._model.ordered import Sides
 from .._model.policy import ledger_at, policy_at
 from .._model.regions import Ranges, Region, assumed_order, case_at, closure, narrowed
-from .._numerics.tolerances import SOLVED_MODEL
+from .._numerics.tolerances import SOLVED_MODEL, SOLVER
 from .._numerics.values import Range
 from .._results.describe import describe
 from .._results.result import Result
@@ -81,6 +81,12 @@ class Formulation:
             pair = sides[position]
             values.append((block.duration[text], 0.0 if pair is None else times[pair[1]] - times[pair[0]]))
         return values
+
+    def regions_holding(self, policy: Policy) -> list[Region]:
+        """At the host's current values. A policy on a boundary has several, and one beyond the bounds may have none."""
+        times, rents = self.cycle().times(policy), policy.rented_until > 0
+        found = [region for region in self.regions.values() if region.holds(times, SOLVER * policy.cycle_time)]
+        return [region for region in found if len(self.regions) == 1 or region.rents == rents]
 
     def update_cycle_rate(self) -> None:
         """Make it agree with the other variables, if they all have values."""

@@ -11,17 +11,19 @@ from .._block.formulation import Formulation
 from .._numerics.tolerances import OPTIMALITY
 from .._solvers.base import OUT_OF_TIME, Settings, Termination
 from .._solvers.ipopt import Ipopt
-from .._solvers.problem import Problem, ProblemResult, TooMany
+from .._solvers.loading import Loader, ProblemResult
+from .._solvers.problem import Problem, TooMany
 from .host.enumeration import solve_by_search, solve_exhaustively
 from .host.host import Host, affordable_runs
 from .host.widening import lifted
 from .host.with_scip import solve_with_scip
 from .network.decomposition import decompose
 from .network.link import NotDecomposable
+from .network.portfolio import solved_as_portfolio
 from .network.reading import Network, read_network
 from .network.verdict import verdict_of, with_bound
 
-Solved: TypeAlias = tuple[Problem, ProblemResult]
+Solved: TypeAlias = tuple[Loader, ProblemResult]
 
 _MOST_INTEGERS_TO_TRY = 200
 """A host with more is not even read for its combinations, once it has a plan."""
@@ -63,8 +65,9 @@ class HostMethods:
     def _decomposed(self, network: Network) -> Solved:
         if self.settings.seconds_left <= 0:
             return self._with_problem(ProblemResult(OUT_OF_TIME, exhaustive=False))
-        objective = network.components.objective
-        sign = 1 if objective is None else int(objective.sense)
+        if self.mip_solver is None and (solved := solved_as_portfolio(self.model, network, self.ipopt, self.settings)):
+            return solved
+        sign = network.components.sign
         found = decompose(self.model, network, self.ipopt, self.settings, self.mip_solver)
         result = verdict_of(found, self.settings, sign)
         if found.assignment is None or result.answer is None:
@@ -75,7 +78,7 @@ class HostMethods:
                 problem, everything = self._optimise(solve_exhaustively)
                 enough = result.answer.objective + OPTIMALITY * abs(result.answer.objective)
                 if everything.answer is not None and everything.answer.objective <= enough:
-                    return problem, with_bound(everything, found, sign)
+                    return problem, with_bound(everything, found.bound, sign)
         return found.assignment.problem, result
 
     def _optimise(self, *methods: Any) -> Solved:

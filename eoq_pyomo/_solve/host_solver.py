@@ -14,9 +14,10 @@ from .._numerics.tolerances import HOSTED_MODEL_ERROR
 from .._solvers.base import Outcome, Settings, Termination
 from .._solvers.booleans import binaries_pinned
 from .._solvers.ipopt import Ipopt
+from .._solvers.loading import Loader, ProblemResult
 from .._solvers.milp_solvers import mip_solver_from
 from .._solvers.plugin import LegacyInterface
-from .._solvers.problem import Problem, ProblemResult
+from .._solvers.problem import Problem
 from .host.conclusion import merely_feasible
 from .host.widening import lifted, make_room
 from .host_methods import HostMethods
@@ -37,7 +38,7 @@ class HostSolver(LegacyInterface):
 
     def _optimise(
         self, model: Any, ipopt: Ipopt, settings: Settings, max_combinations: int | None = None, mip_solver: Any = None
-    ) -> tuple[Problem, ProblemResult]:
+    ) -> tuple[Loader, ProblemResult]:
         blocks, mip_solver = formulations_in(model), mip_solver_from(mip_solver)
         for built in blocks:
             built.mark_solved(None)
@@ -50,7 +51,7 @@ class HostSolver(LegacyInterface):
             problem, result = HostMethods(model, blocks, ipopt, settings, max_combinations, mip_solver).solve()
             return problem, self._checked(problem, result, blocks) if result.outcome.has_point else result
 
-    def _checked(self, problem: Problem, result: ProblemResult, blocks: list[Formulation]) -> ProblemResult:
+    def _checked(self, problem: Loader, result: ProblemResult, blocks: list[Formulation]) -> ProblemResult:
         """The result, less any claim that a block's bounds or series undo. Each block is told of it."""
         with problem.values_restored():
             problem.load_result(result)
@@ -65,7 +66,7 @@ class HostSolver(LegacyInterface):
                 )
             outcome = result.outcome
             if outcome.is_optimal:
-                solver = f"{self.name} ({problem.nlp.solver.identify()})"
+                solver = f"{self.name} ({problem.solver_name})"
                 for built in blocks:
                     built.mark_solved(solver, None if result.exhaustive else outcome.message)
             elif outcome.termination is Termination.CONVERGED:

@@ -25,6 +25,7 @@ class Settings:
     """Load the best feasible point at the time limit. Only SCIP can."""
     rel_gap: float | None = None
     """The relative gap at which a search over discrete choices may stop, if the user gave one."""
+    needs_multipliers: bool = True
 
     @classmethod
     def starting_now(

@@ -30,6 +30,11 @@ class Components(NamedTuple):
     """None if the model has none."""
 
     @property
+    def sign(self) -> int:
+        """What turns the objective into a cost."""
+        return 1 if self.objective is None else int(self.objective.sense)
+
+    @property
     def parent_of(self) -> dict[int, Any]:
         """The disjunct that each lies within, or None, by its `id`. Where its disjunction stands decides."""
         parents = {id(disjunct): around for disjunct, around in self.disjuncts}

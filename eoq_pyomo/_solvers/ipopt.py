@@ -13,9 +13,10 @@ from threadpoolctl import ThreadpoolController
 
 from .._numerics.values import Floats
 from .base import OUT_OF_TIME, Outcome, Settings, Termination
+from .loading import ProblemResult
 from .nl import Request
 from .nlp import NlpSolver
-from .problem import Problem, ProblemResult
+from .problem import Problem
 from .starts import finite_starts
 from .suffixes import dual_suffix, import_suffixes, load_suffixes, suffix_values
 

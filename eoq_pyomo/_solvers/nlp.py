@@ -140,9 +140,7 @@ class Nlp:
         if (objective := level_of(self._objective)) is None:
             return "the objective cannot be evaluated at the solver's answer"
         rows = range(len(self.program.is_linear)) if enforced is None else np.flatnonzero(enforced).tolist()
-        if (
-            broken := next((c for c in map(self.constraint_in, rows) if not _holds(c, ANSWER_CHECK)), None)
-        ) is not None:
+        if (broken := next((c for c in map(self.constraint_in, rows) if not holds(c, ANSWER_CHECK)), None)) is not None:
             return f"the solver's answer breaks the constraint {broken.name}"
         if abs(objective - answer.objective) > ANSWER_CHECK * max(1.0, abs(objective)):
             return f"the solver's objective, {answer.objective:g}, is not the model's, {objective:g}"
@@ -172,7 +170,7 @@ class Nlp:
         relax(rows, constant)
         if to_check.size:
             self.load(point)
-        return all(_holds(self.constraint_in(row), FEASIBILITY) for row in to_check.tolist())
+        return all(holds(self.constraint_in(row), FEASIBILITY) for row in to_check.tolist())
 
 
 def level_of(expression: Any) -> float | None:
@@ -184,7 +182,7 @@ def level_of(expression: Any) -> float | None:
     return level if isfinite(level) else None
 
 
-def _holds(constraint: Any, tolerance: float) -> bool:
+def holds(constraint: Any, tolerance: float) -> bool:
     lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
     if (level := level_of(body)) is None:
         return False

@@ -8,7 +8,7 @@ import sys
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, nullcontext, redirect_stdout, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 from pathlib import Path
 from typing import IO, Any, ClassVar, Self
@@ -23,7 +23,7 @@ from .._version import __version__
 from .base import Settings
 from .factory import CONDITIONS
 from .ipopt import Ipopt, solve_continuous
-from .problem import Problem, ProblemResult
+from .loading import Loader, ProblemResult
 from .registry import get_ipopt
 from .suffixes import Values, import_suffixes, load_suffixes, names_matching, suffix_values, warn_of_suffixes_on_blocks
 from .transcript import Transcript
@@ -38,7 +38,7 @@ _IGNORED = {"symbolic_solver_labels", "keepfiles", "report_timing", "warmstart",
 class Finished:
     """A solve, before either of Pyomo's interfaces reports it. The model still has its earlier values."""
 
-    problem: Problem
+    problem: Loader
     result: ProblemResult
     seconds: float
     log: str
@@ -124,15 +124,16 @@ class LegacyInterface:
         """Solve the model, and load its values and import suffixes. Without a solution it is left as it was."""
         keywords, limit = self._known(more), timelimit if time_limit is None else time_limit
         wanted = names_matching([suffixes] if isinstance(suffixes, str) else suffixes or ())
+        declared = import_suffixes(model)
         with ExitStack() as stack:
             streams: list[IO[str]] = [sys.stdout] if tee else []
             if logfile is not None:
                 streams.append(stack.enter_context(Path(logfile).open("w", encoding="utf-8")))
-            finished = self.run(model, limit, {**(options or {}), **(solver_options or {})}, streams, keywords)
+            options = {**(options or {}), **(solver_options or {})}
+            finished = self.run(model, limit, options, streams, keywords, needs_multipliers=bool(wanted or declared))
         results = self._results(finished)
         if finished.result.outcome.has_point:
             warn_of_suffixes_on_blocks(model)
-            declared = import_suffixes(model)
             values = suffix_values(finished.problem, finished.result, declared, wanted)
             solution, symbols = _solution(finished, values)
             if load_solutions:
@@ -151,12 +152,15 @@ class LegacyInterface:
         options: Mapping[str, Any],
         streams: Sequence[IO[str]],
         keywords: Mapping[str, Any],
+        *,
+        needs_multipliers: bool = True,
     ) -> Finished:
         """Solve, and load nothing. The log goes to the streams, and to the logger at the level DEBUG."""
         ipopt, keywords = get_ipopt(self._nlp_solver), {**self._keywords, **keywords}
         is_logged, log = bool(streams) or logger.isEnabledFor(logging.DEBUG), Transcript(streams)
         limit = self.default_time_limit if time_limit is None else time_limit
         settings = Settings.starting_now(limit, {**self.options, **options}, is_logged, keywords.pop("rel_gap", None))
+        settings = replace(settings, needs_multipliers=needs_multipliers)
         started = time.monotonic()
         logger.info("%s is solving %s with %s", self.name, model.name, ipopt.identify())
         with redirect_stdout(log) if is_logged else nullcontext():
@@ -166,14 +170,14 @@ class LegacyInterface:
         logger.info("%s ended %s in %.3f s: %s", self.name, _condition(result), finished.seconds, finished.message)
         return finished
 
-    def _optimise(self, model: Any, ipopt: Ipopt, settings: Settings) -> tuple[Problem, ProblemResult]:
+    def _optimise(self, model: Any, ipopt: Ipopt, settings: Settings) -> tuple[Loader, ProblemResult]:
         return ipopt.optimise(model, settings, solve_continuous)
 
     def _results(self, finished: Finished) -> Any:
         problem, result = finished.problem, finished.result
         results, outcome = SolverResults(), result.outcome
         condition = _condition(result)
-        results.solver.name = f"{self.name} ({problem.nlp.solver.identify()})"
+        results.solver.name = f"{self.name} ({problem.solver_name})"
         results.solver.termination_condition = condition
         results.solver.status = SolverStatus.ok if outcome.is_optimal else condition.to_solver_status(condition)
         if not outcome.is_optimal and results.solver.status == SolverStatus.ok:
@@ -184,8 +188,7 @@ class LegacyInterface:
             results.solver.exhaustive = result.exhaustive
         results.solver.gap = finished.gap
         results.problem.name = problem.model.name
-        results.problem.number_of_variables = len(problem.nlp.program.variables)
-        results.problem.number_of_constraints = len(problem.row_owner)
+        results.problem.number_of_variables, results.problem.number_of_constraints = problem.size
         if problem.objective is not None:
             results.problem.sense = problem.objective.sense
             attained, proven = ("upper_bound", "lower_bound")[:: problem.sign]
@@ -195,7 +198,7 @@ class LegacyInterface:
                 setattr(results.problem, proven, outcome.bound)
         return results
 
-    def _load(self, problem: Problem, result: ProblemResult, results: Any) -> None:
+    def _load(self, problem: Loader, result: ProblemResult, results: Any) -> None:
         StaleFlagManager.mark_all_as_stale()
         problem.load_result(result)
         StaleFlagManager.mark_all_as_stale(delayed=True)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,10 +11,10 @@ from pyomo.common.errors import InvalidValueError
 from pyomo.core import Var
 
 from .._numerics.values import Floats
-from .base import Outcome
 from .choices import ALWAYS, Choice, Choices
 from .components import Components, Held, is_fixed_off, read_components
 from .factory import quiet_pyomo
+from .loading import Loader, ProblemResult
 from .nl import Bounds, Mask, NlFile, NlpResult
 from .nlp import Nlp, NlpSolver
 
@@ -24,18 +23,7 @@ class TooMany(Exception):
     """There are more combinations than were asked for."""
 
 
-@dataclass(frozen=True)
-class ProblemResult:
-    """An outcome with its point, if it has one: the discrete values, and the NLP's solution for them."""
-
-    outcome: Outcome
-    state: Floats | None = None
-    answer: NlpResult | None = None
-    exhaustive: bool | None = None
-    """Whether a search covered every combination of discrete values."""
-
-
-class Problem:
+class Problem(Loader):
     """Reading a model changes nothing in it.
 
     `decided` has values for discrete variables, which then stay out of the NLP. Every state must agree with them.
@@ -48,9 +36,7 @@ class Problem:
         decided: Sequence[tuple[Any, float]] = (),
         components: Components | None = None,
     ) -> None:
-        self.model, components = model, components or read_components(model)
-        self.objective = components.objective
-        self.sign = 1 if self.objective is None else int(self.objective.sense)
+        super().__init__(model, components := components or read_components(model))
         with _fixed(decided):
             rows = [held for held in components.constraints if held.disjunct is None or not is_fixed_off(held.disjunct)]
             undefined = []
@@ -70,6 +56,12 @@ class Problem:
         """The slot of the disjunct that switches each row on."""
         self.nlp.may_be_undefined = (self.row_owner != ALWAYS) & ~self.nlp.program.is_linear
         self._column = np.array([self.nlp.column_of.get(id(v), -1) for v in self.choices.variables], dtype=int)
+        self.variables = [*self.nlp.program.variables, *self.choices.loaded]
+        self.size = len(self.nlp.program.variables), len(self.row_owner)
+
+    @property
+    def solver_name(self) -> str:
+        return self.nlp.solver.identify()
 
     def columns(self, state: Floats, within: Bounds | None = None) -> Bounds:
         """The model's bounds, or these in their place, with what the state has decided fixed."""
@@ -119,17 +111,6 @@ class Problem:
             return
         self.nlp.load(result.answer.point)
         self.choices.load(result.state)
-
-    @contextmanager
-    def values_restored(self) -> Iterator[list[Any]]:
-        """Yields every variable, and restores their values on exit."""
-        before = [(v, v.value, v.stale) for v in (*self.nlp.program.variables, *self.choices.loaded)]
-        try:
-            yield [variable for variable, _, _ in before]
-        finally:
-            for variable, number, stale in before:
-                variable.set_value(number, skip_validation=True)
-                variable.stale = stale
 
     def _nlp(self, solver: NlpSolver, rows: list[Held]) -> Nlp:
         cost = 0.0 if self.objective is None else self.sign * self.objective.expr

@@ -16,9 +16,10 @@ from .ipopt import Ipopt, Strategy
 from .ipopt_casadi import IPOPT_CASADI as IPOPT_CASADI
 from .ipopt_cyipopt import Cyipopt
 from .ipopt_executable import ExecutableIpopt
+from .loading import ProblemResult
 from .nl import NlFile, Unsupported
 from .nlp import Engine
-from .problem import Problem, ProblemResult
+from .problem import Problem
 from .scip import Scip
 
 logger = logging.getLogger("eoq_pyomo")

@@ -15,8 +15,9 @@ from pyomo.core.expr.calculus.derivatives import differentiate
 from pyomo.core.expr.calculus.diff_with_pyomo import DifferentiationException
 
 from .._numerics.values import Floats
+from .loading import Loader, ProblemResult
 from .postsolve import Multipliers, restored
-from .problem import Problem, ProblemResult
+from .problem import Problem
 
 logger = logging.getLogger("eoq_pyomo")
 
@@ -33,7 +34,8 @@ class Unfilled(Exception):
 class SuffixValues:
     """Of a result that has a point. A multiplier is the objective's gain per unit of its bound, in either sense."""
 
-    def __init__(self, problem: Problem, result: ProblemResult) -> None:
+    def __init__(self, problem: Loader, result: ProblemResult) -> None:
+        assert isinstance(problem, Problem)  # as it is wherever the settings asked for multipliers
         assert result.state is not None
         assert result.answer is not None
         self._problem, self._result, self._state, self._answer = problem, result, result.state, result.answer
@@ -128,7 +130,7 @@ def warn_of_suffixes_on_blocks(model: Any) -> None:
 
 
 def suffix_values(
-    problem: Problem, result: ProblemResult, suffixes: Iterable[Any], more: Iterable[str] = ()
+    problem: Loader, result: ProblemResult, suffixes: Iterable[Any], more: Iterable[str] = ()
 ) -> dict[str, Values]:
     """By name: of these suffixes, and of any more."""
     names = [*(suffix.local_name for suffix in suffixes), *more]

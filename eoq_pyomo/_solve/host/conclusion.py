@@ -7,7 +7,7 @@ from math import inf
 
 from ..._numerics.tolerances import LEAST_GAIN
 from ..._solvers.base import OUT_OF_TIME, Outcome, SolutionStatus, Termination
-from ..._solvers.problem import ProblemResult
+from ..._solvers.loading import ProblemResult
 from .combination import Combination
 from .host import Host
 

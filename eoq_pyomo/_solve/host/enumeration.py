@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from math import prod
 
-from ..._solvers.problem import ProblemResult, TooMany
+from ..._solvers.loading import ProblemResult
+from ..._solvers.problem import TooMany
 from .combination import solve_combination
 from .conclusion import conclusion
 from .host import Host

@@ -15,7 +15,6 @@ from ..._block.formulation import Formulation, hosted_parameters
 from ..._block.hosted import variables_in
 from ..._block.parts import builder_of
 from ..._model.cycle import Policy
-from ..._numerics.tolerances import SOLVER
 from ..._numerics.values import Floats, Mask
 from ..._solvers.base import Settings
 from ..._solvers.choices import Choice
@@ -84,13 +83,10 @@ class Host:
     def put_policy(self, state: Floats, point: Floats, number: int, policy: Policy, net_rate: float) -> None:
         """Move a block, in place, to this policy and to an allowed case that holds it. Without one, it stays."""
         built, choice = self.blocks[number], self.cases.get(number)
-        regions, times = list(built.regions.values()), (cycle := built.cycle()).times(policy)
-        rate = built.block.cycle_rate, net_rate - cycle.steady_margin
+        regions, holding = list(built.regions.values()), built.regions_holding(policy)
+        rate = built.block.cycle_rate, net_rate - built.cycle().steady_margin
         for option in [(1,)] if choice is None else choice.options:
-            region = regions[option.index(1)]
-            if region.holds(times, SOLVER * policy.cycle_time) and (
-                len(regions) == 1 or region.rents == (policy.rented_until > 0)
-            ):
+            if (region := regions[option.index(1)]) in holding:
                 if choice is not None:
                     state[choice.slots] = option
                 return self._put(point, [*built.values_at(policy, region), rate])

@@ -15,7 +15,7 @@ from ..._block.formulation import Formulation
 from ..._errors import SolverUnavailable
 from ..._numerics.tolerances import NETWORK_GAP
 from ..._solvers.base import Outcome, SolutionStatus, Termination
-from ..._solvers.problem import ProblemResult
+from ..._solvers.loading import ProblemResult
 from ..._solvers.registry import SCIP
 from .combination import Combination, solve_combination
 from .conclusion import beyond_the_bounds, conclusion

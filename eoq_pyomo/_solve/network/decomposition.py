@@ -37,15 +37,19 @@ _GRACE = 60.0
 """The seconds past the time limit for which a first plan may still be polished."""
 
 
-class Decomposed(NamedTuple):
-    assignment: Assignment | None
-    plan: Combination | None
-    bound: float
+class Bound(NamedTuple):
+    cost: float
     """The least that the cost can be."""
     noise: float
     """A difference in cost that is only rounding, which matters where the cost is near 0."""
     is_proven: bool
     """Whether the bound rests only on searches of convex problems."""
+
+
+class Decomposed(NamedTuple):
+    assignment: Assignment | None
+    plan: Combination | None
+    bound: Bound
     rounds: int
     termination: Termination
     """Of the last master."""
@@ -72,13 +76,8 @@ def decompose(model: Any, network: Network, ipopt: Ipopt, settings: Settings, mi
 
 class _Rounds:
     def __init__(self, model: Any, network: Network, ipopt: Ipopt, settings: Settings, mip_solver: Any) -> None:
-        self._model, self._network, self._ipopt, self._settings, self._solver = (
-            model,
-            network,
-            ipopt,
-            settings,
-            mip_solver,
-        )
+        self._model, self._network, self._settings = model, network, settings
+        self._ipopt, self._solver = ipopt, mip_solver
         self._quiet = replace(settings, tee=False)
         self._reserve = min(_RESERVE * max(settings.seconds_left, 0.0), _MOST_RESERVE)
         self._responses, self._disaggregation = Responses(), Disaggregation(network)
@@ -116,16 +115,12 @@ class _Rounds:
         if best.cost < inf and best.plan is None:
             best = self._polished(best.point, best.policies)
         assignment, plan = best.assignment, best.plan if best.cost < inf else None
-        if (
-            assignment is not None
-            and plan is not None
-            and relative_gap(plan.cost, self._bound + self._noise) > max(self._target, NETWORK_GAP)
-        ):
+        is_open = relative_gap(best.cost, self._bound + self._noise) > max(self._target, NETWORK_GAP)
+        if assignment is not None and plan is not None and is_open:
             assignment.host.settings = self._quiet
             plan = assignment.thoroughly(plan)
-        return Decomposed(
-            assignment, plan, self._bound, self._noise, self._responses.are_proven, len(gaps), termination
-        )
+        bound = Bound(self._bound, self._noise, self._responses.are_proven)
+        return Decomposed(assignment, plan, bound, len(gaps), termination)
 
     def _round(self) -> tuple[Termination, bool]:
         """How the master ended, and whether another round can do better."""
@@ -196,7 +191,6 @@ class _Rounds:
         return any(are_cut_off)
 
     def _log(self, number: int) -> None:
-        objective = self._network.components.objective
-        sign = 1 if objective is None else int(objective.sense)
+        sign = self._network.components.sign
         plan = "no plan yet" if self._best.cost == inf else f"plan {sign * self._best.cost:.10g}"
         log(self._settings, f"round {number}: {plan}, bound {sign * self._bound:.10g}, gap {self._gap:.2g}")

@@ -14,7 +14,8 @@ from ..._block.formulation import Formulation
 from ..._numerics.values import Floats
 from ..._solvers.base import Outcome, Settings
 from ..._solvers.ipopt import Ipopt
-from ..._solvers.problem import Problem, ProblemResult
+from ..._solvers.loading import ProblemResult
+from ..._solvers.problem import Problem
 from ..._solvers.starts import finite_starts
 from ..._solvers.suffixes import SuffixValues, Unfilled
 from ..host.combination import Combination, solve_combination

@@ -7,9 +7,9 @@ from math import inf
 
 from ..._numerics.tolerances import NETWORK_GAP, SOLVER
 from ..._solvers.base import OUT_OF_TIME, Outcome, Settings, SolutionStatus, Termination
-from ..._solvers.problem import ProblemResult
+from ..._solvers.loading import ProblemResult
 from ..host.conclusion import LOCAL, conclusion
-from .decomposition import Decomposed, relative_gap
+from .decomposition import Bound, Decomposed, relative_gap
 from .link import NotDecomposable
 
 _PROVEN = "The bound is proven, and so global, since each block's own problem is convex."
@@ -18,46 +18,47 @@ _SEARCHED = "The bound rests on a numerical search of each block's policies, who
 
 def verdict_of(found: Decomposed, settings: Settings, sign: int) -> ProblemResult:
     """Raises `NotDecomposable` where another method may still succeed."""
-    is_late = found.termination is Termination.TIME_LIMIT or settings.seconds_left <= 0
+    bound, is_late = found.bound, found.termination is Termination.TIME_LIMIT or settings.seconds_left <= 0
     if found.assignment is None or found.plan is None:
         if is_late:
-            return with_bound(ProblemResult(OUT_OF_TIME, exhaustive=False), found, sign)
+            return with_bound(ProblemResult(OUT_OF_TIME, exhaustive=False), bound, sign)
         if found.termination is Termination.INFEASIBLE:
-            return ProblemResult(
-                Outcome.infeasible("No plan meets the constraints, whatever the blocks do."), exhaustive=True
-            )
+            outcome = Outcome.infeasible("No plan meets the constraints, whatever the blocks do.")
+            return ProblemResult(outcome, exhaustive=True)
         raise NotDecomposable(
-            "its master problem has no optimum" if found.bound == -inf else "its master led to no feasible plan"
+            "its master problem has no optimum" if bound.cost == -inf else "its master led to no feasible plan"
         )
     if fault := found.assignment.fault_in(found.plan):
         raise NotDecomposable(fault)
-    gap = relative_gap(found.plan.cost, found.bound + found.noise)
-    method = f"The decomposition took {found.rounds} round{'s' * (found.rounds > 1)}"
+    cost, method = found.plan.cost, f"The decomposition took {found.rounds} round{'s' * (found.rounds > 1)}"
     result = conclusion(found.assignment.host, [found.plan], f"{method}, and was not exhaustive.", exhaustive=True)
     if not result.outcome.is_optimal:
-        return with_bound(result, found, sign)
-    if gap <= (NETWORK_GAP if settings.rel_gap is None else max(settings.rel_gap, SOLVER)) and _holds(
-        found, found.plan.cost
-    ):
-        return with_bound(replace(result, outcome=Outcome.optimal(f"{method}.")), found, sign)
+        return with_bound(result, bound, sign)
+    if relative_gap(cost, bound.cost + bound.noise) <= accepted_gap(settings) and _holds(bound, cost):
+        return with_bound(replace(result, outcome=Outcome.optimal(f"{method}.")), bound, sign)
     if is_late:
         outcome = Outcome(Termination.TIME_LIMIT, "The time limit was reached.", solution=SolutionStatus.FEASIBLE)
     else:
         outcome = Outcome.optimal(f"{method} and left a gap, so the search was not exhaustive. {LOCAL}")
-    return with_bound(replace(result, outcome=outcome, exhaustive=False), found, sign)
+    return with_bound(replace(result, outcome=outcome, exhaustive=False), bound, sign)
 
 
-def with_bound(result: ProblemResult, found: Decomposed, sign: int) -> ProblemResult:
-    """Any result for the same model, with the decomposition's bound and what that rests on."""
+def accepted_gap(settings: Settings) -> float:
+    """A plan this near its bound is optimal."""
+    return NETWORK_GAP if settings.rel_gap is None else max(settings.rel_gap, SOLVER)
+
+
+def with_bound(result: ProblemResult, bound: Bound, sign: int) -> ProblemResult:
+    """Any result for the same model, with this bound and what it rests on."""
     cost = inf if result.answer is None else result.answer.objective
-    if not _holds(found, cost):
+    if not _holds(bound, cost):
         return result
-    bound = min(found.bound, cost)
-    gap = [] if cost == inf else [f"The gap is {relative_gap(cost, bound):.2g}."]
-    outcome = result.outcome.adding(*gap, _PROVEN if found.is_proven else _SEARCHED)
-    return replace(result, outcome=replace(outcome, bound=sign * bound))
+    least = min(bound.cost, cost)
+    gap = [] if cost == inf else [f"The gap is {relative_gap(cost, least):.2g}."]
+    outcome = result.outcome.adding(*gap, _PROVEN if bound.is_proven else _SEARCHED)
+    return replace(result, outcome=replace(outcome, bound=sign * least))
 
 
-def _holds(found: Decomposed, cost: float) -> bool:
+def _holds(bound: Bound, cost: float) -> bool:
     """A plan that beats the bound shows that a search missed a policy."""
-    return found.bound > -inf and (cost == inf or found.bound <= cost + SOLVER * abs(cost) + found.noise)
+    return bound.cost > -inf and (cost == inf or bound.cost <= cost + SOLVER * abs(cost) + bound.noise)
