@@ -77,8 +77,9 @@ def against_the_baseline(count: int, route: str, variant) -> str:
         runs.append((building, solving, by_hand))
     building, solving, by_hand = map(min, zip(*runs, strict=True))
     return (
-        f"{count:,} blocks, {variant.__name__}: built in {building:.1f} s and solved in {solving:.1f} s; by hand "
-        f"{by_hand:.1f} s. Ratio {(building + solving) / by_hand:.1f}; the objectives differ by {total / theirs - 1:.0e}."
+        f"{count:,} blocks, {variant.__name__}: built in {building:.1f} s and solved in {solving:.1f} s; "
+        f"by hand {by_hand:.1f} s. Ratio {(building + solving) / by_hand:.1f}; "
+        f"the objectives differ by {total / theirs - 1:.0e}."
     )
 
 
