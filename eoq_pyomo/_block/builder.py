@@ -24,7 +24,7 @@ from .._model.quantities import CYCLE_TIME, NET_RATE, OWNED_STOCK, RENTED_UNTIL,
 from .._model.regions import Pair, Region, assumed_order
 from .._numerics.values import Range, Value, is_constant, is_zero
 from .bounds import TimeBounds
-from .figures import Decisions, Request, figures, is_plain_ceiling
+from .figures import BlockVariables, FigureRequest, figures, is_plain_ceiling
 from .formulation import Formulation, hosted_parameters
 from .hosted import ExpressionRanges
 from .workspace import Workspace
@@ -72,14 +72,14 @@ class _Builder:
             block.rented_until = pyo.Var(bounds=ranges["tr"], doc=RENTED_UNTIL.meaning)
             block.owned_stock = pyo.Var(bounds=(0, self._range_of(cycle.owned_capacity)[1]), doc=OWNED_STOCK.meaning)
         block.duration = pyo.Var(pyo.Any, dense=False, doc="Time from one moment to another; 0 if that is earlier")
-        self._decisions = decisions = Decisions._make(map(block.component, Decisions._fields))
+        self._decisions = decisions = BlockVariables._make(map(block.component, BlockVariables._fields))
         self._times = decisions.times(cycle)
         if (known := cycle.times(decisions.policy(cycle))[t1_moment(cycle)]) is not block.t1:
             self._rows["no shortage" if known is block.T else "fresh_period"] = block.t1 == known
 
     def add_ledger(self, quantities: Sequence[Quantity]) -> None:
         block = self._block
-        request = Request(tuple(self.regions.values()), tuple(quantities), self._bounds.rate_range is not None)
+        request = FigureRequest(tuple(self.regions.values()), tuple(quantities), self._bounds.rate_range is not None)
         found = self._figures = figures(self._workspace, self._cycle, self._hosted, self._decisions, request)
         if not request.is_for_host:
             for each in quantities:

@@ -26,7 +26,7 @@ _RECORDINGS = Recordings(wanted=3, most_steps=200_000)
 _COEFFICIENTS = [name for name, each in PARAMETERS.items() if each.is_number and name != "decay_shape"]
 
 
-class Decisions(NamedTuple):
+class BlockVariables(NamedTuple):
     """A block's variables, with None for those that it lacks, and what multiplies its quantities."""
 
     t1: Value
@@ -48,7 +48,7 @@ class Decisions(NamedTuple):
         return expression if self.switch is None else self.switch * expression
 
 
-class Request(NamedTuple):
+class FigureRequest(NamedTuple):
     """Which figures a block needs. A host's block has the lines of the ledger too, and its net rate in parts."""
 
     regions: tuple[Region, ...]
@@ -57,7 +57,7 @@ class Request(NamedTuple):
 
 
 def figures(
-    workspace: Workspace, cycle: Cycle, hosted: Mapping[str, Any], decisions: Decisions, request: Request
+    workspace: Workspace, cycle: Cycle, hosted: Mapping[str, Any], decisions: BlockVariables, request: FigureRequest
 ) -> dict[Hashable, Value]:
     """The expressions, under these keys.
 
@@ -93,7 +93,7 @@ def is_plain_ceiling(constraint: Constraint) -> bool:
 
 class _Writer:
     def __init__(
-        self, calls: Calls, workspace: Workspace, cycle: Cycle, decisions: Decisions, request: Request
+        self, calls: Calls, workspace: Workspace, cycle: Cycle, decisions: BlockVariables, request: FigureRequest
     ) -> None:
         def duration(text: str, sides: Sides) -> Value:
             return calls.value(Workspace.duration, workspace, text, sides)

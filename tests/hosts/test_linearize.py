@@ -189,7 +189,7 @@ def test_a_deactivated_offer_is_passed_over():
     [
         lambda b, own: [b.order_quantity == 1.2 * own.order_quantity],
         lambda b, own: [pyo.inequality(1.05 * own.order_quantity, b.order_quantity, 1.06 * own.order_quantity)],
-        lambda b, own: [b.peak_stock >= 1.2 * own.peak_stock, b.T <= 0.95 * own.T],
+        lambda b, own: [b.peak_stock <= 1.02 * own.peak_stock, b.T >= 1.5 * own.T],
     ],
 )
 @pytest.mark.parametrize("name", ["two-price-3", "partial-backlog-2"])

@@ -27,7 +27,7 @@ from .cover import covered_box, near_best_policies
 from .frontier import with_frontier
 from .joint import best_within_own_limits, check_equations, coarse_grid, needs_grid
 from .policies import Decisions, affine_figures
-from .writing import Table, replace_blocks
+from .writing import PolicyTable, replace_blocks
 
 logger = logging.getLogger("eoq_pyomo")
 
@@ -76,7 +76,7 @@ def _linearise(model: Any, blocks: Sequence[Formulation], tolerance: float) -> N
     replace_blocks(model, network, tables, disaggregation)
 
 
-def _tables(network: Network, disaggregation: Disaggregation, tolerance: float) -> dict[Link, Table]:
+def _tables(network: Network, disaggregation: Disaggregation, tolerance: float) -> dict[Link, PolicyTable]:
     responses, tables, columns = Responses(), {}, 0
     known: dict[Hashable, Decisions] = {}
     for link, usage in usages(network, responses).items():
@@ -86,7 +86,7 @@ def _tables(network: Network, disaggregation: Disaggregation, tolerance: float) 
         if key not in known:
             known[key] = _policies(link, box, usage, responses, tolerance)
         names = list(dict.fromkeys(["t1", "T", *link.built.block.figure, *link.columns]))
-        tables[link] = Table(names, affine_figures(link, known[key], names), usage)
+        tables[link] = PolicyTable(names, affine_figures(link, known[key], names), usage)
         columns += len(known[key].first) * (1 + disaggregation.count(link))
         if columns > _MOST_COLUMNS:
             raise NotDecomposable(

@@ -21,7 +21,7 @@ from ..network.reading import Network
 from ..network.usage import Usage
 
 
-class Table(NamedTuple):
+class PolicyTable(NamedTuple):
     names: list[str]
     terms: Floats
     """By name, term and policy."""
@@ -31,7 +31,9 @@ class Table(NamedTuple):
         return np.asarray(self.terms[self.names.index(name)])
 
 
-def replace_blocks(model: Any, network: Network, tables: Mapping[Link, Table], disaggregation: Disaggregation) -> None:
+def replace_blocks(
+    model: Any, network: Network, tables: Mapping[Link, PolicyTable], disaggregation: Disaggregation
+) -> None:
     milp, variables = network.milp.copy(), dict(network.variables)
     for link, table in tables.items():
         first_column, milp.rows = len(milp.size), []
@@ -53,7 +55,7 @@ def replace_blocks(model: Any, network: Network, tables: Mapping[Link, Table], d
             rows.add(figure >= figure.lb * disjunct.binary_indicator_var)
 
 
-def _add_choice(milp: Milp, link: Link, table: Table, disaggregation: Disaggregation) -> dict[str, Affine]:
+def _add_choice(milp: Milp, link: Link, table: PolicyTable, disaggregation: Disaggregation) -> dict[str, Affine]:
     """Returns each figure, by name."""
     count = table.terms.shape[-1]
     shares = [link.switch] if count == 1 else [milp.add_binary() for _ in range(count)]
@@ -84,7 +86,7 @@ def _by_policy(terms: Floats, factors: Sequence[Sequence[Affine]]) -> list[Affin
     return [combination(zip(coefficients, forms, strict=True)) for coefficients, forms in each]
 
 
-def _redefine(link: Link, table: Table, figures: Mapping[str, Affine], variables: Mapping[int, Any]) -> None:
+def _redefine(link: Link, table: PolicyTable, figures: Mapping[str, Affine], variables: Mapping[int, Any]) -> None:
     """Give the block's own variables and expressions their linear meaning, and retire its nonlinear rows."""
     built, block = link.built, link.built.block
     for name in ("t1", "T"):
