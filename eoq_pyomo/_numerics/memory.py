@@ -11,7 +11,8 @@ from contextlib import contextmanager
 def garbage_collection_paused() -> Iterator[None]:
     """The collector would otherwise walk the whole heap again and again. Pyomo's `PauseGC` fails across threads."""
     was_collecting = gc.isenabled()
-    gc.disable()
+    if was_collecting:  # or this could undo another thread's enabling it
+        gc.disable()
     try:
         yield
     finally:

@@ -14,7 +14,7 @@ from pyomo.gdp import Disjunct
 def binaries_pinned(model: Any) -> Iterator[None]:
     """Fixes the binary variable of each fixed Boolean one, which keeps that value afterwards."""
     booleans = model.component_data_objects(BooleanVar, descend_into=(Block, Disjunct))
-    pairs = [(each.get_associated_binary(), each.value) for each in booleans if each.fixed]
+    pairs = [(each.get_associated_binary(), each.value) for each in booleans if each.fixed and each.value is not None]
     pinned = [(binary, truth) for binary, truth in pairs if binary is not None and not binary.fixed]
     for binary, truth in pinned:
         binary.fix(int(truth))

@@ -223,6 +223,39 @@ def test_a_common_cycle_is_refused_and_a_variable_that_names_a_figure_is_not():
     assert 0 <= best - pyo.value(by_highs(linearised(m, tolerance=1e-2)).objective) <= 1e-2 * own.net_rate
 
 
+def test_equations_are_judged_together_and_in_any_order():
+    chain, common = (sharing(["two-price-2", "two-price-3"]) for _ in range(2))
+    chain.first, chain.both, common.cycle = pyo.Var(), pyo.Var(), pyo.Var([0, 1])
+    first, second = (block.peak_stock for block in chain.sku.values())
+    chain.rows = pyo.ConstraintList(rule=[chain.first + second == chain.both, chain.first == first])
+    by_highs(linearised(chain, tolerance=0.1))
+    assert chain.both.value == pytest.approx(sum(block.result().peak_stock for block in chain.sku.values()))
+    common.named = pyo.Constraint([0, 1], rule=lambda m, i: m.cycle[i] == m.sku[i].T)
+    common.together = pyo.Constraint(expr=common.cycle[0] == common.cycle[1])
+    with pytest.raises(eoq.InvalidItem, match=r"named\[1\] is an equation"):
+        linearised(common)
+
+
+def test_a_policy_exactly_on_a_limit_with_a_variable_cost():
+    m, own = pyo.ConcreteModel(), eoq.solve("two-price-3")
+    m.holding = pyo.Var(bounds=(0.3, 1))
+    host_of("two-price-3", m, holding_cost=m.holding)
+    m.limits = pyo.ConstraintList(rule=[m.item.T <= 0.9 * own.T, m.item.order_quantity <= own.order_quantity])
+    best = pyo.value(solved(m.clone()).objective)
+    assert pyo.value(by_highs(linearised(m)).objective) == pytest.approx(best, rel=1e-3)
+
+
+def test_an_offer_that_was_ruled_out_can_be_chosen_later():
+    m, best = offers(["two-price-2", "two-price-3"]), eoq.solve("two-price-3")
+    offer = m.offer["two-price-3"]
+    offer.seldom = pyo.Constraint(expr=1 / offer.item.T <= 2 / best.T)
+    offer.indicator_var.fix(False)
+    pyo.TransformationFactory("gdp.bigm").apply_to(linearised(m))
+    assert pyo.value(by_highs(m).objective) == pytest.approx(eoq.solve("two-price-2").net_rate)
+    offer.indicator_var.unfix()
+    assert pyo.value(by_highs(m).objective) == pytest.approx(best.net_rate)
+
+
 def test_a_part_of_a_model_is_refused():
     with pytest.raises(eoq.InvalidItem, match="whole model, not item"):
         linearised(host_of(FRUIT).item)
@@ -240,7 +273,7 @@ def test_a_loose_bound_does_not_cost_the_tolerance(name, high, level):
     assert pyo.value(by_highs(m).objective) == pytest.approx(best, rel=1e-3)
 
 
-def test_a_variable_that_was_fixed_can_be_freed():
+def test_a_binary_variable_that_was_fixed_can_be_freed():
     m = reference_network(NETWORKS[0])
     m.open[0].fix(0)
     m.serves[1, 0].fix(0)
@@ -252,13 +285,15 @@ def test_a_variable_that_was_fixed_can_be_freed():
         assert_true_to_the_ledger(block)
 
 
-def test_a_fixed_variable_that_must_stay_so_is_named(caplog):
+def test_fixed_variables_that_must_stay_so_are_named(caplog):
     m = pyo.ConcreteModel()
-    m.decay = pyo.Var(bounds=(1, 2))
-    m.decay.fix(1.5)
-    by_highs(linearised(host_of(FRUIT, m, decay_rate=m.decay)))
-    assert "decay is fixed, and stays at that value" in caplog.text
-    m.decay.fix(1.2)
+    m.demand, m.room = pyo.Var(bounds=(0, 5000)), pyo.Var(bounds=(0, 500))
+    m.demand.fix(1000)
+    m.room.fix(150)
+    m.fits = pyo.Constraint(expr=host_of(FRUIT, m, demand=m.demand).item.peak_stock <= m.room)
+    assert by_highs(linearised(m)).nvariables() < 50
+    assert "do not free or change them: demand, room." in caplog.text
+    m.demand.fix(1200)
     assert "has changed since eoq.linearize" in m.item.result().warnings[0]
 
 

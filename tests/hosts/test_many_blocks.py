@@ -74,6 +74,18 @@ def test_a_dual_is_the_gain_from_one_more_unit(unlimited):
     assert newer.solution_loader.get_duals()
 
 
+@pytest.mark.parametrize("kind", ["a fixed case", "an equation"])
+def test_what_a_portfolio_cannot_state_still_holds(unlimited, kind):
+    m = unlimited.clone()
+    stock = sum(block.peak_stock for block in m.sku.values())
+    if kind == "a fixed case":
+        m.sku[1].fix_case(other := "2" if m.sku[1].case == "3" else "3")
+    else:
+        m.full = pyo.Constraint(expr=stock == 1.01 * pyo.value(stock))
+    assert pyo.SolverFactory("eoq").solve(m, time_limit=120).solver.message.startswith("The decomposition")
+    assert m.sku[1].case == other if kind == "a fixed case" else pyo.value(stock) == pytest.approx(m.full.ub)
+
+
 def test_a_solution_can_be_loaded_later(unlimited):
     m = limited(unlimited, USES["space"])
     before = pyo.value(m.objective)

@@ -255,6 +255,8 @@ def test_a_fixed_boolean_holds_its_binary_variable(route):
     m.is_open, m.open = pyo.BooleanVar(), pyo.Var(domain=pyo.Binary)
     m.is_open.associate_binary_var(m.open)
     host_of(FRUIT, m, active=m.is_open)
+    m.is_open.fix()  # with no value, which pins nothing
+    assert pyo.value(solved(m).objective) > 0
     m.is_open.fix(False)
     assert (pyo.value(solved(route(m)).objective), m.open.value, m.open.fixed) == (0, 0, False)
 

@@ -11,8 +11,7 @@ from ..._numerics.newton import Problems, maximise
 from ..._numerics.values import Floats, Range, Rows, best_of_each
 from ..._search.search import Search
 from ..._search.space import SearchSpace
-from ..network.link import FIGURES, Link, NotDecomposable
-from ..network.reading import Network
+from ..network.link import FIGURES, Link
 from ..network.usage import Requirement, Usage
 from .frontier import samples_of, usable
 from .policies import Decisions, figures_at
@@ -22,25 +21,6 @@ _LENGTHS = 2.0 ** (np.arange(-20, 21) / 5)
 _FIRST_SHARES = np.append(2.0 ** (-np.arange(26) / 5), 0.0)
 """Of a cycle."""
 _FIRST_STEP = 0.4
-
-
-def check_equations(network: Network) -> None:
-    """A few fixed policies cannot meet an equation whose level moves. Raises `NotDecomposable`."""
-    owner = {column: link for link in network.links for column in link.columns.values()}
-    of_policies = {column for link in network.links for column in list(link.columns.values())[1:]}
-    defined: set[tuple[int, int]] = set()
-    for row in network.rows:
-        if row.lower != row.upper or not (columns := of_policies.intersection(row.form.terms)):
-            continue
-        link, continuous = owner[min(columns)], (c for c in row.form.terms if not network.milp.is_integer[c])
-        unused = ((c, id(row.disjunct)) for c in continuous if c not in owner and (c, id(row.disjunct)) not in defined)
-        if (variable := next(unused, None)) is not None:
-            defined.add(variable)
-        elif link.varying or not row.form.terms.keys() <= {*link.columns.values(), *link.on.terms}:
-            raise NotDecomposable(
-                f"{row.constraint.name} is an equation, which the fixed policies of {link.name} could meet "
-                "only by chance; make it an inequality"
-            )
 
 
 def best_within_own_limits(link: Link, box: tuple[Range, ...], usage: Usage) -> Decisions:

@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Hashable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from math import inf
 from numbers import Real
 from typing import Any
 
 import numpy as np
 from pyomo.core import Transformation
-from pyomo.core.expr.visitor import identify_variables
 
 from ..._block.block import formulations_in
 from ..._block.diagnostics import check_parameters
-from ..._block.formulation import Formulation, hosted_parameters
+from ..._block.formulation import Formulation
 from ..._errors import InvalidItem, quoted
 from ..._numerics.values import Range
 from ..network.disaggregation import Disaggregation
@@ -24,14 +23,17 @@ from ..network.reading import Network, read_network
 from ..network.responses import Responses, net_alone
 from ..network.usage import Requirement, Usage, usages
 from .cover import covered_box, near_best_policies
+from .equations import check_equations
+from .fixed import binaries_freed, frozen_variables
 from .frontier import with_frontier
-from .joint import best_within_own_limits, check_equations, coarse_grid, needs_grid
+from .joint import best_within_own_limits, coarse_grid, needs_grid
 from .policies import Decisions, affine_figures
 from .writing import PolicyTable, replace_blocks
 
 logger = logging.getLogger("eoq_pyomo")
 
 _MOST_COLUMNS = 2_000_000
+_MOST_NAMED = 20
 
 
 class Linearize(Transformation):  # type: ignore[misc]
@@ -45,9 +47,8 @@ class Linearize(Transformation):  # type: ignore[misc]
         blocks = formulations_in(model)
         for built in blocks:
             check_parameters(built)
-        if fixed := _fixed_in([part for built in blocks for part in _supplied_to(built)]):
-            # As in gdp.bigm, a variable that is fixed now may be freed later.
-            with suppress(NotDecomposable), _freed([each for each in fixed if None not in each.bounds]):
+        with suppress(NotDecomposable), binaries_freed(model) as freed:
+            if freed:
                 return _linearise(model, blocks, tolerance)
         try:
             return _linearise(model, blocks, tolerance)
@@ -68,10 +69,12 @@ def _linearise(model: Any, blocks: Sequence[Formulation], tolerance: float) -> N
             coarse[0],
             f" and {len(coarse) - 1} more" if coarse[1:] else "",
         )
-    replaced = [*(part for built in blocks for part in _supplied_to(built)), *(c.expr for c, _ in network.rewritten)]
-    if fixed := _fixed_in(replaced):
+    if names := [variable.name for variable in frozen_variables(network)]:
         logger.warning(
-            "%s is fixed, and stays at that value in the linearised rows even if it is freed.", fixed[0].name
+            "The model is linearised for the present values of these fixed variables, so do not free or change "
+            "them: %s%s.",
+            ", ".join(names[:_MOST_NAMED]),
+            f" and {len(names) - _MOST_NAMED:,} more" if names[_MOST_NAMED:] else "",
         )
     replace_blocks(model, network, tables, disaggregation)
 
@@ -107,25 +110,3 @@ def _policies(link: Link, box: tuple[Range, ...], usage: Usage, responses: Respo
         if any(requirement.prices[1:]):
             chosen = with_frontier(chosen, link, box, usage, requirement, responses, tolerance)
     return chosen.plus(coarse_grid(link, usage)) if needs_grid(link, usage) else chosen
-
-
-def _supplied_to(built: Formulation) -> list[Any]:
-    switch = built.block.component("switch")
-    return [*hosted_parameters(built.block).values(), *([] if switch is None else [switch])]
-
-
-def _fixed_in(expressions: Sequence[Any]) -> list[Any]:
-    """The fixed variables, but for the indicators of deactivated disjuncts, which are off for good."""
-    found = {id(each): each for expression in expressions for each in identify_variables(expression) if each.fixed}
-    return [each for each in found.values() if each.parent_block() is None or each.parent_block().active]
-
-
-@contextmanager
-def _freed(variables: Sequence[Any]) -> Iterator[None]:
-    for variable in variables:
-        variable.unfix()
-    try:
-        yield
-    finally:
-        for variable in variables:
-            variable.fix()

@@ -76,7 +76,8 @@ def _add_choice(milp: Milp, link: Link, table: PolicyTable, disaggregation: Disa
         if limit.scope == 0 and isfinite(limit.least):  # or the relaxation would keep it only on average
             terms = np.tensordot(limit.prices, [table.of(name) for name in link.columns], 1)
             for level, share in zip(_by_policy(terms, factors), shares, strict=True):
-                milp.require(level - limit.least * share, lower=0)
+                if (margin := level - limit.least * share).terms:
+                    milp.require(margin, lower=0)
     return figures
 
 

@@ -1,0 +1,47 @@
+"""Variables that are fixed when a model is linearised, and that its user may free later."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from pyomo.core import Block, Var
+from pyomo.core.expr.visitor import identify_variables
+from pyomo.gdp import Disjunct
+
+from ..._block.formulation import hosted_parameters
+from ..._block.parts import builder_of
+from ..network.reading import Network
+
+
+@contextmanager
+def binaries_freed(model: Any) -> Iterator[list[Any]]:
+    """The host's. A continuous variable stays fixed, since following its whole range can take thousands of policies."""
+    variables = model.component_data_objects(Var, active=True, descend_into=(Block, Disjunct))
+    freed = [each for each in variables if _is_fixed_by_user(each) and each.is_binary()]
+    for variable in freed:
+        variable.unfix()
+    try:
+        yield freed
+    finally:
+        for variable in freed:
+            variable.fix()
+
+
+def frozen_variables(network: Network) -> list[Any]:
+    """The fixed ones whose values decide the blocks' policies, or are written into rows."""
+    figures = {column for link in network.links for column in link.columns.values()}
+    expressions = [row.constraint.expr for row in network.rows if not figures.isdisjoint(row.form.terms)]
+    expressions += [component.expr for component, _ in network.rewritten]
+    expressions += [disjunct.binary_indicator_var for disjunct, _ in network.components.disjuncts]
+    for block in (link.built.block for link in network.links):
+        expressions += [*hosted_parameters(block).values(), block.component("switch")]
+    variables = (each for expression in expressions for each in identify_variables(expression))
+    return list({id(each): each for each in variables if _is_fixed_by_user(each)}.values())
+
+
+def _is_fixed_by_user(variable: Any) -> bool:
+    """The indicator of a deactivated disjunct is off for good."""
+    home = variable.parent_block()
+    return bool(variable.fixed and (home is None or (home.active and builder_of(variable) is None)))
