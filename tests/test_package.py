@@ -51,6 +51,7 @@ def repository_of(checkout):
 
 
 @pytest.mark.parametrize("source_of", [wheel_of, repository_of])
+@pytest.mark.slow
 def test_an_install_runs_the_main_job_elsewhere(source_of, checkout, tmp_path):
     site = tmp_path / "site"
     pip = (sys.executable, "-m", "pip", "install", "--no-deps", "--no-build-isolation", "--no-index")

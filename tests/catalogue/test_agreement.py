@@ -92,6 +92,7 @@ def test_a_row_that_fails_the_optimality_check_is_settled_on_finer_grids(monkeyp
     assert_same(row, eoq.solve("two-price-1"))
 
 
+@pytest.mark.slow
 def test_a_hill_too_narrow_for_newton_is_climbed():
     item = random_item("general", 94)  # its best stock ends 1e-7 after Weibull decay sets in
     (row,) = eoq.solve_table([item]).itertuples()

@@ -57,6 +57,7 @@ def plots_of(item, comparison):
 
 
 @pytest.mark.parametrize("name", [*ONE_OF_EACH, "two-level-credit-1"])
+@pytest.mark.slow
 def test_plots_are_legible_on_a_phone(name, monkeypatch):
     for plot in plots_of(name, compared(name)):
         ax = axes(PHONE)

@@ -109,6 +109,7 @@ def shared_space():
 @pytest.mark.parametrize(
     "name", ["joint_pricing", "two_suppliers", pytest.param("depots", marks=pytest.mark.slow), "shared_space"]
 )
+@pytest.mark.slow
 def test_against_scips_proof(name):
     build = shared_space if name == "shared_space" else partial(example(name).build, *SMALL.get(name, ()))
     model = build()

@@ -91,6 +91,7 @@ def test_every_model_under_a_limit_on_its_order(model):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_a_shared_limit_with_variable_demand(seed):
     m, on_a_grid = two_depots_with_a_shared_limit(seed)
     by_highs(linearised(m, tolerance=1e-2))

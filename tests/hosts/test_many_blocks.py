@@ -75,6 +75,7 @@ def test_a_dual_is_the_gain_from_one_more_unit(unlimited):
 
 
 @pytest.mark.parametrize("kind", ["a fixed case", "an equation"])
+@pytest.mark.slow
 def test_what_a_portfolio_cannot_state_still_holds(unlimited, kind):
     m = unlimited.clone()
     stock = sum(block.peak_stock for block in m.sku.values())
@@ -98,6 +99,7 @@ def test_a_solution_can_be_loaded_later(unlimited):
 @pytest.mark.parametrize(
     "use", [lambda _, block: block.order_quantity, lambda number, block: (-1) ** (number == 1) * block.peak_stock]
 )
+@pytest.mark.slow
 def test_any_other_limit_is_left_to_the_rounds(unlimited, use):
     m = limited(unlimited, use)
     assert pyo.SolverFactory("eoq").solve(m, time_limit=120).solver.message.startswith("The decomposition")

@@ -31,6 +31,7 @@ def test_reference_portfolios(row, most, route):
 
 
 @pytest.mark.parametrize("space", [1290, 1380, 1450, 1560])
+@pytest.mark.slow
 def test_the_search_finds_what_trying_everything_finds(space):
     everything, searched = (sharing(two_peak_items(6), max_space=space) for _ in range(2))
     full = pyo.SolverFactory("eoq", max_combinations=256).solve(everything, time_limit=120)

@@ -78,6 +78,7 @@ def advice(plan):
 
 
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.slow
 def test_the_plan_keeps_every_constraint_and_matches_scipy(case):
     items, limits = CASES[case]
     plan = eoq.solve_portfolio(items, **limits)

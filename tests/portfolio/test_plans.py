@@ -63,6 +63,7 @@ def test_the_pyomo_model_is_the_same_problem(row):
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_shadow_prices_match_finite_differences(limits):
     items = PORTFOLIOS[1]["items"]
     plan = eoq.solve_portfolio(items, **limits)

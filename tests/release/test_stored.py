@@ -90,6 +90,7 @@ def test_a_study_resumes_and_takes_one_more_instance(folder):
 
 @each_release
 @pytest.mark.usefixtures("in_a_copy")
+@pytest.mark.slow
 def test_the_command_finishes_an_interrupted_study(folder):
     runs = Path("study/runs.csv")
     header, first, second, *_ = runs.read_bytes().splitlines(keepends=True)

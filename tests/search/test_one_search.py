@@ -21,6 +21,7 @@ HARD = json.loads(Path(__file__).with_name("hard_items.json").read_text())
 
 
 @pytest.mark.parametrize("first", range(0, 160, 40))
+@pytest.mark.slow
 def test_solve_and_a_table_agree_on_extreme_items(first):
     items = [item for _, item in legal(range(first, first + 40))]
     table, alone = eoq.solve_table(pd.DataFrame([item.to_dict() for item in items])), list(map(eoq.solve, items))
@@ -139,6 +140,7 @@ def test_free_holding_is_blamed_before_a_harmless_stock_effect():
 
 
 @pytest.mark.parametrize("seed", [79, 267, 355, 567])
+@pytest.mark.slow
 def test_the_block_of_an_unbounded_item_ends_on_its_assumed_bounds(seed):
     item = extreme_values(seed)
     results = pyo.SolverFactory("eoq").solve(eoq.build_model(item), time_limit=60)

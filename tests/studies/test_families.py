@@ -29,6 +29,7 @@ def test_boundary_instances_run_out_on_the_day_of_payment(model):
 
 
 @pytest.mark.parametrize("model", MODELS)
+@pytest.mark.slow
 def test_two_peaks_are_apart_and_nearly_level(model):
     (item,) = eoq.generate("two-peaks", model=model, count=1)
     best = eoq.solve(item)

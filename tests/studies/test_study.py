@@ -42,6 +42,7 @@ def test_every_run_is_scored_by_the_exact_ledger(tmp_path):
     assert eoq.load(record["instances"][ITEMS[0]]["parameters"])._cycle == eoq.load(ITEMS[0])._cycle
 
 
+@pytest.mark.slow
 def test_a_study_survives_solvers_that_hang_crash_and_lie(tmp_path):
     with ExitStack() as stack:
         rogues = [stack.enter_context(rogue_plugin(fault)) for fault in ("hangs", "crashes", "lies")]
@@ -60,6 +61,7 @@ def test_a_program_that_hangs_does_not_outlive_its_run(tmp_path, monkeypatch):
         os.kill(int((tmp_path / "pid").read_text()), 0)
 
 
+@pytest.mark.slow
 def test_an_interrupted_study_resumes(tmp_path):
     def interrupt(_):
         if len(pd.read_csv(tmp_path / "runs.csv")) == 2:
@@ -108,6 +110,7 @@ def dask_client():
     [lambda: ThreadPoolExecutor(2), lambda: ProcessPoolExecutor(1, get_context("spawn")), dask_client],
     ids=["threads", "processes", "dask"],
 )
+@pytest.mark.slow
 def test_any_executor_takes_any_item(make):
     own = eoq.General(
         order_cost=40, unit_cost=6, price=9, holding_cost=1.5, demand_law=lambda t: 5000 * eoq.exp(-2 * t)
@@ -125,12 +128,14 @@ def test_a_table_of_items_with_one_name_twice():
 
 
 @pytest.mark.solver("scip")
+@pytest.mark.slow
 def test_a_bound_proves_the_best_value_for_every_run():
     runs = eoq.study(["rising-decay-1"], solvers=["closed-form", "scip"], time_limit=60)
     assert runs.proven.tolist() == [True, True]
     assert eoq.study(["rising-decay-1"], solvers=["closed-form"]).proven.tolist() == [False]
 
 
+@pytest.mark.slow
 def test_coupled_items_are_scored_against_the_portfolio():
     many = eoq.generate("coupled", count=1)[0]
     few = many.replace(items=many.items[:2], max_space=0.7 * sum(eoq.solve(item).peak_stock for item in many.items[:2]))
@@ -140,6 +145,7 @@ def test_coupled_items_are_scored_against_the_portfolio():
 
 
 @pytest.mark.parametrize(("model", "is_proven"), [(eoq.PartialBacklog, True), (eoq.General, False)])
+@pytest.mark.slow
 def test_a_closed_gap_proves_coupled_items_only_if_they_are_convex(model, is_proven):
     item = model(order_cost=50, unit_cost=4, price=7, holding_cost=3, demand=1200)
     pair = eoq.generate("coupled", count=1)[0].replace(items=(item, item), max_space=300)
@@ -147,6 +153,7 @@ def test_a_closed_gap_proves_coupled_items_only_if_they_are_convex(model, is_pro
     assert eoq.study([pair], solvers=["closed-form"]).proven.tolist() == [is_proven]
 
 
+@pytest.mark.slow
 def test_a_crash_of_the_packages_own_code_is_not_the_solvers(tmp_path, monkeypatch, caplog):
     prepared = Single.prepared
 

@@ -57,6 +57,7 @@ def test_a_dead_worker_is_an_error_and_not_a_hang():
 
 @pytest.mark.skipif(os.name == "nt", reason="sends POSIX signals")
 @pytest.mark.parametrize(("jobs", "number"), [(1, signal.SIGINT), (2, signal.SIGINT), (1, signal.SIGTERM)])
+@pytest.mark.slow
 def test_an_interrupted_run_leaves_the_old_output_and_no_draft(classic_items, save, tmp_path, jobs, number):
     path, output = classic_items(100_000), save("old", "out.csv")
     command = [sys.executable, "-m", "eoq_pyomo", "batch", path, "-o", output, f"--jobs={jobs}"]
@@ -85,6 +86,7 @@ def cluster(tmp_path):
 
 
 @pytest.mark.usefixtures("small_parts")
+@pytest.mark.slow
 def test_no_row_is_lost_when_a_dask_worker_is_killed(batch, classic_items, cluster, tmp_path):
     from distributed import Client, WorkerPlugin
 
