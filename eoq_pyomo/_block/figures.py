@@ -16,7 +16,7 @@ from .._model.parameters import PARAMETERS
 from .._model.quantities import HORIZON, NET_RATE, Quantity
 from .._model.regions import Region
 from .._model.stacking import shape_of
-from .._numerics.values import Value, is_constant, is_zero
+from .._numerics.values import Value, is_constant, is_zero, summed
 from .collect import Collector
 from .functions import PyomoFunctions
 from .recording import Calls, Recordings
@@ -141,6 +141,6 @@ class _Writer:
             phases = list(ledger.stock.phases(at("0"), at("t1")))
             if cycle.allow_shortage:
                 phases += ledger.stock.phases(at("t1"), at("T"))
-            length = sum(phase.length for phase in phases)
+            length = summed(phase.length for phase in phases)
         rest = self._collect(NET_RATE.amount(ledger) - cycle.steady_margin * length)
         return {"margin": self._collect(cycle.steady_margin), "horizon": horizon, "rest": rest}

@@ -11,7 +11,7 @@ from functools import cached_property
 from math import factorial
 
 from .._numerics.series import fading, growing
-from .._numerics.values import Law, Value, is_zero
+from .._numerics.values import Law, Value, is_zero, summed
 from .laws import ONE, Decay, Polynomial
 from .timeline import Functions, Moment, Timeline
 
@@ -55,7 +55,7 @@ class Interval:
         total = 0.0
         for n in reversed(range(len(demands) + len(weights) - 1)):
             pairs = ((i, n - i) for i in range(max(n + 1 - len(weights), 0), min(n + 1, len(demands))))
-            term = sum(demands[i] * (weights[j] / (factorial(i) * factorial(j) * (n + 1))) for i, j in pairs)
+            term = summed(demands[i] * (weights[j] / (factorial(i) * factorial(j) * (n + 1))) for i, j in pairs)
             total = (term if is_zero(total) else total + term) * self.length
         return total
 
@@ -65,7 +65,7 @@ class Interval:
             return 0.0
         exp = self.functions.exp
         if decay.is_steady and isinstance(weight, Polynomial):
-            return exp(-decay(self.age)) * sum(
+            return exp(-decay(self.age)) * summed(
                 w / factorial(j) * self.functions.integral(fading(j + 1), decay.rate, self.length)
                 for j, w in enumerate(weight.derivatives(self.start))
             )
@@ -133,7 +133,7 @@ class Drawdown:
         if interval.is_empty:
             return 0.0
         if self._has_closed_form and isinstance(weight, Polynomial):
-            return sum(w * self._integrated(m + 1) for m, w in enumerate(weight.derivatives(interval.start)))
+            return summed(w * self._integrated(m + 1) for m, w in enumerate(weight.derivatives(interval.start)))
         rule, weight_at = functions.rule, interval.along(weight)
         kept = functions.sample(lambda x: weight_at(x) * functions.exp(-self._loss_until(x)))
         for_demand = functions.weigh(rule.weights, kept * functions.weigh(rule.tails, self._needed))
@@ -142,7 +142,7 @@ class Drawdown:
 
     def _integrated(self, times: int) -> Value:
         """I, integrated so many times from the end of the interval back to its start."""
-        total = sum(d * self._grown(j + 1 + times) for j, d in enumerate(self._demand_backwards))
+        total = summed(d * self._grown(j + 1 + times) for j, d in enumerate(self._demand_backwards))
         return total if is_zero(self._closing) else total + self._closing * self._grown(times)
 
     @cached_property

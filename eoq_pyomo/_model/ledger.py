@@ -7,7 +7,7 @@ from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
-from .._numerics.values import Value, is_zero
+from .._numerics.values import Value, is_zero, summed
 from .cycle import Cycle
 from .laws import Polynomial
 from .shortage import Shortage, shortage
@@ -161,5 +161,5 @@ class Ledger:
             return in_store
         due = timeline.at("M-N")
         paid_after_M = sales(timeline.later(start, due), M, Polynomial(-timeline.time(due), 1.0))
-        unpaid = sum(paid_after_M) + N * sum(sales(M, t1)) + self.shortage.backlog * timeline.span(due, start)
+        unpaid = summed(paid_after_M) + N * summed(sales(M, t1)) + self.shortage.backlog * timeline.span(due, start)
         return in_store + unpaid

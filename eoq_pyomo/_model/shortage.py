@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from .._numerics.series import fading, hyperbolic
-from .._numerics.values import Law, Value, is_zero
+from .._numerics.values import Law, Value, is_zero, summed
 from .cycle import Cycle
 from .interval import Interval
 from .laws import Polynomial
@@ -51,8 +51,8 @@ def _in_closed_form(cycle: Cycle, interval: Interval, demand: Polynomial, least_
         length**n / n if is_zero(rate) else functions.integral(family(n), rate, length)
         for n in range(1, len(coefficients) + 2)
     ]
-    backlog = share * sum(c * moment for c, moment in zip(coefficients, moments, strict=False))
-    waiting = share * sum(c * moment for c, moment in zip(coefficients, moments[1:], strict=True))
+    backlog = share * summed(c * moment for c, moment in zip(coefficients, moments, strict=False))
+    waiting = share * summed(c * moment for c, moment in zip(coefficients, moments[1:], strict=True))
     return backlog, waiting if is_zero(least_wait) else waiting + least_wait * backlog
 
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import reduce
 from math import inf
+from operator import add
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -44,6 +46,11 @@ def is_zero(value: Value) -> bool:
 def is_numeric(value: Value) -> bool:
     """Whether a value is a number or an array, and not a Pyomo expression."""
     return isinstance(value, (float, int, np.ndarray))
+
+
+def summed(terms: Iterable[Value]) -> Value:
+    """From left to right. Since Python 3.12, `sum` rounds floats otherwise than what stands in for them."""
+    return reduce(add, terms, 0)
 
 
 def smaller(a: Value, b: Value) -> Value:
