@@ -38,6 +38,7 @@ def test_every_reference_optimum_in_one_table():
 
 
 @pytest.mark.parametrize("model", MODELS)
+@pytest.mark.slow
 def test_a_seeded_sample_agrees_with_solve(model):
     items = [random_item(model, seed) for seed in range(14 if model == "general" else 24)]
     results = eoq.solve_table(pd.DataFrame([item.to_dict() for item in items]))

@@ -47,6 +47,7 @@ def in_other_units(item, money, time):
 
 @pytest.mark.parametrize(("money", "time"), [(1e6, 1), (1e-4, 365), (30, 1e-3)])
 @pytest.mark.parametrize("model", MODELS)
+@pytest.mark.slow
 def test_changing_units_changes_nothing(model, money, time):
     for seed in range(3):
         item = random_item(model, seed)

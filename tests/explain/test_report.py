@@ -33,6 +33,7 @@ def show(browser, path, width):
     browser.get(path.as_uri())
 
 
+@pytest.mark.slow
 def test_the_recommendation_comes_first_and_the_evidence_follows(page):
     item, found = eoq.load("two-price-3"), sections(page)
     best, longer = eoq.solve(item), eoq.solve(item.replace(credit_period=item.credit_period + 30 / 365))
@@ -54,6 +55,7 @@ def test_an_item_with_no_optimum_gets_the_reason(item, tmp_path):
     assert "ledger" not in found
 
 
+@pytest.mark.slow
 def test_warnings_laws_and_typed_values_are_shown(tmp_path):
     item = SALT.replace(price=5.1, holding_cost=None, holding_law=lambda t: 2 + t)
     found = sections(eoq.report(item, tmp_path / "report.html"))
@@ -63,6 +65,7 @@ def test_warnings_laws_and_typed_values_are_shown(tmp_path):
     assert "worth nothing" in found["credit"]
 
 
+@pytest.mark.slow
 def test_the_same_item_gives_the_same_file(tmp_path):
     first, second = (eoq.report("two-level-credit-1", tmp_path / name).read_bytes() for name in "ab")
     assert first == second

@@ -20,6 +20,7 @@ TABLE_6 = {
 
 
 @pytest.mark.parametrize("model", MODELS)
+@pytest.mark.slow
 def test_rows_equal_separate_solves(model):
     item = next(item for seed in range(20) if eoq.solve(item := random_item(model, seed)).status == "optimal")
     base = eoq.solve(item)

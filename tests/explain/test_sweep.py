@@ -6,6 +6,7 @@ import eoq_pyomo as eoq
 SALT = eoq.General(order_cost=100, unit_cost=5, price=9, holding_cost=2, demand=900)
 
 
+@pytest.mark.slow
 def test_rows_equal_separate_solves():
     item = eoq.load("two-price-1")
     table, base = eoq.sweep(item, "Credit Period", "30 days", 0, steps=2), eoq.solve(item)

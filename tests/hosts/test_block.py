@@ -27,6 +27,7 @@ def test_a_host_with_one_block_equals_the_reference(row):
 
 
 @pytest.mark.parametrize("model", MODELS)
+@pytest.mark.slow
 def test_a_host_with_one_block_equals_solve_on_random_items(model):
     for seed in range(5):
         item = random_item(model, seed)
@@ -106,6 +107,7 @@ CHANGES = {
 
 @pytest.mark.parametrize("as_variable", [False, True], ids=["Param", "Var"])
 @pytest.mark.parametrize("name", CHANGES)
+@pytest.mark.slow
 def test_one_block_follows_a_parameter_without_a_rebuild(name, as_variable):
     item = eoq.load("two-price-3").replace(aged_price=None, aged_demand=None, decay_rate=0.05)
     m = pyo.ConcreteModel()

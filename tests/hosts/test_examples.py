@@ -93,6 +93,7 @@ SMALL = {"depots": (2, 4), "sourcing": (4, 2)}
 
 
 @pytest.mark.parametrize("search", SEARCHES)
+@pytest.mark.slow
 def test_against_brute_force(search):
     found = example(search.__name__)
     assert pyo.value(solved(found.build(*SMALL.get(search.__name__, ()))).profit) == pytest.approx(
@@ -109,7 +110,6 @@ def shared_space():
 @pytest.mark.parametrize(
     "name", ["joint_pricing", "two_suppliers", pytest.param("depots", marks=pytest.mark.slow), "shared_space"]
 )
-@pytest.mark.slow
 def test_against_scips_proof(name):
     build = shared_space if name == "shared_space" else partial(example(name).build, *SMALL.get(name, ()))
     model = build()

@@ -74,6 +74,7 @@ def test_a_block_is_within_the_tolerance_throughout_its_range(name, low, high, t
 
 
 @pytest.mark.parametrize("model", MODELS)
+@pytest.mark.slow
 def test_every_model_under_a_limit_on_its_order(model):
     item, own = next((i, r) for seed in range(9) if (r := eoq.solve(i := random_item(model, seed))).status == "optimal")
     exact, linear = host_of(item), host_of(item)

@@ -59,6 +59,7 @@ def test_the_plan_and_the_bound_agree_with_the_rounds(unlimited, use):
         assert eoq.evaluate(item, t1=result.t1, T=result.T).net_rate == pytest.approx(result.net_rate)
 
 
+@pytest.mark.slow
 def test_a_dual_is_the_gain_from_one_more_unit(unlimited):
     m = limited(unlimited, USES["space"])
     wider = m.clone()

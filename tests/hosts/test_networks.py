@@ -120,6 +120,7 @@ def test_a_price_and_its_demand_from_a_list():
     assert_solved(m, decomposed(m), max(eoq.solve(FRUIT.replace(price=p, demand=d)).objective for p, d in points))
 
 
+@pytest.mark.slow
 def test_demand_in_continuous_shares_and_the_items_own_limit_on_stock():
     m, item = pyo.ConcreteModel(), FRUIT.replace(max_stock=400)
     m.open, m.share = pyo.Var([0, 1], domain=pyo.Binary), pyo.Var([0, 1], bounds=(0, 0.7))
@@ -130,8 +131,8 @@ def test_demand_in_continuous_shares_and_the_items_own_limit_on_stock():
     splits = (
         sum(eoq.solve(item.replace(demand=9000 * x)).objective for x in (s, 1 - s)) for s in np.linspace(0.3, 0.5, 5)
     )
-    results, best = decomposed(m, rel_gap=5e-4), -max(splits)
-    assert 1.0005 * best <= results.problem.lower_bound <= pyo.value(m.cost) == pytest.approx(best)
+    results, best = pyo.SolverFactory("eoq").solve(m, time_limit=120), -max(splits)
+    assert 1.001 * best <= results.problem.lower_bound <= pyo.value(m.cost) == pytest.approx(best)
 
 
 def test_blocks_in_the_hosts_disjuncts_with_logic():

@@ -58,6 +58,7 @@ def test_a_discount_beyond_the_assumed_bounds_is_taken(count):
 
 @pytest.mark.solver("scip")
 @pytest.mark.parametrize(("least_order", "termination"), [(4000, "locallyOptimal"), (4e8, "error")])
+@pytest.mark.slow
 def test_scip_finds_no_plan_within_the_assumed_bounds(least_order, termination):
     m = beyond_decomposition(discounts(11, least_order))
     m.some = pyo.Constraint(expr=sum(m.cost.values()) <= 109.5)

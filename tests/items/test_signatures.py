@@ -53,6 +53,7 @@ def test_the_generated_file_is_current():
     assert script["TARGET"].read_text(encoding="utf-8") == script["source"](), "run `make signatures`"
 
 
+@pytest.mark.slow
 def test_a_type_checker_finds_the_mistakes_in_a_program_and_nothing_else(tmp_path):
     (tmp_path / "program.py").write_text(PROGRAM)
     # Without site-packages, mypy does not spend a minute on pandas and NumPy.

@@ -92,6 +92,7 @@ def test_the_plan_keeps_every_constraint_and_matches_scipy(case):
 
 
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.slow
 def test_the_pyomo_model_matches_scipy(case):
     items, limits = CASES[case]
     model = eoq.build_portfolio_model(items, **limits)
@@ -110,6 +111,7 @@ def test_the_pyomo_model_matches_scipy(case):
     ],
     ids=["max_order", "fill rate and shelf life", "fill rate in a fixed cycle", "fill rate between two limits"],
 )
+@pytest.mark.slow
 def test_the_least_limit_that_would_do_allows_for_the_items_constraints(item, limits, least, common_cycle):
     found = advice(eoq.solve_portfolio([item] * 2, **limits, common_cycle=common_cycle))
     assert found == pytest.approx(least, rel=2e-5)

@@ -48,6 +48,7 @@ def test_reference_portfolios_are_matched(row):
 
 
 @each(PORTFOLIOS)
+@pytest.mark.slow
 def test_the_pyomo_model_is_the_same_problem(row):
     model = eoq.build_portfolio_model(row["items"], **row["limits"])
     pyo.assert_optimal_termination(pyo.SolverFactory("eoq").solve(model, timelimit=60))

@@ -68,6 +68,7 @@ def assert_not_run_again(old, new):
 
 @each_release
 @pytest.mark.usefixtures("in_a_copy")
+@pytest.mark.slow
 def test_a_study_resumes_and_takes_one_more_instance(folder):
     old, record = file_table(folder / "study/runs.csv"), json.loads((folder / "study/study.json").read_bytes())
     runs = resume_study()

@@ -34,6 +34,7 @@ def test_solve_and_a_table_agree_on_extreme_items(first):
 
 
 @each(HARD)
+@pytest.mark.slow
 def test_items_that_a_simpler_search_gets_wrong(row):
     (in_table,) = eoq.solve_table([row["item"]]).itertuples()
     for result in (eoq.solve(row["item"]), in_table):

@@ -18,6 +18,7 @@ IPOPT = "ipopt-casadi"
 ITEMS = ["two-price-1", "partial-backlog-2"]
 
 
+@pytest.mark.slow
 def test_every_run_is_scored_by_the_exact_ledger(tmp_path):
     items = [*ITEMS, "two-level-credit-1"]
     runs = eoq.study(
@@ -54,6 +55,7 @@ def test_a_study_survives_solvers_that_hang_crash_and_lie(tmp_path):
     assert "| rogue-that-lies | enumerate | 0 | optimal | wrong, by " in (tmp_path / "summary.md").read_text()
 
 
+@pytest.mark.slow
 def test_a_program_that_hangs_does_not_outlive_its_run(tmp_path, monkeypatch):
     rogue_bonmin(f"echo $$ > {tmp_path}/pid; exec sleep 600", tmp_path, monkeypatch)
     assert eoq.study(ITEMS[:1], solvers=["bonmin"], time_limit=2).status.tolist() == ["time_limit"]

@@ -90,6 +90,7 @@ def test_a_name_stays_text(command):
         (["batch", ROOT / "examples" / "catalogue.csv"], ""),
     ],
 )
+@pytest.mark.slow
 def test_a_full_disk_is_named(arguments, unbuffered):
     command, variables = [sys.executable, "-m", "eoq_pyomo", *arguments], os.environ | {"PYTHONUNBUFFERED": unbuffered}
     with Path("/dev/full").open("w") as full:
