@@ -121,8 +121,9 @@ def test_a_price_and_its_demand_from_a_list():
 
 
 @pytest.mark.slow
-def test_demand_in_continuous_shares_and_the_items_own_limit_on_stock():
-    m, item = pyo.ConcreteModel(), FRUIT.replace(max_stock=400)
+@pytest.mark.parametrize("max_stock", [350, 400])
+def test_demand_in_continuous_shares_and_the_items_own_limit_on_stock(max_stock):
+    m, item = pyo.ConcreteModel(), FRUIT.replace(max_stock=max_stock)
     m.open, m.share = pyo.Var([0, 1], domain=pyo.Binary), pyo.Var([0, 1], bounds=(0, 0.7))
     m.lot = eoq.EOQBlock([0, 1], rule=lambda b, d: b.build(item, demand=9000 * m.share[d], active=m.open[d]))
     m.if_open = pyo.Constraint([0, 1], rule=lambda m, d: m.share[d] <= m.open[d])
@@ -131,8 +132,8 @@ def test_demand_in_continuous_shares_and_the_items_own_limit_on_stock():
     splits = (
         sum(eoq.solve(item.replace(demand=9000 * x)).objective for x in (s, 1 - s)) for s in np.linspace(0.3, 0.5, 5)
     )
-    results, best = pyo.SolverFactory("eoq").solve(m, time_limit=120), -max(splits)
-    assert 1.001 * best <= results.problem.lower_bound <= pyo.value(m.cost) == pytest.approx(best)
+    results, best = decomposed(m, rel_gap=1e-4), -max(splits)
+    assert 1.0001 * best <= results.problem.lower_bound <= pyo.value(m.cost) == pytest.approx(best)
 
 
 def test_blocks_in_the_hosts_disjuncts_with_logic():

@@ -96,6 +96,7 @@ class _Rounds:
         )
         self._best, self._bound = _Incumbent(inf, [], {}), -inf
         self._assignment: Assignment | None = None
+        self._most_milp_gap = _FIRST_MILP_GAP
 
     @property
     def _gap(self) -> float:
@@ -126,7 +127,7 @@ class _Rounds:
         """How the master ended, and whether another round can do better."""
         self._responses.find(query for each in self._relaxations for query in each.queries())
         master = MilpMaster(self._network, self._relaxations, self._disaggregation)
-        milp_gap = max(self._target / 3, min(self._gap / 10, _FIRST_MILP_GAP))
+        milp_gap = max(self._target / 3, min(self._gap / 10, self._most_milp_gap))
         settings = replace(self._settings, deadline=self._settings.deadline - self._reserve)
         termination, point, bound = solve_milp(master.milp, settings, milp_gap, self._solver)
         self._bound = max(self._bound, bound)
@@ -141,7 +142,10 @@ class _Rounds:
             self._best = found
         if self._gap <= self._target or termination is not Termination.CONVERGED:
             return termination, False
-        return termination, self._refine(claims, found) or milp_gap > self._target / 3
+        if self._refine(claims, found):
+            return termination, True
+        self._most_milp_gap = 0.0  # the same master can give a better bound only if it is solved more closely
+        return termination, milp_gap > self._target / 3
 
     def _valued(
         self, point: list[float], claims: dict[BlockRelaxation, BlockClaim], policies: Mapping[Formulation, Response]
@@ -169,16 +173,19 @@ class _Rounds:
         priced: dict[Any, Priced] = {}
         if found.assignment is not None and found.plan is not None:
             priced = found.assignment.priced(found.plan, [each.link for each in claims])
-        cuts, queries = {}, list[Query]()
+        cuts, queries, has_new_cut = {}, list[Query](), False
         for each, claim in claims.items():
             attained, prices = priced.get(each.link, (None, each.usage.objective))
             weight = max(map(abs, prices))
-            # Ipopt may move a continuous parameter far away, and its prices then say little of the claim.
-            nearby = each.prices_at(claim) if attained is not None and claim.was_left_for(attained) else None
+            # Where Ipopt has moved a continuous parameter, its prices need not cut the claim off.
+            nearby = each.prices_at(claim) if attained is not None and claim.differs_in_parameters(attained) else None
             if (cut := each.add_cut(prices)) is not None:
                 weight /= max(map(abs, cut))
-                if nearby is not None:
-                    cut, attained = each.add_cut(nearby) or cut, None
+                if nearby is not None and attained is not None:
+                    known, nearby = len(each.cuts), each.add_cut(nearby)
+                    has_new_cut |= len(each.cuts) > known
+                    if not claim.cell.holds(attained.point, attained.cycle_time):
+                        cut, attained = nearby or cut, None
                 cuts[each] = cut, attained, weight
                 points = [*claim.cell.corners, claim.point, *([attained.point] if attained else [])]
                 queries += each.queries_at(cut, points, claim.cell.cycle_times)
@@ -188,7 +195,7 @@ class _Rounds:
             each.refine(claims[each], cut, attained, tolerance / factor)
             for each, (cut, attained, factor) in cuts.items()
         ]
-        return any(are_cut_off)
+        return has_new_cut or any(are_cut_off)
 
     def _log(self, number: int) -> None:
         sign = self._network.components.sign

@@ -44,9 +44,6 @@ class BlockClaim(NamedTuple):
     def differs_in_parameters(self, attained: Attained) -> bool:
         return not np.allclose(attained.point, self.point, rtol=SOLVER, atol=0)
 
-    def was_left_for(self, attained: Attained) -> bool:
-        return self.differs_in_parameters(attained) and not self.cell.holds(attained.point, attained.cycle_time)
-
 
 class Attained(NamedTuple):
     """What the block does in the plan that was made from a claim."""
