@@ -287,6 +287,27 @@ def test_a_binary_variable_that_was_fixed_can_be_freed():
         assert_true_to_the_ledger(block)
 
 
+@pytest.mark.parametrize("place", ["the objective", "a limit", "a demand's equation", "a switch's row"])
+def test_a_variable_that_is_fixed_at_zero_is_named_wherever_it_shapes_a_block(caplog, place):
+    m = pyo.ConcreteModel()
+    m.level, m.unrelated, m.demand = (pyo.Var(bounds=(0, 3500)) for _ in range(3))
+    m.open, m.serves = pyo.Var(domain=pyo.Binary), pyo.Var([0, 1], domain=pyo.Binary)
+    m.level.fix(0)
+    m.unrelated.fix(1)
+    stock = host_of(FRUIT, m, demand=m.demand, active=m.open).item.peak_stock
+    m.rows = pyo.ConstraintList(rule=[m.unrelated + m.serves[0] <= 2])
+    extra = m.level if place == "a demand's equation" else 0
+    m.rows.add(m.demand == extra + 1000 * m.serves[0] + 2000 * m.serves[1])
+    if place == "the objective":
+        m.objective.expr -= m.level * stock
+    elif place == "a limit":
+        m.rows.add(m.level * stock <= 100)
+    elif place == "a switch's row":
+        m.rows.add(m.serves[0] <= m.open + m.level)
+    linearised(m)
+    assert "do not free or change them: level." in caplog.text
+
+
 def test_fixed_variables_that_must_stay_so_are_named(caplog):
     m = pyo.ConcreteModel()
     m.demand, m.room = pyo.Var(bounds=(0, 5000)), pyo.Var(bounds=(0, 500))

@@ -30,15 +30,18 @@ def binaries_freed(model: Any) -> Iterator[list[Any]]:
 
 
 def frozen_variables(network: Network) -> list[Any]:
-    """The fixed ones whose values decide the blocks' policies, or are written into rows."""
-    figures = {column for link in network.links for column in link.columns.values()}
-    expressions = [row.constraint.expr for row in network.rows if not figures.isdisjoint(row.form.terms)]
-    expressions += [component.expr for component, _ in network.rewritten]
-    expressions += [disjunct.binary_indicator_var for disjunct, _ in network.components.disjuncts]
-    for block in (link.built.block for link in network.links):
-        expressions += [*hosted_parameters(block).values(), block.component("switch")]
-    variables = (each for expression in expressions for each in identify_variables(expression))
-    return list({id(each): each for each in variables if _is_fixed_by_user(each)}.values())
+    """The fixed ones in a block's parameters or switch, or beside those or a figure in a row or the objective."""
+    blocks = [link.built.block for link in network.links]
+    inputs = [each for block in blocks for each in (*hosted_parameters(block).values(), block.component("switch"))]
+    inputs += [disjunct.binary_indicator_var for disjunct, _ in network.components.disjuncts]
+    found = [variable for expression in inputs for variable in identify_variables(expression)]
+    tied = {id(variable) for variable in found if not variable.fixed}
+    # Expressions are read as written, since a factor that is fixed at 0 hides a term from the linear form.
+    components = [*(row.constraint for row in network.rows), network.components.objective]
+    for variables in (list(identify_variables(each.expr)) for each in components if each is not None):
+        if any(id(variable) in tied or builder_of(variable) is not None for variable in variables):
+            found += variables
+    return list({id(each): each for each in found if _is_fixed_by_user(each)}.values())
 
 
 def _is_fixed_by_user(variable: Any) -> bool:

@@ -142,10 +142,10 @@ class _Rounds:
             self._best = found
         if self._gap <= self._target or termination is not Termination.CONVERGED:
             return termination, False
-        if self._refine(claims, found):
-            return termination, True
-        self._most_milp_gap = 0.0  # the same master can give a better bound only if it is solved more closely
-        return termination, milp_gap > self._target / 3
+        is_finer = self._refine(claims, found)
+        # The same master can give a better bound only if it is solved more closely.
+        self._most_milp_gap = _FIRST_MILP_GAP if is_finer else 0.0
+        return termination, is_finer or milp_gap > self._target / 3
 
     def _valued(
         self, point: list[float], claims: dict[BlockRelaxation, BlockClaim], policies: Mapping[Formulation, Response]
