@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from pyomo.core import Block, Var
@@ -15,18 +13,10 @@ from ..._block.parts import builder_of
 from ..network.reading import Network
 
 
-@contextmanager
-def binaries_freed(model: Any) -> Iterator[list[Any]]:
+def fixed_binaries(model: Any) -> list[Any]:
     """The host's. A continuous variable stays fixed, since following its whole range can take thousands of policies."""
     variables = model.component_data_objects(Var, active=True, descend_into=(Block, Disjunct))
-    freed = [each for each in variables if _is_fixed_by_user(each) and each.is_binary()]
-    for variable in freed:
-        variable.unfix()
-    try:
-        yield freed
-    finally:
-        for variable in freed:
-            variable.fix()
+    return [each for each in variables if _is_fixed_by_user(each) and each.is_binary()]
 
 
 def frozen_variables(network: Network) -> list[Any]:

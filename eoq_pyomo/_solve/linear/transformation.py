@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 from pyomo.core import Transformation
+from pyomo.util.subsystems import TemporarySubsystemManager
 
 from ..._block.block import formulations_in
 from ..._block.diagnostics import check_parameters
@@ -24,7 +25,7 @@ from ..network.responses import Responses, net_alone
 from ..network.usage import Requirement, Usage, usages
 from .cover import covered_box, near_best_policies
 from .equations import check_equations
-from .fixed import binaries_freed, frozen_variables
+from .fixed import fixed_binaries, frozen_variables
 from .frontier import with_frontier
 from .joint import best_within_own_limits, coarse_grid, needs_grid
 from .policies import Decisions, affine_figures
@@ -47,8 +48,8 @@ class Linearize(Transformation):  # type: ignore[misc]
         blocks = formulations_in(model)
         for built in blocks:
             check_parameters(built)
-        with suppress(NotDecomposable), binaries_freed(model) as freed:
-            if freed:
+        if binaries := fixed_binaries(model):
+            with suppress(NotDecomposable), TemporarySubsystemManager(to_unfix=binaries):
                 return _linearise(model, blocks, tolerance)
         try:
             return _linearise(model, blocks, tolerance)
