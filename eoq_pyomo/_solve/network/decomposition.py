@@ -176,19 +176,20 @@ class _Rounds:
         cuts, queries, has_new_cut = {}, list[Query](), False
         for each, claim in claims.items():
             attained, prices = priced.get(each.link, (None, each.usage.objective))
-            weight = max(map(abs, prices))
             # Where Ipopt has moved a continuous parameter, its prices need not cut the claim off.
             nearby = each.prices_at(claim) if attained is not None and claim.differs_in_parameters(attained) else None
-            if (cut := each.add_cut(prices)) is not None:
-                weight /= max(map(abs, cut))
-                if nearby is not None and attained is not None:
-                    known, nearby = len(each.cuts), each.add_cut(nearby)
-                    has_new_cut |= len(each.cuts) > known
-                    if not claim.cell.holds(attained.point, attained.cycle_time):
-                        cut, attained = nearby or cut, None
-                cuts[each] = cut, attained, weight
-                points = [*claim.cell.corners, claim.point, *([attained.point] if attained else [])]
-                queries += each.queries_at(cut, points, claim.cell.cycle_times)
+            if (cut := each.add_cut(prices)) is None:
+                continue
+            weight = max(map(abs, prices)) / max(map(abs, cut))
+            if nearby is not None and attained is not None:
+                count = len(each.cuts)
+                nearby_cut = each.add_cut(nearby) or cut
+                has_new_cut |= len(each.cuts) > count
+                if not claim.cell.holds(attained.point, attained.cycle_time):
+                    cut, attained = nearby_cut, None
+            cuts[each] = cut, attained, weight
+            points = [*claim.cell.corners, claim.point, *([attained.point] if attained else [])]
+            queries += each.queries_at(cut, points, claim.cell.cycle_times)
         self._responses.find(queries)
         tolerance = max(self._target * abs(self._best.cost), self._noise) / (2 * len(claims) or 1)
         are_cut_off = [
