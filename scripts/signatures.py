@@ -12,7 +12,14 @@ from eoq_pyomo._model.parameters import PARAMETERS, Kind
 
 TARGET = Path(__file__).parents[1] / "eoq_pyomo" / "_items" / "signatures.py"
 WIDTH = 120
-STORED = {Kind.SWITCH: "bool", Kind.TEXT: "str", Kind.LAW: "Callable[[Any], Any]"}
+STORED = {
+    Kind.SWITCH: "bool",
+    Kind.TEXT: "str",
+    Kind.LAW: "Callable[[Any], Any]",
+    Kind.BREAKS: "tuple[tuple[float, float], ...]",
+    Kind.PAYMENT_TERMS: "str",
+    Kind.OFFERS: "tuple[Mapping[str, Any], ...]",
+}
 HEAD = '''\
 """The items' attributes and arguments, for editors and type checkers. Written by `make signatures`: do not edit.
 
@@ -22,7 +29,7 @@ An attribute of type `float | Any` is None only if another parameter was given i
 # ruff: noqa: E702
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
 from .published import Published
@@ -56,7 +63,9 @@ def attributes(model):
     """The members of each attribute's union type."""
     replaceable = {name for name in optional_with(model, model.parameters) if PARAMETERS[name].required}
     types = {}
-    for name, value in model.resolve(dict.fromkeys(always_required(model) | replaceable, 1.0)).items():
+    for name, value in model.resolve(
+        dict.fromkeys(always_required(model) | replaceable, 1.0) | {"accounting": "published"}
+    ).items():
         row = PARAMETERS[name]
         stored = written(Literal[row.words]) if row.words else STORED.get(row.kind, "float")
         types[name] = [stored, *["None"] * (value is None), *["Any"] * (name in replaceable)]

@@ -16,12 +16,12 @@ from pyomo.core.base.block import BlockData
 from pyomo.gdp import Disjunct, Disjunction
 
 from .._items.item import Item, cycle_with
-from .._model.alternatives import alternatives
 from .._model.constraints import Constraint, Side, constraints
 from .._model.ledger import LINES
 from .._model.notation import public_names, t1_meaning, t1_moment
 from .._model.quantities import CYCLE_TIME, NET_RATE, OWNED_STOCK, RENTED_UNTIL, Quantity
 from .._model.regions import Pair, Region, assumed_order
+from .._model.storage import storage_options
 from .._numerics.values import Range, Value, is_constant, is_zero
 from .bounds import TimeBounds
 from .figures import BlockVariables, FigureRequest, figures, is_plain_ceiling
@@ -141,13 +141,13 @@ class _Builder:
     def add_cases(self) -> None:
         block = self._block
         if len(self.regions) == 1:
-            for name, row in self._alternative_rows(*self.regions.values()).items():
+            for name, row in self._storage_rows(*self.regions.values()).items():
                 block.domain[name] = row
             return
         block.cases = Disjunct(list(self.regions), doc="Each trade-credit case, or each smooth region of one")
         for position, (name, region) in enumerate(self.regions.items()):
             own = [pair for pair in region.choices if self._row_name(pair) not in block.domain]
-            rows = self._orderings(own) | self._alternative_rows(region) | self._definitions(position, varying=True)
+            rows = self._orderings(own) | self._storage_rows(region) | self._definitions(position, varying=True)
             block.cases[name].region = _constraints(rows)
         block.choice = Disjunction(expr=list(block.cases.values()), doc="Exactly one case holds")
 
@@ -173,8 +173,8 @@ class _Builder:
     def _row_name(self, pair: Pair) -> str:
         return " <= ".join(self._labels.get(name, name) for name in pair)
 
-    def _alternative_rows(self, region: Region) -> dict[str, Any]:
-        added = alternatives(self._cycle)[region.alternative].constraints
+    def _storage_rows(self, region: Region) -> dict[str, Any]:
+        added = storage_options(self._cycle)[region.rents]
         return {name: row for each in added for name, row in self._constraint_rows(each).items()}
 
     def _last_demand(self) -> Value:
@@ -194,7 +194,7 @@ def _by_disjunct_name(regions: Sequence[Region]) -> dict[str, Region]:
     """A case's own label, with a letter added where it has several regions."""
     named = {}
     for case, group in groupby(
-        sorted(regions, key=lambda region: (region.case, region.alternative, region.choices)),
+        sorted(regions, key=lambda region: (region.case, region.rents, region.choices)),
         lambda region: region.case,
     ):
         members = list(group)

@@ -6,16 +6,15 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from .._model.alternatives import alternatives
 from .._model.constraints import Constraint, Side, constraints
-from .._model.cycle import Cycle, Policy
+from .._model.cycle import NUMBERS, Cycle, Policy
 from .._model.ledger import Ledger
 from .._model.notation import public_names, t1_moment
 from .._model.ordered import OrderedTimeline, Sides
-from .._model.parameters import PARAMETERS
 from .._model.quantities import HORIZON, NET_RATE, Quantity
 from .._model.regions import Region
 from .._model.stacking import shape_of
+from .._model.storage import storage_options
 from .._numerics.values import Value, is_constant, is_zero, summed
 from .collect import Collector
 from .functions import PyomoFunctions
@@ -23,7 +22,7 @@ from .recording import Calls, Recordings
 from .workspace import Workspace
 
 _RECORDINGS = Recordings(wanted=3, most_steps=200_000)
-_COEFFICIENTS = [name for name, each in PARAMETERS.items() if each.is_number and name != "decay_shape"]
+_COEFFICIENTS = [name for name in NUMBERS if name != "decay_shape"]
 
 
 class BlockVariables(NamedTuple):
@@ -112,7 +111,7 @@ class _Writer:
                 found["quantity", quantity.name] = self._expression(quantity.amount(ledger), quantity.per)
         if request.is_for_host:
             found |= {("line", line): self._expression(amount, HORIZON) for line, amount in ledger.lines.items()}
-        added = (each for alternative in alternatives(cycle) for each in alternative.constraints)
+        added = (each for option in storage_options(cycle).values() for each in option)
         for each in (*constraints(cycle), *added):
             if each.quantity.variable is None:
                 found["level", each.name] = self._level(each)

@@ -191,7 +191,7 @@ def _is_comparable(optimum: Candidate, best: Candidate) -> bool:
 
 
 def _agree(a: Region, b: Region) -> bool:
-    return a.alternative == b.alternative and not any((y, x) in b.order for x, y in a.order)
+    return a.rents == b.rents and not any((y, x) in b.order for x, y in a.order)
 
 
 def _any_policy(cycle: Cycle, ranges: Ranges, usual: float) -> Policy:

@@ -6,33 +6,34 @@ Each test reads attributes and combines them with & and |, so it serves one item
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 from .._model.cycle import Cycle
 from .._model.parameters import DAYS, PARAMETERS, Kind
 from .._numerics.tolerances import ROUNDING
+from .check import Check
 from .declaration import Declaration
+from .term_checks import implausible_terms, term_faults
 
 _STORE = ("owned_capacity", "rented_until", "rented_decay_rate")
-DECIDE_WHAT_IS_MISSING = (*_STORE, *(name for name, p in PARAMETERS.items() if p.required or p.stands_in_for))
+DECIDE_WHAT_IS_MISSING = (
+    *_STORE,
+    *(name for name, p in PARAMETERS.items() if p.required or p.stands_in_for or p.replaces),
+    "credit_period",
+    "decay_rate",
+    "interest_earned",
+)
 """The numbers whose presence `missing` asks about."""
 _RARELY_LARGE = (
-    *("credit_period", "customer_credit_period", "fresh_period"),
+    *("credit_period", "customer_credit_period", "fresh_period", "lead_time", "order_interval"),
     *(name for name, p in PARAMETERS.items() if p.kind is Kind.INTEREST),
 )
-
-
-class Check(NamedTuple):
-    applies: Any
-    """A bool, or an array of them."""
-    says: Callable[[Any], str]
-    """The sentence, given a function that picks the row's number out of a value."""
 
 
 def optional_with(model: Declaration, given: Collection[str]) -> set[str]:
     """The parameters that these replace, or stand in for."""
     rows = (PARAMETERS[name] for name in given if name in model.parameters)
-    return {name for row in rows for name in (*row.replaces, row.stands_in_for) if name}
+    return {name for row in rows for name in (*row.replaces, row.stands_in_for * model.takes_terms) if name}
 
 
 def always_required(model: Declaration) -> set[str]:
@@ -40,14 +41,18 @@ def always_required(model: Declaration) -> set[str]:
     optional = {"rented_holding_cost", *optional_with(model, model.parameters)}
     if model.published_sense == "cost" or "sense" in model.parameters:
         optional.add("price")
+    if model.takes_terms:
+        optional.add("unit_cost")
     return {name for name in model.parameters if PARAMETERS[name].required} - optional
 
 
 def missing(model: Declaration, given: Collection[str], words: dict[str, Any]) -> Iterator[str]:
-    """The faults in which parameters are given, whatever their numbers."""
+    """The faults in which parameters are given, whatever their numbers. `words` has those that are words."""
+    words = model.resolve(dict.fromkeys({"price", "cost_of_capital"}.intersection(given), 1.0) | words)
     replaced = {name: law for law in given if law in model.parameters for name in PARAMETERS[law].replaces}
     excused = optional_with(model, given)
     is_needed = {"price": model.sense(words) == "profit", "rented_holding_cost": "owned_capacity" in given}
+    is_needed["unit_cost"] = "price" in given or is_needed["price"] or not model.takes_terms
     required = [name for name in model.parameters if PARAMETERS[name].required and is_needed.get(name, True)]
     for name in required:
         if name not in given and name not in excused:
@@ -64,14 +69,30 @@ def missing(model: Declaration, given: Collection[str], words: dict[str, Any]) -
         for name in ("rented_holding_cost", "rented_decay_rate"):
             if name in given:
                 yield f"{name} needs a rented store; give owned_capacity too"
-    if words.get("sense") == "cost" and words["accounting"] == "cash":
-        yield 'sense = "cost" needs accounting = "published"; cash accounting maximises profit'
+    if "waste_share" in given and "current_order" not in given:
+        yield "waste_share needs current_order; give the units in an order today, or decay_rate in its place"
+    yield from _faults_of_accounting(model, given, words["accounting"])
+
+
+def _faults_of_accounting(model: Declaration, given: Collection[str], accounting: str) -> Iterator[str]:
+    if accounting != "working-capital":
+        if "cost_of_capital" in given:
+            yield f'cost_of_capital needs accounting = "working-capital"; {accounting} has interest rates instead'
+    elif not model.takes_terms:
+        yield f'accounting = "working-capital" is not for {model.name}; use model = "general"'
+    else:
+        if "cost_of_capital" not in given:
+            yield 'cost_of_capital is missing; accounting = "working-capital" needs it'
+        for name in ("interest_charged", "interest_earned"):
+            if name in given:
+                yield f"{name} is not used with cost_of_capital, which values all money at one rate; keep one"
 
 
 def faults(cycle: Cycle, given: Collection[str]) -> Iterator[Check]:
     """The combinations of numbers that are invalid."""
     N, td = cycle.customer_credit_period, cycle.fresh_period
-    if "price" not in given and cycle.sense == "cost":
+    yield from term_faults(cycle, given)
+    if "price" not in given and cycle.sense == "cost" and not cycle.is_least_cost:
         yield Check(cycle.interest_earned > 0, lambda _: "price is missing; interest_earned is earned on it")
     if cycle.rented_until is not None and "rented_holding_cost" not in given:
         yield Check(cycle.rented_until > 0, lambda _: "rented_holding_cost is missing; a rented store needs it")
@@ -107,6 +128,7 @@ def implausible(cycle: Cycle, given: Collection[str]) -> Iterator[Check]:
     for name in _RARELY_LARGE:
         if name in given:
             yield from implausible_value(name, getattr(cycle, name), cycle.time_unit)
+    yield from implausible_terms(cycle)
     if cycle.accounting == "cash":
         yield Check(
             (cycle.interest_charged > 0) & (cycle.interest_earned == 0),

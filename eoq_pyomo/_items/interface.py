@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal
 
 from .._model.parameters import PARAMETERS, Kind
@@ -14,7 +14,14 @@ from .checks import always_required
 from .declaration import Declaration
 from .published import Published
 
-_ACCEPTED = {Kind.SWITCH: bool | str, Kind.TEXT: str, Kind.LAW: Callable[[Any], Any]}
+_ACCEPTED = {
+    Kind.SWITCH: bool | str,
+    Kind.TEXT: str,
+    Kind.LAW: Callable[[Any], Any],
+    Kind.BREAKS: Sequence[Sequence[float | str]] | Mapping[float, float] | str,
+    Kind.PAYMENT_TERMS: str,
+    Kind.OFFERS: Sequence[Mapping[str, Any]] | str,
+}
 
 
 def signature(model: Declaration) -> inspect.Signature:

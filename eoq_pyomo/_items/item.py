@@ -15,7 +15,11 @@ from .interface import docstring, signature
 from .names import canonical
 from .published import Published
 from .signatures import CommonAttributes
+from .terms import as_json
 from .validation import validate
+
+_DERIVED = {"payment_terms": "credit_period", "waste_share": "decay_rate"}
+"""A parameter, and the attribute that it sets."""
 
 
 class Item(CommonAttributes):
@@ -39,6 +43,7 @@ class Item(CommonAttributes):
     _declaration: ClassVar[Declaration]
     _typed: dict[str, Any]
     _given: dict[str, Any]
+    _cycle: Cycle
 
     published: Published | None
 
@@ -61,8 +66,10 @@ class Item(CommonAttributes):
     def __init__(self, /, **parameters: Any) -> None:
         if type(self) is Item:
             raise TypeError("Item is the base of the models; use load, or a model's own class")
-        typed, given = validate(self._declaration, parameters)
-        vars(self).update({"published": None} | self._declaration.resolve(given), _typed=typed, _given=given)
+        typed, given, cycle = validate(self._declaration, parameters)
+        attributes = {"published": None} | self._declaration.resolve(given)
+        attributes |= {name: getattr(cycle, name) for source, name in _DERIVED.items() if source in given}
+        vars(self).update(attributes, _typed=typed, _given=given, _cycle=cycle)
 
     def replace(self, /, **changes: Any) -> Self:
         """Copy the item with some parameters changed. Defaults that follow them change too.
@@ -96,11 +103,7 @@ class Item(CommonAttributes):
             {'model': 'partial-backlog', 'order_cost': 50.0, 'unit_cost': 4.0, 'holding_cost': 3.0, 'demand': 1200.0}
         """
         published = {"published": self.published.to_dict()} if self.published else {}
-        return {"model": self.model} | self._given | published
-
-    @cached_property
-    def _cycle(self) -> Cycle:
-        return self._declaration.cycle(self._given)
+        return {"model": self.model} | {name: as_json(value) for name, value in self._given.items()} | published
 
     @cached_property
     def _warnings(self) -> tuple[str, ...]:
@@ -151,8 +154,18 @@ def cycle_of(item: Item) -> Cycle:
 
 
 def cycle_with(item: Item, values: Mapping[str, Any]) -> Cycle:
-    """The item's cycle with some parameters replaced, unchecked. Defaults follow them."""
-    return item._declaration.cycle(item._given | dict(values)) if values else item._cycle
+    """The item's cycle with some parameters replaced, unchecked. Defaults follow them, but decay stays as it is."""
+    if not values:
+        return item._cycle
+    decay = {"decay_rate": item._cycle.decay_rate} if "waste_share" in item._given else {}
+    return item._declaration.cycle(item._given | decay | dict(values))
+
+
+def restricted_to(item: Item, alternative: Cycle) -> Item:
+    """The item as it is on one of its alternatives, for code that solves an item without choices. It is no user's."""
+    restricted = object.__new__(type(item))
+    vars(restricted).update(vars(item), _warnings=item._warnings, _cycle=alternative)
+    return restricted
 
 
 def given_values(item: Item) -> Mapping[str, Any]:

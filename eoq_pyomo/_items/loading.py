@@ -67,12 +67,14 @@ def published_examples() -> list[str]:
 
 
 def model_class(name: object) -> type[Item]:
-    """The class of the model with this name. Raises `InvalidItem`."""
+    """The class of the model with this name, which by default is `general`. Raises `InvalidItem`."""
+    if name is None:
+        return General
     word = canonical(name).replace("_", "-") if isinstance(name, str) else ""
     if word in MODELS:
         return MODELS[word]
     guess = nearest(word, list(MODELS))
-    fault = "model is missing" if name is None else f"model {quoted(name)} is unknown"
+    fault = f"model {quoted(name)} is unknown"
     raise InvalidItem(f"{fault}; " + (f"did you mean {guess}?" if guess else f"give one of {', '.join(MODELS)}"))
 
 
@@ -96,7 +98,7 @@ def _from_mapping(values: Mapping[Any, Any], changes: Mapping[str, Any]) -> Item
         cls = model_class(merged[named[0]] if named else None)
     except InvalidItem as error:
         raise InvalidItem([*error.problems, *_faults_in_any_model(merged, named)]) from None
-    return cls(**merged)
+    return cls(**{key: value for key, value in merged.items() if value is not None or key not in named})
 
 
 def _faults_in_any_model(values: dict[str, Any], named: list[str]) -> list[str]:

@@ -109,7 +109,7 @@ class General(
     traits={"may_sell_out_fresh": True},
     aged_demand=lambda _: None,
 ):
-    """Any combination of features, or your own laws, with real cash flows.
+    """Any combination of features, or your own laws, on a supplier's real terms.
 
     Example:
         >>> General(order_cost=40, unit_cost=6, price=9, holding_cost=1.5, demand_law=lambda t: 500 + 90 * t).accounting

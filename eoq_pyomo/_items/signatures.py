@@ -6,7 +6,7 @@ An attribute of type `float | Any` is None only if another parameter was given i
 # ruff: noqa: E702
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
 from .published import Published
@@ -19,7 +19,7 @@ class CommonAttributes:
     price: float | None; holding_cost: float | Any; demand: float | Any; fresh_period: float | None
     credit_period: float; interest_charged: float; interest_earned: float; cycle_length: float | None
     max_cycle: float | None; max_stock: float | None; shelf_life: float | None; unit_space: float
-    accounting: Literal["published", "cash"]
+    accounting: Literal["published", "cash", "working-capital"]
 
 
 class TwoPriceSignature(CommonAttributes):
@@ -41,8 +41,8 @@ class TwoPriceSignature(CommonAttributes):
             interest_earned: float | str | None = 0.0, cycle_length: float | str | None = None,
             max_cycle: float | str | None = None, max_stock: float | str | None = None,
             shelf_life: float | str | None = None, unit_space: float | str | None = 1.0,
-            accounting: Literal["published", "cash"] | str | None = "published", model: str = "two-price",
-            published: Mapping[str, Any] | Published | None = None,
+            accounting: Literal["published", "cash", "working-capital"] | str | None = "published",
+            model: str = "two-price", published: Mapping[str, Any] | Published | None = None,
         ) -> None: ...
 
 
@@ -65,8 +65,8 @@ class PartialBacklogSignature(CommonAttributes):
             interest_earned: float | str | None = 0.0, cycle_length: float | str | None = None,
             max_cycle: float | str | None = None, max_stock: float | str | None = None,
             shelf_life: float | str | None = None, unit_space: float | str | None = 1.0,
-            accounting: Literal["published", "cash"] | str | None = "published", model: str = "partial-backlog",
-            published: Mapping[str, Any] | Published | None = None,
+            accounting: Literal["published", "cash", "working-capital"] | str | None = "published",
+            model: str = "partial-backlog", published: Mapping[str, Any] | Published | None = None,
         ) -> None: ...
 
 
@@ -91,7 +91,8 @@ class TwoWarehouseSignature(CommonAttributes):
             rented_until: float | str | None = None, owned_capacity: float | str | None = None,
             cycle_length: float | str | None = None, max_cycle: float | str | None = None,
             max_stock: float | str | None = None, shelf_life: float | str | None = None,
-            unit_space: float | str | None = 1.0, accounting: Literal["published", "cash"] | str | None = "published",
+            unit_space: float | str | None = 1.0,
+            accounting: Literal["published", "cash", "working-capital"] | str | None = "published",
             model: str = "two-warehouse", published: Mapping[str, Any] | Published | None = None,
         ) -> None: ...
 
@@ -110,7 +111,8 @@ class TwoLevelCreditSignature(CommonAttributes):
             interest_charged: float | str | None = 0.0, interest_earned: float | str | None = 0.0,
             cycle_length: float | str | None = None, max_cycle: float | str | None = None,
             max_stock: float | str | None = None, shelf_life: float | str | None = None,
-            unit_space: float | str | None = 1.0, accounting: Literal["published", "cash"] | str | None = "published",
+            unit_space: float | str | None = 1.0,
+            accounting: Literal["published", "cash", "working-capital"] | str | None = "published",
             model: str = "two-level-credit", published: Mapping[str, Any] | Published | None = None,
         ) -> None: ...
 
@@ -130,7 +132,8 @@ class RisingDecaySignature(CommonAttributes):
             interest_charged: float | str | None = 0.0, interest_earned: float | str | None = 0.0,
             cycle_length: float | str | None = None, max_cycle: float | str | None = None,
             max_stock: float | str | None = None, shelf_life: float | str | None = None,
-            unit_space: float | str | None = 1.0, accounting: Literal["published", "cash"] | str | None = "published",
+            unit_space: float | str | None = 1.0,
+            accounting: Literal["published", "cash", "working-capital"] | str | None = "published",
             model: str = "rising-decay", published: Mapping[str, Any] | Published | None = None,
         ) -> None: ...
 
@@ -142,13 +145,17 @@ class GeneralSignature(CommonAttributes):
     impatience: float; backlog_fraction: float; backlog_shape: Literal["hyperbolic", "exponential"]
     customer_credit_period: float; rented_holding_cost: float | None; rented_decay_rate: float
     owned_capacity: float | None; holding_rate: float; max_order: float | None; min_fill_rate: float
-    sense: Literal["profit", "cost"]; demand_law: Callable[[Any], Any] | None; decay_law: Callable[[Any], Any] | None
+    cost_of_capital: float | None; min_order: float | None; pack_size: float | None; order_interval: float | None
+    price_breaks: tuple[tuple[float, float], ...] | None; discount_type: Literal["all-units", "incremental"]
+    payment_terms: str | None; offers: tuple[Mapping[str, Any], ...] | None; lead_time: float; demand_sd: float
+    service_level: float; current_order: float | None; waste_share: float | None; sense: Literal["profit", "cost"]
+    demand_law: Callable[[Any], Any] | None; decay_law: Callable[[Any], Any] | None
     backlog_law: Callable[[Any], Any] | None; holding_law: Callable[[Any], Any] | None
 
     if TYPE_CHECKING:
         def __init__(
             self, *, name: str | None = None, time_unit: Literal["year", "month", "week", "day"] | str | None = "year",
-            order_cost: float | str, unit_cost: float | str, price: float | str | None = None,
+            order_cost: float | str, unit_cost: float | str | None = None, price: float | str | None = None,
             aged_price: float | str | None = None, backorder_price: float | str | None = None,
             holding_cost: float | str | None = None, holding_cost_slope: float | str | None = 0.0,
             demand: float | str | None = None, demand_slope: float | str | None = 0.0,
@@ -166,7 +173,16 @@ class GeneralSignature(CommonAttributes):
             max_cycle: float | str | None = None, max_stock: float | str | None = None,
             shelf_life: float | str | None = None, unit_space: float | str | None = 1.0,
             holding_rate: float | str | None = 0.0, max_order: float | str | None = None,
-            min_fill_rate: float | str | None = 0.0, accounting: Literal["published", "cash"] | str | None = "cash",
+            min_fill_rate: float | str | None = 0.0, cost_of_capital: float | str | None = None,
+            min_order: float | str | None = None, pack_size: float | str | None = None,
+            order_interval: float | str | None = None,
+            price_breaks: Sequence[Sequence[float | str]] | Mapping[float, float] | str | None = None,
+            discount_type: Literal["all-units", "incremental"] | str | None = "all-units",
+            payment_terms: str | None = None, offers: Sequence[Mapping[str, Any]] | str | None = None,
+            lead_time: float | str | None = 0.0, demand_sd: float | str | None = 0.0,
+            service_level: float | str | None = 0.95, current_order: float | str | None = None,
+            waste_share: float | str | None = None,
+            accounting: Literal["published", "cash", "working-capital"] | str | None = "cash",
             sense: Literal["profit", "cost"] | str | None = "profit", demand_law: Callable[[Any], Any] | None = None,
             decay_law: Callable[[Any], Any] | None = None, backlog_law: Callable[[Any], Any] | None = None,
             holding_law: Callable[[Any], Any] | None = None, model: str = "general",

@@ -62,7 +62,13 @@ def template(model: str | None = None) -> str:
     return "\n".join([*lines, ""])
 
 
+def _toml(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return f"{{ {', '.join(f'{name} = {_toml(each)}' for name, each in value.items())} }}"
+    return f"[{', '.join(map(_toml, value))}]" if isinstance(value, list | tuple) else json.dumps(value)
+
+
 def commented(values: Mapping[str, Any]) -> list[str]:
     """TOML lines, each with its parameter's meaning."""
-    lines = {name: f"{name} = {json.dumps(value)}" for name, value in values.items()}
+    lines = {name: f"{name} = {_toml(value)}" for name, value in values.items()}
     return [line if name == "name" else f"{line:<34} # {PARAMETERS[name].meaning}" for name, line in lines.items()]

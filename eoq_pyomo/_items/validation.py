@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from copy import deepcopy
 from typing import Any
 
 from .._errors import InvalidItem, quoted
-from .._model.parameters import PARAMETERS, Kind
-from .checks import faults, missing, sentences
+from .._model.cycle import Cycle
+from .._model.parameters import PARAMETERS, STRUCTURED, Kind
+from .._model.today import with_today
+from .checks import always_required, faults, missing, sentences
 from .declaration import Declaration
 from .names import canonical, nearest
 from .published import read_published
+from .reading import read_any
+from .term_checks import waste_faults
 from .user_laws import law_faults
-from .values import BadValue, power_of_time, read
+from .values import BadValue, power_of_time, with_period_of
 
 _MOST_PROBLEMS = 60
 
@@ -29,8 +34,8 @@ def by_canonical_name(values: Mapping[Any, Any], problems: list[str]) -> dict[st
     return found
 
 
-def validate(model: Declaration, values: Mapping[Any, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The given parameters as typed, and in the item's own units. Raises `InvalidItem`."""
+def validate(model: Declaration, values: Mapping[Any, Any]) -> tuple[dict[str, Any], dict[str, Any], Cycle]:
+    """The given parameters as typed and in the item's own units, and their cycle. Raises `InvalidItem`."""
     problems: list[str] = []
     typed: dict[str, Any] = {}
     for name, (key, value) in by_canonical_name(values, problems).items():
@@ -40,14 +45,22 @@ def validate(model: Declaration, values: Mapping[Any, Any]) -> tuple[dict[str, A
             problems.append(_unknown(model, key))
         if len(problems) >= _MOST_PROBLEMS:
             raise InvalidItem([*problems, "and perhaps more; is this an item at all?"])
+    if "demand_sd" in typed:  # kept with its period, so that replacing demand does not change what it means
+        typed["demand_sd"] = with_period_of(typed.get("demand"), typed["demand_sd"])
     given = _read_all(typed, problems)
-    problems += missing(model, typed, model.resolve({k: v for k, v in given.items() if isinstance(v, str)}))
-    problems += _combined_faults(model, typed, given)
-    if problems:
+    problems += missing(model, typed, {name: word for name, word in given.items() if isinstance(word, str)})
+    if (cycle := _cycle_so_far(model, typed, given)) is not None:
+        problems += (list(law_faults(cycle)) if cycle.has_user_laws else []) or sentences(faults(cycle, typed))
+    if problems or cycle is None:
+        raise InvalidItem(problems)
+    if problems := sentences(waste_faults(cycle := with_today(cycle))):
         raise InvalidItem(problems)
     if "published" in given:
         typed["published"] = given["published"]
-    return typed, given
+    typed |= {
+        name: deepcopy(typed[name]) for name in typed if name in PARAMETERS and PARAMETERS[name].kind in STRUCTURED
+    }
+    return typed, given, cycle
 
 
 def _read_all(typed: dict[str, Any], problems: list[str]) -> dict[str, Any]:
@@ -59,19 +72,20 @@ def _read_all(typed: dict[str, Any], problems: list[str]) -> dict[str, Any]:
             continue
         per_time = power_of_time(PARAMETERS[name], given)
         try:
-            given[name] = read(PARAMETERS[name], typed[name], given.get("time_unit", "year"), per_time)
+            given[name] = read_any(PARAMETERS[name], typed[name], given.get("time_unit", "year"), per_time)
         except BadValue as error:
             problems.append(f"{name} {error}")
     return given
 
 
-def _combined_faults(model: Declaration, typed: dict[str, Any], given: dict[str, Any]) -> list[str]:
-    """Faults between the values that could be read. NaN stands for the others, and fails no comparison."""
-    unread = {name for name in (*typed, "order_cost", "unit_cost", "demand") if name not in given}
+def _cycle_so_far(model: Declaration, typed: dict[str, Any], given: dict[str, Any]) -> Cycle | None:
+    """That of the values that could be read. NaN stands for the others, and fails no comparison."""
+    unread = {name for name in typed if name not in given}
     if any(PARAMETERS[name].kind in (Kind.WORD, Kind.LAW) for name in unread):
-        return []
-    cycle = model.cycle(given | {name: float("nan") for name in unread if PARAMETERS[name].is_number})
-    return (list(law_faults(cycle)) if cycle.has_user_laws else []) or sentences(faults(cycle, typed))
+        return None
+    unread |= always_required(model) - given.keys()
+    unread |= set() if "demand" in given or "demand_law" in given else {"demand"}
+    return model.cycle(given | {name: float("nan") for name in unread if PARAMETERS[name].is_number})
 
 
 def _unknown(model: Declaration, key: str) -> str:

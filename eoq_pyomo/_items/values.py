@@ -10,7 +10,7 @@ from decimal import Decimal
 from typing import Any
 
 from .._errors import quoted
-from .._model.parameters import DAYS, PARAMETERS, Kind, Parameter
+from .._model.parameters import DAYS, Kind, Parameter
 from .names import canonical, nearest
 
 _LONGEST_NUMBER = 200
@@ -32,7 +32,7 @@ _PERIODS = {
 _ADVERBS = {"yearly": "year", "annually": "year", "p.a.": "year", "pa": "year"}
 _ADVERBS |= {"monthly": "month", "weekly": "week", "daily": "day"}
 _SWITCHES = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
-_RATES = (Kind.MONEY_RATE, Kind.UNIT_RATE, Kind.SHARE_RATE, Kind.INTEREST)
+_RATES = (Kind.MONEY_RATE, Kind.UNIT_RATE, Kind.SHARE_RATE, Kind.INTEREST, Kind.DEVIATION)
 _MONEY = (Kind.MONEY, Kind.MONEY_RATE)
 
 SMALLEST, LARGEST = 1e-30, 1e30
@@ -58,7 +58,7 @@ def read(parameter: Parameter, value: object, time_unit: str = "year", per_time:
         return str(value)
     if parameter.kind is Kind.LAW and callable(value):
         return value
-    raise _expected(parameter, value)
+    raise expected(parameter, value)
 
 
 def is_bare(typed: str) -> bool:
@@ -73,6 +73,25 @@ def is_bare(typed: str) -> bool:
 def power_of_time(parameter: Parameter, values: Mapping[str, Any]) -> Any:
     """What a rate's time is raised to, given the item's other values."""
     return values.get(parameter.per_time_from, parameter.per_time)
+
+
+def period_of(rate: object) -> str | None:
+    """The period that a typed rate names."""
+    typed = _matched(rate) if isinstance(rate, str) and len(rate) <= _LONGEST_NUMBER else None
+    return typed and (_PERIODS if typed["per"] else _ADVERBS).get(typed["period"])
+
+
+def with_period_of(rate: object, value: Any) -> Any:
+    """A bare number, with the period in which another rate was typed."""
+    is_number = isinstance(value, (numbers.Real, Decimal)) and not isinstance(value, bool) and abs(value) <= LARGEST  # type: ignore[operator]
+    typed = _matched(value) if isinstance(value, str) and len(value) <= _LONGEST_NUMBER else None
+    if (period := period_of(rate)) is None or not (is_number or (typed and typed["period"] is None)):
+        return value
+    return f"{float(value)!r}/{period}" if is_number else f"{value}/{period}"
+
+
+def _matched(text: str) -> re.Match[str] | None:
+    return _TYPED.fullmatch(" ".join(text.replace("−", "-").lower().split()))
 
 
 def out_of_range(parameter: Parameter, number: Any) -> Any:
@@ -98,14 +117,14 @@ def _in_range(parameter: Parameter, number: float, typed: object) -> float:
     raise BadValue(f"must {rule}, not {quoted(typed)}")
 
 
-def _expected(parameter: Parameter, value: object, hint: str = "") -> BadValue:
+def expected(parameter: Parameter, value: object, hint: str = "") -> BadValue:
     return BadValue(f"must be {parameter.kind.value}, not {quoted(value)}{hint}")
 
 
 def _word(parameter: Parameter, value: object) -> str:
     word = canonical(value) if isinstance(value, str) else ""
     word = _PERIODS.get(word, word) if parameter.name == "time_unit" else word
-    if word in parameter.words:
+    if (word := word.replace("_", "-")) in parameter.words:
         return word
     guess = nearest(word, list(parameter.words))
     hint = f"; did you mean {guess}?" if guess else ""
@@ -116,7 +135,7 @@ def _number(parameter: Parameter, value: object, time_unit: str, per_time: float
     if isinstance(value, str) and len(value) <= _LONGEST_NUMBER:
         return _typed_number(parameter, value, time_unit, per_time)
     if isinstance(value, bool) or not isinstance(value, (numbers.Real, Decimal)):
-        raise _expected(parameter, value)
+        raise expected(parameter, value)
     try:
         return float(value)
     except (OverflowError, ValueError):
@@ -125,29 +144,29 @@ def _number(parameter: Parameter, value: object, time_unit: str, per_time: float
 
 def _typed_number(parameter: Parameter, text: str, time_unit: str, per_time: float) -> float:
     kind = parameter.kind
-    typed = _TYPED.fullmatch(" ".join(text.replace("−", "-").lower().split()))
+    typed = _matched(text)
     if typed is None:
         has_comma = re.search(r"\d,\d", text)
         hint = "; write a decimal point, and no thousands separator" if has_comma else ""
-        raise _expected(parameter, text, hint)
+        raise expected(parameter, text, hint)
     number, is_percent = float(typed["number"]), typed["sign"] == "%"
     if is_percent and kind in _MONEY:
         hint = "; multiply the percentage by the cost or price that it is a share of"
-        rates = [row.name for row in PARAMETERS.values() if row.stands_in_for == parameter.name]
-        raise _expected(parameter, text, f"{hint}, or give it as {rates[0]} in a general item" if rates else hint)
+        as_rate = ", or give it as holding_rate in a general item" if parameter.name == "holding_cost" else ""
+        raise expected(parameter, text, hint + as_rate)
     if is_percent and kind not in (Kind.SHARE, Kind.SHARE_RATE, Kind.INTEREST):
-        raise _expected(parameter, text)
+        raise expected(parameter, text)
     if (typed["currency"] or typed["sign"].strip("%")) and kind not in _MONEY:
-        raise _expected(parameter, text)
-    if typed["units"] and kind not in (*_MONEY, Kind.UNITS, Kind.UNIT_RATE):
-        raise _expected(parameter, text)
+        raise expected(parameter, text)
+    if typed["units"] and kind not in (*_MONEY, Kind.UNITS, Kind.UNIT_RATE, Kind.DEVIATION):
+        raise expected(parameter, text)
     if is_percent:
         number /= 100
     if typed["period"] is None:
         period = "year" if is_percent and kind is Kind.INTEREST else time_unit
         return number * (DAYS[time_unit] / DAYS[period])
     if typed["power"] and int(typed["power"].translate({178: "2", 179: "3"})) != per_time:
-        raise _expected(parameter, text)
+        raise expected(parameter, text)
     if kind is Kind.DURATION and not typed["per"] and typed["period"] in _PERIODS:
         return number * DAYS[_PERIODS[typed["period"]]] / DAYS[time_unit]
     named = (_PERIODS if typed["per"] else _ADVERBS).get(typed["period"])
@@ -157,4 +176,4 @@ def _typed_number(parameter: Parameter, text: str, time_unit: str, per_time: flo
         except OverflowError:
             return math.inf
     knows_periods = kind is Kind.DURATION or kind in _RATES
-    raise _expected(parameter, text, f"; the periods are {', '.join(DAYS)}" if knows_periods else "")
+    raise expected(parameter, text, f"; the periods are {', '.join(DAYS)}" if knows_periods else "")

@@ -1,29 +1,105 @@
-"""The ways to run an item of which a policy takes exactly one. Each adds constraints to the item's own.
+"""The terms on which an item can be bought: each offer, at each of its prices, paid on each of its dates.
 
-Every alternative has regions of its own, so it is further rows for the search and further disjuncts for Pyomo.
+An alternative is the item's cycle with its own C, M, A, L and limits on Q. It is a further row for the search, and a
+further disjunct for Pyomo.
 """
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
 
-from .._numerics.values import is_zero
-from .constraints import Constraint, Side
+import numpy as np
+
+from .._numerics.values import Value, is_numeric
 from .cycle import Cycle
-from .quantities import OWNED_STOCK, RENTED_UNTIL
+from .ordering import rounded_down, whole_pack
+from .parameters import DAYS
+from .safety import with_safety_stock
+
+OWN_TERMS = "own terms"
 
 
-class Alternative(NamedTuple):
-    rents: bool
-    """Whether a rented store holds any stock."""
-    constraints: tuple[Constraint, ...] = ()
+def alternatives(cycle: Cycle) -> list[Cycle]:
+    """The item's own terms come first. An item with no choice is its one alternative."""
+    if not cycle.has_choices:
+        return [cycle]
+    return [paid for offer in offers(cycle) for priced in prices(offer) for paid in _payments(priced)]
 
 
-def alternatives(cycle: Cycle) -> list[Alternative]:
-    """An item's alternatives. One with an `owned_capacity` either keeps within it, or fills it and rents."""
-    if cycle.owned_capacity is None:
-        return [Alternative(rents=cycle.rented_until is not None and not is_zero(cycle.rented_until))]
-    return [
-        Alternative(False, (Constraint("nothing is rented", RENTED_UNTIL, Side.EXACTLY, limit=0.0),)),
-        Alternative(True, (Constraint("owned store is full", OWNED_STOCK, Side.EXACTLY, limit=cycle.owned_capacity),)),
-    ]
+def offers(cycle: Cycle) -> Iterator[Cycle]:
+    """The item's own terms, and then each offer's, with all their breaks and dates."""
+    yield _within_packs(replace(cycle, offers=None))
+    for number, offer in enumerate(cycle.offers or (), 1):
+        changes: dict[str, Any] = dict(offer)
+        name = changes.pop("name", f"offer {number}")
+        dropped = {"unit_cost": "price_breaks", "credit_period": "payment_terms"}
+        changes = {other: None for own, other in dropped.items() if own in changes} | changes
+        if changes.get("payment_terms"):
+            changes["credit_period"] = changes["payment_terms"][-1][1]
+        yield _within_packs(with_safety_stock(replace(cycle, offers=None, offer_name=name, **changes)))
+
+
+def prices(offer: Cycle) -> Iterator[Cycle]:
+    """An offer at each of its prices, paid in full."""
+    if not offer.price_breaks:
+        yield offer
+        return
+    starts, costs = zip((None, offer.unit_cost), *offer.price_breaks, strict=True)
+    surcharge: Value = 0.0
+    for start, end, before, cost in zip(starts, (*starts[1:], None), (None, *costs), costs, strict=False):
+        if start is not None and offer.discount_type == "incremental":
+            surcharge = surcharge + start * (before - cost)
+        yield replace(offer, price_breaks=None, unit_cost=cost, price_from=start, price_until=end, surcharge=surcharge)
+
+
+def _payments(priced: Cycle) -> Iterator[Cycle]:
+    if not priced.has_early_discount:
+        yield priced
+        return
+    for discount, due in priced.payment_terms or ():
+        paid = {name: getattr(priced, name) * (1 - discount) for name in ("unit_cost", "surcharge")}
+        yield replace(
+            priced,
+            payment_terms=None,
+            credit_period=due,
+            net_period=priced.credit_period,
+            early_discount=discount,
+            **paid,
+        )
+
+
+def paid_in_full(alternative: Cycle) -> Cycle:
+    """The same alternative without its early discount."""
+    if alternative.net_period is None:
+        return alternative
+    full = {name: getattr(alternative, name) / (1 - alternative.early_discount) for name in ("unit_cost", "surcharge")}
+    return replace(alternative, credit_period=alternative.net_period, early_discount=0.0, **full)
+
+
+def _within_packs(offer: Cycle) -> Cycle:
+    if offer.max_order is None or offer.pack_size is None or not is_numeric(offer.max_order):
+        return offer
+    return replace(offer, max_order=rounded_down(offer.max_order, whole_pack(offer)))
+
+
+def in_words(alternative: Cycle, size: int = 1) -> list[str]:
+    """What sets an alternative apart from the item's others, for each row: "from 500 units, paid in 10 days"."""
+
+    def each(template: str, value: Value) -> list[str]:
+        distinct, position = np.unique(np.broadcast_to(value, size), return_inverse=True)
+        return np.array([template.format(number) for number in distinct.tolist()], dtype=object)[position].tolist()  # type: ignore[no-any-return]
+
+    parts = [] if alternative.offer_name is None else [[alternative.offer_name] * size]
+    if alternative.price_from is not None:
+        parts.append(each("from {:,.12g} units", alternative.price_from))
+    elif alternative.price_until is not None:
+        parts.append(each("under {:,.12g} units", alternative.price_until))
+    if alternative.net_period is not None:
+        days = each("paid in {:.6g} days", np.round(alternative.credit_period * DAYS[alternative.time_unit], 2))
+        parts.append([_SPECIAL_DAYS.get(words, words) for words in days])
+    return list(map(", ".join, zip(*parts, strict=True))) if parts else [OWN_TERMS] * size
+
+
+_SPECIAL_DAYS = {"paid in 0 days": "paid on delivery", "paid in 1 days": "paid in 1 day"}

@@ -14,10 +14,22 @@ from typing import NamedTuple
 import numpy as np
 
 from .._numerics.tolerances import ACTIVE, EPSILON, FEASIBILITY
-from .._numerics.values import Rows, Value, is_constant, is_numeric, pick
+from .._numerics.values import Rows, Value, is_constant, is_numeric, is_zero, pick
 from .cycle import Cycle
 from .ledger import Ledger
-from .quantities import CYCLE_TIME, DECAY_START, FILL_RATE, ORDER_QUANTITY, OWNED_STOCK, PEAK_STOCK, STOCKOUT, Quantity
+from .ordering import rounded_up, whole_pack
+from .parameters import PARAMETERS
+from .quantities import (
+    CYCLE_TIME,
+    DECAY_START,
+    FILL_RATE,
+    NEED,
+    ORDER_QUANTITY,
+    OWNED_STOCK,
+    PEAK_STOCK,
+    STOCKOUT,
+    Quantity,
+)
 
 _LEAST_LIMIT = 1e-50
 """Below any legal number, so that it changes only a limit of 0."""
@@ -54,7 +66,7 @@ class Constraint(NamedTuple):
 
     def excess(self, ledger: Ledger) -> Value:
         """How far past its limit the quantity is, relative to the limit unless it is a share. NaN for no limit."""
-        size = self.limit + _LEAST_LIMIT if self.quantity.share_of_nothing is None else 1.0
+        size = abs(self.limit) + _LEAST_LIMIT if self.quantity.share_of_nothing is None else 1.0
         beyond = (self.quantity(ledger) - self.limit) / size
         return np.abs(beyond) if self.side is Side.EXACTLY else self.side * beyond
 
@@ -68,6 +80,19 @@ def _end_of_demand(cycle: Cycle) -> Value | None:
     is_known = all(map(is_numeric, (cycle.demand, cycle.demand_slope, cycle.demand_curvature)))
     return cycle.first_zero_of_demand if cycle.aged_demand is None and is_known else None
 
+
+def _usable_life(cycle: Cycle) -> Value | None:
+    """Safety stock ages every unit, by the time that it takes to sell."""
+    if cycle.shelf_life is None or is_zero(cycle.safety_stock):
+        return cycle.shelf_life
+    return cycle.shelf_life - cycle.safety_stock / cycle.first_demand
+
+
+def _in_whole_packs(name: str) -> Callable[[Cycle], Value | None]:
+    return lambda cycle: None if (limit := getattr(cycle, name)) is None else rounded_up(limit, whole_pack(cycle))
+
+
+_MAX_ORDER = Constraint("max_order", ORDER_QUANTITY, Side.AT_MOST, "an order cannot be larger")
 
 CONSTRAINTS = (
     Constraint(
@@ -88,22 +113,46 @@ CONSTRAINTS = (
         limit_in=lambda cycle: cycle.customer_credit_period if cycle.customers_pay_on_a_date else None,
     ),
     Constraint("cycle_length", CYCLE_TIME, Side.EXACTLY, "the time between orders is fixed"),
+    Constraint(
+        "order_interval",
+        CYCLE_TIME,
+        Side.EXACTLY,
+        "orders arrive only on the supplier's delivery days",
+        limit_in=lambda cycle: cycle.fixed_cycle,
+    ),
     Constraint("max_cycle", CYCLE_TIME, Side.AT_MOST, "orders cannot be further apart"),
-    Constraint("shelf_life", STOCKOUT, Side.AT_MOST, "stock cannot be kept longer"),
+    Constraint("shelf_life", STOCKOUT, Side.AT_MOST, "stock cannot be kept longer", limit_in=_usable_life),
     Constraint(
         "demand", CYCLE_TIME, Side.AT_MOST, "demand has fallen to 0", True, _end_of_demand, "the first zero of demand"
     ),
     Constraint("max_stock", PEAK_STOCK, Side.AT_MOST, "there is no room for more stock"),
-    Constraint("max_order", ORDER_QUANTITY, Side.AT_MOST, "an order cannot be larger"),
+    _MAX_ORDER._replace(limit_in=lambda cycle: cycle.max_order if cycle.fixed_quantity is None else None),
+    Constraint("fixed_quantity", NEED, Side.AT_MOST, "the order must cover the need", True, title="the order"),
     Constraint("min_fill_rate", FILL_RATE, Side.AT_LEAST, "no less of the demand may be met from the shelf"),
     Constraint("owned_capacity", OWNED_STOCK, Side.AT_MOST, "the owned store is full", True),
 )
 
+ORDER_LIMITS = (
+    Constraint(
+        "min_order", ORDER_QUANTITY, Side.AT_LEAST, "an order cannot be smaller", limit_in=_in_whole_packs("min_order")
+    ),
+    Constraint("pack_size", ORDER_QUANTITY, Side.AT_LEAST, "an order is at least one pack"),
+    Constraint(
+        "price_breaks",
+        ORDER_QUANTITY,
+        Side.AT_LEAST,
+        "a smaller order would miss this price",
+        limit_in=_in_whole_packs("price_from"),
+    ),
+    _MAX_ORDER,
+)
+"""These restrict no policy, since `ordering` buys a surplus to keep them. A result reports them like the others."""
 
-def constraints(cycle: Cycle) -> list[Constraint]:
+
+def constraints(cycle: Cycle, among: Iterable[Constraint] = CONSTRAINTS) -> list[Constraint]:
     """The constraints that an item has, each with its limit."""
     found = []
-    for each in CONSTRAINTS:
+    for each in among:
         limit = getattr(cycle, each.name) if each.limit_in is None else each.limit_in(cycle)
         if limit is not None and not (is_constant(limit) and limit == (0 if each.side is Side.AT_LEAST else inf)):
             found.append(each._replace(limit=limit))
@@ -120,14 +169,21 @@ def without_limits(cycle: Cycle, dropped: Iterable[Constraint]) -> Cycle:
     return replace(cycle, **{each.name: getattr(Cycle, each.name) for each in dropped})
 
 
+def reported_limits(cycle: Cycle) -> list[Constraint]:
+    """One for each parameter that limits a policy or its order."""
+    found = {each.name: each for each in constraints(cycle, (*CONSTRAINTS, *ORDER_LIMITS))}
+    return [each for name, each in found.items() if name in PARAMETERS]
+
+
 def active_limits(ledger: Ledger) -> dict[str, Value]:
-    """For each constraint, whether the policy sits on it."""
-    return {each.name: each.is_active(ledger) for each in constraints(ledger.cycle)}
+    """For each of those, whether the policy sits on it."""
+    return {each.name: each.is_active(ledger) for each in reported_limits(ledger.cycle)}
 
 
 def broken_limits(ledger: Ledger, tolerance: float = FEASIBILITY) -> list[str]:
     """The constraints that one policy does not keep."""
-    return [each.name for each in constraints(ledger.cycle) if each.excess(ledger) > tolerance]
+    limits = constraints(ledger.cycle, (*CONSTRAINTS, *ORDER_LIMITS))
+    return list(dict.fromkeys(each.name for each in limits if each.excess(ledger) > tolerance))
 
 
 def oversteps_tangent(excess: Value, on_boundary: Value) -> Value:

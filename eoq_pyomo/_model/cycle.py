@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf
@@ -12,7 +13,12 @@ import numpy as np
 from .._numerics.roots import crossing
 from .._numerics.values import Law, Value, is_zero
 from .laws import PROBE_TIMES, Decay, Polynomial, raised
-from .parameters import PARAMETERS, Parameters
+from .parameters import PARAMETERS, STRUCTURED, Parameters
+from .terms import TERM_NUMBERS, Terms
+
+NUMBERS = (*(name for name, parameter in PARAMETERS.items() if parameter.is_number), *TERM_NUMBERS)
+"""The fields of a cycle that hold one number, or one for each row."""
+_NESTED = tuple(name for name, parameter in PARAMETERS.items() if parameter.kind in STRUCTURED)
 
 
 class Policy(NamedTuple):
@@ -30,11 +36,15 @@ class Policy(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Cycle(Parameters):
+class Cycle(Parameters, Terms):
     """An item's parameters with every default filled in, and the traits of its model.
 
     A parameter may be a Pyomo expression, or an array with an entry for each row of a table. In an array of
     limits, NaN stands for none. Without a `fresh_period`, the start of decay is a decision.
+
+    `price_breaks` holds pairs of a quantity and a cost. `payment_terms` holds pairs of a discount and a date, the
+    last of which is the `credit_period`. Each of the `offers` holds pairs of a parameter's name and its value. The
+    ledger reads none of these three, so a cycle that `has_choices` is first split into its `alternatives`.
     """
 
     may_sell_out_fresh: bool = False
@@ -55,6 +65,14 @@ class Cycle(Parameters):
     @cached_property
     def aged_demand_at(self) -> Law:
         return self.fresh_demand_at if self.aged_demand is None else Polynomial(self.aged_demand)
+
+    @property
+    def first_demand(self) -> Value:
+        """D(0), which is aged demand where there is no fresh period."""
+        fresh, aged = self.fresh_demand_at(0.0), self.aged_demand_at(0.0)
+        if self.aged_demand is not None and isinstance(self.fresh_period, np.ndarray):
+            return np.where(self.fresh_period > 0, fresh, aged)
+        return aged if is_zero(self.fresh_period) else fresh
 
     @cached_property
     def owned_holding_at(self) -> Law:
@@ -108,16 +126,50 @@ class Cycle(Parameters):
         return self.publishes_payment_date and self.accounting == "published"
 
     @property
+    def has_delayed_takings(self) -> bool:
+        """Whether it matters which sales are paid for before M."""
+        return self.accounting == "cash" and not is_zero(self.customer_credit_period)
+
+    @property
+    def has_early_discount(self) -> bool:
+        return self.payment_terms is not None and len(self.payment_terms) > 1
+
+    @property
+    def has_alternatives(self) -> bool:
+        return bool(self.price_breaks or self.offers or self.has_early_discount)
+
+    @property
+    def has_choices(self) -> bool:
+        """Whether there is more to choose than the times: an alternative, a surplus, packs or delivery days."""
+        limits = (self.min_order, self.pack_size, self.order_interval, self.price_from, self.price_until)
+        return self.has_alternatives or any(each is not None for each in limits)
+
+    @property
+    def is_least_cost(self) -> bool:
+        """Whether revenue is left out as a constant, so that a lost sale costs its price. A paper's cost omits that."""
+        return self.sense == "cost" and self.accounting != "published"
+
+    @property
+    def cost_per_lost_sale(self) -> Value:
+        return self.lost_sale_cost + self.backorder_price if self.is_least_cost else self.lost_sale_cost
+
+    @property
+    def cost_of_money(self) -> Value:
+        """What stock that has been paid for costs to finance, as a rate."""
+        return self.interest_charged if self.cost_of_capital is None else self.cost_of_capital
+
+    @property
     def pays_for_all_goods(self) -> bool:
         """Whether the ledger pays for every unit bought, or only for those that spoil."""
-        return self.sense == "profit" and not self.customers_pay_on_a_date
+        return self.is_least_cost or (self.sense == "profit" and not self.customers_pay_on_a_date)
 
     @property
     def steady_margin(self) -> Value:
         """What aged demand earns per time, before any cost that depends on the policy."""
-        if self.sense == "cost":
+        if self.sense == "cost" and not self.is_least_cost:
             return 0.0
-        margin = self.aged_price - self.unit_cost if self.pays_for_all_goods else self.aged_price
+        price = 0.0 if self.is_least_cost else self.aged_price
+        margin = price - self.unit_cost if self.pays_for_all_goods else price
         return margin * (self.demand if self.aged_demand is None else self.aged_demand)
 
     @property
@@ -154,17 +206,23 @@ class Cycle(Parameters):
 
     @cached_property
     def columns(self) -> dict[str, Any]:
-        """The parameters that are arrays."""
-        return {name: value for name in PARAMETERS if isinstance(value := getattr(self, name), np.ndarray)}
+        """The numbers that are arrays."""
+        return {name: value for name in NUMBERS if isinstance(value := getattr(self, name), np.ndarray)}
 
     def take(self, rows: Any) -> Self:
         """The cycle of some of the rows."""
-        columns = self.columns
-        return replace(self, **{name: values[rows] for name, values in columns.items()}) if columns else self
+        return self._mapped(lambda values: values[rows])
 
     def of_row(self, row: int | np.intp) -> Self:
         """The cycle that one row would have as an item."""
-        numbers: dict[str, Any] = {
-            name: None if np.isnan(v[row]) else float(v[row]) for name, v in self.columns.items()
-        }
-        return replace(self, **numbers)
+        return self._mapped(lambda values: None if np.isnan(values[row]) else float(values[row]))
+
+    def _mapped(self, function: Callable[[Any], Any]) -> Self:
+        def nested(value: Any) -> Any:
+            if isinstance(value, tuple):
+                return tuple(map(nested, value))
+            return function(value) if isinstance(value, np.ndarray) else value
+
+        changes = {name: function(values) for name, values in self.columns.items()}
+        changes |= {name: nested(value) for name in _NESTED if (value := getattr(self, name))}
+        return replace(self, **changes) if changes else self

@@ -7,7 +7,7 @@ from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
-from .._numerics.values import Value, is_zero, summed
+from .._numerics.values import Value, is_zero, ratio, summed
 from .cycle import Cycle
 from .laws import Polynomial
 from .shortage import Shortage, shortage
@@ -65,7 +65,9 @@ class Ledger:
         return self._takings(self._sales) + self.cycle.backorder_price * self.shortage.backlog
 
     @_line("Interest earned", Section.INCOME)
-    def interest_earned(self) -> Value:
+    def interest_earned(self) -> Value | None:
+        if self.cycle.cost_of_capital is not None:
+            return None
         rate = self.cycle.interest_earned
         return 0.0 if is_zero(rate) else rate * self._earning
 
@@ -75,15 +77,28 @@ class Ledger:
 
     @_line("Purchases", Section.GOODS)
     def purchases(self) -> Value | None:
-        return self.cycle.unit_cost * self.order_quantity if self.cycle.pays_for_all_goods else None
+        return self.order_value if self.cycle.pays_for_all_goods else None
 
     @_line("Spoiled goods", Section.GOODS)
     def decay(self) -> Value | None:
-        return None if self.cycle.pays_for_all_goods else self.cycle.unit_cost * self.stock.decayed
+        return None if self.cycle.pays_for_all_goods else self.unit_cost * self.spoiled
 
     @_line("Holding", Section.RUNNING)
     def holding(self) -> Value:
-        return self.stock.held(None, self.cycle.owned_holding_at, self.cycle.rented_holding_at)
+        cycle = self.cycle
+        held = self.stock.held(None, cycle.owned_holding_at, cycle.rented_holding_at)
+        if is_zero(cycle.surcharge) or is_zero(cycle.holding_rate):
+            return held
+        return held + cycle.holding_rate * (self.unit_cost - cycle.unit_cost) * self.stock.held()
+
+    @_line("Safety stock", Section.RUNNING)
+    def safety_stock(self) -> Value | None:
+        cycle = self.cycle
+        if is_zero(cycle.safety_stock):
+            return None
+        storing = cycle.holding_cost if cycle.holding_law is None else cycle.holding_law(0.0)
+        rate = storing + (cycle.holding_rate + cycle.cost_of_money) * self.unit_cost
+        return rate * cycle.safety_stock * self.time("T")
 
     @_line("Backorders", Section.RUNNING)
     def backorders(self) -> Value:
@@ -91,12 +106,25 @@ class Ledger:
 
     @_line("Lost sales", Section.RUNNING)
     def lost_sales(self) -> Value:
-        return self.cycle.lost_sale_cost * self.shortage.lost
+        return self.cycle.cost_per_lost_sale * self.shortage.lost
 
     @_line("Interest charged", Section.RUNNING)
-    def interest_charged(self) -> Value:
+    def interest_charged(self) -> Value | None:
+        if self.cycle.cost_of_capital is not None:
+            return None
         rate = self.cycle.interest_charged
-        return 0.0 if is_zero(rate) else self.cycle.unit_cost * rate * self._financed
+        return 0.0 if is_zero(rate) else self.unit_cost * rate * self._financed
+
+    @_line("Financing", Section.RUNNING)
+    def financing(self) -> Value | None:
+        """The cost of the money in stock and in receivables, less that of what is owed. It may be negative."""
+        cycle = self.cycle
+        if cycle.cost_of_capital is None:
+            return None
+        tied_up = self.unit_cost * self.stock.held() - self.order_value * cycle.credit_period
+        if cycle.sense == "profit" and not is_zero(cycle.customer_credit_period):
+            tied_up = tied_up + cycle.customer_credit_period * self.revenue()
+        return cycle.cost_of_capital * tied_up
 
     @cached_property
     def lines(self) -> dict[str, Value]:
@@ -123,8 +151,35 @@ class Ledger:
         return shortage(cycle, fresh, cycle.fresh_demand_at).plus(shortage(cycle, aged, cycle.aged_demand_at))
 
     @cached_property
-    def order_quantity(self) -> Value:
+    def need(self) -> Value:
+        """The units that the policy needs of each order."""
         return self.stock.peak + self.shortage.backlog
+
+    @property
+    def order_quantity(self) -> Value:
+        return self.need if self.cycle.fixed_quantity is None else self.cycle.fixed_quantity
+
+    @property
+    def surplus(self) -> Value:
+        """The units that are paid for with the order, and written off on arrival."""
+        return 0.0 if self.cycle.fixed_quantity is None else self.cycle.fixed_quantity - self.need
+
+    @property
+    def spoiled(self) -> Value:
+        return self.stock.decayed if self.cycle.fixed_quantity is None else self.stock.decayed + self.surplus
+
+    @cached_property
+    def order_value(self) -> Value:
+        value = self.cycle.unit_cost * self.order_quantity
+        return value if is_zero(self.cycle.surcharge) else value + self.cycle.surcharge
+
+    @cached_property
+    def unit_cost(self) -> Value:
+        """C: the invoice over Q."""
+        cycle = self.cycle
+        if is_zero(cycle.surcharge):
+            return cycle.unit_cost
+        return cycle.unit_cost + ratio(cycle.surcharge, self.order_quantity)
 
     @cached_property
     def sold(self) -> Value:
@@ -157,7 +212,7 @@ class Ledger:
         timeline, sales, N = self._timeline, self.stock.sales, self.cycle.customer_credit_period
         start, t1, M = timeline.at("0"), timeline.at("t1"), timeline.at("M")
         in_store = self.stock.held(M)
-        if self.cycle.accounting != "cash" or is_zero(N):
+        if not self.cycle.has_delayed_takings:
             return in_store
         due = timeline.at("M-N")
         paid_after_M = sales(timeline.later(start, due), M, Polynomial(-timeline.time(due), 1.0))

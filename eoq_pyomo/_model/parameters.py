@@ -28,10 +28,18 @@ class Kind(Enum):
     UNIT_RATE = 'units per time, such as 1200 or "100/week"'
     SHARE_RATE = 'a rate, such as 0.1 or "2%/day"'
     INTEREST = 'a rate on money, such as 0.1 or "10%"'
+    DEVIATION = 'a standard deviation of demand, such as "210/week"'
     SWITCH = "true or false"
     WORD = "a word"
     TEXT = "text"
     LAW = "a Python function of one argument"
+    BREAKS = 'pairs of a quantity and a unit cost, such as [[500, 1.10], [1000, 1.05]] or "500: 1.10; 1000: 1.05"'
+    PAYMENT_TERMS = 'terms such as "Net 30", "2/10 net 30", "Net 30 EOM" or "COD"'
+    OFFERS = "a list of tables, each with the terms that differ"
+
+
+STRUCTURED = (Kind.BREAKS, Kind.PAYMENT_TERMS, Kind.OFFERS)
+"""A cycle holds these as nested tuples of numbers."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +54,7 @@ class Parameter:
     """The letters of the models that have it, as in docs/items.md."""
     example: Any = None
     """What a template suggests."""
-    per_time: int = 1
+    per_time: float = 1
     """For a rate, the power of time that it is divided by."""
     per_time_from: str = ""
     """The parameter that sets that power instead, if it is given."""
@@ -61,13 +69,13 @@ class Parameter:
     replaces: tuple[str, ...] = ()
     """The parameters that may not be given beside it."""
     stands_in_for: str = ""
-    """A required parameter that may be left out when this one is given."""
+    """A required parameter that `general` may leave out when this one is given."""
     since: int = 1
     """The first file format to have it. In a table of an older one, a column of this name was the user's own."""
 
     @property
     def is_number(self) -> bool:
-        return self.kind not in (Kind.SWITCH, Kind.WORD, Kind.TEXT, Kind.LAW)
+        return self.kind not in (Kind.SWITCH, Kind.WORD, Kind.TEXT, Kind.LAW, *STRUCTURED)
 
 
 def _row(kind: Kind, meaning: str, symbols: str = "", default: Any = 0.0, **facts: Any) -> Any:
@@ -132,7 +140,8 @@ class Parameters:
         words=("hyperbolic", "exponential"), for_shortage=True)
     credit_period: Value = _row(_K.DURATION, "delay before the supplier is paid", "M")
     customer_credit_period: Value = _row(_K.DURATION, "delay before customers pay", "N", models="LG", example="5 days")
-    interest_charged: Value = _row(_K.INTEREST, "interest on stock held after the supplier is paid", "Ic Ip")
+    interest_charged: Value = _row(
+        _K.INTEREST, "interest on stock held after the supplier is paid", "Ic Ip", stands_in_for="holding_cost")
     interest_earned: Value = _row(_K.INTEREST, "interest on takings before the supplier is paid", "Ie")
     rented_holding_cost: Value = _row(
         _K.MONEY_RATE, "cost of holding a unit in the rented store, per time", "hr", models="WG", example="0.03/week",
@@ -155,9 +164,43 @@ class Parameters:
     max_order: Value | None = _row(_K.UNITS, "most units in one order", default=None, models="G", example=800, since=2)
     min_fill_rate: Value = _row(
         _K.SHARE, "least share of demand met from the shelf", models="G", example="95%", since=2)
+    cost_of_capital: Value | None = _row(
+        _K.INTEREST, "what money costs, for working-capital accounting", "r", None, models="G", example="10%",
+        stands_in_for="holding_cost", since=2)
+    min_order: Value | None = _row(_K.UNITS, "fewest units in one order", default=None, models="G", example=96, since=2)
+    pack_size: Value | None = _row(
+        _K.UNITS, "units in a pack; orders are whole packs", default=None, models="G", example=24, positive=True,
+        since=2)
+    order_interval: Value | None = _row(
+        _K.DURATION, "time between the supplier's delivery days", default=None, models="G", example="7 days",
+        positive=True, since=2)
+    price_breaks: tuple[tuple[Value, Value], ...] | None = _row(
+        _K.BREAKS, "each quantity, and the unit cost from there on", default=None, models="G",
+        example=[[500, 1.15], [1000, 1.1]], since=2)
+    discount_type: str = _row(
+        _K.WORD, "which units a break's price applies to", default="all-units", models="G", example="incremental",
+        words=("all-units", "incremental"), since=2)
+    payment_terms: tuple[tuple[Value, Value], ...] | None = _row(
+        _K.PAYMENT_TERMS, "when the supplier is paid, with any early discount", default=None, models="G",
+        example="2/10 net 30", replaces=("credit_period",), since=2)
+    offers: tuple[tuple[tuple[str, Any], ...], ...] | None = _row(
+        _K.OFFERS, "other terms on which the item can be bought", default=None, models="G",
+        example=[{"name": "Pallet", "min_order": 960, "unit_cost": 1.05}], since=2)
+    lead_time: Value = _row(_K.DURATION, "time from order to delivery", "L", models="G", example="2 days", since=2)
+    demand_sd: Value = _row(
+        _K.DEVIATION, "standard deviation of demand, for safety stock", "sigma", models="G", example="40/week",
+        per_time=0.5, since=2)
+    service_level: Value = _row(
+        _K.SHARE, "chance of no stock-out in a cycle", default=0.95, models="G", example="98%", since=2)
+    current_order: Value | None = _row(
+        _K.UNITS, "units in an order today, for the saving", default=None, models="G", example=720, positive=True,
+        since=2)
+    waste_share: Value | None = _row(
+        _K.SHARE, "share of today's orders that spoils", default=None, models="G", example="3%",
+        replaces=("decay_rate",), since=2)
     accounting: str = _row(
-        _K.WORD, "the paper's book-keeping, or real cash flows", default="published", example="cash",
-        words=("published", "cash"))
+        _K.WORD, "how credit and the cost of money are counted", default="published", example="cash",
+        words=("published", "cash", "working-capital"))
     sense: str = _row(
         _K.WORD, "maximise profit, or minimise cost", default="profit", models="G", example="profit",
         words=("profit", "cost"))
@@ -166,7 +209,7 @@ class Parameters:
         replaces=("demand", "demand_slope", "demand_curvature"))
     decay_law: Law | None = _row(
         _K.LAW, "cumulative decay at an age", default=None, models="G",
-        replaces=("decay_rate", "decay_growth", "decay_shape"))
+        replaces=("decay_rate", "decay_growth", "decay_shape", "waste_share"))
     backlog_law: Law | None = _row(
         _K.LAW, "the share that accepts a wait", default=None, models="G", for_shortage=True,
         replaces=("backlog_fraction", "impatience", "backlog_shape"))

@@ -8,7 +8,7 @@ from functools import reduce
 
 import numpy as np
 
-from .._numerics.values import Value
+from .._numerics.values import Value, is_zero
 from .cycle import Cycle
 from .ledger import Ledger
 
@@ -44,6 +44,15 @@ def _moment(name: str, meaning: str, symbol: str) -> Quantity:
     return Quantity(name, meaning, lambda ledger: ledger.time(symbol), variable=symbol)
 
 
+def _plus(amount: Value, more: Value) -> Value:
+    return amount if is_zero(more) else amount + more
+
+
+def _unit_time_in_stock(ledger: Ledger) -> Value:
+    safety = ledger.cycle.safety_stock
+    return _plus(ledger.stock.held(), 0.0 if is_zero(safety) else safety * ledger.time("T"))
+
+
 DECAY_START = _moment("decay_start", "When decay starts", "td")
 STOCKOUT = _moment("stockout_time", "When stock runs out", "t1")
 CYCLE_TIME = _moment("T", "Time between orders", "T")
@@ -55,13 +64,19 @@ RENTED_STOCK = Quantity("rented_stock", "The rented store's load on delivery", l
 PEAK_STOCK = Quantity(
     "peak_stock",
     "Units in stock on delivery",
-    lambda ledger: ledger.stock.peak,
+    lambda ledger: _plus(ledger.stock.peak, ledger.cycle.safety_stock),
     grows_with_stock=True,
     counts_shortage=False,
 )
 ORDER_QUANTITY = Quantity(
     "order_quantity", "Units in one order", lambda ledger: ledger.order_quantity, grows_with_stock=True
 )
+NEED = Quantity("need", "Units that the policy needs of an order", lambda ledger: ledger.need, grows_with_stock=True)
+SURPLUS = Quantity("surplus", "Units of an order that are written off on arrival", lambda ledger: ledger.surplus)
+ORDER_VALUE = Quantity("order_value", "What one order costs", lambda ledger: ledger.order_value, grows_with_stock=True)
+UNIT_COST_PAID = Quantity("unit_cost_paid", "What a unit costs, on average", lambda ledger: ledger.unit_cost)
+PAID_AFTER = Quantity("paid_after", "Time from delivery to payment", lambda ledger: ledger.cycle.credit_period)
+SAFETY_STOCK = Quantity("safety_stock", "Units that are always on hand", lambda ledger: ledger.cycle.safety_stock)
 PEAK_BACKLOG = Quantity("peak_backlog", "Units waiting for a delivery", lambda ledger: ledger.shortage.backlog)
 DEMANDED = Quantity(
     "demanded",
@@ -74,11 +89,11 @@ FILL_RATE = Quantity(
 SPOILED_SHARE = Quantity(
     "spoiled_share",
     "Share of an order that spoils",
-    lambda ledger: ledger.stock.decayed,
+    lambda ledger: ledger.spoiled,
     ORDER_QUANTITY,
     share_of_nothing=0.0,
 )
-AVERAGE_STOCK = Quantity("average_stock", "Units in stock, on average", lambda ledger: ledger.stock.held(), CYCLE_TIME)
+AVERAGE_STOCK = Quantity("average_stock", "Units in stock, on average", _unit_time_in_stock, CYCLE_TIME)
 PURCHASE_RATE = Quantity("purchase_rate", "Units bought per time", lambda ledger: ledger.order_quantity, CYCLE_TIME)
 SALES_RATE = Quantity(
     "sales_rate",

@@ -1,6 +1,6 @@
 """The cases, generated from the orders in which the cycle's moments can fall.
 
-A region is one such order, on one alternative. The ledger is smooth on it, its boundaries are linear, and a
+A region is one such order, renting or not. The ledger is smooth on it, its boundaries are linear, and a
 case is the union of the regions that carry its label. The search and the Pyomo block share these regions.
 """
 
@@ -15,10 +15,10 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._numerics.values import Range, Value, is_zero, larger, smaller
-from .alternatives import alternatives
+from .._numerics.values import Range, Value, larger, smaller
 from .constraints import Side, constraints
 from .cycle import Cycle, Policy
+from .storage import storage_options
 
 Pair: TypeAlias = tuple[str, str]
 """Two moments, the earlier first."""
@@ -29,8 +29,6 @@ Ranges: TypeAlias = Mapping[str, Range]
 @dataclass(frozen=True)
 class Region:
     case: str
-    alternative: int
-    """Its position among the item's `alternatives`."""
     rents: bool
     order: frozenset[Pair]
     """Every pair whose order is known here."""
@@ -82,7 +80,7 @@ def assumed_order(cycle: Cycle) -> tuple[Pair, ...]:
         pairs += [("0", "tr"), ("tr", "t1")]
     if cycle.customers_pay_on_a_date:
         pairs += [("0", "N"), ("N", "td"), ("N", "M")]
-    elif not is_zero(cycle.customer_credit_period):
+    elif cycle.has_delayed_takings:
         pairs.append(("M-N", "M"))
     return tuple(pairs)
 
@@ -159,7 +157,7 @@ def _extents(cycle: Cycle, ranges: Ranges, *, with_edges: bool) -> list[Extent]:
         open_pairs = [(a, b) for a, b in open_pairs if (a, b) not in order and (b, a) not in order]
         if not open_pairs:
             case = names[_case_position(cycle, lambda a, b: int((a, b) in order), region.rents)]
-            yield Extent(Region(case, region.alternative, region.rents, order, choices), tight, exists)
+            yield Extent(Region(case, region.rents, order, choices), tight, exists)
             return
         a, b = open_pairs[0]
         is_before, is_after = tight[a][1] <= tight[b][0], tight[b][1] <= tight[a][0]
@@ -170,7 +168,7 @@ def _extents(cycle: Cycle, ranges: Ranges, *, with_edges: bool) -> list[Extent]:
             here = exists & (tight[x][0] <= tight[y][1]) if with_edges else exists > is_edge
             if _any(here):
                 later, cut = closure(((x, y),), order), (*choices, (x, y)) if _any(here > is_certain) else choices
-                part = Region("", region.alternative, region.rents, later, cut)
+                part = Region("", region.rents, later, cut)
                 yield from branch(part, narrowed(tight, later - order), here, open_pairs[1:])
 
     domain = closure(assumed_order(cycle))
@@ -180,8 +178,8 @@ def _extents(cycle: Cycle, ranges: Ranges, *, with_edges: bool) -> list[Extent]:
         exists = exists & (low <= high)
     return [
         extent
-        for position, each in enumerate(alternatives(cycle) if _any(exists) else ())
-        for extent in branch(Region("", position, each.rents, domain, ()), tight, exists, _compared(cycle, each.rents))
+        for rents in (storage_options(cycle) if _any(exists) else ())
+        for extent in branch(Region("", rents, domain, ()), tight, exists, _compared(cycle, rents))
         if _any(extent.ranges["T" if cycle.allow_shortage else "t1"][1] > 0)
     ]
 
@@ -194,7 +192,7 @@ def _compared(cycle: Cycle, rents: bool) -> list[Pair]:
     """The pairs whose order the ledger asks for. A tie goes to the order written here, as in `case_at`."""
     dates = ["M"]
     pairs = []
-    if not cycle.customers_pay_on_a_date and not is_zero(cycle.customer_credit_period):
+    if cycle.has_delayed_takings:
         dates.append("M-N")
         pairs.append(("M-N", "0"))
     pairs += [(date, "td") for date in dates]

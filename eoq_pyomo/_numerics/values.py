@@ -53,6 +53,11 @@ def summed(terms: Iterable[Value]) -> Value:
     return reduce(add, terms, 0)
 
 
+def ratio(amount: Value, whole: Value) -> Value:
+    """A quotient that is not NaN where both are 0."""
+    return amount / (np.maximum(whole, 1e-200) if is_numeric(whole) else whole)
+
+
 def smaller(a: Value, b: Value) -> Value:
     """The smaller of two numbers or arrays. A NaN in `b` is ignored."""
     return np.fmin(a, b) if isinstance(a, np.ndarray) or isinstance(b, np.ndarray) else min(a, b)

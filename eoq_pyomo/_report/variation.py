@@ -72,7 +72,7 @@ def frame_of(rows: Sequence[dict[str, Any]], base: dict[str, Any]) -> pd.DataFra
 def with_unit(name: str, time_unit: str) -> str:
     """A parameter's name as a heading, such as `credit_period (years)`."""
     parameter = PARAMETERS[name]
-    per = f"per {time_unit}{('', '²', '³')[parameter.per_time - 1]}"
+    per = f"per {time_unit}{('', '²', '³')[max(int(parameter.per_time) - 1, 0)]}"
     unit = {
         Kind.MONEY: "money",
         Kind.UNITS: "units",

@@ -7,17 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from .._items.checks import Check, sentences
+from .._items.check import Check
+from .._items.checks import sentences
 from .._items.item import Item, cycle_of, warnings_of
 from .._model import quantities
+from .._model.alternatives import in_words
+from .._model.best_order import best_ledger
 from .._model.constraints import active_limits
 from .._model.cycle import Cycle, Policy
 from .._model.ledger import Ledger
 from .._model.notation import t1_moment, t1_of
-from .._model.policy import ledger_at
 from .._model.quantities import as_objective, line_rates
 from .._model.regions import case_at
 from .._numerics.values import Value
+from .orders import order_figures, order_warnings
 from .result import Result
 
 _REPORTED = (
@@ -35,12 +38,13 @@ _REPORTED_WITH_RENTED_STORE = (*_REPORTED, quantities.RENTED_UNTIL, quantities.R
 
 def describe(item: Item, policy: Policy, status: str, ledger: Ledger | None = None, **known: Any) -> Result:
     """The result of following a policy. `ledger` stands in for the item's own, and `known` for any field."""
-    ledger = ledger or ledger_at(cycle_of(item), policy)
+    ledger = ledger or best_ledger(cycle_of(item), policy)
     cycle = ledger.cycle
     numbers = {name: float(value) + 0.0 for name, value in figures(policy, ledger).items()}
     active = active_limits(ledger)
     worked_out: dict[str, Any] = {
-        **numbers,
+        **{name: number for name, number in numbers.items() if not (name.startswith("saving") and np.isnan(number))},
+        "offer": in_words(cycle)[0] if cycle_of(item).has_alternatives else None,
         "case": case_at(cycle, policy),
         "breakdown": {line: float(rate) + 0.0 for line, rate in line_rates(ledger).items()},
         "active_limits": [name for name, is_active in active.items() if is_active],
@@ -59,13 +63,18 @@ def figures(policy: Policy, ledger: Ledger) -> dict[str, Value]:
     """The numeric fields of a result, as floats or arrays."""
     cycle = ledger.cycle
     found = {each.name: each(ledger) for each in (_REPORTED_WITH_RENTED_STORE if cycle.has_rented_store else _REPORTED)}
-    return found | {"t1": t1_of(cycle, policy), "objective": as_objective(cycle, found["net_rate"])}
+    return (
+        found
+        | {"t1": t1_of(cycle, policy), "objective": as_objective(cycle, found["net_rate"])}
+        | order_figures(policy, ledger)
+    )
 
 
 def policy_warnings(
     cycle: Cycle, numbers: Mapping[str, Any], active: Mapping[str, Any], is_best: bool
 ) -> Iterator[Check]:
     """What is odd about a policy, or about each of an array of them."""
+    yield from order_warnings(cycle, numbers)
     td, kept, filled = cycle.fresh_period, numbers["stockout_time"], numbers["fill_rate"]
     if td is not None:
         keeps_for_ever = cycle.shelf_life is None or np.isnan(cycle.shelf_life)

@@ -34,3 +34,14 @@ class ResultFields:
     bound: float | None = None
     claimed_objective: float | None = None
     details: dict[str, float | None] = field(default_factory=dict)
+    offer: str | None = None
+    alternatives: dict[str, Self] | None = field(default=None, repr=False)
+    unit_cost_paid: float | None = None
+    paid_after: float | None = None
+    order_value: float | None = None
+    packs: float | None = None
+    surplus: float | None = None
+    reorder_point: float | None = None
+    safety_stock: float | None = None
+    saving: float | None = None
+    saving_from_discount: float | None = None

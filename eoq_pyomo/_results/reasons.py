@@ -60,7 +60,7 @@ def _why_short_cycles_pay(cycle: Cycle, limit: float) -> str:
         )
     if cycle.allow_shortage and cycle.backlog_law is None and cycle.backlog_fraction == 0:
         demand = (cycle.fresh_demand_at if cycle.fresh_period else cycle.aged_demand_at)(0.0)
-        level = float(cycle.lost_sale_cost * demand)
+        level = float(cycle.cost_per_lost_sale * demand)
         if abs(limit + level) <= LEAST_GAIN * (level or demand * cycle.unit_cost):
             return (
                 f"No customer waits, and losing every sale, at a cost of {level:,.6g} per unit of time, is as good "
@@ -88,6 +88,7 @@ def _why_shortage_pays(cycle: Cycle, limit: float) -> str:
             f"who wait. {_set(closers)}"
         )
     margin = ['accounting = "cash", which counts the lost margin'] if cycle.sense == "cost" else []
+    margin = ["a price, which each lost sale forgoes"] if cycle.is_least_cost else margin
     return (
         f"Losing every sale, at a cost of {max(0.0, level):,.6g} per unit of time, is as good as any finite cycle. "
         + _set(["a higher lost_sale_cost", *margin, *closers])

@@ -41,6 +41,17 @@ class Result(ResultFields):
         bound: A global solver's proven bound on `objective`.
         claimed_objective: From `closed_form`, the objective according to the approximation.
         details: From `closed_form`, the approximation's coefficients.
+        offer: The alternative that won, in words; None for an item that has only one.
+        alternatives: From `solve`, the best result of each, by the same words.
+        unit_cost_paid: What a unit costs on that alternative, after any break and early discount.
+        paid_after: When the supplier is paid, from delivery.
+        order_value: What one order costs.
+        packs: The order over `pack_size`. It is an average where the calendar sets the cycle.
+        surplus: Units of each order that are written off on arrival.
+        reorder_point: Order when the stock on hand and on order, less any backlog, falls below this.
+        safety_stock: Units that are always on hand.
+        saving: `net_rate` less that of ordering `current_order` on the item's own terms, and paying in full.
+        saving_from_discount: The part of that which comes from paying early.
 
     Example:
         >>> from eoq_pyomo import solve

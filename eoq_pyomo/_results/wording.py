@@ -5,7 +5,7 @@ from __future__ import annotations
 from math import floor, log10
 
 from .._items.item import Item, cycle_of
-from .._model.constraints import constraints
+from .._model.constraints import reported_limits
 from .._model.cycle import Cycle
 from .._model.ledger import LINES
 from .._model.notation import t1_moment
@@ -53,7 +53,7 @@ def recommendation(item: Item, result: ResultFields) -> list[str]:
     verb = "costs" if result.sense == "cost" else "earns" if objective >= 0 else "loses"
     lines.append(f"This {verb} {number(objective if verb != 'loses' else -objective)} per {unit}.")
     lines.append(f"Credit case {result.case}: {_case_meaning(cycle, t1, T)}.")
-    active = (each for each in constraints(cycle) if each.name in result.active_limits)
+    active = (each for each in reported_limits(cycle) if each.name in result.active_limits)
     return lines + [f"Limit {each.name} binds: {each.meaning}." for each in active]
 
 

@@ -92,4 +92,4 @@ def all_lost_cost(cycle: Cycle) -> Value:
     is_known = (all_leave | (cycle.backorder_cost > 0)) & (sum(map(abs, trend)) == 0) & may_stay_short(cycle)
     wait = cycle.backlog_fraction / np.where(cycle.impatience > 0, cycle.impatience, 1.0)
     waiting = cycle.backorder_cost * wait if cycle.backlog_shape == "hyperbolic" else 0.0
-    return np.where(is_known, np.where(all_leave, level * (cycle.lost_sale_cost + waiting), inf), np.nan)[()]
+    return np.where(is_known, np.where(all_leave, level * (cycle.cost_per_lost_sale + waiting), inf), np.nan)[()]

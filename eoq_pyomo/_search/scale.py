@@ -16,8 +16,11 @@ def time_scale(cycle: Cycle, more_per_order: Value = 0.0, more_per_unit_held: Va
 
     It is no longer than the item's upper limits allow.
     """
-    ordering, carrying = cycle.order_cost + more_per_order, carrying_cost(cycle) + more_per_unit_held
-    demand = typical_demand(cycle)
+    ordering, carrying = cycle.order_cost + cycle.surcharge + more_per_order, carrying_cost(cycle) + more_per_unit_held
+    demand, longest = typical_demand(cycle), []
+    if cycle.fixed_quantity is not None:  # what it costs is then part of placing the order
+        ordering = ordering + cycle.unit_cost * cycle.fixed_quantity
+        longest.append(cycle.fixed_quantity / demand)
     with np.errstate(all="ignore"):
         scale = np.sqrt(np.divide(2 * ordering, demand * carrying))
         # The same, for the part of the carrying cost that grows in proportion to time.
@@ -27,7 +30,7 @@ def time_scale(cycle: Cycle, more_per_order: Value = 0.0, more_per_unit_held: Va
         if other is not None and not (is_known := (scale > 0) & (scale < inf)).all():
             scale = np.where(is_known, scale, other)
     uppers = [each for each in constraints(cycle) if each.side is not Side.AT_LEAST]
-    longest = [each.limit for each in uppers if each.quantity.variable in ("t1", "T")]
+    longest += [each.limit for each in uppers if each.quantity.variable in ("t1", "T")]
     for each in nonlinear_constraints(cycle):
         if each.quantity.grows_with_stock and each.side is Side.AT_MOST:
             longest.append(each.limit / demand)
@@ -38,7 +41,7 @@ def time_scale(cycle: Cycle, more_per_order: Value = 0.0, more_per_unit_held: Va
 
 def carrying_cost(cycle: Cycle) -> Value:
     """Roughly what it costs to hold a unit, per time."""
-    return _typical(cycle.owned_holding_at) + cycle.unit_cost * (cycle.interest_charged + cycle.decay_rate)
+    return _typical(cycle.owned_holding_at) + cycle.unit_cost * (cycle.cost_of_money + cycle.decay_rate)
 
 
 def typical_demand(cycle: Cycle) -> Value:

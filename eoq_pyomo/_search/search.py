@@ -48,9 +48,9 @@ class Search:
         self.space, self.objective = space, objective
         self._scale = (space.time_scale if time_scale is None else space.each(time_scale))[space.row]
 
-    def run(self) -> Candidates:
-        """Every row's candidates. A local solve that cannot be its row's best may be left short of its optimum."""
-        space, found = self.space, self.local_optima(self.starts(), only_best=True)
+    def run(self, *, only_best: bool = True) -> Candidates:
+        """Every row's candidates. With `only_best`, a local solve that cannot win may stop short of its optimum."""
+        space, found = self.space, self.local_optima(self.starts(), only_best=only_best)
         finite = np.where(found.direction < 0, found.rate, -inf)
         best = best_of_each(space.row[found.subproblem], finite, space.size)[1]
         best, (ends, directions) = best[best >= 0], corners(space)

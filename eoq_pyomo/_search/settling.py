@@ -28,14 +28,20 @@ _AT_ONCE = 4
 """Subproblems. Each takes 13,000 points, and each point a quadrature."""
 
 
-def settled(search: Search) -> Candidates:
-    """Every row's candidates. A row stays undecided only if its ledger overflows, or no quadrature gives it."""
-    space, found = search.space, search.run()
+def settled(search: Search, *, only_best: bool = True, refines_all: bool = False) -> Candidates:
+    """Every row's candidates. A row stays undecided only if its ledger overflows, or no quadrature gives it.
+
+    `only_best` is that of `Search.run`. With `refines_all`, a region is searched again even if it cannot win its row.
+    """
+    space, found = search.space, search.run(only_best=only_best)
     _correct_limits(space, found)
     if found.is_converged.all():
         return found
     is_refined = np.zeros(len(space.row), dtype=bool)
-    while (doubtful := np.flatnonzero(_is_doubtful(space, found) & ~is_refined[found.subproblem])).size:
+    while True:
+        is_doubtful = ~found.is_converged if refines_all else _is_doubtful(space, found)
+        if not (doubtful := np.flatnonzero(is_doubtful & ~is_refined[found.subproblem])).size:
+            return found
         rates = np.fmax(found.rate[doubtful], _INFEASIBLE)
         best = best_of_each(found.subproblem[doubtful], rates, len(space.row))[1]
         guesses = found.part(doubtful[best[best >= 0]])
@@ -43,7 +49,6 @@ def settled(search: Search) -> Candidates:
         kept = found.part(found.is_converged | ~np.isin(found.subproblem, guesses.subproblem))
         blocks = (slice(start, start + _AT_ONCE) for start in range(0, len(guesses.x), _AT_ONCE))
         found = Candidates.joined([kept, *(_refined(search, guesses.part(block)) for block in blocks)])
-    return found
 
 
 def _correct_limits(space: SearchSpace, found: Candidates) -> None:

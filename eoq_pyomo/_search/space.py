@@ -56,7 +56,7 @@ class SearchSpace:
 
     def __init__(self, cycle: Cycle, size: int = 1, case: str | None = None, cycle_times: Range | None = None) -> None:
         self.cycle, self.size = cycle, size
-        self.rule = SMOOTH if cycle.decays_smoothly and not cycle.has_user_laws else GRADED
+        self.rule = rule_for(cycle)
         self.nonlinear = nonlinear_constraints(cycle)
         self.time_scale = self.each(time_scale(cycle))
         found = extents(cycle, limited_ranges(cycle, cycle_times=cycle_times), case)
@@ -179,7 +179,7 @@ class SearchSpace:
     def _split_by_store(self, stockouts: Floats, farthest: Floats) -> None:
         """Narrow each region's stock-out times to those at which tr falls where its order says."""
         cycle, times = self.cycle, self.cycle.times(self.cycle.policy(None, None))
-        moments = _HANDOVERS[: 3 if is_zero(cycle.customer_credit_period) else 4]
+        moments = _HANDOVERS[: 4 if cycle.has_delayed_takings else 3]
         handovers = np.maximum([self.each(times[moment]) for moment in moments], 0.0)
         # Beyond a row's own limits demand may be negative, and the store would seem never to empty.
         farthest = np.maximum(np.minimum(farthest, stockouts[1].max(axis=0, initial=0.0)), handovers)
@@ -197,6 +197,11 @@ class SearchSpace:
                     _raise_low(low, high, stockout)
                 elif ("tr", moment) in region.order or (moment == "0" and not region.rents):
                     _lower_high(low, high, stockout)
+
+
+def rule_for(cycle: Cycle) -> Rule:
+    """The quadrature that the search uses."""
+    return SMOOTH if cycle.decays_smoothly and not cycle.has_user_laws else GRADED
 
 
 def sides_of(cycle: Cycle, extent: Extent) -> tuple[Value, ...]:

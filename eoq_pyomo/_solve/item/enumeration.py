@@ -73,8 +73,8 @@ def solve_regions(
     With `accepts_search`, the search's own answer stands in a case where Ipopt fails.
     """
     cycle = cycle_of(item)
-    found = [each for each in searched.candidates if not _needs_solving(each)]
-    starts = [each for each in searched.candidates if _needs_solving(each)]
+    found = [each for each in searched.candidates if not each.needs_solving]
+    starts = [each for each in searched.candidates if each.needs_solving]
     margin = -OPTIMALITY if cycle.decays_smoothly else _BRIEF_GAIN
 
     def could_win(start: Candidate, rivals: Sequence[Candidate]) -> bool:
@@ -94,11 +94,6 @@ def solve_regions(
         for case in dict.fromkeys(each.region.case for each in found if _has_failed(each)):
             found = _with_answer_of_search(cycle, case, found)
     return Searched(searched.regions, sorted(found, key=lambda each: -each.net_rate))
-
-
-def _needs_solving(candidate: Candidate) -> bool:
-    """A limit needs no solver, and none can work with a profit that overflows."""
-    return not candidate.overflows and (candidate.direction is None or not candidate.is_converged)
 
 
 def _has_failed(candidate: Candidate) -> bool:

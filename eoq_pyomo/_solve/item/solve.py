@@ -10,23 +10,18 @@ import numpy as np
 
 from ..._items.item import Item, cycle_of
 from ..._items.loading import ItemSource, load
-from ..._model.constraints import is_convex
-from ..._model.cycle import Cycle
 from ..._model.quantities import as_objective
-from ..._model.regions import case_at
-from ..._numerics.tolerances import ROUNDING
-from ..._results.describe import describe, without_policy
-from ..._results.failure import why_inexact, why_undecided
-from ..._results.reasons import read_case, why_infeasible, why_unbounded
+from ..._results.reasons import read_case
 from ..._results.result import Result
 from ..._search.candidates import Verdict
-from ..._search.search import SEARCH_SOLVER
 from ..._search.single import Candidate, search_item, verdict_on
-from ..._solvers.base import Settings, Termination
+from ..._solvers.base import Settings
 from ..._solvers.ipopt import Ipopt
 from ..._solvers.ipopt_casadi import IPOPT_CASADI
 from ..._solvers.registry import IPOPT, read_pairing
-from .enumeration import Solved, solve_regions
+from .choices import ChoiceEnumeration
+from .enumeration import solve_regions
+from .verdict import preferred, result_of
 
 if TYPE_CHECKING:
     from .confirm import Confirmation
@@ -77,6 +72,8 @@ def solve(
         own = settings if is_plain else Settings(deadline=settings.deadline)
         # Whoever names a route or gives it options wants to know how that fares.
         accepts_search = not is_plain or (backend is IPOPT and not settings.options)
+        if cycle.has_choices:
+            return ChoiceEnumeration(item, case, route, own, accepts_search=accepts_search).result()
         searched = search_item(cycle, case)
         found = solve_regions(item, searched, route, own, accepts_search=accepts_search)
         cases = {
@@ -90,7 +87,7 @@ def solve(
         if decided in (Verdict.UNBOUNDED, Verdict.INFEASIBLE) or is_beyond:
             result = result_of(item, searched.candidates, case, chosen)
         elif verdict is Verdict.OPTIMAL and grounds is not None:
-            result = cases[_preferred(cycle, grounds, found.optima).region.case]
+            result = cases[preferred(cycle, grounds, found.optima).region.case]
         else:
             result = result_of(item, found.candidates, case, chosen)
         if not is_plain and result.status in ("optimal", "failed") and found.optima and not is_beyond:
@@ -104,33 +101,6 @@ def solve(
         return replace(result, cases=cases, solver=result.solver if is_plain else chosen)
 
 
-def result_of(
-    item: Item, candidates: Sequence[Candidate], case: str | None = None, solver: str | None = None
-) -> Result:
-    """What these candidates come to. `solver` is the one that has worked on them."""
-    cycle, (verdict, grounds) = cycle_of(item), verdict_on(candidates)
-    if grounds is None:
-        return without_policy(item, "infeasible", why_infeasible(cycle, case), solver=solver)
-    if verdict is Verdict.UNDECIDED and isinstance(grounds, Solved):
-        return without_policy(item, grounds.outcome.status, _why_stopped(cycle, grounds), solver=solver)
-    if verdict is Verdict.UNDECIDED:
-        return without_policy(item, "failed", why_undecided(cycle, grounds), solver=solver)
-    if grounds.direction is not None:
-        why = why_unbounded(cycle, grounds.direction, grounds.net_rate)
-        return without_policy(item, "unbounded", why, solver=solver)
-    solver = solver if isinstance(grounds, Solved) else SEARCH_SOLVER
-    optimality = "global" if is_convex(cycle) else "local"
-    return describe(item, grounds.policy, "optimal", case=grounds.region.case, optimality=optimality, solver=solver)
-
-
-def _preferred(cycle: Cycle, best: Candidate, optima: Sequence[Candidate]) -> Candidate:
-    """Of the optima that tie on a boundary, the one with the label that `evaluate` gives it."""
-    tied = (
-        each for each in optima if each.is_converged and each.net_rate >= best.net_rate - ROUNDING * abs(best.net_rate)
-    )
-    return next((each for each in tied if each.region.case == case_at(cycle, each.policy)), best)
-
-
 def _confirmed(item: Item, confirmation: Confirmation, limits: Sequence[Candidate], solver: str) -> Result:
     best, bound, is_tight, caveats = confirmation
     result = result_of(item, [best, *limits], solver=solver)
@@ -141,15 +111,4 @@ def _confirmed(item: Item, confirmation: Confirmation, limits: Sequence[Candidat
         bound=as_objective(cycle_of(item), bound),
         optimality="global" if is_tight else result.optimality,
         warnings=[*result.warnings, *caveats],
-    )
-
-
-def _why_stopped(cycle: Cycle, stopped: Solved) -> str:
-    if stopped.outcome.termination is Termination.TIME_LIMIT:
-        return f"The time limit was reached in case {stopped.region.case}. Raise time_limit."
-    if inexact := why_inexact(cycle, stopped.policy):
-        return inexact
-    return (
-        f"The solver failed in case {stopped.region.case}: {stopped.outcome.message}. "
-        "Check any options, see its log with tee=True, or try another solver."
     )

@@ -105,7 +105,7 @@ class _PricedCycle(Cycle):
     prices: Floats = field(compare=False)
 
     def take(self, rows: Any) -> Self:
-        return replace(self, prices=self.prices[rows], **{name: each[rows] for name, each in self.columns.items()})
+        return replace(super().take(rows), prices=self.prices[rows])
 
 
 def _listed(value: Value, count: int) -> list[float]:

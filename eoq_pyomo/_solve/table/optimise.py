@@ -4,35 +4,45 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..._model.alternatives import alternatives
+from ..._model.constraints import is_convex
 from ..._numerics.values import Rows
 from ..._results.reasons import why_infeasible, why_unbounded
-from ..._search.candidates import Verdict, decide
-from ..._search.search import SEARCH_SOLVER, Search
-from ..._search.settling import settled
-from ..._search.space import Direction, SearchSpace
+from ..._search.candidates import Verdict
+from ..._search.orders import search_orders
+from ..._search.search import SEARCH_SOLVER
+from ..._search.space import Direction
 from .groups import Group
 from .results import Results
+
+_ROWS_AT_ONCE = 131_072
+"""Of all the alternatives together. It bounds the working memory."""
 
 
 def optimise(group: Group, results: Results) -> Rows:
     """Put the group's results in their rows. Returns the rows that the search leaves undecided."""
-    cycle, size = group.cycle, len(group.rows)
-    if cycle.has_user_laws:  # only Ipopt's model is checked for being exact enough in them
+    if group.cycle.has_user_laws:  # only Ipopt's model is checked for being exact enough in them
         return group.rows
-    space = SearchSpace(cycle, size)
-    found = settled(Search(space))
-    row = space.row[found.subproblem]
-    verdict, grounds = decide(row, size, found.rate, found.ceiling, found.is_converged, found.direction >= 0)
+    size = max(_ROWS_AT_ONCE // len(alternatives(group.cycle)), 1)
+    parts = (group.part(slice(start, start + size)) for start in range(0, len(group.rows), size))
+    return np.concatenate([_optimise(part, results) for part in parts])
+
+
+def _optimise(group: Group, results: Results) -> Rows:
+    cycle, size = group.cycle, len(group.rows)
+    found = search_orders(cycle, size)
+    verdict, grounds = found.verdicts(size)
     optimal, unbounded, infeasible, undecided = (np.flatnonzero(verdict == each) for each in Verdict)
 
     results.put_items(group)
     results.put(group.rows, solver=SEARCH_SOLVER)
     results.put(group.rows[infeasible], status="infeasible")
     results.put(group.rows[infeasible], message=[why_infeasible(cycle.of_row(at)) for at in infeasible])
-    far = found.part(grounds[unbounded])
-    reasons = map(why_unbounded, map(cycle.of_row, unbounded), map(Direction, far.direction), far.rate)
-    results.put(group.rows[unbounded], status="unbounded", message=list(reasons))
+    for at, alternative in (far := found.part(grounds[unbounded])).by_cycle(cycle):
+        own = far.part(at)
+        reasons = map(why_unbounded, map(alternative.of_row, range(len(at))), map(Direction, own.direction), own.rate)
+        results.put(group.rows[own.row], status="unbounded", message=list(reasons))
     results.put(group.rows[optimal], status="optimal", optimality="local")
-    results.put(group.rows[optimal[space.is_convex[optimal]]], optimality="global")
-    results.put_policies(group.part(optimal), found.x[grounds[optimal]], found.y[grounds[optimal]], space.rule)
+    results.put(group.rows[optimal[np.broadcast_to(is_convex(cycle), size)[optimal]]], optimality="global")
+    results.put_orders(group, found.part(grounds[optimal]))
     return group.rows[undecided]

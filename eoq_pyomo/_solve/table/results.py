@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..._items.checks import Check, implausible
+from ..._items.check import Check
+from ..._items.checks import implausible
+from ..._model.alternatives import in_words
 from ..._model.constraints import active_limits
 from ..._model.cycle import Policy
 from ..._model.policy import ledger_at, policy_at
@@ -19,14 +21,20 @@ from ..._numerics.memory import garbage_collection_paused
 from ..._numerics.quadrature import Rule
 from ..._numerics.values import Floats, Rows, Value, pick
 from ..._results.describe import figures, policy_warnings
+from ..._results.orders import ORDER_FIELDS
 from ..._results.result import Result
-from .added import is_internal
+from ..._search.orders import Orders
+from ..._search.space import rule_for
+from .added import added_columns, is_internal
 from .columns import parameter_positions
 from .groups import Group
 
-FIELDS = [f.name for f in fields(Result) if f.name not in ("breakdown", "cases", "claimed_objective", "details")]
+_LEFT_OUT = ("breakdown", "cases", "claimed_objective", "details", "alternatives")
+_ALL_FIELDS = [each.name for each in fields(Result) if each.name not in _LEFT_OUT]
+FIELDS = [name for name in _ALL_FIELDS if name not in ORDER_FIELDS]
+"""The columns of every table. One that has a column for any added parameter gets the `ORDER_FIELDS` too."""
 _LISTS = ("warnings", "active_limits")
-_WORDS = ("status", "message", "time_unit", "case", "optimality", "sense", "solver")
+_WORDS = ("status", "message", "time_unit", "case", "optimality", "sense", "solver", "offer")
 _ROWS_AT_ONCE = 16_384
 
 
@@ -35,7 +43,7 @@ class Results:
 
     def __init__(self, size: int) -> None:
         self.columns: dict[str, Any] = {
-            name: np.full(size, None if name in (*_WORDS, *_LISTS) else np.nan) for name in FIELDS
+            name: np.full(size, None if name in (*_WORDS, *_LISTS) else np.nan) for name in _ALL_FIELDS
         }
         for name in _LISTS:
             self.columns[name] = _empty_lists(size)
@@ -44,7 +52,7 @@ class Results:
     @classmethod
     def joined(cls, parts: list[Results]) -> Results:
         whole = cls(0)
-        whole.columns = {name: np.concatenate([part.columns[name] for part in parts]) for name in FIELDS}
+        whole.columns = {name: np.concatenate([part.columns[name] for part in parts]) for name in _ALL_FIELDS}
         return whole
 
     def put(self, rows: Any, **values: Any) -> None:
@@ -64,6 +72,14 @@ class Results:
             for warnings, warning in zip(self.columns["warnings"][rows], of_column[rows], strict=True):
                 warnings.append(warning)
         self._warn(group.rows, implausible(group.cycle, group.given))
+
+    def put_orders(self, group: Group, orders: Orders) -> None:
+        """The exact figures of one order for each of some of the group's rows."""
+        for at, cycle in orders.by_cycle(group.cycle):
+            own = orders.part(at)
+            self.put_policies(replace(group, rows=group.rows[own.row], cycle=cycle), own.x, own.y, rule_for(cycle))
+            if group.cycle.has_alternatives:
+                self.put(group.rows[own.row], offer=in_words(cycle, len(at)))
 
     def put_policies(self, group: Group, first: Floats, cycle_time: Floats, rule: Rule) -> None:
         """The exact figures of the best policies. `rule` need only be exact enough to load the stores."""
@@ -95,10 +111,15 @@ class Results:
             at for at, heading in enumerate(frame.columns) if at not in known.values() and not is_internal(heading)
         ]
         names = frame.iloc[:, known["name"]].array if "name" in known else np.full(len(frame), None)
-        arrays = [names, *(frame.iloc[:, position].array for position in extra), *self.columns.values()]
+        shown = _ALL_FIELDS if added_columns(frame) else FIELDS
+        arrays = [
+            names,
+            *(frame.iloc[:, position].array for position in extra),
+            *(self.columns[name] for name in shown),
+        ]
         columns = {position: pd.Series(array, dtype=array.dtype, copy=False) for position, array in enumerate(arrays)}
         table = pd.DataFrame(columns, copy=True)
-        headings = ["name", *(_own_heading(frame.columns[position], frame) for position in extra), *FIELDS]
+        headings = ["name", *(_own_heading(frame.columns[position], frame, shown) for position in extra), *shown]
         table.index, table.columns = frame.index, pd.Index(headings)
         return table
 
@@ -112,8 +133,8 @@ def _number_in(position: int, value: Value) -> float:
     return float(pick(value, position))
 
 
-def _own_heading(heading: Any, frame: pd.DataFrame) -> Any:
-    if heading not in FIELDS:
+def _own_heading(heading: Any, frame: pd.DataFrame, taken: list[str]) -> Any:
+    if heading not in taken:
         return heading
     while heading in frame.columns:
         heading = f"input_{heading}"

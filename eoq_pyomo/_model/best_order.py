@@ -1,0 +1,35 @@
+"""The order that a given policy leads to."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from .._numerics.values import Value
+from .alternatives import alternatives
+from .constraints import broken_limits
+from .cycle import Cycle, Policy
+from .ledger import Ledger
+from .ordering import order_for
+from .policy import ledger_at
+from .quantities import NET_RATE
+
+
+def ledgers_of_alternatives(cycle: Cycle, policy: Policy) -> list[tuple[Ledger, Value]]:
+    """On floats or arrays: each one's ledger with the least order that it allows, and whether that is at its price."""
+    relaxed = ledger_at(cycle, policy)
+    if not cycle.has_choices:
+        return [(relaxed, True)]
+    found = []
+    for each in alternatives(cycle):
+        quantity = order_for(each, relaxed.need)
+        is_priced = each.price_until is None or quantity < each.price_until
+        found.append((ledger_at(replace(each, fixed_quantity=quantity), policy), is_priced))
+    return found
+
+
+def best_ledger(cycle: Cycle, policy: Policy) -> Ledger:
+    """One policy's, on the best of the alternatives on which it breaks the fewest limits."""
+    ledgers = [ledger for ledger, is_priced in ledgers_of_alternatives(cycle, policy) if is_priced]
+    if len(ledgers) <= 1:
+        return ledgers[0] if ledgers else ledger_at(cycle, policy)
+    return max(ledgers, key=lambda ledger: (-len(broken_limits(ledger)), NET_RATE(ledger)))

@@ -1,0 +1,106 @@
+"""Today's policy, which a saving is measured against, and the decay that its waste shows. On floats or arrays."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from math import inf
+
+import numpy as np
+
+from .._numerics.roots import crossing
+from .._numerics.tolerances import FEASIBILITY
+from .._numerics.values import Value, smaller, summed
+from .alternatives import prices
+from .cycle import Cycle, Policy
+from .ledger import Ledger
+from .policy import ledger_at, policy_at
+from .quantities import NET_RATE
+
+_MOST_DOUBLINGS = 60
+_MOST_LOSS = 200.0
+"""No decay is sought under which exp(200) units must be bought to sell one."""
+
+
+def with_today(cycle: Cycle) -> Cycle:
+    """The cycle with `net_rate_today`, and the `decay_rate` that `waste_share` gives.
+
+    The first is NaN where today's order would waste more even without that decay. The second is NaN where no rate
+    wastes so much.
+    """
+    if cycle.current_order is None:
+        return cycle
+    with np.errstate(all="ignore"):
+        is_consistent: Value = True
+        if cycle.waste_share is not None:
+            rate, is_consistent = _decay_rate(cycle)
+            cycle = replace(cycle, decay_rate=_plain(rate))
+        return replace(cycle, net_rate_today=_plain(np.where(is_consistent, NET_RATE(today(cycle)[1]), np.nan)))
+
+
+def today(cycle: Cycle) -> tuple[Policy, Ledger]:
+    """It orders `current_order` on the item's own terms, pays in full, and ends when that is sold or too old."""
+    order: Value = cycle.current_order
+    own = replace(cycle, allow_shortage=False, fixed_quantity=order)
+    for priced in list(prices(own))[1:]:
+        is_reached = order >= priced.price_from
+        paid = {name: np.where(is_reached, getattr(priced, name), getattr(own, name))[()] for name in _INVOICE}
+        own = replace(own, **paid)
+    length = _lasts(own, smaller(_end_of_demand(own), inf if own.shelf_life is None else own.shelf_life))
+    policy = policy_at(own, length, length)
+    return policy, ledger_at(own, policy)
+
+
+_INVOICE = ("unit_cost", "surcharge")
+
+
+def _decay_rate(cycle: Cycle) -> tuple[Value, Value]:
+    """The least rate, and whether a rate of 0 wastes no more than `waste_share`.
+
+    What an order has sold by some time does not depend on its decay. So the waste fixes when it is gone, and the
+    rate is the one at which it lasts until then.
+    """
+    order: Value = cycle.current_order
+    waste: Value = cycle.waste_share
+    own = replace(cycle, allow_shortage=False, decay_rate=0.0)
+    lasting = replace(own, decay_growth=0.0, rented_decay_rate=0.0, owned_capacity=None)
+    longest = _lasts(lasting, _end_of_demand(own))
+    stock = ledger_at(lasting, lasting.policy(longest, longest)).stock
+
+    def shortfall(time: Value) -> Value:
+        return summed(stock.sales(0.0, time)) / order - (1 - waste)
+
+    gone = crossing(shortfall, 0.0 * longest, smaller(longest, inf if own.shelf_life is None else own.shelf_life))
+
+    def excess(loss: Value) -> Value:
+        return _excess(replace(own, decay_rate=loss / exposure), gone)
+
+    age = np.maximum(gone - cycle.fresh_period, 0.0)
+    exposure = np.where(age > 0, age, 1.0) ** cycle.decay_shape
+    unsold, none = -shortfall(gone), 0.0 * gone
+    is_reached = (unsold > FEASIBILITY) | (excess(none) >= -FEASIBILITY) | (waste == 0)
+    loss = np.where(excess(none + _MOST_LOSS) >= 0, crossing(excess, none, none + _MOST_LOSS), np.nan)
+    return np.where(is_reached, 0.0, loss / exposure), (unsold <= FEASIBILITY) & (excess(none) <= FEASIBILITY)
+
+
+def _lasts(cycle: Cycle, longest: Value) -> Value:
+    """When `current_order` is gone, or `longest` if it lasts that long."""
+    demand = cycle.fresh_demand_at(np.float64(0.0))
+    high = np.minimum(cycle.current_order / np.where(demand > 0, demand, 1.0), longest)
+    for _ in range(_MOST_DOUBLINGS):
+        if not np.any(is_left := (_excess(cycle, high) < 0) & (high < longest)):
+            break
+        high = np.where(is_left, np.minimum(2 * high, longest), high)
+    return crossing(lambda time: _excess(cycle, time), 0.0 * high, high)
+
+
+def _excess(cycle: Cycle, time: Value) -> Value:
+    """What a cycle of this length needs beyond `current_order`, in a form that a root finder can follow."""
+    return np.arcsinh(ledger_at(cycle, policy_at(cycle, time, time)).need / cycle.current_order - 1)
+
+
+def _end_of_demand(cycle: Cycle) -> Value:
+    return cycle.first_zero_of_demand if cycle.aged_demand is None else inf
+
+
+def _plain(value: Value) -> Value:
+    return value if np.ndim(value) else float(value)
