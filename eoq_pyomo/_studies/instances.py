@@ -24,8 +24,8 @@ from .._papers.closed_form import closed_form
 from .._search.single import Candidate, Searched, search_grid, search_item
 from .._solve.item.enumeration import solve_regions
 from .._solve.item.scaled_model import bounds_for, objective_size
-from .._solve.item.verdict import result_of
 from .._solve.item.solver_run import SolverRun, starts_within
+from .._solve.item.verdict import result_of
 from .._solvers.base import Settings, Solver
 from .._solvers.ipopt_casadi import IPOPT_CASADI
 
