@@ -8,7 +8,7 @@ from .._items.item import Item
 from .._papers.compare import Comparison
 from .._papers.summary import SUMMARY_HEADINGS, findings, side_by_side, summary_row
 from .._results.result import Result
-from .._results.wording import case_table, ledger_table, no_policy, proof, recommendation
+from .._results.wording import alternative_table, case_table, has_cases, ledger_table, no_policy, proof, recommendation
 from .output import print_table, say, tell
 
 
@@ -29,7 +29,11 @@ def show_result(item: Item, result: Result) -> None:
     say()
     headings, *rows = ledger_table(result)
     print_table(headings, rows)
-    if len(result.cases) > 1:
+    if result.alternatives:
+        say()
+        headings, *rows = alternative_table(result)
+        print_table(headings, rows)
+    if has_cases(result):
         say()
         headings, *rows = case_table(result)
         print_table(headings, rows, left=(0, 4))

@@ -49,6 +49,7 @@ def describe(item: Item, policy: Policy, status: str, ledger: Ledger | None = No
         "breakdown": {line: float(rate) + 0.0 for line, rate in line_rates(ledger).items()},
         "active_limits": [name for name, is_active in active.items() if is_active],
         "warnings": [*warnings_of(item), *sentences(policy_warnings(cycle, numbers, active, status == "optimal"))],
+        "_item": item,
     }
     return Result(status=status, time_unit=cycle.time_unit, sense=cycle.sense, **worked_out | known)
 

@@ -6,23 +6,42 @@ import html
 import re
 from collections.abc import Collection, Iterable, Sequence
 
+from .._items.item import Item
+from .._model.parameters import DAYS
 from .fields import ResultFields
-from .wording import case_table, ledger_table, no_policy, number, proof
+from .wording import (
+    alternative_table,
+    case_table,
+    has_cases,
+    is_purchase,
+    ledger_table,
+    no_policy,
+    number,
+    proof,
+    recommendation,
+)
 
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\u202a-\u202e\u2066-\u2069]")
 
 
-def result_html(result: ResultFields) -> str:
-    """The policy, its ledger and its cases, or why there is no policy."""
+def result_html(result: ResultFields, item: Item | None = None) -> str:
+    """The policy, its ledger, alternatives and cases, or why there is none. The item gives the sentences."""
     notes = paragraphs(f"Warning: {warning}" for warning in result.warnings)
     if result.T is None:
         return cell_output(element("p", no_policy(result)), notes)
+    advice = ""
+    if item is not None and is_purchase(result):
+        first, *rest = recommendation(item, result)
+        advice = f"<p>{element('strong', first)}</p><ul>{''.join(element('li', line) for line in rest)}</ul>"
     tables = [table(_policy_table(result)), table(ledger_table(result))]
-    if len(result.cases) > 1:
+    if result.alternatives:
+        tables.append(table(alternative_table(result)))
+    if has_cases(result):
         tables.append(table(case_table(result), left=(0, 4)))
     style = "display: flex; flex-wrap: wrap; gap: 0 2em; align-items: start"
     solved = element("p", proof(result)) if result.solver else ""
-    return cell_output(f'<div style="{style}">{"".join(f"<div>{t}</div>" for t in tables)}</div>', solved, notes)
+    beside = "".join(f"<div>{each}</div>" for each in tables)
+    return cell_output(advice, f'<div style="{style}">{beside}</div>', solved, notes)
 
 
 def escaped(text: str) -> str:
@@ -55,21 +74,24 @@ def cell_output(*parts: str) -> str:
 
 
 def _policy_table(result: ResultFields) -> list[list[str]]:
-    unit = result.time_unit
+    unit, scale = ("day", DAYS[result.time_unit]) if is_purchase(result) else (result.time_unit, 1.0)
     figures = {
-        f"t1 ({unit}s)": result.t1,
-        f"T ({unit}s)": result.T,
+        f"t1 ({unit}s)": result.t1 and result.t1 * scale,
+        f"T ({unit}s)": result.T and result.T * scale,
         "Order quantity": result.order_quantity,
+        "Packs": result.packs,
+        "Surplus": result.surplus or None,
+        "Safety stock": result.safety_stock or None,
         "Peak stock": result.peak_stock,
-        "Peak backlog": result.peak_backlog,
+        "Peak backlog": (result.peak_backlog or None) if is_purchase(result) else result.peak_backlog,
         "Rented stock": result.rented_stock,
-        f"Rented until ({unit}s)": result.rented_until,
-        f"Claimed {result.sense} per {unit}": result.claimed_objective,
+        f"Rented until ({unit}s)": result.rented_until and result.rented_until * scale,
+        f"Claimed {result.sense} per {result.time_unit}": result.claimed_objective,
     }
     shares = {"Fill rate": result.fill_rate, "Spoiled share": result.spoiled_share}
     return [
         ["Policy", result.status],
-        ["Case", result.case or ""],
+        *([] if "financing" in result.breakdown else [["Case", result.case or ""]]),
         *([title, number(value)] for title, value in figures.items() if value is not None),
         *([title, f"{share:.2%}"] for title, share in shares.items() if share is not None),
         *(["Limit reached", name] for name in result.active_limits),

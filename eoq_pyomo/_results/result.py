@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import InitVar, dataclass, fields
 from typing import Any
 
+from .._items.item import Item
 from .fields import ResultFields
 from .html import result_html
 
@@ -60,8 +61,17 @@ class Result(ResultFields):
         ('optimal', 0.4784, 296.82)
     """
 
+    # A notebook's sentences need the item. As an InitVar it is no part of the data, yet `replace` passes it on.
+    _item: InitVar[Item | None] = None
+
+    def __post_init__(self, _item: Item | None) -> None:
+        vars(self)["_item"] = _item
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_item"}
+
     def _repr_html_(self) -> str:
-        return result_html(self)
+        return result_html(self, vars(self).get("_item"))
 
     def to_dict(self) -> dict[str, Any]:
         """The same names, as plain JSON values."""

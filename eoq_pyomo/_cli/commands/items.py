@@ -66,17 +66,22 @@ def compare(
 
 def evaluate(
     item: ItemArgument,
-    t1: Annotated[str, typer.Option("--t1", metavar="X", help='When stock runs out: 0.4, or "146 days".')],
-    T: Annotated[str, typer.Option("--T", metavar="Y", help="Time between orders.")],
+    t1: Annotated[str | None, typer.Option("--t1", metavar="X", help="When stock runs out. Default: T.")] = None,
+    T: Annotated[str | None, typer.Option("--T", metavar="Y", help='Time between orders: 0.4, or "146 days".')] = None,
+    order_quantity: Annotated[
+        str | None, typer.Option(metavar="Q", help="In place of the times: units bought on the item's own terms.")
+    ] = None,
     changes: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Show the exact ledger of a policy of your own."""
+    if T is None and order_quantity is None:
+        raise InvalidItem('give the policy, as in --T "14 days" or --order-quantity 500')
     loaded = load_item(item, changes)
     from ..._solve.evaluate import evaluate
     from ..views import show_result, show_warnings
 
-    result = evaluate(loaded, t1, T)
+    result = evaluate(loaded, t1, T, order_quantity=order_quantity)
     print_json(result.to_dict()) if as_json else show_result(loaded, result)
     show_warnings(result)
 
