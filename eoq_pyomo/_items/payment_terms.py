@@ -12,7 +12,7 @@ from .values import BadValue, expected
 
 _LONGEST = 200
 _MOST_DAYS = 3650
-_NUMBER = r"(\d+(?:[.,]\d{1,2}(?![\d/]))?|\.\d+)"
+_NUMBER = r"(\d+(?:\.\d+|,\d{1,2})?|\.\d+)"
 _DAYS = r"(\d+(?:\.\d+)?)(?![\d.]*\d) ?(?:days?\b|d\b)?"
 _DISCOUNT = re.compile(
     rf"{_NUMBER} ?(?:/|%(?: ?/| ?-| discount| off)?(?: if paid)?(?: in| within)?) ?{_DAYS}(?: ?[,;/-])? ?"
