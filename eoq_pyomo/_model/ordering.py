@@ -17,7 +17,8 @@ def whole_pack(cycle: Cycle) -> Value:
         return np.nan
     if cycle.cycle_length is None:
         return cycle.pack_size
-    return np.where(np.isnan(cycle.cycle_length), cycle.pack_size, np.nan)[()]
+    is_free = isinstance(cycle.cycle_length, np.ndarray) and np.isnan(cycle.cycle_length)
+    return np.where(is_free, cycle.pack_size, np.nan)[()]
 
 
 def rounded_up(amount: Value, step: Value) -> Value:
