@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -10,11 +11,13 @@ from pyomo.core import Block, Expression
 from pyomo.core.base.block import BlockData, declare_custom_block
 from pyomo.core.expr.numvalue import NumericValue
 from pyomo.gdp import Disjunct
+from pyomo.gdp.disjunct import DisjunctData
 
 from .._errors import InvalidItem, quoted
-from .._items.item import cycle_of
+from .._items.item import cycle_of, declaration_of
 from .._items.loading import ItemSource, load
 from .._model import quantities
+from .._model.alternatives import OWN_TERMS, alternatives, in_words
 from .._model.cycle import Policy
 from .._model.notation import t1_of
 from .._model.parameters import PARAMETERS, Kind
@@ -24,6 +27,7 @@ from .._results.reasons import read_case
 from .._results.result import Result
 from .builder import formulate
 from .diagnostics import ledger_mismatch, on_assumed_bound, outgrown
+from .figures import PACKS, figure_name
 from .formulation import Formulation, hosted_parameters
 from .hosted import range_now, split, variables_in
 from .sizing import size
@@ -36,7 +40,13 @@ EXPRESSIONS = (
     quantities.PURCHASE_RATE,
     quantities.SALES_RATE,
     quantities.NET_RATE,
+    quantities.ORDER_VALUE,
+    quantities.UNIT_COST_PAID,
+    quantities.PAID_AFTER,
 )
+_WITH_TERMS = (*EXPRESSIONS, quantities.SURPLUS, quantities.SAFETY_STOCK)
+FIGURE_QUANTITIES = {figure_name(each): each for each in (*_WITH_TERMS, PACKS)}
+"""Each quantity that a block may have, by its index in `figure`."""
 
 
 @declare_custom_block(name="EOQBlock")
@@ -49,6 +59,8 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
         t1, T: The variables: when stock runs out (in `two-level-credit`, when decay starts), and the cycle time.
         stockout_time, order_quantity, peak_stock, average_stock: Expressions, in time and in units.
         purchase_rate, sales_rate: Expressions, in units per time.
+        order_value, unit_cost_paid, paid_after: Expressions: what an order and a unit cost, and when that is paid.
+        surplus, safety_stock, packs: Expressions of a `general` item; the last only if it comes in packs.
         net_rate: The profit, or minus the cost, per time.
         breakdown: Each line of the ledger per time, by name.
 
@@ -96,12 +108,17 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
             raise
         if switch is not None:
             self.switch = Expression(expr=switch, doc="1 while the item is stocked, and 0 otherwise")
-        built = formulate(self, item, list(sizing.starts), sizing.bounds, EXPRESSIONS, sizing.allowed)
+        expressions = _WITH_TERMS if declaration_of(item).takes_terms else EXPRESSIONS
+        built = formulate(
+            self, item, list(sizing.starts), sizing.bounds, expressions, sizing.allowed, [*sizing.offered]
+        )
+        if built.purchasing is not None:
+            built.purchasing.starts = sizing.offered
         self._formulation, built.starts, built.has_optimum = built, sizing.starts, sizing.has_optimum
         built.only_case = case
         self._keep_parameters_legal()
         region, start = next(iter(sizing.starts.items()))
-        built.start_at(start.policy, region)
+        built.start_at(start.policy, region, start.alternative)
         self.cycle_rate.set_value(built.cycle_rate_at(start), skip_validation=True)
         # The start's own rate is the block's, unless the host or the bounds have moved it or quadrature rounds it.
         if hosted or cycle_of(item).needs_quadrature or not _is_at(built, start.policy):
@@ -122,18 +139,41 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
         if not names:
             known = ", ".join(sorted({region.case for region in built.regions.values()}))
             raise InvalidItem(f"{self.name} has no case {case}; its cases are: {known}")
-        self.unfix_case()
-        # Fixing a disjunct to True would force any disjunct of the host's around it to hold too.
-        is_decided = len(names) == 1 and not built.enclosing_disjuncts()
-        for name, disjunct in built.disjuncts().items():
-            if name not in names or is_decided:
-                disjunct.indicator_var.fix(name in names)
+        _allow_only(names, built.disjuncts(), built)
 
     def unfix_case(self) -> None:
         """Let the solver choose the case again."""
-        for disjunct in formulation_of(self).disjuncts().values():
-            if disjunct.active:
-                disjunct.indicator_var.unfix()
+        _allow_all(formulation_of(self).disjuncts())
+
+    @property
+    def offer(self) -> str | None:
+        """The alternative that is taken, in a result's words. None if there is no other, or the block is off."""
+        built = formulation_of(self)
+        return in_words(built.ledger().cycle)[0] if built.is_on() and cycle_of(built.item).has_alternatives else None
+
+    def fix_offer(self, offer: str) -> None:
+        """Allow only this alternative, or those of the offer with this name, until `unfix_offer`.
+
+        Raises `InvalidItem` if the block has no such alternative.
+        """
+        built = formulation_of(self)
+        if built.is_linearised:
+            raise ValueError(f"{self.name} is linearised; fix its offer before eoq.linearize")
+        if (purchasing := built.purchasing) is None or not cycle_of(built.item).has_alternatives:
+            raise InvalidItem(f"{self.name} has no offer to choose: its item has no price_breaks, discount or offers")
+        each, words = alternatives(cycle_of(built.item)), purchasing.words
+        taken = [position for position in words if words[position] == offer]
+        taken = taken or [position for position in words if (each[position].offer_name or OWN_TERMS) == offer]
+        if not taken:
+            known = "; ".join(map(quoted, words.values()))
+            raise InvalidItem(f"{self.name} cannot be bought on {quoted(offer)}; its offers are: {known}")
+        names = [name for name, option in purchasing.options.items() if option.position in taken]
+        _allow_only(names, purchasing.disjuncts(), built)
+
+    def unfix_offer(self) -> None:
+        """Let the solver choose the offer again."""
+        if (purchasing := formulation_of(self).purchasing) is not None:
+            _allow_all(purchasing.disjuncts())
 
     def result(self) -> Result:
         """The exact ledger at the block's current values, with a warning if its bounds got in the way.
@@ -191,6 +231,21 @@ def formulations_in(model: BlockData) -> list[Formulation]:
     """Those of all the built blocks that are active in a model, and not linearised."""
     blocks = model.block_data_objects(active=True, descend_into=(Block, Disjunct))
     return [built for block in blocks if (built := exact_formulation(block))]
+
+
+def _allow_only(names: Sequence[str], disjuncts: Mapping[str, DisjunctData], built: Formulation) -> None:
+    _allow_all(disjuncts)
+    # Fixing a disjunct to True would force any disjunct of the host's around it to hold too.
+    is_decided = len(names) == 1 and not built.enclosing_disjuncts()
+    for name, disjunct in disjuncts.items():
+        if name not in names or is_decided:
+            disjunct.indicator_var.fix(name in names)
+
+
+def _allow_all(disjuncts: Mapping[str, DisjunctData]) -> None:
+    for disjunct in disjuncts.values():
+        if disjunct.active:
+            disjunct.indicator_var.unfix()
 
 
 def _is_at(built: Formulation, policy: Policy) -> bool:

@@ -9,7 +9,7 @@ from math import inf
 import numpy as np
 
 from .._model.cycle import Cycle, Policy
-from .._model.policy import policy_at, sufficient_rule
+from .._model.policy import ledger_at, policy_at, sufficient_rule
 from .._model.regions import Ranges, Region, assumed_order, closure, narrowed
 from .._numerics.quadrature import Rule
 from .._numerics.values import Range
@@ -34,6 +34,8 @@ class TimeBounds:
     rule: Rule
     rate_range: Range | None = None
     """Where given, the net rate is a variable, and this bounds its excess over the steady margin."""
+    most_need: float = inf
+    """Where Q is a variable, more than any policy within these bounds needs."""
 
     def reach(self, region: Region) -> bool:
         """Whether any of a region lies within these bounds."""
@@ -53,7 +55,8 @@ class TimeBounds:
             if (bound := ranges[moment][is_upper]) != self.limits[moment][is_upper]:
                 assumed[moment, is_upper] = bound
         extreme = factor * max(map(abs, self.rate_range or (inf,)))
-        return replace(self, ranges=ranges, assumed=assumed, rate_range=(-extreme, extreme))
+        need = factor * self.most_need
+        return replace(self, ranges=ranges, assumed=assumed, rate_range=(-extreme, extreme), most_need=need)
 
 
 def bounds_around(
@@ -78,6 +81,21 @@ def bounds_around(
     bounded = narrowed(bounded, closure(assumed_order(cycle)))
     rule = max((_rule(each, bounded, policies) for each in cycles), key=lambda rule: (rule.size, rule.grading))
     return TimeBounds(bounded, ranges, assumed, latest < longest, min(policy.cycle_time for policy in policies), rule)
+
+
+def most_need(cycles: Sequence[Cycle], ranges: Ranges) -> float:
+    """A little more than any of these cycles needs of an order, with its times in these ranges."""
+    (earliest, latest), longest, found = ranges["t1"], ranges["T"][1], 0.0
+    for cycle in cycles:
+        stockouts = np.linspace(earliest, latest, 17) if cycle.allow_shortage else np.array([latest])
+        # Past the first zero of demand, the need would seem to fall again.
+        end = min(longest, cycle.first_zero_of_demand) if cycle.aged_demand is None else longest
+        stockouts = np.minimum(stockouts, end)
+        with np.errstate(all="ignore"):
+            lengths = np.full_like(stockouts, end) if cycle.allow_shortage else stockouts
+            ledger = ledger_at(cycle, policy_at(cycle, stockouts, lengths))
+            found = max(found, np.nanmax(ledger.stock.peak) + np.nanmax(ledger.shortage.backlog))
+    return float(1.1 * found)
 
 
 def _latest_stockout(cycle: Cycle, known: float, longest: float) -> float:

@@ -19,14 +19,16 @@ from .._items.item import Item, cycle_with
 from .._model.constraints import Constraint, Side, constraints
 from .._model.ledger import LINES
 from .._model.notation import public_names, t1_meaning, t1_moment
-from .._model.quantities import CYCLE_TIME, NET_RATE, OWNED_STOCK, RENTED_UNTIL, Quantity
+from .._model.quantities import CYCLE_TIME, NEED, NET_RATE, OWNED_STOCK, RENTED_UNTIL, Quantity
 from .._model.regions import Pair, Region, assumed_order
 from .._model.storage import storage_options
 from .._numerics.values import Range, Value, is_constant, is_zero
 from .bounds import TimeBounds
-from .figures import BlockVariables, FigureRequest, figures, is_plain_ceiling
+from .figures import PACKS, BlockVariables, ChosenOrder, FigureRequest, figure_name, figures, is_plain_ceiling
 from .formulation import Formulation, hosted_parameters
 from .hosted import ExpressionRanges
+from .offers import OfferBuilder
+from .purchasing import Purchasing
 from .workspace import Workspace
 
 
@@ -37,18 +39,20 @@ def formulate(
     bounds: TimeBounds,
     quantities: Sequence[Quantity] = (NET_RATE,),
     allowed: Mapping[str, Range] | None = None,
+    offered: Sequence[int] = (),
 ) -> Formulation:
     """Add an item's components to a block, with an Expression for each of these quantities.
 
     The block's `parameter` and `switch`, if it has them, are the host's values and what multiplies every quantity.
     `allowed` has the ranges of those values. Bounds with a `rate_range` are a host's, and add the `breakdown`.
+    `offered` has the positions of the `alternatives` to choose from. Without any, no choice of the item's is stated.
     """
     builder = _Builder(block, item, regions, bounds, allowed or {})
-    builder.add_decisions()
+    builder.add_decisions(offered)
     builder.add_ledger(quantities)
     builder.add_domain()
     builder.add_cases()
-    return Formulation(block, item, builder.regions, builder.durations, bounds, allowed or {})
+    return Formulation(block, item, builder.regions, builder.durations, bounds, allowed or {}, builder.purchasing)
 
 
 class _Builder:
@@ -63,8 +67,10 @@ class _Builder:
         self.regions = _by_disjunct_name(regions)
         self._workspace = Workspace(block, self.regions.values(), bounds, self._range_of)
         self.durations = self._workspace.durations
+        self.purchasing: Purchasing | None = None
+        self._order: ChosenOrder | None = None
 
-    def add_decisions(self) -> None:
+    def add_decisions(self, offered: Sequence[int]) -> None:
         block, cycle, ranges = self._block, self._cycle, self._bounds.ranges
         block.t1 = pyo.Var(bounds=ranges[t1_moment(cycle)], doc=f"When {t1_meaning(cycle)}")
         block.T = pyo.Var(bounds=ranges["T"], doc=CYCLE_TIME.meaning)
@@ -72,6 +78,12 @@ class _Builder:
             block.rented_until = pyo.Var(bounds=ranges["tr"], doc=RENTED_UNTIL.meaning)
             block.owned_stock = pyo.Var(bounds=(0, self._range_of(cycle.owned_capacity)[1]), doc=OWNED_STOCK.meaning)
         block.duration = pyo.Var(pyo.Any, dense=False, doc="Time from one moment to another; 0 if that is earlier")
+        if offered:
+            offers = OfferBuilder(block, cycle, offered, self._bounds, self._range_of)
+            offers.add_offers()
+            self._order = ChosenOrder(block.component("written_off"), cycle.steady_margin)
+            self._cycle = cycle = offers.cycle
+            self._rows, self.purchasing = offers.rows, offers.purchasing
         self._decisions = decisions = BlockVariables._make(map(block.component, BlockVariables._fields))
         self._times = decisions.times(cycle)
         if (known := cycle.times(decisions.policy(cycle))[t1_moment(cycle)]) is not block.t1:
@@ -80,7 +92,8 @@ class _Builder:
     def add_ledger(self, quantities: Sequence[Quantity]) -> None:
         block = self._block
         request = FigureRequest(tuple(self.regions.values()), tuple(quantities), self._bounds.rate_range is not None)
-        found = self._figures = figures(self._workspace, self._cycle, self._hosted, self._decisions, request)
+        found = figures(self._workspace, self._cycle, self._hosted, self._decisions, request, self._order)
+        self._figures = found
         if not request.is_for_host:
             for each in quantities:
                 block.add_component(each.name, pyo.Expression(expr=found["quantity", each.name]))
@@ -88,13 +101,20 @@ class _Builder:
         # `total = block.net_rate; total += cost` unwraps one name, so each figure stands under a second.
         block.figure = pyo.Expression(pyo.Any, doc="What each quantity, and each line of the breakdown, equals")
         for each in quantities:
-            block.figure[each.name] = self._add_rate() if each is NET_RATE else found["quantity", each.name]
-            block.add_component(each.name, pyo.Expression(expr=block.figure[each.name], doc=each.meaning))
+            self._add_figure(each, self._add_rate() if each is NET_RATE else found["quantity", each.name])
+        if self._order is not None and block.component("pack_count") is not None:
+            self._add_figure(PACKS, self._decisions.switched(block.pack_count))
         block.breakdown = pyo.Expression(pyo.Any, doc="Each line of the ledger, per time")
         for line in LINES:
             if ("line", line) in found:
                 block.figure[line] = found["line", line]
                 block.breakdown[line] = block.figure[line]
+
+    def _add_figure(self, quantity: Quantity, expression: Value) -> None:
+        block, name = self._block, figure_name(quantity)
+        block.figure[name] = expression
+        if block.component(quantity.name) is None:  # a host may have a component of its own by that name
+            block.add_component(quantity.name, pyo.Expression(expr=block.figure[name], doc=quantity.meaning))
 
     def _add_rate(self) -> Value:
         """The net rate, with a variable defined by a product, which relaxes far more tightly than a quotient."""
@@ -109,7 +129,13 @@ class _Builder:
         for each in constraints(cycle):
             # A number bounds the variable itself, and the model's own assumptions are among the orderings.
             is_ordering = each.is_domain and each.quantity.variable in self._times
-            if each.quantity.variable is None or not (is_constant(each.limit) or is_ordering):
+            if each.quantity is NEED and "need" in self._figures:
+                rows["need"] = self._block.ordered == self._figures["need"] + self._block.written_off
+            elif each.name == "shelf_life" and not (is_zero(cycle.safety_stock) or is_constant(cycle.first_demand)):
+                # Multiplied out, since a block that is off may have no demand.
+                spare = (cycle.shelf_life - self._times["t1"]) * cycle.first_demand
+                rows[each.name] = self._decisions.switched(cycle.safety_stock) <= spare
+            elif each.quantity.variable is None or not (is_constant(each.limit) or is_ordering):
                 rows |= self._constraint_rows(each)
         if cycle.owned_capacity is not None:
             rows["owned store lasts until t1"] = self._figures["owned balance"] == 0

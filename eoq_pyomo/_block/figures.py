@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 from .._model.constraints import Constraint, Side, constraints
 from .._model.cycle import NUMBERS, Cycle, Policy
-from .._model.ledger import Ledger
+from .._model.ledger import LINES, Ledger
 from .._model.notation import public_names, t1_moment
 from .._model.ordered import OrderedTimeline, Sides
-from .._model.quantities import HORIZON, NET_RATE, Quantity
+from .._model.quantities import HORIZON, NET_RATE, ORDER_QUANTITY, ORDER_VALUE, PURCHASE_RATE, SURPLUS, Quantity
 from .._model.regions import Region
 from .._model.stacking import shape_of
 from .._model.storage import storage_options
@@ -23,6 +23,13 @@ from .workspace import Workspace
 
 _RECORDINGS = Recordings(wanted=3, most_steps=200_000)
 _COEFFICIENTS = [name for name in NUMBERS if name != "decay_shape"]
+_OF_THE_ORDER = (ORDER_QUANTITY, ORDER_VALUE, PURCHASE_RATE, SURPLUS)
+
+PACKS = Quantity(
+    "packs",
+    "Packs in one order; 0 on an offer that has none",
+    lambda ledger: 0.0 if ledger.cycle.pack_size is None else ledger.order_quantity / ledger.cycle.pack_size,
+)
 
 
 class BlockVariables(NamedTuple):
@@ -55,16 +62,33 @@ class FigureRequest(NamedTuple):
     is_for_host: bool
 
 
+class ChosenOrder(NamedTuple):
+    """What the ledger of a block with choices needs beside its cycle."""
+
+    surplus: Value | None
+    """The variable, if Q is one."""
+    steady_margin: Value
+    """On the item's own terms, so that no choice moves it."""
+
+
 def figures(
-    workspace: Workspace, cycle: Cycle, hosted: Mapping[str, Any], decisions: BlockVariables, request: FigureRequest
+    workspace: Workspace,
+    cycle: Cycle,
+    hosted: Mapping[str, Any],
+    decisions: BlockVariables,
+    request: FigureRequest,
+    order: ChosenOrder | None = None,
 ) -> dict[Hashable, Value]:
     """The expressions, under these keys.
 
     - `("quantity", name)` and `("line", name)`.
     - `("level", name)`, for each constraint that is not on a variable. See `is_plain_ceiling`.
     - `"owned balance"`, where the owned store's load is a decision.
+    - `"need"`, where Q is a variable.
     - For a host, `"margin"`, `"horizon"` and `"rest"`. The net rate is margin + rest / horizon.
     """
+    if order is not None:
+        return _Writer(Calls(), workspace, cycle, decisions, request, order).figures()
     given = {
         name: value for name in _COEFFICIENTS if (value := getattr(cycle, name)) is not None and not is_zero(value)
     }
@@ -82,6 +106,11 @@ def figures(
     return _RECORDINGS.write(shape, write, [*numbers, workspace, *decisions])
 
 
+def figure_name(quantity: Quantity) -> str:
+    """Its index in a block's `figure`, where the ledger's lines stand under their own names."""
+    return f"{quantity.name} units" if quantity.name in LINES else quantity.name
+
+
 def is_plain_ceiling(constraint: Constraint) -> bool:
     """Whether its level is the quantity, which a block that is off keeps as it stands.
 
@@ -92,22 +121,34 @@ def is_plain_ceiling(constraint: Constraint) -> bool:
 
 class _Writer:
     def __init__(
-        self, calls: Calls, workspace: Workspace, cycle: Cycle, decisions: BlockVariables, request: FigureRequest
+        self,
+        calls: Calls,
+        workspace: Workspace,
+        cycle: Cycle,
+        decisions: BlockVariables,
+        request: FigureRequest,
+        order: ChosenOrder | None = None,
     ) -> None:
         def duration(text: str, sides: Sides) -> Value:
             return calls.value(Workspace.duration, workspace, text, sides)
 
         self._decisions, self._request, self._collect = decisions, request, Collector()
+        self._surplus, self._margin = order or ChosenOrder(None, cycle.steady_margin)
         self._timeline = OrderedTimeline(request.regions, decisions.times(cycle), duration, public_names(cycle))
         self._ledger = Ledger(cycle, self._timeline, PyomoFunctions(calls, workspace), decisions.owned_stock)
 
     def figures(self) -> dict[Hashable, Value]:
         ledger, cycle, request = self._ledger, self._ledger.cycle, self._request
         found: dict[Hashable, Value] = {}
+        if self._surplus is not None:
+            found |= {("quantity", each.name): self._of_the_order(each) for each in _OF_THE_ORDER}
+            found["need"] = self._collect(ledger.need)
+            # The cost of steady demand then cancels term by term, so a solver's slack in Q is worth nothing.
+            self._collect.substitute(cycle.fixed_quantity, ledger.need + self._surplus)
         for quantity in request.quantities:
             if quantity is NET_RATE and request.is_for_host:
                 found |= self._parts_of_the_rate()
-            else:
+            elif ("quantity", quantity.name) not in found:
                 found["quantity", quantity.name] = self._expression(quantity.amount(ledger), quantity.per)
         if request.is_for_host:
             found |= {("line", line): self._expression(amount, HORIZON) for line, amount in ledger.lines.items()}
@@ -118,6 +159,9 @@ class _Writer:
         if cycle.owned_capacity is not None:
             found["owned balance"] = self._collect(ledger.stock.owned_balance)
         return found
+
+    def _of_the_order(self, quantity: Quantity) -> Value:
+        return self._expression(self._surplus if quantity is SURPLUS else quantity.amount(self._ledger), quantity.per)
 
     def _expression(self, amount: Value, per: Quantity | None = None) -> Value:
         if is_zero(collected := self._collect(amount)):
@@ -141,5 +185,5 @@ class _Writer:
             if cycle.allow_shortage:
                 phases += ledger.stock.phases(at("t1"), at("T"))
             length = summed(phase.length for phase in phases)
-        rest = self._collect(NET_RATE.amount(ledger) - cycle.steady_margin * length)
-        return {"margin": self._collect(cycle.steady_margin), "horizon": horizon, "rest": rest}
+        rest = self._collect(NET_RATE.amount(ledger) - self._margin * length)
+        return {"margin": self._collect(self._margin), "horizon": horizon, "rest": rest}

@@ -15,11 +15,17 @@ from pyomo.core.base.var import VarData
 from pyomo.gdp.disjunct import DisjunctData
 
 from .._items.item import Item, cycle_of, cycle_with
+from .._model.alternatives import alternatives
+from .._model.best_order import best_ledger
+from .._model.constraints import broken_limits
 from .._model.cycle import Cycle, Policy
+from .._model.ledger import Ledger
 from .._model.notation import t1_moment, t1_of
 from .._model.ordered import Sides
+from .._model.ordering import order_for
 from .._model.policy import ledger_at, policy_at
-from .._model.regions import Ranges, Region, assumed_order, case_at, closure, narrowed
+from .._model.quantities import NET_RATE
+from .._model.regions import Ranges, Region, assumed_order, case_at, closure, limited_ranges, narrowed, regions
 from .._numerics.tolerances import SOLVED_MODEL, SOLVER
 from .._numerics.values import Range
 from .._results.describe import describe
@@ -28,6 +34,7 @@ from .._search.scale import time_scale
 from .._search.single import Candidate
 from .bounds import TimeBounds
 from .hosted import value_now
+from .purchasing import Purchasing
 
 
 @dataclass(eq=False)
@@ -41,6 +48,12 @@ class Formulation:
     bounds: TimeBounds
     allowed: Mapping[str, Range]
     """The range that the block was built for, of each host parameter that needs one."""
+    purchasing: Purchasing | None = None
+    """For an item with choices: its alternatives, and the variables and disjuncts that choose among them.
+
+    A policy then goes with an `alternative`: one of `alternatives(cycle)`, with any `fixed_quantity` and
+    `fixed_cycle`, as a `Candidate` carries it. Where a method is given none, it takes the policy's best.
+    """
     starts: dict[Region, Candidate] = field(default_factory=dict)
     """The item's own best policy in each region, best first."""
     has_optimum: bool = True
@@ -54,6 +67,7 @@ class Formulation:
     _caveat: str | None = None
 
     def disjuncts(self) -> dict[str, DisjunctData]:
+        """Those of the cases. `purchasing` has those of the offers."""
         return {name: self.block.cases[name] for name in self.regions} if len(self.regions) > 1 else {}
 
     def variable_of(self, moment: str) -> VarData:
@@ -62,17 +76,43 @@ class Formulation:
 
     # Writing to the variables
 
-    def start_at(self, policy: Policy, region: Region) -> None:
-        """Give every variable its value at this policy."""
-        for variable, number in self.values_at(policy, region):
+    def start_at(self, policy: Policy, region: Region, alternative: Cycle | None = None) -> None:
+        """Give every variable but `cycle_rate` its value at this policy."""
+        for variable, number in self.values_at(policy, region, alternative):
             low, high = variable.bounds
             variable.set_value(float(min(max(number, low), high)), skip_validation=True)
-        for name, disjunct in self.disjuncts().items():
-            disjunct.indicator_var.set_value(self.regions[name] == region)
+        for disjunct, holds in self.disjuncts_at(policy, region, alternative):
+            disjunct.indicator_var.set_value(holds)
 
-    def values_at(self, policy: Policy, region: Region) -> list[tuple[VarData, float]]:
-        """Each of the block's times and loads, with its value at a policy in a region."""
-        block, cycle = self.block, cycle_of(self.item)
+    def state_at(
+        self, policy: Policy, region: Region, net_rate: float, alternative: Cycle | None = None
+    ) -> list[tuple[VarData, float]]:
+        """Every variable of a host's block with its value, `cycle_rate` and the binary indicators among them."""
+        disjuncts = self.disjuncts_at(policy, region, alternative)
+        return [
+            *self.values_at(policy, region, alternative),
+            (self.block.cycle_rate, net_rate - self.cycle().steady_margin),
+            *((disjunct.binary_indicator_var, float(holds)) for disjunct, holds in disjuncts),
+        ]
+
+    def disjuncts_at(
+        self, policy: Policy, region: Region, alternative: Cycle | None = None
+    ) -> list[tuple[DisjunctData, bool]]:
+        """Those of the cases and of the offers, each with whether it holds."""
+        found = [(disjunct, self.regions[name] == region) for name, disjunct in self.disjuncts().items()]
+        if self.purchasing is None:
+            return found
+        taken = self.purchasing.option_at(self._ledger_on(alternative, policy))
+        return found + [(disjunct, name == taken) for name, disjunct in self.purchasing.disjuncts().items()]
+
+    def values_at(
+        self, policy: Policy, region: Region, alternative: Cycle | None = None
+    ) -> list[tuple[VarData, float]]:
+        """The block's times and loads and the variables of its order, with their values at a policy in a region."""
+        block, cycle, of_order = self.block, cycle_of(self.item), []
+        if self.purchasing is not None:
+            ledger = self._ledger_on(alternative, policy)
+            cycle, of_order = ledger.cycle, self.purchasing.values_at(ledger)
         times, position = cycle.times(policy), list(self.regions.values()).index(region)
         values = [(block.t1, t1_of(cycle, policy)), (block.T, policy.cycle_time)]
         if cycle.owned_capacity is not None:
@@ -80,11 +120,22 @@ class Formulation:
         for text, sides in self.durations.items():
             pair = sides[position]
             values.append((block.duration[text], 0.0 if pair is None else times[pair[1]] - times[pair[0]]))
-        return values
+        return values + of_order
 
-    def regions_holding(self, policy: Policy) -> list[Region]:
+    def _ledger_on(self, alternative: Cycle | None, policy: Policy) -> Ledger:
+        """With the least order that the alternative allows, unless that is fixed."""
+        assert self.purchasing is not None
+        if alternative is None:
+            hosted = hosted_parameters(self.block).values()
+            is_known = all(value(each, exception=False) is not None for each in hosted)
+            each = alternatives(self.cycle() if is_known else cycle_of(self.item))
+            return best_on([each[position] for position in self.purchasing.allowed()], policy)
+        return best_on([alternative], policy) if alternative.fixed_quantity is None else ledger_at(alternative, policy)
+
+    def regions_holding(self, policy: Policy, alternative: Cycle | None = None) -> list[Region]:
         """At the host's current values. A policy on a boundary has several, and one beyond the bounds may have none."""
-        times, rents = self.cycle().times(policy), policy.rented_until > 0
+        cycle = self.cycle() if self.purchasing is None else self._ledger_on(alternative, policy).cycle
+        times, rents = cycle.times(policy), policy.rented_until > 0
         found = [region for region in self.regions.values() if region.holds(times, SOLVER * policy.cycle_time)]
         return [region for region in found if len(self.regions) == 1 or region.rents == rents]
 
@@ -97,13 +148,14 @@ class Formulation:
         return float(start.net_rate - cycle_of(self.item).steady_margin)
 
     def variable_bounds(self, bounds: TimeBounds) -> list[tuple[VarData, Range]]:
-        """What these bounds come to for each of the block's times and for its rate."""
+        """What these bounds come to for each of the block's times, for its order and for its rate."""
         block, cycle, ranges = self.block, cycle_of(self.item), bounds.ranges
         found = [(block.t1, ranges[t1_moment(cycle)]), (block.T, ranges["T"])]
         if cycle.owned_capacity is not None:
             found.append((block.rented_until, ranges["tr"]))
         by_region = [narrowed(ranges, region.order) for region in self.regions.values()]
         found += [(block.duration[text], span_range(sides, by_region)) for text, sides in self.durations.items()]
+        found += self.purchasing.variable_bounds(bounds) if self.purchasing else []
         return found if bounds.rate_range is None else [*found, (block.cycle_rate, bounds.rate_range)]
 
     def set_bounds(self, bounds: TimeBounds) -> None:
@@ -123,7 +175,7 @@ class Formulation:
         A duration may turn negative where the block lacks the case that lies beyond its bounds.
         """
         bounds, cycle = self.bounds, cycle_of(self.item)
-        found = self.variable_bounds(replace(bounds, ranges=bounds.limits, rate_range=(-inf, inf)))
+        found = self.variable_bounds(replace(bounds, ranges=bounds.limits, rate_range=(-inf, inf), most_need=inf))
         by_assumption = {
             id(self.block.duration[text])
             for text, sides in self.durations.items()
@@ -132,13 +184,16 @@ class Formulation:
         }
         return [(variable, (-inf, inf) if id(variable) in by_assumption else ends) for variable, ends in found]
 
-    def sizes_at(self, policy: Policy) -> dict[int, float]:
+    def sizes_at(self, policy: Policy, alternative: Cycle | None = None) -> dict[int, float]:
         """The typical size of each variable near a policy, by its `id`."""
         block, cycle, T = self.block, cycle_of(self.item), policy.cycle_time
         kept = policy.stockout if policy.stockout > T / 2 else max(policy.stockout, min(T, time_scale(cycle)))
         sizes = {id(block.t1): kept, id(block.T): T}
         if cycle.owned_capacity is not None:
             sizes |= {id(block.rented_until): kept, id(block.owned_stock): policy.owned_stock or cycle.owned_capacity}
+        if self.purchasing is not None:
+            sizes |= self.purchasing.sizes_at(ledger := self._ledger_on(alternative, policy))
+            cycle = ledger.cycle
         times = cycle.times(policy)
         for text, sides in self.durations.items():
             pairs = list(filter(None, sides))
@@ -149,13 +204,22 @@ class Formulation:
     # Reading them
 
     def cycle(self) -> Cycle:
-        """The item's cycle at the host's current values."""
+        """The item's cycle at the host's current values, with all its choices open."""
         hosted = hosted_parameters(self.block)
         return cycle_with(self.item, {name: value_now(name, expression) for name, expression in hosted.items()})
 
     def policy(self) -> Policy:
         T = np.float64(self.block.T.value)
         return policy_at(self.cycle(), min(max(self.block.t1.value, np.float64(0)), T), T).as_floats()
+
+    def ledger(self) -> Ledger:
+        """The exact one at the current values. Its cycle is the alternative that is taken, with its order."""
+        cycle, policy = self.cycle(), self.policy()
+        ledger = ledger_at(cycle, policy)
+        if self.purchasing is None:
+            return ledger
+        held = self.purchasing.held(cycle, float(ledger.need), policy.cycle_time)
+        return best_ledger(cycle, policy) if held is None else ledger_at(held, policy)
 
     def chosen_region(self) -> Region:
         shares = {name: each.binary_indicator_var.value or 0 for name, each in self.disjuncts().items()}
@@ -180,18 +244,22 @@ class Formulation:
         if not self.is_on():
             return None
         region = self.chosen_region()
-        if self.status() == "optimal":
+        if self.status() == "optimal" and self.purchasing is None:
             return region.case
         # The times may have been set by hand since the disjunct was chosen.
-        cycle, policy = self.cycle(), self.policy()
+        cycle, policy = self.cycle() if self.purchasing is None else self.ledger().cycle, self.policy()
         holds = region.holds(cycle.times(policy), SOLVED_MODEL * policy.cycle_time)
+        if self.purchasing is not None:  # an alternative that is paid just as decay starts is on the edge of two cases
+            is_fixed = any(disjunct.indicator_var.fixed for disjunct in self.disjuncts().values())
+            own = regions(cycle, limited_ranges(cycle), region.case if is_fixed else self.only_case)
+            holds = holds and any(each.case == region.case for each in own)
         return region.case if holds else str(case_at(cycle, policy))
 
     def result(self) -> Result:
         """The exact ledger at the current values."""
         status, policy = self.status(), self.policy()
         solved = {"optimality": "local", "solver": self._solved[1]} if status == "optimal" else {}
-        result = describe(self.item, policy, status, ledger_at(self.cycle(), policy), case=self.case(), **solved)
+        result = describe(self.item, policy, status, self.ledger(), case=self.case(), **solved)
         return replace(result, warnings=[self._caveat, *result.warnings]) if solved and self._caveat else result
 
     def mark_solved(self, solver: str | None, caveat: str | None = None) -> None:
@@ -203,7 +271,20 @@ class Formulation:
 
     def _state(self) -> tuple[float, ...]:
         hosted = (value(expression, exception=False) for expression in hosted_parameters(self.block).values())
-        return (self.block.t1.value, self.block.T.value, self.is_on(), *hosted)
+        order = () if self.purchasing is None else self.purchasing.state()
+        return (self.block.t1.value, self.block.T.value, self.is_on(), *hosted, *order)
+
+
+def best_on(some: Sequence[Cycle], policy: Policy) -> Ledger:
+    """A policy's ledger on the best of these alternatives, with the least order that it allows."""
+    need = ledger_at(some[0], policy).need
+    ledgers = [ledger_at(replace(each, fixed_quantity=float(order_for(each, need))), policy) for each in some]
+
+    def merit(ledger: Ledger) -> tuple[bool, int, float]:
+        is_priced = ledger.order_quantity < (ledger.cycle.price_until or inf)
+        return is_priced, -len(broken_limits(ledger)), NET_RATE(ledger)
+
+    return max(ledgers, key=merit) if len(ledgers) > 1 else ledgers[0]
 
 
 def hosted_parameters(block: BlockData) -> dict[str, Any]:

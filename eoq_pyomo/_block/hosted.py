@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from math import inf, isfinite
 from typing import Any
 
@@ -13,14 +13,21 @@ from pyomo.core.expr.numvalue import NumericValue
 from pyomo.core.expr.visitor import identify_mutable_parameters, identify_variables
 
 from .._errors import InvalidItem, quoted
-from .._items.item import Item, cycle_of, declaration_of
+from .._items.item import Item, cycle_of, declaration_of, given_values
 from .._items.names import canonical
+from .._model.alternatives import offers
+from .._model.cycle import Cycle
 from .._model.parameters import PARAMETERS, Kind
 from .._numerics.values import Range, Value, is_constant
 from .units import in_the_items_time
 
 # These choose the form of an expression, so they must be known when the block is built.
-_STRUCTURAL = ("decay_shape", "impatience", "rented_until", "unit_space")
+_STRUCTURAL = ("decay_shape", "impatience", "rented_until", "unit_space", "pack_size", "order_interval")
+_WORKED_OUT_FIRST = {
+    "service_level": "the safety stock; make demand_sd the host's instead",
+    "waste_share": "decay_rate; make that the host's instead",
+    "current_order": "the saving, which no decision in the block changes",
+}
 _EARNING = (
     "price",
     "aged_price",
@@ -49,19 +56,48 @@ def split(item: Item, parameters: Mapping[str, Any]) -> tuple[Item, dict[str, An
     known = {name: given for name, given in hosted.items() if name in declaration_of(item).parameters}
     if problems := [fault for name, given in known.items() if (fault := _fault(name, given))]:
         raise InvalidItem(problems)
-    typical = {name: _stand_in(item, name, given) if name in known else 0 for name, given in hosted.items()}
+    typical: dict[str, Any] = {
+        name: _stand_in(item, name, given) if name in known else 0 for name, given in hosted.items()
+    }
+    if "demand_sd" in known or ("demand" in known and cycle_of(item).demand_sd):
+        # A bare number would take the period in which demand is typed.
+        item, plain = item.replace(**plain) if plain else item, {}
+        typical["demand_sd"] = f"{typical.get('demand_sd', cycle_of(item).demand_sd)!r}/{cycle_of(item).time_unit}"
     item = item.replace(**plain, **typical) if parameters else item
     cycle = cycle_of(item)
+    if hosted and cycle.has_choices and (problems := list(_term_faults(cycle, hosted))):
+        raise InvalidItem(problems)
     if "customer_credit_period" in hosted and cycle.accounting == "published" and not cycle.customers_pay_on_a_date:
         raise InvalidItem('customer_credit_period needs accounting = "cash"')
     if cycle.sense == "cost":
         earning = [name for name in _EARNING if name in hosted and variables_in(hosted[name])]
         if earning:
+            remedy = 'use accounting="cash"'
+            if declaration_of(item).takes_terms:
+                steps = ["give a price"] * ("price" not in given_values(item))
+                remedy = ", and ".join(steps + ['leave out sense="cost"'] * ("sense" in given_values(item)))
             raise InvalidItem(
                 f"{' and '.join(earning)} cannot be variable in a model that minimises cost, since it has no "
-                'revenue to trade against; use accounting="cash"'
+                f"revenue to trade against; {remedy}"
             )
     return item, hosted
+
+
+def _term_faults(cycle: Cycle, hosted: Mapping[str, Any]) -> Iterator[str]:
+    if "unit_cost" in hosted and cycle.price_breaks:
+        (least, _), first = range_now(hosted["unit_cost"]), cycle.price_breaks[0][1]
+        if least < first:
+            yield (
+                f"unit_cost can fall to {least:g}, below the {first:g} at which price_breaks start; "
+                "raise its lower bound, or leave out price_breaks"
+            )
+    if cycle.order_interval is not None or cycle.cycle_length is not None:
+        in_packs = [offer for offer in offers(cycle) if offer.pack_size is not None]
+        if {"min_order", "max_order"} & hosted.keys() and any(offer.max_order is not None for offer in in_packs):
+            yield (
+                "when the calendar sets T, the block cannot tell whether a whole pack fits under max_order; give "
+                "min_order and max_order as plain values, and limit order_quantity by a constraint of your own"
+            )
 
 
 def variables_in(expression: Any) -> list[Any]:
@@ -111,12 +147,20 @@ class ExpressionRanges:
         if name == "sum":
             lows, highs = zip(*map(self, expression.args), strict=True)
             return sum(lows), sum(highs)
+        if name in ("prod", "mon") or (name == "pow" and is_constant(expression.args[1])):
+            (a, b), (c, d) = map(self, expression.args)
+            if name != "pow" and isfinite(a + b + c + d):
+                return min(a * c, a * d, b * c, b * d), max(a * c, a * d, b * c, b * d)
+            if name == "pow" and c > 0 and a >= 0:
+                return a**c, b**c
         return range_now(expression)
 
 
 def _fault(name: str, given: Any) -> str | None:
     if not PARAMETERS[name].is_number or name in _STRUCTURAL:
         return f"{name} decides the form of the block, so it must be a plain value and not {quoted(str(given))}"
+    if name in _WORKED_OUT_FIRST:
+        return f"{name} must be a plain value, since it is used beforehand to work out {_WORKED_OUT_FIRST[name]}"
     for variable in variables_in(given):
         if None in variable.bounds and not variable.fixed:
             side = "lower and upper bounds" if variable.lb is variable.ub is None else "both of its bounds"

@@ -17,7 +17,12 @@ _NAMES = {
     Disjunct: {"cases"},
     Disjunction: {"choice"},
 }
-_OF_A_CASE = {"region", "indicator_var", "binary_indicator_var"}
+_OF_THE_ORDER = {
+    Var: {"ordered", "written_off", "pack_count", "interval_count", "chosen", "offered"},
+    Disjunct: {"offers"},
+    Disjunction: {"offer_choice"},
+}
+_OF_A_DISJUNCT = {"region", "terms", "indicator_var", "binary_indicator_var"}
 
 
 def builder_of(component: Any) -> Formulation | None:
@@ -25,4 +30,6 @@ def builder_of(component: Any) -> Formulation | None:
     parent, name = component.parent_block(), component.parent_component().local_name
     if name in _NAMES.get(component.ctype, ()):
         return exact_formulation(parent)
-    return builder_of(parent) if name in _OF_A_CASE and parent is not None else None
+    if name in _OF_THE_ORDER.get(component.ctype, ()):
+        return built if (built := exact_formulation(parent)) and built.purchasing else None
+    return builder_of(parent) if name in _OF_A_DISJUNCT and parent is not None else None

@@ -13,7 +13,7 @@ from .._items.item import Item, cycle_of, given_values
 from .._items.values import power_of_time
 from .._model.parameters import DAYS, PARAMETERS, Kind
 
-_RATES = (Kind.MONEY_RATE, Kind.UNIT_RATE, Kind.SHARE_RATE, Kind.INTEREST)
+_RATES = (Kind.MONEY_RATE, Kind.UNIT_RATE, Kind.SHARE_RATE, Kind.INTEREST, Kind.DEVIATION)
 
 
 def in_the_items_time(item: Item, name: str, given: Any) -> Any:

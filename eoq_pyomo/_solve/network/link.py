@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._block.block import EXPRESSIONS
+from ..._block.block import FIGURE_QUANTITIES
 from ..._block.formulation import Formulation
 from ..._items.item import cycle_with
 from ..._model.constraints import CONSTRAINTS, without_limits
@@ -31,7 +31,7 @@ def _line_rate(line: str, ledger: Ledger) -> Value:
 
 
 FIGURES: dict[str, Callable[[Ledger], Value]] = {
-    **{quantity.name: quantity for quantity in EXPRESSIONS},
+    **FIGURE_QUANTITIES,
     **{line: partial(_line_rate, line) for line in LINES},
     "t1": lambda ledger: ledger.time(t1_moment(ledger.cycle)),
     "T": CYCLE_TIME,
