@@ -15,8 +15,8 @@ import pandas as pd
 from .._errors import InvalidItem, quoted
 from .._items.item import Item
 from .._items.loading import ItemSource, load
+from .._solve.table.catalogue import Catalogue
 from .._solve.table.columns import is_empty
-from .._solve.table.groups import Catalogue
 from .coupled import Coupled
 from .instances import Single
 

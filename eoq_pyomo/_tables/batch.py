@@ -14,10 +14,12 @@ from .._items.item import declaration_of
 from .._items.loading import model_class
 from .._items.models import General
 from .._items.names import canonical, nearest
-from .._items.values import BadValue, read
+from .._items.reading import read_any
+from .._items.values import BadValue
 from .._model.parameters import PARAMETERS
 from .._solve.table.added import internal_heading
-from .._solve.table.solve import solve_table
+from .._solve.table.catalogue import Catalogue
+from .._solve.table.solve import results_of
 from .headers import NAMES
 from .layout import Layout
 from .source import BLOCK, Part
@@ -52,9 +54,19 @@ class Job:
     fill: Mapping[str, str]
     """Values for the columns that the table lacks, from `checked_fill`."""
     encode: Callable[[pd.DataFrame], Any]
+    shows_orders: bool = False
+    """Whether any part of the table `needs_order_fields`, since all are written under one header."""
+
+    def needs_order_fields(self, part: Part) -> bool:
+        return not all(group.fits_first_format for group in Catalogue(self._frame(part)).groups)
+
+    def _frame(self, part: Part) -> pd.DataFrame:
+        return _filled(self.layout.frame(part), self.fill, self.layout.names)
 
     def __call__(self, part: Part) -> SolvedPart:
-        results = solve_table(_filled(self.layout.frame(part), self.fill, self.layout.names))
+        found = results_of(frame := self._frame(part))
+        found.shows_orders = self.shows_orders
+        results = found.beside(frame)
         is_invalid = results["status"] == "invalid"
         faults = [f"row {row}: {message}" for row, message in results.loc[is_invalid, "message"].items()]
         if faults:
@@ -85,21 +97,22 @@ def checked_fill(model: str | None, values: Mapping[str, str | None]) -> dict[st
             fill[name] = value
     for name, value in fill.items():
         try:
-            model_class(value) if name == "model" else read(PARAMETERS[name], value)
+            model_class(value) if name == "model" else read_any(PARAMETERS[name], value)
         except BadValue as error:
             raise InvalidItem(f"--set: {name} {error}") from None
     return fill
 
 
 def _filled(frame: pd.DataFrame, fill: Mapping[str, str], present: set[str]) -> pd.DataFrame:
-    if "model" in fill:  # it has no default, so it fills empty cells too
-        given = frame["model"] if "model" in frame else pd.Series(None, frame.index, dtype=object)
-        frame = frame.assign(model=given.where(given.notna(), fill["model"]))
+    models = frame["model"] if "model" in frame else pd.Series(None, frame.index, dtype=object)
+    if "model" in fill:  # unlike the others, it fills empty cells too
+        frame = frame.assign(model=(models := models.where(models.notna(), fill["model"])))
     if not (missing := [name for name in fill if name not in present and name != "model"]):
         return frame
-    parameters = {typed: _parameters_of(typed) for typed in set(frame["model"])}
+    models = models.where(models.notna(), General.model)
+    parameters = {typed: _parameters_of(typed) for typed in set(models)}
     for name in missing:
-        has_it = frame["model"].isin([typed for typed, known in parameters.items() if name in known])
+        has_it = models.isin([typed for typed, known in parameters.items() if name in known])
         frame[internal_heading(name)] = pd.Series(fill[name], frame.index, dtype=object).where(has_it, None)
     return frame
 

@@ -73,7 +73,6 @@ def test_typed_values_are_read_in_each_rows_own_unit():
         {"demand": "1,200"},
         {"holding_cost": "20%"},
         {"model": "partial-backlg"},
-        {"model": None},
         {"accounting": "accrual"},
         {"allow_shortage": 2},
         {"aged_price": 3},

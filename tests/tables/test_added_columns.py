@@ -8,8 +8,9 @@ import pandas as pd
 import pytest
 
 import eoq_pyomo as eoq
+from eoq_pyomo._results.orders import ORDER_FIELDS
 from eoq_pyomo._solve.table import solve as solving
-from eoq_pyomo._solve.table.groups import Catalogue
+from eoq_pyomo._solve.table.parameters import ParameterColumns
 
 SHOP = {"model": "general", "order_cost": 500, "unit_cost": 4, "price": 9, "holding_cost": 3, "demand": 12000}
 HEADER, ROW, BEST = ",".join(SHOP), ",".join(map(str, SHOP.values())), 2000
@@ -76,7 +77,7 @@ def test_a_row_that_is_invalid_anyway_says_what_was_ignored():
 
 
 def test_unusable_cells_are_not_loaded_row_by_row(monkeypatch):
-    monkeypatch.setattr(Catalogue, "item", None)
+    monkeypatch.setattr(ParameterColumns, "item", None)
     monkeypatch.setattr(solving, "_ROWS_AT_ONCE", 3)
     results = solved(*[{"max_order": "n/a"}, {"max_order": 5, "model": "two-price"}] * 4)
     assert results["warnings"].map(len).tolist() == [1] * 8
@@ -88,11 +89,11 @@ def test_of_two_spellings_the_exact_one_is_read():
     assert "read from column 'max_order'" in results["warnings"][0][0]
 
 
-def test_a_list_of_items_is_strict_and_gains_no_column():
+def test_a_list_of_items_is_strict_and_passes_nothing_through():
     results = eoq.solve_table([SHOP | {"max_order": 500}, SHOP | {"max_order": 5, "model": "two-price"}])
     assert results["status"].tolist() == ["optimal", "invalid"]
     assert results["order_quantity"][0] == pytest.approx(500)
-    assert list(results.columns) == list(solved({}).columns)
+    assert list(results.columns) == [*solved({}).columns, *ORDER_FIELDS]
 
 
 @pytest.mark.parametrize(

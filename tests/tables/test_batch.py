@@ -82,7 +82,6 @@ def test_map_names_columns_and_outranks_their_headings(batch, save):
         (["--set", "price=cheap"], "--set: price must be"),
         (["--map", "skus=name"], "did you mean 'sku'?"),
         (["--map", "sku=nme"], "did you mean name?"),
-        (["--map", "model="], "give --model"),
         (["--jobs", "2", "--scheduler", "unused"], "not both"),
     ],
 )

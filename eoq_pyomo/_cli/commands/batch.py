@@ -31,7 +31,7 @@ def batch(
         str | None,
         typer.Option("-o", "--output", metavar="OUT", help="A .csv, .tsv, .xlsx or .jsonl file. Default: print CSV."),
     ] = None,
-    model: Annotated[str | None, typer.Option(metavar="M", help="The model of rows that name none.")] = None,
+    model: Annotated[str | None, typer.Option(metavar="M", help="For rows that name none. Default: general.")] = None,
     values: Annotated[
         list[str] | None,
         typer.Option("--set", metavar="NAME=VALUE", help="Fill a column that the table lacks. Repeatable."),
@@ -62,8 +62,9 @@ def batch(
         form.refuse_too_many(table.rows)
         workers = stack.enter_context(_workers(jobs, scheduler, table.rows))
         advance = stack.enter_context(progress(table.rows, "rows", bar=output is not None or not sys.stdout.isatty()))
-        parts = table.parts(part_size(table.rows, table.layout.width, workers.count))
-        solved, tally = workers.map(Job(table.layout, fill, form.encode), parts), Tally()
+        size, job = part_size(table.rows, table.layout.width, workers.count), Job(table.layout, fill, form.encode)
+        job = replace(job, shows_orders=any(map(job.needs_order_fields, table.parts(size))))
+        solved, tally = workers.map(job, table.parts(size)), Tally()
         first = next(solved)
 
         def encoded() -> Iterator[Any]:
@@ -125,9 +126,7 @@ def _describe_input(table: Table, fill: Mapping[str, str]) -> None:
         if name in present and name != "model":
             tell(f"warning: --set {name} is not used, as the table has that column; an empty cell means the default")
     if "model" not in present and "model" not in fill:
-        from ..._items.models import MODELS
-
-        raise InvalidItem(f"no column is headed model; give --model with one of {', '.join(MODELS)}", table.name)
+        tell("  no column is headed model, so every row is general; --model names another")
 
 
 def _tell_list(title: str, entries: Iterable[str]) -> None:

@@ -12,8 +12,8 @@ from ..._errors import InvalidItem, quoted
 from ..._items.loading import ItemSource
 from ..._items.values import BadValue, read
 from ..._model.parameters import Kind, Parameter
+from ..table.catalogue import Catalogue, as_frame
 from ..table.columns import is_empty
-from ..table.groups import Catalogue, as_frame
 from .limits import SHARED_LIMITS, SharedLimit
 
 Items: TypeAlias = pd.DataFrame | Iterable[ItemSource]

@@ -8,13 +8,14 @@ cannot use its cell is solved without it. `read_table` therefore cannot rename o
 from __future__ import annotations
 
 import json
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ..._errors import quoted
 from ..._items.names import canonical
 from ..._model.parameters import PARAMETERS
 from ..._numerics.values import Rows
@@ -64,6 +65,11 @@ class AddedColumn(NamedTuple):
             cells[filled] = read_numerals(cells[filled].tolist(), meaning, convention, problems)
             faults |= {int(filled[position]): fault for position, (fault,) in problems.items()}
         return cells, faults
+
+    def warnings(self, reasons: Iterable[str]) -> NDArray[Any]:
+        """For each reason, the warning that a row is solved without its cell."""
+        what = f"--set {_INTERNAL[self.heading]}" if self.heading in _INTERNAL else f"Column {quoted(self.heading)}"
+        return np.array([f"{what} is ignored in this row: {reason}." for reason in reasons], dtype=object)
 
 
 def added_columns(frame: pd.DataFrame) -> dict[str, list[AddedColumn]]:

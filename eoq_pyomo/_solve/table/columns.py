@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 
 from ..._errors import InvalidItem, quoted
 from ..._items.names import canonical
+from ..._items.reading import read_any
 from ..._items.values import BadValue, out_of_range, read
 from ..._model.parameters import PARAMETERS, Parameter
-from ..._numerics.values import Floats, Mask, Rows
+from ..._numerics.values import Floats, Mask, Rows, Value
 from .added import ADDED
 
 PROBLEM = "_problem"
@@ -75,7 +76,7 @@ def why_unreadable(parameter: Parameter, cells: NDArray[Any]) -> Words:
 
     def fault(cell: object) -> str:
         try:
-            read(parameter, plain_cell(parameter.name, cell))
+            read_any(parameter, plain_cell(parameter.name, cell))
         except BadValue as error:
             return f"{parameter.name} {error}"
         return f"{parameter.name} {quoted(cell)} is out of range in this row's units"
@@ -84,14 +85,16 @@ def why_unreadable(parameter: Parameter, cells: NDArray[Any]) -> Words:
 
 
 def plain_cell(name: str, cell: Any) -> Any:
-    """A cell as a user would pass it to an item. A column with gaps holds a switch as 1.0 or 0.0."""
+    """A cell as a user would pass it to an item. A numeric column holds a switch as 1.0, and "30 days" as 30.0."""
     cell = cell.item() if isinstance(cell, np.number | np.bool_) else cell
+    if name == "payment_terms" and type(cell) in (int, float) and cell % 1 == 0:
+        return str(int(cell))
     return bool(cell) if name == "allow_shortage" and isinstance(cell, float) and cell in (0, 1) else cell
 
 
 def read_words(cells: NDArray[Any], reader: Callable[[Any], Any]) -> Words:
     """Read each distinct cell once."""
-    codes, distinct = _distinct(cells)
+    codes, distinct = distinct_cells(cells)
     values: dict[Hashable, int] = {}
 
     def code_of(cell: object) -> int:
@@ -113,7 +116,7 @@ def read_numbers(parameter: Parameter, cells: NDArray[Any], units: Words, per_ti
         plain = read_numbers(parameter, np.where(is_float, cells, np.nan).astype(float), units)
         typed = read_numbers(parameter, np.where(is_float, np.array(None), cells), units, per_time)
         return Numbers(*(np.where(is_float, a, b) for a, b in zip(plain, typed, strict=True)))
-    codes, distinct = _distinct(cells)
+    codes, distinct = distinct_cells(cells)
     given = np.array([*(not is_empty(cell) for cell in distinct), False])[codes]
     rows = np.flatnonzero(given)
     powers = np.full(len(cells), float(parameter.per_time)) if per_time is None else per_time
@@ -143,6 +146,16 @@ def kinds_of(keys: list[NDArray[Any]]) -> tuple[Rows, Rows]:
     return kinds, example
 
 
+def split_by(rows: Rows, kinds: Rows) -> list[Rows]:
+    """The rows of each kind, in the order of the kinds' numbers."""
+    return np.split(rows[np.argsort(kinds, kind="stable")], np.cumsum(np.bincount(kinds))[:-1]) if len(rows) else []
+
+
+def collapsed(column: Floats) -> Value:
+    """A column of one number becomes that float, which the ledger can skip."""
+    return float(column[0]) if (column == column[0]).all() else column
+
+
 def _plain_numbers(cells: NDArray[Any]) -> Floats | None:
     """The cells as floats, if each is a number or the digits of one."""
     if cells.dtype != object:
@@ -153,11 +166,12 @@ def _plain_numbers(cells: NDArray[Any]) -> Floats | None:
         return None
 
 
-def _distinct(cells: NDArray[Any]) -> tuple[Rows, Any]:
+def distinct_cells(cells: NDArray[Any]) -> tuple[Rows, Any]:
     """A code for each cell, with −1 for a missing one, and the cell behind each code."""
     if cells.dtype != object or pd.api.types.infer_dtype(cells) in (*_PLAIN_CELLS, "boolean"):
         return pd.factorize(cells)
     # In a mixed column True would hash as 1, and a list not at all.
-    keys = [cell if cell is None or isinstance(cell, str) else row for row, cell in enumerate(cells)]
+    keys = [cell if cell is None or isinstance(cell, str) else id(cell) for cell in cells]
     codes, distinct = pd.factorize(np.array(keys, dtype=object))
-    return codes, [key if isinstance(key, str) else cells[key] for key in distinct]
+    cell_of = dict(zip(keys, cells, strict=True))
+    return codes, [cell_of[key] for key in distinct]

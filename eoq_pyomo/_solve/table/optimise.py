@@ -21,6 +21,7 @@ _ROWS_AT_ONCE = 131_072
 
 def optimise(group: Group, results: Results) -> Rows:
     """Put the group's results in their rows. Returns the rows that the search leaves undecided."""
+    results.put_items(group)
     if group.cycle.has_user_laws:  # only Ipopt's model is checked for being exact enough in them
         return group.rows
     size = max(_ROWS_AT_ONCE // len(alternatives(group.cycle)), 1)
@@ -34,7 +35,6 @@ def _optimise(group: Group, results: Results) -> Rows:
     verdict, grounds = found.verdicts(size)
     optimal, unbounded, infeasible, undecided = (np.flatnonzero(verdict == each) for each in Verdict)
 
-    results.put_items(group)
     results.put(group.rows, solver=SEARCH_SOLVER)
     results.put(group.rows[infeasible], status="infeasible")
     results.put(group.rows[infeasible], message=[why_infeasible(cycle.of_row(at)) for at in infeasible])

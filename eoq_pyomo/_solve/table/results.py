@@ -19,20 +19,21 @@ from ..._model.policy import ledger_at, policy_at
 from ..._model.regions import case_at
 from ..._numerics.memory import garbage_collection_paused
 from ..._numerics.quadrature import Rule
-from ..._numerics.values import Floats, Rows, Value, pick
+from ..._numerics.values import Floats, Rows
 from ..._results.describe import figures, policy_warnings
 from ..._results.orders import ORDER_FIELDS
 from ..._results.result import Result
 from ..._search.orders import Orders
 from ..._search.space import rule_for
-from .added import added_columns, is_internal
+from .added import is_internal
+from .checking import number_in
 from .columns import parameter_positions
 from .groups import Group
 
 _LEFT_OUT = ("breakdown", "cases", "claimed_objective", "details", "alternatives")
 _ALL_FIELDS = [each.name for each in fields(Result) if each.name not in _LEFT_OUT]
 FIELDS = [name for name in _ALL_FIELDS if name not in ORDER_FIELDS]
-"""The columns of every table. One that has a column for any added parameter gets the `ORDER_FIELDS` too."""
+"""The columns of every table. One with a row that the first file format could not hold gets the `ORDER_FIELDS` too."""
 _LISTS = ("warnings", "active_limits")
 _WORDS = ("status", "message", "time_unit", "case", "optimality", "sense", "solver", "offer")
 _ROWS_AT_ONCE = 16_384
@@ -48,11 +49,13 @@ class Results:
         for name in _LISTS:
             self.columns[name] = _empty_lists(size)
         self.put(slice(None), message="")
+        self.shows_orders = False
 
     @classmethod
     def joined(cls, parts: list[Results]) -> Results:
         whole = cls(0)
         whole.columns = {name: np.concatenate([part.columns[name] for part in parts]) for name in _ALL_FIELDS}
+        whole.shows_orders = any(part.shows_orders for part in parts)
         return whole
 
     def put(self, rows: Any, **values: Any) -> None:
@@ -67,6 +70,7 @@ class Results:
     def put_items(self, group: Group) -> None:
         """What is known of these rows whatever their policies."""
         self.put(group.rows, time_unit=group.cycle.time_unit, sense=group.cycle.sense)
+        self.shows_orders |= not group.fits_first_format
         for of_column in group.ignored:
             rows = group.rows[of_column[group.rows].astype(bool)]
             for warnings, warning in zip(self.columns["warnings"][rows], of_column[rows], strict=True):
@@ -102,7 +106,7 @@ class Results:
         for check in checks:
             at = np.flatnonzero(np.broadcast_to(check.applies, len(rows)))
             for position, warnings in zip(at.tolist(), self.columns["warnings"][rows[at]], strict=True):
-                warnings.append(check.says(partial(_number_in, position)))
+                warnings.append(check.says(partial(number_in, position)))
 
     def beside(self, frame: pd.DataFrame) -> pd.DataFrame:
         """The input's names and its own extra columns, then the results, under the input's index."""
@@ -111,7 +115,7 @@ class Results:
             at for at, heading in enumerate(frame.columns) if at not in known.values() and not is_internal(heading)
         ]
         names = frame.iloc[:, known["name"]].array if "name" in known else np.full(len(frame), None)
-        shown = _ALL_FIELDS if added_columns(frame) else FIELDS
+        shown = _ALL_FIELDS if self.shows_orders else FIELDS
         arrays = [
             names,
             *(frame.iloc[:, position].array for position in extra),
@@ -127,10 +131,6 @@ class Results:
 def _empty_lists(size: int) -> Any:
     with garbage_collection_paused():
         return np.fromiter(([] for _ in range(size)), dtype=object, count=size)
-
-
-def _number_in(position: int, value: Value) -> float:
-    return float(pick(value, position))
 
 
 def _own_heading(heading: Any, frame: pd.DataFrame, taken: list[str]) -> Any:

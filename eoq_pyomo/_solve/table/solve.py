@@ -10,8 +10,8 @@ import pandas as pd
 
 from ..._items.loading import ItemSource
 from .added import added_columns, is_internal
+from .catalogue import Catalogue, as_frame
 from .columns import parameter_positions
-from .groups import Catalogue, as_frame
 from .optimise import optimise
 from .results import Results
 
@@ -30,8 +30,8 @@ def solve_table(frame: pd.DataFrame | Iterable[ItemSource], *, executor: Executo
     """Find the best policy for every row of a table.
 
     Args:
-        frame: One item to a row: a `model` and its parameters, where an empty cell means the default. Other
-            columns pass through. A list of items will do too.
+        frame: One item to a row: a `model` and its parameters, where an empty cell means the default, and no
+            model `general`. Other columns pass through. A list of items will do too.
         executor: A `concurrent.futures` executor or a Dask client, which solves the table in chunks.
 
     Returns:
@@ -51,6 +51,10 @@ def solve_table(frame: pd.DataFrame | Iterable[ItemSource], *, executor: Executo
         1  008  invalid             NaN
     """
     frame = as_frame(frame)
+    return results_of(frame, executor).beside(frame)
+
+
+def results_of(frame: pd.DataFrame, executor: Executor | None = None) -> Results:
     added = (column.position for columns in added_columns(frame).values() for column in columns)
     internal = (position for position, heading in enumerate(frame.columns) if is_internal(heading))
     items = frame.iloc[:, sorted({*parameter_positions(frame).values(), *added, *internal})]
@@ -59,7 +63,7 @@ def solve_table(frame: pd.DataFrame | Iterable[ItemSource], *, executor: Executo
         size = min(max(-(-len(frame) // _CHUNKS_WANTED), _FEWEST_SENT), _MOST_SENT)
     chunks = [items.iloc[start : start + size] for start in range(0, len(frame) or 1, size)]
     solved = list(map(_solve_chunk, chunks)) if executor is None else _solve_on(executor, chunks)
-    return Results.joined(solved).beside(frame)
+    return Results.joined(solved)
 
 
 def _solve_chunk(chunk: pd.DataFrame) -> Results:

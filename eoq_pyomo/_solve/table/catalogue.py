@@ -1,0 +1,79 @@
+"""From a table or a list of items to groups of valid rows, and the faults of the others."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._errors import InvalidItem, quoted
+from ..._items.item import Item, given_values
+from ..._items.loading import ItemSource, load
+from .added import internal_heading
+from .checking import checked, group_of_one
+from .columns import PROBLEM, is_empty
+from .parameters import ParameterColumns
+from .unusable import ignore_unusable
+
+
+def as_frame(items: pd.DataFrame | Iterable[ItemSource]) -> pd.DataFrame:
+    """A table with a row for each item. One that cannot be loaded becomes a row that says why."""
+    if isinstance(items, pd.DataFrame):
+        return items
+    if isinstance(items, str | dict) or not isinstance(items, Iterable):
+        raise InvalidItem(f"items must be a DataFrame or a list of items, not {quoted(items)}; read_table reads a file")
+    return pd.DataFrame([_row_of(source) for source in items])
+
+
+def _row_of(source: ItemSource) -> dict[str, Any]:
+    try:
+        item = load(source)
+    except InvalidItem as error:
+        return {"name": source.get("name") if isinstance(source, dict) else None, PROBLEM: error}
+    return {"model": item.model} | {internal_heading(name): value for name, value in given_values(item).items()}
+
+
+class Catalogue:
+    """A checked table. Each row is in one of the `groups`, or has its `problems`.
+
+    An invalid row is loaded as an item, so that all its faults are worded as everywhere else.
+    """
+
+    def __init__(self, frame: pd.DataFrame) -> None:
+        self._table = table = ParameterColumns(frame)
+        self.size = table.size
+        rows = np.flatnonzero(~table.is_faulty)
+        found = checked(table, rows)
+        if ignore_unusable(table, rows[~found.is_valid(rows)]).size:
+            found = checked(table, rows)
+        self.groups = found.groups
+        self.problems: dict[int, str] = {}
+        for row in np.flatnonzero(table.is_faulty | found.faults.astype(bool)).tolist():
+            self._add_alone(row)
+
+    def item(self, row: int) -> Item:
+        """One row as an item. Raises `InvalidItem`."""
+        return self._table.item(row)
+
+    def name(self, row: int) -> Any:
+        return self._table.cells["name"][row] if "name" in self._table.cells else None
+
+    def ignored_in(self, row: int) -> list[str]:
+        return [warnings[row] for warnings in self._table.ignored if warnings[row]]
+
+    def _add_alone(self, row: int) -> None:
+        known = self._table.cells[PROBLEM][row] if PROBLEM in self._table.cells else None
+        if isinstance(known, InvalidItem):  # from `as_frame`, whose row has no other cells
+            self.problems[row] = str(known) if known.source else " | ".join(known.problems)
+            return
+        problems = [] if is_empty(known) else [str(known)]
+        try:
+            group = group_of_one(self._table, row)
+        except InvalidItem as error:
+            problems += error.problems
+        if problems:
+            self.problems[row] = " | ".join([*problems, *self.ignored_in(row)])
+        else:
+            self.groups.append(group)
