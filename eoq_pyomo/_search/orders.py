@@ -24,11 +24,12 @@ from .._model.stacking import side_by_side
 from .._numerics.tolerances import FEASIBILITY
 from .._numerics.values import Floats, Mask, Range, Rows, best_of_each, pick
 from .candidates import Candidates, decide
+from .dominance import least_lead, rivals
 from .search import Search
 from .settling import settled
 from .space import Direction, SearchSpace
 
-_ROUNDS_OF_THE_BEST = 4
+_ROUNDS_OF_THE_BEST = 8
 """In so many rounds each row follows only its highest bound, which may rule out its others."""
 
 
@@ -151,17 +152,18 @@ class _OrderSearch:
         search: Callable[[SearchSpace], Search],
     ) -> None:
         self._size, self._case, self._cycle_times, self._search = size, case, cycle_times, search
-        self._cycle = side_by_side(each := alternatives(cycle), size)
-        count = size * len(each)
+        self._alternatives = alternatives(cycle)
+        self._cycle, count = side_by_side(self._alternatives, size), size * len(self._alternatives)
+        self._relaxed = np.full(count, -inf)
+        """The best rate in any search so far, whether or not it keeps the terms."""
         self._least, self._most, self._pack = (
             np.broadcast_to(value, count) for value in (*order_range(self._cycle), whole_pack(self._cycle))
         )
 
     def run(self, *, only_best: bool) -> Orders:
         size, best = self._size, np.full(self._size, -inf)
-        nodes = _Nodes.of(np.flatnonzero(self._least <= self._most), np.nan, np.nan, inf)
-        done, (found, waiting) = nodes.part(slice(0)), self._solve(nodes)
-        parts, rounds = [found], 0
+        found, waiting = self._first_round(compares=only_best and self._search is Search)
+        done, parts, rounds = waiting.part(slice(0)), [found], 0
         while True:
             if only_best:
                 np.maximum.at(best, found.row, np.where(found.is_converged, found.rate, -inf))
@@ -175,6 +177,26 @@ class _OrderSearch:
             done, (found, more) = _Nodes.joined([done, nodes]), self._solve(nodes)
             waiting = _Nodes.joined([waiting.part(~is_next), more])
             parts.append(found)
+
+    def _first_round(self, *, compares: bool) -> tuple[Orders, _Nodes]:
+        """If it `compares` net rates, an alternative waits for the bound that a cheaper one gives it."""
+        each, shape = self._alternatives, (len(self._alternatives), self._size)
+        is_open, leads = (self._least <= self._most).reshape(shape), []
+        for cheaper, dearer, is_alike in rivals(each) if compares else ():
+            lead = np.where(is_open[cheaper], least_lead(each[cheaper], each[dearer]), -inf)
+            if is_alike:
+                is_open[dearer] &= lead < 0
+            else:
+                leads.append((cheaper, dearer, lead))
+        is_first, bound = is_open.copy(), np.full(shape, inf)
+        for cheaper, dearer, lead in leads:
+            is_first[dearer] &= ~(is_open[cheaper] & (lead >= 0))
+        found, more = self._solve(_Nodes.of(np.flatnonzero(is_first), np.nan, np.nan, inf))
+        for cheaper, dearer, lead in leads:
+            known = np.where(is_open[cheaper] & (lead >= 0), self._relaxed.reshape(shape)[cheaper] - lead, inf)
+            bound[dearer] = np.minimum(bound[dearer], known)
+        later = np.flatnonzero(is_open & ~is_first)
+        return found, _Nodes.joined([more, _Nodes.of(later, np.nan, np.nan, bound.ravel()[later])])
 
     def _solve(self, nodes: _Nodes) -> tuple[Orders, _Nodes]:
         """What these searches find that keeps the terms, and the searches that the rest calls for."""
@@ -191,6 +213,7 @@ class _OrderSearch:
         found = settled(self._search(space), only_best=False, refines_all=is_repeat)
         found = found.part(np.fmax(found.rate, np.where(found.is_converged, -inf, found.ceiling)) > -inf)
         own = nodes.part(space.row[found.subproblem])._replace(bound=np.fmax(found.rate, found.ceiling))
+        np.maximum.at(self._relaxed, own.position, own.bound)
         repeats = own._replace(is_repeat=own.is_repeat | True).part(~found.is_converged & ~own.is_repeat)
         is_kept, more = self._branches(space, found, own)
         is_kept = np.where(found.is_converged, is_kept, is_repeat)
