@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from .._model.parameters import PARAMETERS, Kind
 from .item import declaration_of
 from .loading import model_class
 
-# An invented yoghurt. Values that a model lacks are left out, and its other parameters are commented out.
+# An invented yoghurt, for the published models. Values that one lacks are left out, and its others commented out.
 _ORDINARY = {
     "name": "Yoghurt",
     "order_cost": 40,
@@ -40,25 +40,54 @@ _BY_MODEL: dict[str, dict[str, Any]] = {
 }
 
 
+_BOUGHT_ON_TERMS = {
+    "name": "Yoghurt",
+    "demand": "350/week",
+    "price": 2.0,
+    "unit_cost": 1.2,
+    "order_cost": 15,
+    "holding_cost": "0.02/week",
+    "cost_of_capital": "10%",
+    "payment_terms": "2/10 net 30",
+    "price_breaks": [[480, 1.15], [960, 1.1]],
+    "pack_size": 24,
+    "min_order": 96,
+    "lead_time": "2 days",
+    "demand_sd": "40/week",
+    "fresh_period": "7 days",
+    "decay_rate": "2%/day",
+    "shelf_life": "21 days",
+    "current_order": 720,
+}
+_RIVALS = dict.fromkeys(("interest_charged", "interest_earned", "accounting"), "cost_of_capital")
+_RIVALS |= dict.fromkeys(("allow_shortage", "backorder_cost", "owned_capacity"), "demand_sd")
+"""Besides what a parameter `replaces`: the one whose line must go before its example can be used."""
+
+
 def template(model: str | None = None) -> str:
     """A file for this model that lists all its parameters; or, for no model, a short `general` one."""
     declaration = declaration_of(model_class(model or "general"))
-    values = _ORDINARY | _BY_MODEL.get(declaration.name, {})
     names = [name for name in declaration.parameters if PARAMETERS[name].kind is not Kind.LAW]
+    ordinary = _ORDINARY | _BY_MODEL.get(declaration.name, {})
+    values = (
+        _BOUGHT_ON_TERMS if declaration.takes_terms else {name: ordinary[name] for name in names if name in ordinary}
+    )
     lines = [
         f"# {declaration.summary}",
         '# A plain number is in years or per year. You may name the period instead: "30 days", "100/week".',
         "# Save this as item.toml, change the values, and run: eoq-pyomo solve item.toml",
         "",
         f'model = "{declaration.name}"',
-        *commented({name: values[name] for name in names if name in values}),
+        *commented(values),
         "",
     ]
     if model is None:
-        lines.append("# `eoq-pyomo new general` lists the other parameters: shortages, limits, a rented store.")
+        lines.append(
+            "# `eoq-pyomo new general` lists the other parameters: delivery days, other offers, shortages, limits."
+        )
     else:
-        optional = commented({name: PARAMETERS[name].example for name in names if name not in values})
-        lines += ["# Optional, with example values:", *(f"# {line}" for line in optional)]
+        examples = {name: ordinary.get(name, PARAMETERS[name].example) for name in names if name not in values}
+        lines += ["# Optional, with example values:", *(f"# {line}" for line in commented(examples, values))]
     return "\n".join([*lines, ""])
 
 
@@ -68,7 +97,14 @@ def _toml(value: Any) -> str:
     return f"[{', '.join(map(_toml, value))}]" if isinstance(value, list | tuple) else json.dumps(value)
 
 
-def commented(values: Mapping[str, Any]) -> list[str]:
-    """TOML lines, each with its parameter's meaning."""
+def commented(values: Mapping[str, Any], beside: Collection[str] = ()) -> list[str]:
+    """TOML lines, each with its parameter's meaning, and what it cannot be given with of those `beside` it."""
     lines = {name: f"{name} = {_toml(value)}" for name, value in values.items()}
-    return [line if name == "name" else f"{line:<34} # {PARAMETERS[name].meaning}" for name, line in lines.items()]
+    return [line if name == "name" else f"{line:<34} # {_meaning(name, beside)}" for name, line in lines.items()]
+
+
+def _meaning(name: str, beside: Collection[str]) -> str:
+    own = PARAMETERS[name]
+    rivals = [other for other in beside if other in own.replaces or name in PARAMETERS[other].replaces]
+    rivals += [_RIVALS[name]] if _RIVALS.get(name) in beside else []
+    return own.meaning + "".join(f"; not with {other}" for other in rivals)
