@@ -37,9 +37,9 @@ def percent(share: float) -> str:
     return f"{short(100 * share, 3)}%"
 
 
-def days(time: float, unit: str) -> str:
+def days(time: float, unit: str, digits: int = 3) -> str:
     """A time that is given in the item's unit: "14 days"."""
-    return counted(time * DAYS[unit], "day", 3)
+    return counted(time * DAYS[unit], "day", digits)
 
 
 def duration(time: float, unit: str) -> str:

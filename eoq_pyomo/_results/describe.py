@@ -83,15 +83,18 @@ def policy_warnings(
             keeps_for_ever & (td > 0) & (kept > 4 * td) & (numbers["spoiled_share"] < 0.01),
             lambda row: (
                 f"Stock is kept {row(kept) / row(td):,.0f} times its fresh period, yet almost none "
-                "decays. If it cannot be sold that old, set shelf_life; or check the period of decay_rate."
+                "decays. If it cannot be sold that old, set shelf_life; or check "
+                + ("the period of decay_rate." if cycle.waste_share is None else "waste_share.")
             ),
         )
     if cycle.sense == "profit":
         yield Check(
             numbers["net_rate"] < 0,
-            lambda _: (
-                "This policy loses money. Check that price, unit_cost and order_cost share one currency "
-                "unit, and that demand is per time_unit."
+            lambda row: (
+                "This policy loses money"
+                + (", counting its surplus" if row(numbers.get("surplus", 0.0)) > 0 else "")
+                + ". Check that price, unit_cost and order_cost share one currency unit, and that demand is per "
+                "time_unit."
             ),
         )
     yield Check(

@@ -18,6 +18,7 @@ from .._model.quantities import NET_RATE, ORDER_VALUE, PAID_AFTER, SAFETY_STOCK,
 from .._model.reorder import reorder_point
 from .._numerics.tolerances import ACTIVE
 from .._numerics.values import Value, is_zero
+from .amounts import counted, short
 
 ORDER_FIELDS = (
     *("offer", "unit_cost_paid", "paid_after", "order_value", "packs", "surplus"),
@@ -57,17 +58,21 @@ def order_warnings(cycle: Cycle, numbers: Mapping[str, Any]) -> Iterator[Check]:
         yield Check(
             surplus > 0,
             lambda row: (
-                f"{row(surplus):,.4g} of the {row(quantity):,.6g} units in each order are surplus: they are paid for, "
-                "and written off on arrival. "
-                + ("A smaller minimum, pack or break would avoid that." if row(cycle.unit_cost) else _FREE_SURPLUS)
+                f"{short(row(surplus))} of the {short(row(quantity), 6)} units in each order are surplus: they are "
+                "paid for, and written off on arrival. "
+                + (
+                    "A smaller order would avoid that, on terms that allow one."
+                    if row(cycle.unit_cost)
+                    else _FREE_SURPLUS
+                )
             ),
         )
     if cycle.pack_size is not None:
         yield Check(
             np.isnan(whole_pack(cycle)) & (numbers["packs"] % 1 > 0),
             lambda row: (
-                f"The calendar sets the cycle, so {row(numbers['packs']):,.4g} packs is the average order. Real orders "
-                "vary by a pack, and the stock carried between them is not costed."
+                f"The calendar sets the cycle, so {counted(row(numbers['packs']), 'pack', 3)} is the average order. "
+                "Real orders vary by a pack, and the stock carried between them is not costed."
             ),
         )
     if not is_zero(cycle.safety_stock) and cycle.decays:

@@ -22,6 +22,10 @@ def chosen_alternative(cycle: Cycle, result: ResultFields) -> Cycle:
     return next((one for one in each if in_words(one) == [result.offer]), each[0])
 
 
+def whose_terms(offer: Cycle) -> str:
+    return "the item's own terms" if offer.offer_name is None else f'the terms of "{offer.offer_name}"'
+
+
 def ranked_alternatives(result: ResultFields) -> list[tuple[str, ResultFields]]:
     """The chosen one, then the others from best to worst, then those without a policy."""
     return sorted(
@@ -66,8 +70,7 @@ def when_to_order(chosen: Cycle, result: ResultFields) -> Iterator[str]:
 def what_to_pay(cycle: Cycle, chosen: Cycle, result: ResultFields) -> Iterator[str]:
     if not result.unit_cost_paid or result.order_value is None:
         return
-    source = "on the item's own terms " if cycle.offers else ""
-    source = source if chosen.offer_name is None else f'on the terms of "{chosen.offer_name}" '
+    source = f"on {whose_terms(chosen)} " if cycle.offers else ""
     reasons = []
     if chosen.price_from is not None:
         start = f"{chosen.price_from:,.12g} units"
@@ -96,7 +99,7 @@ def early_discount(cycle: Cycle, chosen: Cycle) -> Iterator[str]:
         return
     offer = next((each for each in having if each.offer_name == chosen.offer_name), having[0])
     is_chosen, unit = offer.offer_name == chosen.offer_name, cycle.time_unit
-    whose = "" if is_chosen else " on the item's own terms" if offer.offer_name is None else f' of "{offer.offer_name}"'
+    whose = "" if is_chosen else f" on {whose_terms(offer)}"
     cost = f"{percent(cycle.cost_of_money * DAYS['year'] / DAYS[unit])} a year" if cycle.cost_of_money else "nothing"
     for discount, due in (offer.payment_terms or ())[:-1]:
         sooner = offer.credit_period - due
@@ -133,7 +136,7 @@ def gain_over_today(cycle: Cycle, result: ResultFields) -> Iterator[str]:
         gain = f"It saves {_gain(saving)} per {unit} over today."
     else:
         gain = f"It is {_gain(saving)} per {unit} worse than today."
-    if early and 0 < early <= saving:
+    if early and early > 0 and (early < saving or _is_nothing(early - saving, result)):
         gain += f" Of that, {_gain(early)} comes from paying early."
     elif early:
         gain += f" That includes a {'gain' if early > 0 else 'loss'} of {_gain(early)} from paying early."

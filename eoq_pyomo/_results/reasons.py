@@ -9,6 +9,7 @@ from math import isfinite
 import numpy as np
 
 from .._errors import InvalidItem, quoted
+from .._model.alternatives import OWN_TERMS, in_words
 from .._model.constraints import CONSTRAINTS, Constraint, Side, constraints
 from .._model.cycle import Cycle
 from .._model.parameters import PARAMETERS
@@ -19,8 +20,11 @@ from .._numerics.values import Value
 from .._search.conflict import conflicting_limits, has_policy
 from .._search.directions import all_lost_cost
 from .._search.scale import time_scale, typical_demand
-from .._search.single import search_grid
+from .._search.single import search_alternatives, search_grid
 from .._search.space import LONGEST, Direction
+from .clashes import calendar_of, stated
+from .infeasible_terms import why_terms_clash
+from .purchase import whose_terms
 
 
 def read_case(cycle: Cycle, case: object) -> str | None:
@@ -34,7 +38,12 @@ def read_case(cycle: Cycle, case: object) -> str | None:
 
 
 def why_unbounded(cycle: Cycle, direction: Direction, limit: float) -> str:
-    """`limit` is the net rate at the end of the direction."""
+    """`limit` is the net rate at the end of the direction. For an item with choices, `cycle` is the alternative."""
+    why = _why_unbounded(cycle, direction, limit)
+    return why if cycle.offer_name is None else f"On {whose_terms(cycle)}: {why}"
+
+
+def _why_unbounded(cycle: Cycle, direction: Direction, limit: float) -> str:
     if direction is Direction.SHORT_CYCLES:
         return _why_short_cycles_pay(cycle, limit)
     if _demand_dies_away(cycle):
@@ -63,8 +72,8 @@ def _why_short_cycles_pay(cycle: Cycle, limit: float) -> str:
         level = float(cycle.cost_per_lost_sale * demand)
         if abs(limit + level) <= LEAST_GAIN * (level or demand * cycle.unit_cost):
             return (
-                f"No customer waits, and losing every sale, at a cost of {level:,.6g} per unit of time, is as good "
-                "as holding any stock. Ordering is free, so no cycle is best. Set a higher lost_sale_cost and "
+                f"No customer waits, and losing every sale, at a cost of {level:,.6g} per {cycle.time_unit}, is as "
+                "good as holding any stock. Ordering is free, so no cycle is best. Set a higher lost_sale_cost and "
                 "order_cost, or fix cycle_length."
             )
     return (
@@ -87,12 +96,20 @@ def _why_shortage_pays(cycle: Cycle, limit: float) -> str:
             "Demand grows with the length of the cycle, so an ever longer shortage ends with ever more customers "
             f"who wait. {_set(closers)}"
         )
-    margin = ['accounting = "cash", which counts the lost margin'] if cycle.sense == "cost" else []
-    margin = ["a price, which each lost sale forgoes"] if cycle.is_least_cost else margin
     return (
-        f"Losing every sale, at a cost of {max(0.0, level):,.6g} per unit of time, is as good as any finite cycle. "
-        + _set(["a higher lost_sale_cost", *margin, *closers])
+        f"Losing every sale, at a cost of {max(0.0, level):,.6g} per {cycle.time_unit}, is as good as any finite "
+        f"cycle. {_set(['a higher lost_sale_cost', *_count_the_margin(cycle), *closers])}"
     )
+
+
+def _count_the_margin(cycle: Cycle) -> list[str]:
+    """How a cost model can be made to charge a lost sale what it forgoes."""
+    if cycle.is_least_cost:
+        return ["a higher price, which each lost sale forgoes" if cycle.unit_cost else "a unit_cost and a higher price"]
+    if cycle.sense == "profit":
+        return []
+    setting = 'sense = "profit"' if cycle.may_sell_out_fresh else 'accounting = "cash"'
+    return [f"{setting}, which counts the lost margin"]
 
 
 def _why_stock_pays(cycle: Cycle, limit: float) -> str:
@@ -100,6 +117,11 @@ def _why_stock_pays(cycle: Cycle, limit: float) -> str:
         return (
             "Profit grows without limit: through stock_effect, stock on display draws more sales than it costs to "
             f"hold. {_set([stock_limits(cycle), 'max_cycle', 'a lower stock_effect', 'a short fresh_period'])}"
+        )
+    if cycle.cost_of_capital is not None and cycle.cost_of_capital * cycle.credit_period >= 1:
+        return (
+            "cost_of_capital times the credit period is 100% or more, so goods are better than free and no cycle is "
+            'best. Check both, and write them as "10%" and "30 days".'
         )
     cost = "holding_cost above 0" if cycle.holding_law is None else "a holding_law that stays above 0"
     cost = cost if cycle.owned_capacity is None else "rented_holding_cost above 0"
@@ -134,19 +156,36 @@ def _limits_on(cycle: Cycle, *quantities: Quantity) -> list[str]:
     return [name for name in names if cycle.may_sell_out_fresh or PARAMETERS[name].models != "G"]
 
 
-def _set(remedies: Sequence[str]) -> str:
-    return f"Set {', or '.join(remedies)}."
+def _set(closers: Sequence[str]) -> str:
+    return f"Set {', or '.join(closers)}."
 
 
 def why_infeasible(cycle: Cycle, case: str | None = None) -> str:
-    if case is not None and (possible := sorted({region.case for region in search_grid(cycle).feasible_regions})):
-        return f"This item has no policy in case {case}. Its possible cases are: {', '.join(possible)}."
+    """For an item's cycle, or for one of its `alternatives`."""
+    with np.errstate(all="ignore"):
+        if cycle.may_sell_out_fresh and (why := why_terms_clash(cycle)):
+            return why
+        if case is not None and (possible := _possible_cases(cycle)):
+            subject = "item" if cycle.has_alternatives or in_words(cycle) == [OWN_TERMS] else "alternative"
+            return f"This {subject} has no policy in case {case}. Its possible cases are: {', '.join(possible)}."
+    if cycle.may_sell_out_fresh and (calendar := calendar_of(cycle)):
+        shortest = replace(cycle, cycle_length=getattr(cycle, calendar), order_interval=None)
+        return _why_too_costly(shortest, f" under {stated(cycle, calendar)}")
     if clash := _clash_of_times(cycle):
         return f"No policy fits: {clash}"
     needed = conflicting_limits(cycle)
     if any(each.quantity.variable is None for each in needed):
         return f"No policy fits: {_clash_of_quantities(needed)}"
-    forced = f" under {' and '.join(map(_stated, needed))}" if needed else ""
+    return _why_too_costly(cycle, f" under {' and '.join(map(_stated, needed))}" if needed else "")
+
+
+def _possible_cases(cycle: Cycle) -> list[str]:
+    if cycle.has_choices:
+        return sorted({each.region.case for own in search_alternatives(cycle) for each in own})
+    return sorted({region.case for region in search_grid(cycle).feasible_regions})
+
+
+def _why_too_costly(cycle: Cycle, forced: str) -> str:
     if cycle.stock_effect > 0 and has_policy(replace(cycle, stock_effect=0.0)):
         return f"No policy has a finite cost{forced}: stock_effect draws too many sales. Check it and its period."
     return f"No policy has a finite cost{forced}: stock decays too fast. Check the decay parameters and their periods."

@@ -11,6 +11,7 @@ from eoq_pyomo._solvers.base import Outcome
 
 BASE = {"order_cost": 100, "unit_cost": 5, "price": 9, "holding_cost": 1, "demand": 1000}
 SHOP = BASE | {"model": "general"}
+LEAST_COST = {name: value for name, value in SHOP.items() if name != "price"}
 UNPROFITABLE = SHOP | {"price": 4, "backorder_cost": 2}
 DATED = BASE | {"model": "two-level-credit", "decay_rate": 0.1}
 
@@ -56,6 +57,26 @@ def in_table(item):
             SHOP | {"backorder_cost": 0.1, "impatience": 1, "backlog_shape": "exponential", "demand_curvature": 500},
             "Demand grows",
             {"aged_demand": 1000, "max_order": 900, "min_fill_rate": 0.9},
+        ),
+        (  # the price, which by default is the cost, is lost with each of 1,000 sales
+            LEAST_COST | {"backorder_cost": 2, "backlog_fraction": 0, "lost_sale_cost": 0.1},
+            "Losing every sale, at a cost of 5,100 per year",
+            {"lost_sale_cost": 9},
+        ),
+        (
+            SHOP | {"accounting": "published", "sense": "cost", "backorder_cost": 2, "backlog_fraction": 0},
+            'sense = "profit", which counts the lost margin',
+            {"sense": "profit"},
+        ),
+        (
+            SHOP | {"cost_of_capital": 0.6, "credit_period": 2, "decay_rate": 9},
+            "goods are better than free",
+            {"cost_of_capital": 0.1},
+        ),
+        (
+            SHOP | {"cost_of_capital": 0.1, "offers": [{"name": "Bulk", "order_cost": 0}]},
+            'On the terms of "Bulk": ',
+            {"cycle_length": 0.1},
         ),
         (
             DATED | {"order_cost": 0, "credit_period": 0.1, "interest_earned": 0.1},
