@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
+from .._numerics.quadrature import EXACT, Rule
 from .._numerics.values import Value
 from .alternatives import alternatives
 from .constraints import broken_limits
@@ -14,17 +16,16 @@ from .policy import ledger_at
 from .quantities import NET_RATE
 
 
-def ledgers_of_alternatives(cycle: Cycle, policy: Policy) -> list[tuple[Ledger, Value]]:
+def ledgers_of_alternatives(cycle: Cycle, policy: Policy, rule: Rule = EXACT) -> Iterator[tuple[Ledger, Value]]:
     """On floats or arrays: each one's ledger with the least order that it allows, and whether that is at its price."""
-    relaxed = ledger_at(cycle, policy)
+    relaxed = ledger_at(cycle, policy, rule)
     if not cycle.has_choices:
-        return [(relaxed, True)]
-    found = []
+        yield relaxed, True
+        return
     for each in alternatives(cycle):
         quantity = order_for(each, relaxed.need)
         is_priced = each.price_until is None or quantity < each.price_until
-        found.append((ledger_at(replace(each, fixed_quantity=quantity), policy), is_priced))
-    return found
+        yield ledger_at(replace(each, fixed_quantity=quantity), policy, rule), is_priced
 
 
 def best_ledger(cycle: Cycle, policy: Policy) -> Ledger:
