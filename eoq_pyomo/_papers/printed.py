@@ -69,6 +69,9 @@ def check_printed(item: Item, printed: Published, exact: Result) -> PrintedCheck
     result = None
     try:
         if times := _printed_policy(item, printed):
+            # Rounding alone can take the optimum past a whole pack or a limit, and so to quite another order.
+            is_optimum = computed.get("T") and all(values[name].reproduces for name in values.keys() & {"t1", "T"})
+            times = (computed["t1"], computed["T"]) if is_optimum and cycle_of(item).has_choices else times
             result = evaluate(item, *times)
     except InvalidItem as error:
         problems.append(f"The printed policy is outside the model's domain: {'; '.join(error.problems)}.")

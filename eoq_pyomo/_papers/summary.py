@@ -38,6 +38,8 @@ def findings(comparison: ComparisonFields) -> list[str]:
     per, lines = f"per {exact.time_unit}", []
     if exact.status != "optimal":
         lines.append(f"There is no exact optimum ({exact.status}). {exact.message}")
+    if exact.offer is not None and exact.T is not None:
+        lines.append(f'The exact optimum is on the alternative "{exact.offer}".')
     if approximate is None:
         lines.append(f"There is no closed form: {comparison.closed_form_reason}.")
     if comparison.regret == 0:

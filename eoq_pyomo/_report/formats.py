@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+from .._model.alternatives import OWN_TERMS
 from .._model.parameters import PARAMETERS, Kind
-from .._results.wording import duration, number
-from .variation import COMPARED, figure_title, with_unit
+from .._results.amounts import days, duration, number, short
+from .._results.purchase import order_size
+from .units import Units
+from .variation import COMPARED, shows_cases, units_of
 
 _LATEX = str.maketrans(
     {symbol: f"\\{symbol}" for symbol in "&%$#_{}"}
@@ -28,58 +32,79 @@ class TextTable(NamedTuple):
     notes: list[str]
 
 
+class _Column(NamedTuple):
+    heading: str
+    cells: list[str]
+    is_words: bool = False
+
+
 def sensitivity_table(frame: pd.DataFrame) -> TextTable:
     """Changes in percent, as the papers print them."""
-    base = frame.attrs["base"]
-    sense, unit = base["sense"], base["time_unit"]
-    titles = {"t1": "t1", "T": "T", "order_quantity": "Quantity", "objective": sense.capitalize()}
-    if "claimed_objective" in base:
-        titles["claimed_objective"] = "Claimed"
-    rows, notes = [], [_as_it_stands(base)]
+    base, records, units = frame.attrs["base"], _records(frame), units_of(frame)
+    changes = [f"{100 * row['change']:+g}%" for row in records]
+    columns = [
+        _Column("Parameter", [row["parameter"] for row in records], True),
+        _Column("Change", changes),
+        _Column("Value", [_cell(row, units, with_days=True) for row in records]),
+        *_outcomes(frame),
+    ]
     if base["T"] is None:  # there is nothing to take a percentage of
-        headings = [figure_title(name, sense, unit) for name in COMPARED]
+        columns += _figures(frame)
     else:
-        headings = [f"{title} %" for title in titles.values()]
-    for row in _records(frame):
-        change = f"{100 * row['change']:+g}%"
-        if base["T"] is None:
-            figures = [_figure(row[name]) for name in COMPARED]
-        else:
-            figures = [_signed(row[f"{name}_pct"], 4) for name in titles]
-        rows.append([row["parameter"], change, f"{row['value']:.6g}", row["case"] or row["status"], *figures])
+        titles = {"order_quantity": "Quantity", "objective": base["sense"].capitalize(), "claimed_objective": "Claimed"}
+        for name in (*_compared(frame), *base.keys() & {"claimed_objective"}):
+            cells = [_signed(row[f"{name}_pct"], 2 if units.in_days else 4) for row in records]
+            columns.append(_Column(f"{titles.get(name, name)} %", cells))
+    notes = [_as_it_stands(frame)]
+    for row, change in zip(records, changes, strict=True):
         if row["message"] and row["message"] != base["message"]:
             notes.append(f"{row['parameter']} {change}: {row['message']}")
-    return TextTable(["Parameter", "Change", "Value", "Case", *headings], rows, (0, 3), notes)
+    return _table([*columns, *_orders(frame)], [*notes, *offer_switches(frame), *what_moves(frame)])
 
 
 def sweep_table(frame: pd.DataFrame) -> TextTable:
-    base, records = frame.attrs["base"], _records(frame)
-    name, sense, unit = records[0]["parameter"], base["sense"], base["time_unit"]
-    decimals = len(number(frame["gain"].abs().fillna(0).max()).partition(".")[2])
-    rows = [
-        [
-            f"{row['value']:.6g}",
-            row["case"] or row["status"],
-            *(_figure(row[figure]) for figure in COMPARED),
-            _signed(row["gain"], decimals),
-        ]
-        for row in records
+    base, records, units = frame.attrs["base"], _records(frame), units_of(frame)
+    name, decimals = records[0]["parameter"], len(number(frame["gain"].abs().fillna(0).max()).partition(".")[2])
+    columns = [
+        _Column(units.parameter_title(name), [_cell(row, units) for row in records], not PARAMETERS[name].is_number),
+        *_outcomes(frame),
+        *_figures(frame),
+        _Column("Gain", [_signed(row["gain"], decimals) for row in records]),
+        *_orders(frame),
     ]
-    titles = [figure_title(figure, sense, unit).replace("Order quantity (units)", "Quantity") for figure in COMPARED]
     reasons = {row["status"]: row for row in reversed(records) if row["status"] != base["status"] and row["message"]}
-    notes = [f"At {_value(name, row['value'], unit)}: {row['message']}" for row in reversed(reasons.values())]
-    headings = [with_unit(name, unit), "Case", *titles, "Gain"]
-    return TextTable(headings, rows, (1,), [_as_it_stands(base), *switches(frame), *notes])
+    notes = [f"At {_value(row, units)}: {row['message']}" for row in reversed(reasons.values())]
+    changes = switches(frame) if PARAMETERS[name].is_number else []
+    return _table(columns, [_as_it_stands(frame), *changes, *notes, *what_moves(frame)])
 
 
 def switches(frame: pd.DataFrame) -> list[str]:
-    """Where a sweep's best case changes, in sentences."""
-    records, lines = _records(frame), []
+    """Where a sweep's best case or best alternative changes, in sentences."""
+    records, lines, has_cases = _records(frame), [], shows_cases(frame)
     for before, after in pairwise(records):
-        if after["switch"]:
-            value = _value(after["parameter"], after["value"], after["time_unit"])
-            lines.append(f"At {value}, {_regime(before)} gives way to {_regime(after)}.")
-    return lines or [f"The outcome is {_regime(records[0])} at every step."]
+        at = f"At {_value(after, units_of(frame))}"
+        if after["switch"] and (has_cases or before["status"] != after["status"]):
+            lines.append(f"{at}, {_regime(before, has_cases)} gives way to {_regime(after, has_cases)}.")
+        if after.get("offer_switch"):
+            lines.append(f"{at}, {_offer(before)} gives way to {_offer(after)}.")
+    if lines or not (has_cases or records[0]["T"] is None):
+        return lines or ["The same alternative wins at every step."] * bool(records[0]["offer"])
+    return [f"The outcome is {_regime(records[0], has_cases)} at every step."]
+
+
+def offer_switches(frame: pd.DataFrame) -> list[str]:
+    """The moves in a sensitivity table after which another alternative wins, in sentences."""
+    return [
+        f"With {row['parameter']} {100 * row['change']:+g}%, the best alternative becomes {_offer(row)}."
+        for row in _records(frame)
+        if row.get("offer_switch")
+    ]
+
+
+def what_moves(frame: pd.DataFrame) -> list[str]:
+    """Each sentence of the column `note`, once."""
+    notes = frame["note"] if "note" in frame.columns else ()
+    return list(dict.fromkeys(sentence for note in notes if note for sentence in re.split(r"(?<=\.) ", note)))
 
 
 def markdown(table: TextTable) -> str:
@@ -117,30 +142,94 @@ def _records(frame: pd.DataFrame) -> list[dict[Any, Any]]:
     return [{name: None if pd.isna(cell) else cell for name, cell in row.items()} for row in frame.to_dict("records")]
 
 
-def _as_it_stands(base: Mapping[str, Any]) -> str:
+def _table(columns: Sequence[_Column], notes: list[str]) -> TextTable:
+    rows = [list(cells) for cells in zip(*(column.cells for column in columns), strict=True)]
+    left = tuple(position for position, column in enumerate(columns) if column.is_words)
+    return TextTable([column.heading for column in columns], rows, left, notes)
+
+
+def _outcomes(frame: pd.DataFrame) -> list[_Column]:
+    if shows_cases(frame):
+        return [_Column("Case", [row["case"] or row["status"] for row in _records(frame)], True)]
+    return [_Column("Status", list(frame["status"]), True)] if frame["T"].isna().any() else []
+
+
+def _compared(frame: pd.DataFrame) -> Sequence[str]:
+    """A buyer with no shortage has no use for t1."""
+    is_one_time = units_of(frame).in_days and frame["t1"].equals(frame["T"]) and frame["t1_pct"].equals(frame["T_pct"])
+    return COMPARED[1:] if is_one_time else COMPARED
+
+
+def _figures(frame: pd.DataFrame) -> list[_Column]:
+    units, sense = units_of(frame), frame.attrs["base"]["sense"]
+    return [
+        _Column(
+            "Quantity" if name == "order_quantity" else units.figure_title(name, sense),
+            ["" if pd.isna(value) else number(value * units.scale(name)) for value in frame[name]],
+        )
+        for name in _compared(frame)
+    ]
+
+
+def _orders(frame: pd.DataFrame) -> list[_Column]:
+    """The figures of the order, where there are any to show."""
+    records = _records(frame)
+    titles = {"packs": "Packs", "reorder_point": "Reorder at", "saving": "Saving"}
+    moved = set(frame["parameter"])
+    is_moved = {
+        "reorder_point": moved <= {"lead_time", "demand_sd", "service_level"},
+        "saving": "current_order" in moved,
+    }
+    columns = [
+        _Column(title, ["" if row.get(name) is None else short(row[name]) for row in records])
+        for name, title in titles.items()
+        if is_moved.get(name, True)
+    ]
+    columns.append(_Column("Offer", [row.get("offer") or "" for row in records], True))
+    return [column for column in columns if any(column.cells)]
+
+
+def _as_it_stands(frame: pd.DataFrame) -> str:
+    base = frame.attrs["base"]
     if base["T"] is None:
         return f"As it stands, the item has no best policy ({base['status']}). {base['message']}"
     unit = base["time_unit"]
+    if units_of(frame).in_days:
+        policy = f"{order_size(base['order_quantity'], base['packs'])} every {days(base['T'], unit)}"
+        policy += f", on {_offer(base)}" if base["offer"] else ""
+        policy += f", in case {base['case']}" if shows_cases(frame) else ""
+    else:
+        policy = (
+            f"case {base['case']}, t1 = {number(base['t1'])} and T = {number(base['T'])} {unit}s, "
+            f"{number(base['order_quantity'])} units an order"
+        )
     claimed = f" (the closed form claims {number(base['claimed_objective'])})" if "claimed_objective" in base else ""
-    return (
-        f"As it stands: case {base['case']}, t1 = {number(base['t1'])} and T = {number(base['T'])} {unit}s, "
-        f"{number(base['order_quantity'])} units an order, "
-        f"and a {base['sense']} of {number(base['objective'])} per {unit}{claimed}."
-    )
+    return f"As it stands: {policy}, and a {base['sense']} of {number(base['objective'])} per {unit}{claimed}."
 
 
-def _regime(row: Mapping[str, Any]) -> str:
+def _regime(row: Mapping[str, Any], has_cases: bool) -> str:
     if row["case"]:
-        return f"case {row['case']}"
+        return f"case {row['case']}" if has_cases else "a best policy"
     return "an invalid item" if row["status"] == "invalid" else f"no best policy ({row['status']})"
 
 
-def _value(name: str, value: float, unit: str) -> str:
-    return f"{name} = {duration(value, unit) if PARAMETERS[name].kind is Kind.DURATION else number(value)}"
+def _offer(row: Mapping[str, Any]) -> str:
+    return f'"{row["offer"] or OWN_TERMS}"'
 
 
-def _figure(value: float | None) -> str:
-    return "" if value is None else number(value)
+def _cell(row: Mapping[str, Any], units: Units, *, with_days: bool = False) -> str:
+    name, value = row["parameter"], row["value"]
+    if isinstance(value, str):
+        return value
+    has_days = with_days and units.in_days and PARAMETERS[name].kind is Kind.DURATION
+    return days(value, units.time_unit) if has_days else f"{value * units.scale(name):.6g}"
+
+
+def _value(row: Mapping[str, Any], units: Units) -> str:
+    name, value = row["parameter"], row["value"]
+    if PARAMETERS[name].kind is Kind.DURATION:
+        return f"{name} = {(days if units.in_days else duration)(value, units.time_unit)}"
+    return f"{name} = {value if isinstance(value, str) else number(value)}"
 
 
 def _signed(value: float | None, decimals: int) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from base64 import b64encode
 from collections.abc import Callable, Collection, Iterable, Sequence
 from importlib.resources import files
@@ -15,6 +16,7 @@ from .plots.canvas import HEIGHT, WIDTH
 
 _PHONE_WIDTH = 3.8
 _STYLE = {"svg.hashsalt": "eoq-pyomo"}  # the same item gives the same file
+_MISSING_GLYPH = "Glyph .* missing"
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
@@ -59,9 +61,20 @@ def picture(plot: Callable[..., object], description: str, height: float = HEIGH
 
 
 def _drawn(plot: Callable[..., object], width: float, height: float) -> str:
+    with warnings.catch_warnings():
+        try:
+            warnings.filterwarnings("error", _MISSING_GLYPH, UserWarning)
+            svg = _svg(plot, width, height, _STYLE)
+        except UserWarning:  # a name in a script that Matplotlib's font lacks is left to the browser
+            warnings.filterwarnings("ignore", f"{_MISSING_GLYPH}|Matplotlib currently does not support", UserWarning)
+            svg = _svg(plot, width, height, _STYLE | {"svg.fonttype": "none"})
+    return f"data:image/svg+xml;base64,{b64encode(svg).decode()}"
+
+
+def _svg(plot: Callable[..., object], width: float, height: float, settings: dict[str, str]) -> bytes:
     svg = BytesIO()
-    with style.context(["default", _STYLE]):
+    with style.context(["default", settings]):
         figure = Figure(figsize=(width, height), layout="constrained")
         plot(ax=figure.subplots())
         figure.savefig(svg, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
-    return f"data:image/svg+xml;base64,{b64encode(svg.getvalue()).decode()}"
+    return svg.getvalue()

@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from .._errors import InvalidItem, NoClosedForm, quoted
-from .._items.item import Item, declaration_of
+from .._items.item import Item, cycle_of, declaration_of
 from .._items.names import canonical, nearest
-from .._model.parameters import PARAMETERS, Kind
+from .._model.alternatives import OWN_TERMS, alternatives, in_words
+from .._model.cycle import Cycle
+from .._model.parameters import PARAMETERS, STRUCTURED
+from .._numerics.tolerances import ROUNDING
 from .._results.describe import without_policy
+from .._results.orders import ORDER_FIELDS
 from .._results.result import Result
+from .changes import varied
+from .units import Units
 
 POLICY = (
     *("t1", "T", "order_quantity", "peak_stock", "stockout_time", "peak_backlog"),
@@ -20,29 +26,68 @@ POLICY = (
 )
 COMPARED = ("t1", "T", "order_quantity", "objective")
 """The figures whose change is also given in percent."""
+SETTINGS = (
+    *(name for name, parameter in PARAMETERS.items() if parameter.kind in STRUCTURED),
+    *("discount_type", "backlog_shape", "allow_shortage"),
+)
+"""What is not a number, but leaves objectives that can be compared."""
+
+_WORDS = ("parameter", "status", "case", "switch", "sense", "time_unit", "message", "offer", "offer_switch", "note")
 
 
-def numeric_parameter(item: Item, typed: object) -> str:
-    """The canonical name of a number that this item's model has. Raises `InvalidItem`."""
+class Variant(NamedTuple):
+    """A changed item, and what was found for it. The item is the unchanged one if the change is invalid."""
+
+    item: Item
+    result: Result
+
+    def switches_offer_from(self, before: Variant) -> bool:
+        """Whether the alternative that won `before` has been beaten. Its words may differ, as its date moves."""
+        if before.result.net_rate is None or self.result.net_rate is None:
+            return False
+        old = next(terms for terms, words in before._alternatives().items() if words == before.offer)
+        if (words := self._alternatives().get(old)) == self.offer:
+            return False
+        same = (self.result.alternatives or {}).get(words or "")
+        least = self.result.net_rate - ROUNDING * max(map(abs, self.result.breakdown.values()))
+        return same is None or same.net_rate is None or same.net_rate < least
+
+    @property
+    def offer(self) -> str:
+        return self.result.offer or OWN_TERMS
+
+    def _alternatives(self) -> dict[tuple[Any, ...], str]:
+        return {_identity(each): in_words(each)[0] for each in alternatives(cycle_of(self.item))}
+
+
+def _identity(alternative: Cycle) -> tuple[Any, ...]:
+    return alternative.offer_name, alternative.price_from, round(alternative.early_discount, 12)
+
+
+def known_parameter(item: Item, typed: object, *, settings: bool = False) -> str:
+    """The canonical name of a number that this item's model has, or of one of the `SETTINGS`. Raises `InvalidItem`."""
     name, known = canonical(str(typed)), declaration_of(item).parameters
-    numbers = [name for name in known if PARAMETERS[name].is_number]
-    if name in numbers:
+    allowed = [name for name in known if PARAMETERS[name].is_number or (settings and name in SETTINGS)]
+    if name in allowed:
         return name
+    if name in known and name in SETTINGS:
+        number = {"payment_terms": "vary credit_period, or ", "price_breaks": "vary unit_cost, or "}.get(name, "")
+        raise InvalidItem(f"{name} is not a number; {number}sweep it over a list, with values=[...] or --value")
     if name in known:
         raise InvalidItem(f"{name} is not a number, so it cannot be varied; solve the item once for each value")
-    guess = None if name in PARAMETERS else nearest(str(typed), numbers)
+    guess = None if name in PARAMETERS else nearest(str(typed), allowed)
     fix = f"did you mean {guess}?" if guess else f"`eoq-pyomo new {item.model}` lists them"
     raise InvalidItem(f"{quoted(typed)} is not a parameter of {item.model}; {fix}")
 
 
-def result_with(item: Item, name: str, value: float, method: Callable[[Item], Result]) -> Result:
+def variant(item: Item, name: str, value: Any, method: Callable[[Item], Result]) -> Variant:
     """What the method finds with one parameter changed. A value that it refuses is a result too."""
     try:
-        return method(item.replace(**{name: value}))
+        return Variant(changed := varied(item, name, value), method(changed))
     except InvalidItem as error:
-        return without_policy(item, "invalid", "; ".join(error.problems))
+        return Variant(item, without_policy(item, "invalid", "; ".join(error.problems)))
     except NoClosedForm as error:
-        return without_policy(item, "no_closed_form", str(error))
+        return Variant(item, without_policy(item, "no_closed_form", str(error)))
 
 
 def row(result: Result, base: Result) -> dict[str, Any]:
@@ -60,43 +105,28 @@ def row(result: Result, base: Result) -> dict[str, Any]:
     }
 
 
-def frame_of(rows: Sequence[dict[str, Any]], base: dict[str, Any]) -> pd.DataFrame:
+def order_columns(found: Variant, before: Variant, note: str = "") -> dict[str, Any]:
+    """The columns that follow the others for a buyer's item."""
+    switch = f"{before.offer} to {found.offer}" if found.switches_offer_from(before) else ""
+    return {name: getattr(found.result, name) for name in ORDER_FIELDS} | {"offer_switch": switch, "note": note}
+
+
+def frame_of(item: Item, rows: Sequence[dict[str, Any]], base: dict[str, Any]) -> pd.DataFrame:
     """The rows as a frame whose figures are floats, even in a column where every one is missing."""
     frame = pd.DataFrame(rows)
-    words = ("parameter", "status", "case", "switch", "sense", "time_unit", "message")
+    words = (*_WORDS, "value") if isinstance(rows[0]["value"], str) else _WORDS
     frame = frame.astype({name: float for name in frame.columns if name not in words})
-    frame.attrs["base"] = base
+    frame.attrs.update(base=base, accounting=item.accounting)
     return frame
 
 
-def with_unit(name: str, time_unit: str) -> str:
-    """A parameter's name as a heading, such as `credit_period (years)`."""
-    parameter = PARAMETERS[name]
-    per = f"per {time_unit}{('', '²', '³')[max(int(parameter.per_time) - 1, 0)]}"
-    unit = {
-        Kind.MONEY: "money",
-        Kind.UNITS: "units",
-        Kind.SHARE: "share",
-        Kind.DURATION: f"{time_unit}s",
-        Kind.MONEY_RATE: f"money per unit {per}",
-        Kind.UNIT_RATE: f"units {per}",
-        Kind.SHARE_RATE: per,
-        Kind.INTEREST: per,
-    }.get(parameter.kind)
-    return f"{name} ({unit})" if unit else name
+def units_of(frame: pd.DataFrame) -> Units:
+    return Units(frame["time_unit"].iloc[0], "offer" in frame.columns)
 
 
-def figure_title(figure: str, sense: str, time_unit: str) -> str:
-    """The heading of one of the `COMPARED` figures, with its unit."""
-    titles = {
-        "t1": f"t1 ({time_unit}s)",
-        "T": f"T ({time_unit}s)",
-        "order_quantity": "Order quantity (units)",
-        "objective": f"{sense.capitalize()} per {time_unit}",
-    }
-    if figure not in titles:
-        raise InvalidItem(f"figure must be one of {', '.join(titles)}, not {quoted(figure)}")
-    return titles[figure]
+def shows_cases(frame: pd.DataFrame) -> bool:
+    """Under working capital one formula holds in every credit case, so a change of case is no news."""
+    return bool(frame.attrs.get("accounting") != "working-capital")
 
 
 def _percent(value: float | None, base: float | None) -> float | None:

@@ -88,7 +88,10 @@ def test_the_item_file_is_never_overwritten(tmp_path):
 def test_a_report_builds_for_every_bundled_instance(name, tmp_path):
     found, result = sections(eoq.report(name, tmp_path / "report.html")), eoq.solve(name)
     if result.status == "optimal":
-        assert [section for section in found if section != "warnings"] == FULL
+        has = {"alternatives": result.alternatives, "today": result.saving is not None}
+        has["comparison"] = eoq.load(name).model != "general"
+        expected = [section for section in (FULL[0], "alternatives", "today", *FULL[1:]) if has.get(section, True)]
+        assert [section for section in found if section != "warnings"] == expected
         assert f"{abs(result.objective):,.2f}" in found["recommendation"]
     else:
         assert result.message in found["recommendation"]

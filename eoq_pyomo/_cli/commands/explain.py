@@ -80,21 +80,32 @@ def sensitivity(
 def sweep(
     item: ItemArgument,
     parameter: Annotated[str, typer.Argument(metavar="NAME", help="The parameter to vary.")],
-    start: Annotated[str, typer.Option("--from", metavar="X", help='The first value: 0.1, or "30 days".')],
-    stop: Annotated[str, typer.Option("--to", metavar="Y", help="The last value.")],
+    start: Annotated[
+        str | None, typer.Option("--from", metavar="X", help='The first value: 0.1, or "30 days".')
+    ] = None,
+    stop: Annotated[str | None, typer.Option("--to", metavar="Y", help="The last value.")] = None,
     steps: Annotated[int, typer.Option(metavar="N", help="Cut the range into so many steps.")] = 20,
+    values: Annotated[
+        list[str] | None,
+        typer.Option("--value", metavar="X", help='In place of a range: 24, or "2/10 net 30". Repeatable.'),
+    ] = None,
     changes: SetOption = None,
     form: FormatOption = None,
     output: OutputOption = None,
 ) -> None:
-    """Vary one parameter over a range, and locate where the best case changes."""
+    """Vary one parameter over a range or a list, and locate where the best case or offer changes."""
+    ends = [end for end in (start, stop) if end is not None]
+    if len(ends) != (0 if values else 2):
+        raise InvalidItem("give either --from and --to, or --value for each value")
     loaded = _load(item, changes, output)
     from ..._report.formats import sweep_table
-    from ..._report.sweep import doubts_about_range, sweep
+    from ..._report.sweep import doubts_about_values, sweep
 
-    for warning in doubts_about_range(loaded, parameter, start, stop):
+    for warning in doubts_about_values(loaded, parameter, *(values or ends)):
         tell(f"warning: {warning}")
-    frame = _deliver(lambda: sweep(loaded, parameter, start, stop, steps=steps), sweep_table, form, output)
+    frame = _deliver(
+        lambda: sweep(loaded, parameter, start, stop, steps=steps, values=values or None), sweep_table, form, output
+    )
     if frame["T"].isna().all():
         if output or form is PrintFormat.CSV:
             tell(f"No value in this range has a best policy. {frame['message'].iloc[0]}")

@@ -10,12 +10,13 @@ from matplotlib.axes import Axes
 
 from ..._errors import InvalidItem
 from ..._items.loading import ItemSource
+from ..._model.ledger import LINES
 from ..._results.result import Result
 from ..._results.wording import ledger_rows, ledger_table, no_policy
 from ..._solve.item.solve import solve
 from ..sensitivity import sensitivity
-from ..variation import figure_title
-from .canvas import BLUE, GREY, INK, ORANGE, explain, label_axis, legend, titled_axes
+from ..units import Units
+from .canvas import BLUE, GREY, INK, ORANGE, SERIES, explain, height_for, label_axis, legend, name_rows, titled_axes
 
 TORNADO_CHANGES = (-0.1, 0.1)
 
@@ -45,12 +46,17 @@ def plot_ledger(source: Result | ItemSource, *, ax: Axes | None = None) -> Axes:
     lines, total = np.array(amounts[:-1]), amounts[-1]
     rows, ends = np.arange(lines.size), np.cumsum(lines)
     is_income = lines > 0 if result.sense == "profit" else lines < 0
-    for name, colour, chosen in (("Income", BLUE, is_income), ("Costs", ORANGE, ~is_income & (lines != 0))):
+    is_credit = is_income & (np.array(titles[:-1], str) == LINES["financing"].title)
+    for name, colour, chosen in (
+        ("Income", BLUE, is_income & ~is_credit),
+        ("Costs", ORANGE, ~is_income & (lines != 0)),
+        ("Gain from credit", SERIES[1], is_credit),
+    ):
         if chosen.any():
             ax.barh(rows[chosen], lines[chosen], 0.7, (ends - lines)[chosen], color=colour, label=name)
     ax.barh(lines.size, total, 0.7, color=INK, label="Total")
     ax.vlines(ends, rows - 0.35, rows + 1.35, color=GREY, linewidth=0.6)
-    _name_rows(ax, titles)
+    _name_bars(ax, titles)
     _note_rows(ax, [amount.replace("-", "−") for _, amount in ledger_table(result)[1:]])
     label_axis(ax.xaxis, f"Money per {result.time_unit}")
     legend(ax)
@@ -75,7 +81,7 @@ def plot_tornado(source: pd.DataFrame | ItemSource, *, figure: str = "objective"
         >>> plot_tornado(sensitivity("two-price-1", parameters=["price", "demand"]), figure="T").get_xlabel()
         'Change in T (%)'
     """
-    figure_title(figure, "", "")  # refuses an unknown figure before any solver runs
+    Units("").figure_title(figure, "")  # refuses an unknown figure before any solver runs
     table = source if isinstance(source, pd.DataFrame) else sensitivity(source, changes=TORNADO_CHANGES)
     if table.empty or not {"parameter", "change", "sense", f"{figure}_pct"} <= set(table.columns):
         raise InvalidItem("plot_tornado needs an item, or rows of a table from sensitivity")
@@ -94,27 +100,21 @@ def plot_tornado(source: pd.DataFrame | ItemSource, *, figure: str = "objective"
         ax.barh(centres, moves[change].fillna(0), thickness, color=colour, label=name)
     if (missing := lanes[moves.isna().to_numpy()]).size:
         ax.plot(np.zeros_like(missing), missing, "x", color=INK, label="No policy")
-    _name_rows(ax, list(moves.index))
+    if "offer_switch" in table.columns:
+        switched = table.pivot(index="parameter", columns="change", values="offer_switch").loc[moves.index, changes]
+        if (is_switch := (switched.fillna("") != "").to_numpy()).any():
+            tips = moves.fillna(0).to_numpy()[is_switch]
+            ax.plot(tips, lanes[is_switch], "o", color=INK, markersize=4, label="Another alternative wins")
+    _name_bars(ax, list(moves.index))
     subject = {"objective": table["sense"].iloc[0], "order_quantity": "order quantity"}.get(figure, figure)
     label_axis(ax.xaxis, f"Change in {subject} (%)")
     legend(ax)
     return ax
 
 
-def height_for(rows: int) -> float:
-    """Inches for a figure with so many bars."""
-    return 1.5 + 0.26 * max(rows, 4)
-
-
-def _name_rows(ax: Axes, names: Sequence[str]) -> None:
-    ax.use_sticky_edges = False
+def _name_bars(ax: Axes, names: Sequence[str]) -> None:
     ax.axvline(0, color=INK, linewidth=0.8)
-    ax.set_yticks(range(len(names)), names, fontsize="small")
-    ax.set_ylim(len(names) - 0.4, -0.6)
-    ax.tick_params(axis="y", length=0)
-    ax.spines["left"].set_visible(False)
-    ax.grid(axis="y", color=GREY, alpha=0.2, linewidth=0.6)
-    ax.set_axisbelow(True)
+    name_rows(ax, names)
 
 
 def _note_rows(ax: Axes, notes: Sequence[str]) -> None:

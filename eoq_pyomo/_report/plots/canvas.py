@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import html
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import groupby
 from typing import Any
 
@@ -16,14 +17,19 @@ from matplotlib.text import Annotation, Text
 from matplotlib.ticker import Formatter, MaxNLocator
 from matplotlib.transforms import ScaledTranslation
 
+from ..._results.html import escaped
+
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 BLUE, ORANGE = "#0072B2", "#E69F00"
+SERIES = (BLUE, "#009E73", "#D55E00", "#CC79A7", "#56B4E9")
 INK, GREY, PALE = "#222222", "#707070", "#EEEEEE"
 
 WIDTH, HEIGHT = 7.0, 4.6
 BEST: dict[str, Any] = {"marker": "*", "markersize": 14, "color": ORANGE, "markeredgecolor": INK, "zorder": 6}
 
 _LARGE = ((1e6, " mn"), (1e9, " bn"), (1e12, " tn"))
+_AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
+_LONGEST_NAME, _NAME_WIDTH = 90, 36
 _GAP = 3.0
 """Points between a label and anything else."""
 
@@ -51,6 +57,7 @@ class Label(Annotation):
             annotation_clip=False,
             in_layout=False,
             zorder=4,
+            **_AS_TYPED,
         )
         self._markers = [line for line in ax.lines if len(line.get_xydata()) == 1]  # type: ignore[arg-type]
         self._earlier = [text for text in ax.texts if isinstance(text, Label)]
@@ -119,19 +126,39 @@ def legend(ax: Axes, notes: Sequence[str] = ()) -> None:
     handles += [Line2D([], [], linestyle="none") for _ in notes]
     labels += notes
     below_title = ScaledTranslation(0, -3.4 * rcParams["font.size"] / 72, ax.figure.dpi_scale_trans)
-    ax.legend(
+    widest = max(len(line) for label in labels for line in label.splitlines())
+    key = ax.legend(
         handles,
         labels,
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
         bbox_transform=ax.transAxes + below_title,
-        ncols=min(max(int(1.45 * _letters_across(ax) / (max(map(len, labels)) + 5)), 1), 3),
+        ncols=min(max(int(1.45 * _letters_across(ax) / (widest + 5)), 1), 3),
         frameon=False,
         fontsize="small",
         markerscale=0.75,
         handlelength=1.4,
         columnspacing=1.2,
     )
+    as_typed(key.get_texts())
+
+
+def as_typed(texts: Iterable[Text]) -> None:
+    """Keep Matplotlib from typesetting what stands between two dollar signs."""
+    for text in texts:
+        text.set(**_AS_TYPED)
+
+
+def fitted(name: str, width: int = _NAME_WIDTH) -> str:
+    """A user's words in a few short lines, with a long middle left out."""
+    name = _printable(" ".join(name.split()))
+    if len(name) > _LONGEST_NAME:
+        name = f"{name[: _LONGEST_NAME // 2]}…{name[-_LONGEST_NAME // 2 :]}"
+    return textwrap.fill(f'"{name}"' if name.startswith("_") else name, width)  # a legend would leave that out
+
+
+def _printable(text: str) -> str:
+    return html.unescape(escaped(text))
 
 
 def bands(ax: Axes, positions: Sequence[float], names: Sequence[str]) -> None:
@@ -145,14 +172,30 @@ def bands(ax: Axes, positions: Sequence[float], names: Sequence[str]) -> None:
             ax.axvline(start, color=GREY, linewidth=0.8, linestyle="--")
         if count % 2:
             ax.axvspan(start, end, color=PALE, linewidth=0, zorder=0)
-        Label(ax, names[run[0]], (start + end) / 2)
+        if names[run[0]]:
+            Label(ax, names[run[0]], (start + end) / 2)
+
+
+def height_for(rows: int) -> float:
+    """Inches for a figure with so many bars."""
+    return 1.5 + 0.26 * max(rows, 4)
+
+
+def name_rows(ax: Axes, names: Sequence[str]) -> None:
+    ax.use_sticky_edges = False
+    ax.set_yticks(range(len(names)), names, fontsize="small", **_AS_TYPED)
+    ax.set_ylim(len(names) - 0.4, -0.6)
+    ax.tick_params(axis="y", length=0)
+    ax.spines["left"].set_visible(False)
+    ax.grid(axis="y", color=GREY, alpha=0.2, linewidth=0.6)
+    ax.set_axisbelow(True)
 
 
 def explain(ax: Axes, text: str) -> Axes:
     """Say why there is nothing to draw."""
     ax.set_axis_off()
-    lines = textwrap.fill(text, max(int(_letters_across(ax)), 20))
-    ax.text(0, 0.95, lines, transform=ax.transAxes, va="top", color=INK, linespacing=1.5, in_layout=False)
+    lines = textwrap.fill(_printable(text), max(int(_letters_across(ax)), 20))
+    as_typed([ax.text(0, 0.95, lines, transform=ax.transAxes, va="top", color=INK, linespacing=1.5, in_layout=False)])
     return ax
 
 

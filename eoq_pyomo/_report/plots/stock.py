@@ -10,20 +10,28 @@ from ..._items.loading import ItemSource, load
 from ..._model.cycle import Cycle, Policy
 from ..._model.notation import public_names
 from ..._model.policy import ledger_at, policy_at
+from ..._model.safety import review_period
 from ..._numerics.tolerances import INTERIOR_POINT
 from ..._numerics.values import Floats
+from ..._results.amounts import days, number, short
+from ..._results.purchase import chosen_alternative
 from ..._results.result import Result
-from ..._results.wording import no_policy, number
+from ..._results.wording import no_policy
 from ..._solve.item.solve import solve
-from .canvas import BLUE, GREY, INK, ORANGE, Label, explain, label_axis, legend, titled_axes
+from ..units import Units
+from .canvas import BLUE, GREY, INK, ORANGE, SERIES, Label, explain, label_axis, legend, titled_axes
 
 _POINTS = 120
 _FURTHEST = 1.5
 """The time axis runs on for at most so many cycles to reach a moment."""
+_HIGHEST = 2.0
+"""A level is drawn only if it is within so many times the stock's range."""
 
 
 def plot_stock(item: ItemSource, *, result: Result | None = None, ax: Axes | None = None) -> Axes:
     """Plot the stock in each store over one cycle, with backorders below zero.
+
+    On a supplier's terms it also shows the safety stock, any surplus, and when to order and to pay, in days.
 
     Args:
         item: An item, or anything that `load` takes.
@@ -44,33 +52,57 @@ def plot_stock(item: ItemSource, *, result: Result | None = None, ax: Axes | Non
     result, ax = result or solve(item), titled_axes(ax, "Stock over one cycle")
     if result.T is None:
         return explain(ax, no_policy(result))
-    cycle = cycle_of(item)
-    policy = policy_at(cycle, np.float64(result.t1), np.float64(result.T))
+    cycle, units = chosen_alternative(cycle_of(item), result), Units.of(item)
+    policy, scale = policy_at(cycle, np.float64(result.t1), np.float64(result.T)), units.scale()
     moments = _moments(cycle, policy)
-    marks = [time for time, _ in moments.values()]
+    if units.in_days and not cycle.fresh_period:
+        del moments["td"]
+    marks, safety = [time for time, _ in moments.values()], result.safety_stock or 0.0
 
     times = _axis(0.0, policy.stockout, marks)
     stock = ledger_at(cycle, policy._replace(cycle_time=np.full_like(times, result.T))).stock
     owned, rented = (level + np.zeros_like(times) for level in stock.levels(times))
-    _area(ax, times, 0.0, owned, BLUE, "Owned store" if cycle.has_rented_store else "Stock")
+    _area(ax, scale * times, safety, safety + owned, BLUE, "Owned store" if cycle.has_rented_store else "Stock")
     if result.rented_stock:
         renting = times <= policy.rented_until
-        _area(ax, times[renting], owned[renting], (owned + rented)[renting], ORANGE, "Rented store, on top")
+        _area(ax, scale * times[renting], owned[renting], (owned + rented)[renting], ORANGE, "Rented store, on top")
     if result.peak_backlog:
         times = _axis(policy.stockout, result.T, marks)
         still_to_come = ledger_at(cycle, policy._replace(stockout=times)).shortage.backlog
-        _area(ax, times, 0.0, still_to_come - result.peak_backlog, GREY, "Backorders")
+        _area(ax, scale * times, 0.0, still_to_come - result.peak_backlog, GREY, "Backorders")
 
-    end = max(time for time in marks if time <= _FURTHEST * result.T)
-    low, high = -(result.peak_backlog or 0.0), max((owned + rented).max(), 0.0)
+    end = scale * max(time for time in marks if time <= _FURTHEST * result.T)
+    low, peak = -(result.peak_backlog or 0.0), max((owned + rented).max(), 0.0) + safety
+    high, notes = _draw_order(ax, cycle, result, low, peak, scale * result.T)
     span = (high - low) or 1.0
     ax.set(xlim=(-0.02 * end, 1.04 * end), ylim=(low - 0.04 * span, high + 0.22 * span))
     ax.axhline(0, color=INK, linewidth=0.8)
-    _mark(ax, {symbol: time for symbol, (time, _) in moments.items()}, end)
-    label_axis(ax.xaxis, f"Time since delivery ({item.time_unit}s)")
+    _mark(ax, {symbol: scale * time for symbol, (time, _) in moments.items()}, end)
+    label_axis(ax.xaxis, f"Time since delivery ({units.times})")
     label_axis(ax.yaxis, "Stock (units)")
-    legend(ax, [f"{symbol}: {meaning}" for symbol, (_, meaning) in moments.items()])
+    legend(ax, [*notes, *(f"{symbol}: {meaning}" for symbol, (_, meaning) in moments.items())])
     return ax
+
+
+def _draw_order(ax: Axes, cycle: Cycle, result: Result, low: float, peak: float, T: float) -> tuple[float, list[str]]:
+    """Safety stock, surplus and the reorder point. Gives the highest level drawn, and what is too high to draw."""
+    high, notes = peak, []
+    if result.safety_stock:
+        label = f"Safety stock: {short(result.safety_stock)}"
+        ax.fill_between([0, T], 0, result.safety_stock, color=SERIES[1], alpha=0.3, linewidth=0, label=label)
+    if result.surplus:
+        high, label = peak + result.surplus, f"Surplus, written off: {short(result.surplus)}"
+        ax.vlines(0, peak, high, color=SERIES[2], linewidth=6, label=label)
+    if cycle.protection_interval and (level := result.reorder_point) is not None:
+        label = f"Reorder point: {short(level)}"
+        if cycle.protection_interval > (result.T or 0.0) or review_period(cycle):
+            label += ",\non hand and on order"
+        if level - low <= _HIGHEST * (high - low):
+            ax.hlines(level, 0, T, color=INK, linewidth=1.2, linestyle=":", label=label)
+            high = max(high, level)
+        else:
+            notes.append(label)
+    return high, notes
 
 
 def _moments(cycle: Cycle, policy: Policy) -> dict[str, tuple[float, str]]:
@@ -78,11 +110,16 @@ def _moments(cycle: Cycle, policy: Policy) -> dict[str, tuple[float, str]]:
     meanings = {"td": "decay starts", "t1": "stock runs out", "T": "next delivery", "M": "supplier is paid"}
     if not cycle.decays:
         meanings["td"] = "fresh period ends"
+    if cycle.safety_stock:
+        meanings["t1"] = "only safety stock is left"
     if policy.rented_until > 0:
         meanings["tr"] = "rented store empty"
     if cycle.customers_pay_on_a_date and cycle.customer_credit_period > 0:
         meanings["N"] = "customers pay"
     times, names = cycle.times(policy), public_names(cycle)
+    if cycle.lead_time:
+        times["order"] = policy.cycle_time - cycle.lead_time % policy.cycle_time
+        meanings["order"] = f"due in {days(cycle.lead_time, cycle.time_unit)}"
     moments = {names.get(symbol, symbol): (times[symbol], meaning) for symbol, meaning in meanings.items()}
     return dict(sorted(moments.items(), key=lambda moment: moment[1][0]))
 

@@ -6,12 +6,31 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ..._errors import InvalidItem
-from ..variation import figure_title, with_unit
-from .canvas import BEST, BLUE, bands, explain, label_axis, legend, titled_axes
+from ..._model.alternatives import OWN_TERMS
+from ..._model.parameters import PARAMETERS
+from ..variation import shows_cases, units_of
+from .canvas import (
+    BEST,
+    BLUE,
+    GREY,
+    HEIGHT,
+    ORANGE,
+    SERIES,
+    bands,
+    explain,
+    fitted,
+    height_for,
+    label_axis,
+    legend,
+    name_rows,
+    titled_axes,
+)
 
 
 def plot_sweep(table: pd.DataFrame, *, figure: str = "objective", ax: Axes | None = None) -> Axes:
-    """Plot a figure over the range of a sweep, with a band for each best case.
+    """Plot a figure over the range of a sweep, with a band for each best case and a colour for each best alternative.
+
+    Values that are not numbers get a row each.
 
     Args:
         table: Rows of a table from `sweep`.
@@ -32,24 +51,72 @@ def plot_sweep(table: pd.DataFrame, *, figure: str = "objective", ax: Axes | Non
     columns = {"parameter", "value", "status", "case", "switch", "sense", "time_unit"}
     if not isinstance(table, pd.DataFrame) or table.empty or not columns <= set(table.columns):
         raise InvalidItem("plot_sweep needs rows of a table from sweep")
-    name, sense, unit = table[["parameter", "sense", "time_unit"]].iloc[0]
-    title = figure_title(figure, sense, unit)
-    ax = titled_axes(ax, f"As {name} changes")
+    (name, sense), units = table[["parameter", "sense"]].iloc[0], units_of(table)
+    title, is_number = units.figure_title(figure, sense), PARAMETERS[name].is_number
+    ax = titled_axes(ax, f"As {name} changes", HEIGHT if is_number else height_for(2 * len(table)))
     if table[figure].isna().all():
         return explain(ax, f"No value in this range has a best policy. {table['message'].iloc[0]}")
-    # A policy can jump where the case changes, so the curve is drawn case by case.
-    for count, (_, run) in enumerate(table.groupby((table["switch"].fillna("") != "").cumsum())):
-        ax.plot(run["value"], run[figure], ".-", color=BLUE, markersize=5, label="" if count else "Best policy")
-    base, values = table.attrs.get("base", {}), table["value"].tolist()
-    if None not in (base.get("value"), base.get(figure)) and values[0] <= base["value"] <= values[-1]:
-        ax.plot(base["value"], base[figure], linestyle="none", label="The item as it stands", **BEST)
-    low, high = ax.get_ylim()
-    if high - low < 1e-5 * abs(high):  # do not magnify the solver's rounding
-        low, high = sorted((0.95 * low, 1.05 * high))
+    table = table.reset_index(drop=True)
+    heights, base = table[figure] * units.scale(figure), table.attrs.get("base", {})
+    now = None if base.get(figure) is None else base[figure] * units.scale(figure)
+    if not is_number:
+        _draw_rows(ax, table, heights, now)
+        label_axis(ax.xaxis, title)
+        legend(ax)
+        return ax
+    values = table["value"] * units.scale(name)
+    _draw_runs(ax, table, values, heights)
+    if (
+        now is not None
+        and base.get("value") is not None
+        and table["value"].min() <= base["value"] <= table["value"].max()
+    ):
+        ax.plot(base["value"] * units.scale(name), now, linestyle="none", label="The item as it stands", **BEST)
+    low, high = _unmagnified(*ax.get_ylim())
     ax.set_ylim(low, high + 0.15 * (high - low))
-    regimes = zip(table["case"], table["status"], strict=True)
-    bands(ax, values, [status if pd.isna(case) else f"Case {case}" for case, status in regimes])
-    label_axis(ax.xaxis, with_unit(name, unit))
+    has_cases, regimes = shows_cases(table), zip(table["case"], table["status"], strict=True)
+    bands(ax, values.tolist(), [status if pd.isna(case) else f"Case {case}" * has_cases for case, status in regimes])
+    label_axis(ax.xaxis, units.parameter_title(name))
     label_axis(ax.yaxis, title)
     legend(ax)
     return ax
+
+
+def _draw_runs(ax: Axes, table: pd.DataFrame, values: pd.Series[float], heights: pd.Series[float]) -> None:
+    """A policy can jump where the case or the alternative changes, so the curve is drawn run by run."""
+    is_switch = table["switch"].fillna("") != ""
+    has_offers = "offer" in table.columns and table["offer"].notna().any()
+    offers = (table["offer_switch"].fillna("") != "").cumsum() if has_offers else 0 * is_switch
+    colours: dict[str, str] = {}
+    for _, same in table.groupby(offers):
+        name = _offer_in(same) if has_offers else "Best policy"
+        is_new = name not in colours
+        colour = colours.setdefault(name, SERIES[len(colours)] if len(colours) < len(SERIES) else GREY)
+        label = fitted(name) if colour != GREY else "other alternatives"
+        is_new &= len(colours) <= len(SERIES) + 1
+        for count, (_, run) in enumerate(same.groupby(is_switch.cumsum())):
+            x, y = values[run.index], heights[run.index]
+            ax.plot(x, y, ".-", color=colour, markersize=5, label=label if is_new and not count else "")
+
+
+def _offer_in(run: pd.DataFrame) -> str:
+    """An alternative's words, or their first and last where its date moves with the parameter."""
+    first, *_, last = 2 * (list(run["offer"].dropna()) or [OWN_TERMS])
+    return str(first) if first == last else f"{first} … {last.rpartition('paid in ')[2]}"
+
+
+def _draw_rows(ax: Axes, table: pd.DataFrame, heights: pd.Series[float], now: float | None) -> None:
+    ax.plot(heights, range(len(table)), "o", color=BLUE, label="Best policy")
+    if now is not None:
+        ax.axvline(now, color=ORANGE, linewidth=1.2, label="The item as it stands")
+    ax.margins(x=0.1)
+    ax.set_xlim(_unmagnified(*ax.get_xlim()))
+    rows = zip(table["value"], table["status"], strict=True)
+    name_rows(ax, [fitted(value, 20) + f"\n({status})" * (status != "optimal") for value, status in rows])
+
+
+def _unmagnified(low: float, high: float) -> tuple[float, float]:
+    """Limits that do not magnify the solver's rounding."""
+    if high - low < 1e-5 * abs(high):
+        low, high = sorted((0.95 * low, 1.05 * high))
+    return low, high
