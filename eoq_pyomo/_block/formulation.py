@@ -102,7 +102,7 @@ class Formulation:
         found = [(disjunct, self.regions[name] == region) for name, disjunct in self.disjuncts().items()]
         if self.purchasing is None:
             return found
-        taken = self.purchasing.option_at(self._ledger_on(alternative, policy))
+        taken = self.purchasing.option_at(self.ledger_on(alternative, policy))
         return found + [(disjunct, name == taken) for name, disjunct in self.purchasing.disjuncts().items()]
 
     def values_at(
@@ -111,7 +111,7 @@ class Formulation:
         """The block's times and loads and the variables of its order, with their values at a policy in a region."""
         block, cycle, of_order = self.block, cycle_of(self.item), []
         if self.purchasing is not None:
-            ledger = self._ledger_on(alternative, policy)
+            ledger = self.ledger_on(alternative, policy)
             cycle, of_order = ledger.cycle, self.purchasing.values_at(ledger)
         times, position = cycle.times(policy), list(self.regions.values()).index(region)
         values = [(block.t1, t1_of(cycle, policy)), (block.T, policy.cycle_time)]
@@ -122,9 +122,10 @@ class Formulation:
             values.append((block.duration[text], 0.0 if pair is None else times[pair[1]] - times[pair[0]]))
         return values + of_order
 
-    def _ledger_on(self, alternative: Cycle | None, policy: Policy) -> Ledger:
-        """With the least order that the alternative allows, unless that is fixed."""
-        assert self.purchasing is not None
+    def ledger_on(self, alternative: Cycle | None, policy: Policy) -> Ledger:
+        """A policy's, with the least order that the alternative allows unless that is fixed."""
+        if self.purchasing is None:
+            return ledger_at(cycle_of(self.item), policy)
         if alternative is None:
             hosted = hosted_parameters(self.block).values()
             is_known = all(value(each, exception=False) is not None for each in hosted)
@@ -134,7 +135,7 @@ class Formulation:
 
     def regions_holding(self, policy: Policy, alternative: Cycle | None = None) -> list[Region]:
         """At the host's current values. A policy on a boundary has several, and one beyond the bounds may have none."""
-        cycle = self.cycle() if self.purchasing is None else self._ledger_on(alternative, policy).cycle
+        cycle = self.cycle() if self.purchasing is None else self.ledger_on(alternative, policy).cycle
         times, rents = cycle.times(policy), policy.rented_until > 0
         found = [region for region in self.regions.values() if region.holds(times, SOLVER * policy.cycle_time)]
         return [region for region in found if len(self.regions) == 1 or region.rents == rents]
@@ -192,7 +193,7 @@ class Formulation:
         if cycle.owned_capacity is not None:
             sizes |= {id(block.rented_until): kept, id(block.owned_stock): policy.owned_stock or cycle.owned_capacity}
         if self.purchasing is not None:
-            sizes |= self.purchasing.sizes_at(ledger := self._ledger_on(alternative, policy))
+            sizes |= self.purchasing.sizes_at(ledger := self.ledger_on(alternative, policy))
             cycle = ledger.cycle
         times = cycle.times(policy)
         for text, sides in self.durations.items():

@@ -92,7 +92,7 @@ class Purchasing:
             "ordered": quantity,
             "written_off": max(float(ledger.surplus), 0.0),
             "pack_count": quantity / (cycle.pack_size or inf),
-            "interval_count": ledger.time("T") / (cycle.order_interval or inf),
+            "interval_count": (cycle.fixed_cycle or ledger.time("T")) / (cycle.order_interval or inf),
         }
         found = [(each, number) for name, number in numbers.items() if (each := block.component(name)) is not None]
         found = [(each, float(round(number) if each.is_integer() else number)) for each, number in found]

@@ -84,7 +84,7 @@ def size(item: Item, hosted: Mapping[str, Any], case: str | None) -> Sizing:
     allowed = {name: ends for name, given in hosted.items() if (ends := _allowed(name, given, usual, typical))}
     range_of, positions = ExpressionRanges(hosted, allowed), []
     if cycle.has_choices:
-        positions = _possible(cycle, range_of) if hosted else [at for at, own in enumerate(own.by_alternative) if own]
+        positions = possible(cycle, range_of) if hosted else [at for at, own in enumerate(own.by_alternative) if own]
         if not positions:
             raise InvalidItem(why_infeasible(typical, case))
     ranges = ranges_on(cycle, positions, range_of) if positions else limited_ranges(cycle, range_of)
@@ -134,8 +134,8 @@ def ranges_on(
     return {name: (min(r[name][0] for r in each), max(r[name][1] for r in each)) for name in each[0]}
 
 
-def _possible(cycle: Cycle, range_of: Callable[[Value], Range]) -> list[int]:
-    """The alternatives that some value of the host's might leave a policy."""
+def possible(cycle: Cycle, range_of: Callable[[Value], Range] = lambda x: (x, x)) -> list[int]:
+    """The positions of the alternatives that the limits on Q and on the times do not rule out by themselves."""
     return [
         position
         for position, each in enumerate(alternatives(cycle))

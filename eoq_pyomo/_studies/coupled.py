@@ -14,7 +14,6 @@ import pyomo.environ as pyo
 from .._block.block import formulations_in
 from .._block.formulation import Formulation
 from .._items.item import Item
-from .._model.policy import ledger_at
 from .._model.quantities import NET_RATE, PEAK_STOCK
 from .._numerics.tolerances import SOLVER
 from .._solve.item.solver_run import broken_by_answer
@@ -68,7 +67,7 @@ class Coupled:
         if rng is not None:
             for built in blocks:
                 region, start = list(built.starts.items())[rng.integers(len(built.starts))]
-                built.start_at(start.policy, region)
+                built.start_at(start.policy, region, start.alternative)
         is_own_search = isinstance(solver, Ipopt) and method == "enumerate"
         if not is_own_search:
             _minimise_a_variable(model, unit)
@@ -94,7 +93,7 @@ class Coupled:
         for built in blocks:
             if all(broken_by_answer(built, region) for region in built.starts):
                 return {"status": "failed", "message": "the solver's answer breaks an item's limits", "bound": None}
-            ledger = ledger_at(built.cycle(), built.policy())
+            ledger = built.ledger()
             total += float(NET_RATE(ledger))
             space += ledger.cycle.unit_space * PEAK_STOCK(ledger)
         if not space <= self.max_space * (1 + SOLVER):
@@ -112,4 +111,4 @@ def _minimise_a_variable(model: pyo.ConcreteModel, unit: float) -> None:
 
 
 def _combinations(blocks: list[Formulation]) -> int:
-    return prod(len(built.starts) for built in blocks)
+    return prod(len(built.starts) * (len(built.purchasing.options) if built.purchasing else 1) for built in blocks)

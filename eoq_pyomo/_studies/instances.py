@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
@@ -14,6 +14,7 @@ import numpy as np
 from .._block.bounds import TimeBounds
 from .._errors import NoClosedForm
 from .._items.item import Item, cycle_of
+from .._model.alternatives import alternatives
 from .._model.cycle import Cycle, Policy
 from .._model.notation import t1_of
 from .._model.policy import net_rate_at, policy_at
@@ -22,9 +23,11 @@ from .._model.regions import Region, within
 from .._numerics.values import Floats
 from .._papers.closed_form import closed_form
 from .._search.single import Candidate, Searched, search_grid, search_item
+from .._solve.item.choices import ChoiceEnumeration
 from .._solve.item.enumeration import solve_regions
 from .._solve.item.scaled_model import bounds_for, objective_size
-from .._solve.item.solver_run import SolverRun, starts_within
+from .._solve.item.solver_run import SolverRun
+from .._solve.item.starts import Start, starts_on_alternatives, starts_within
 from .._solve.item.verdict import result_of
 from .._solvers.base import Settings, Solver
 from .._solvers.ipopt_casadi import IPOPT_CASADI
@@ -49,6 +52,8 @@ class Single:
     grid: Searched | None = None
     """What the grid search found, which the runs start from."""
     best: Candidate | None = None
+    by_alternative: Sequence[Sequence[Candidate]] = ()
+    """For an item with choices, which has no grid: what the search found on each alternative."""
 
     @property
     def items(self) -> tuple[Item, ...]:
@@ -60,25 +65,34 @@ class Single:
     def prepared(self) -> tuple[Single, Row]:
         """The instance ready to run, and the columns that all its runs share."""
         cycle = cycle_of(self.item)
-        solved = solve_regions(self.item, search_item(cycle), REFERENCE_SOLVER, Settings(), accepts_search=True)
+        if cycle.has_choices:
+            choices = ChoiceEnumeration(self.item, None, REFERENCE_SOLVER, Settings(), accepts_search=True)
+            solved = Searched([], choices.candidates)
+        else:
+            solved = solve_regions(self.item, search_item(cycle), REFERENCE_SOLVER, Settings(), accepts_search=True)
         result = result_of(self.item, solved.candidates)
         shared: Row = {"model": self.item.model, "sense": cycle.sense, "proven": result.optimality == "global"}
         if result.status in ("unbounded", "infeasible"):
             return self, shared | {"status": result.status, "message": result.message}
         best = solved.optima[0]
-        shared |= {"best_objective": self._objective(best.net_rate), "scale": objective_size(cycle, best.policy)}
+        scale = objective_size(best.alternative or cycle, best.policy)
+        shared |= {"best_objective": self._objective(best.net_rate), "scale": scale}
+        if cycle.has_choices:
+            return replace(self, best=best, by_alternative=choices.by_alternative), shared
         return replace(self, grid=search_grid(cycle), best=best), shared
 
     def run(self, solver: Solver, method: str, rng: np.random.Generator | None, settings: Settings) -> Row:
-        """Without `rng`, each region starts at its best point on the search's grid."""
-        assert self.grid is not None
+        """Without `rng`, each region starts at its best point on the search's grid, or at the search's best order."""
         assert self.best is not None
         cycle, best, began = cycle_of(self.item), self.best, time.perf_counter()
-        bounds = bounds_for(cycle, best.policy)
-        starts = starts_within(self.grid, bounds, best.policy if solver.proves_bound else None)
-        known = net_rate_at(cycle, next(iter(starts.values()))) if solver.proves_bound else None
+        bounds = bounds_for(cycle, best.policy, self.by_alternative)
+        starts = self._starts(bounds, best.policy if solver.proves_bound else None)
+        known = net_rate_at(starts[0].alternative or cycle, starts[0].policy) if solver.proves_bound else None
         if rng is not None:
             starts = self._random_starts(bounds, starts, rng)
+        if rng is not None and cycle.has_choices and (solver.branches_on_integers or method != "enumerate"):
+            every = alternatives(cycle)  # without the search's counts of packs and days
+            starts = [each._replace(alternative=every[each.position or 0]) for each in starts]
         run = SolverRun(self.item, solver, method, bounds, best, starts, known)
         built = time.perf_counter()
         claim = run.run(settings)
@@ -93,18 +107,23 @@ class Single:
     def _objective(self, net_rate: float) -> float:
         return float(as_objective(cycle_of(self.item), net_rate))
 
-    def _random_starts(
-        self, bounds: TimeBounds, regions: Iterable[Region], rng: np.random.Generator
-    ) -> dict[Region, Policy]:
+    def _starts(self, bounds: TimeBounds, otherwise: Policy | None) -> list[Start]:
+        if self.grid is None:
+            return starts_on_alternatives(cycle_of(self.item), None, self.by_alternative, bounds, otherwise)
+        return starts_within(self.grid, bounds, otherwise)
+
+    def _random_starts(self, bounds: TimeBounds, starts: Iterable[Start], rng: np.random.Generator) -> list[Start]:
         """Every region gets its draws, whether or not this solver starts in it, so all solvers get the same."""
-        assert self.grid is not None
         assert self.best is not None
-        draws = {region: rng.random(3) for region in self.grid.regions}
-        order = sorted(regions, key=lambda region: draws[region][2])
-        return {
-            region: _policy_in(cycle_of(self.item), bounds, region, self.best.policy.cycle_time, draws[region])
-            for region in order
-        }
+        cycle, usual = cycle_of(self.item), self.best.policy
+        parts = [Start(region, usual) for region in self.grid.regions] if self.grid else self._starts(bounds, usual)
+        draws = {(each.region, each.position): rng.random(3) for each in parts}
+        return [
+            each._replace(
+                policy=_policy_in(cycle, bounds, each.region, usual.cycle_time, draws[each.region, each.position])
+            )
+            for each in sorted(starts, key=lambda each: draws[each.region, each.position][2])
+        ]
 
     def by_closed_form(self) -> Row:
         began = time.perf_counter()

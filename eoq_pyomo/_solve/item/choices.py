@@ -76,7 +76,6 @@ class ChoiceEnumeration:
             has_failed = not solved.is_converged and solved.outcome.termination is not Termination.TIME_LIMIT
             if has_failed and self._accepts_search and start.is_converged:
                 return
-            solved = replace(solved, alternative=start.alternative)
             self.by_alternative = [[solved if each is start else each for each in own] for own in self.by_alternative]
 
 

@@ -62,7 +62,7 @@ class Solved(Candidate):
     @classmethod
     def of(cls, start: Candidate, outcome: Outcome) -> Solved:
         figures = start.net_rate, start.ceiling, start.variation
-        return cls(start.region, start.policy, *figures, is_converged=outcome.is_optimal, outcome=outcome)
+        return cls(start.region, start.policy, *figures, outcome.is_optimal, None, start.alternative, outcome)
 
 
 def solve_regions(
@@ -170,7 +170,7 @@ class Enumeration:
             elif self._beats(start, net_rate + OPTIMALITY * (min(100 * scale, 20 * largest) + largest)):
                 outcome = Outcome.error("the solver's answer is worse than its starting point")
             else:
-                solved = Solved(start.region, policy, net_rate, net_rate, scale, outcome=outcome)
+                solved = Solved(start.region, policy, net_rate, net_rate, scale, True, None, start.alternative, outcome)
                 if assumed_bound_reached(model.formulation):
                     return solved, "the optimum kept moving beyond the bounds assumed for it"
                 if abs(value(model.formulation.block.net_rate) - NET_RATE(unsnapped)) > MODEL_ERROR * largest:

@@ -16,14 +16,16 @@ from pyomo.core.expr import identify_variables, replace_expressions
 from pyomo.core.expr.calculus.derivatives import differentiate
 from pyomo.gdp import Disjunct
 
-from ..._block.bounds import TimeBounds, bounds_around
+from ..._block.bounds import TimeBounds, bounds_around, most_need
 from ..._block.builder import formulate
+from ..._block.sizing import possible, ranges_on
 from ..._items.item import Item, cycle_of
+from ..._model.alternatives import alternatives
 from ..._model.cycle import Cycle, Policy
-from ..._model.policy import ledger_at, net_rate_at
+from ..._model.policy import ledger_at
 from ..._model.quantities import HORIZON, NET_INCOME, NET_RATE, largest_line
 from ..._model.regions import Region, assumed_order, closure, limited_ranges, within
-from ..._search.single import Candidate
+from ..._search.single import Candidate, Searched
 from .truncation import truncated
 
 _LONGEST, _LONGEST_ASKED = 10.0, 1e3
@@ -36,10 +38,25 @@ _NEGLIGIBLE = 1e-8
 _USUAL_RATE, _LOWEST_RATE = 100.0, -1e6
 
 
-def bounds_for(cycle: Cycle, best: Policy) -> TimeBounds:
-    shortest = 0.0 if cycle.order_cost > 0 else _SHORTEST_FREE * best.cycle_time
+def bounds_for(cycle: Cycle, best: Policy, by_alternative: Sequence[Sequence[Candidate]] = ()) -> TimeBounds:
+    """Around the best policy. With the candidates of an item's alternatives, they hold the best of each too."""
+    is_free = any(each.order_cost == 0 for each in alternatives(cycle))
+    shortest = _SHORTEST_FREE * best.cycle_time if is_free else 0.0
     longest = min(cycle.max_cycle, _LONGEST_ASKED * best.cycle_time) if cycle.max_cycle else _LONGEST * best.cycle_time
-    return bounds_around([cycle], limited_ranges(cycle), [best], (shortest, longest))
+    if not cycle.has_choices:
+        return bounds_around([cycle], limited_ranges(cycle), [best], (shortest, longest))
+    rivals = [each.policy for own in by_alternative for each in Searched([], list(own)).optima[:1]]
+    policies = [best, *(policy for policy in rivals if policy.cycle_time <= _LONGEST_ASKED * best.cycle_time)]
+    lengths = [policy.cycle_time for policy in policies]
+    ends = min(shortest, min(lengths) / _NEAR), max(longest, _NEAR * max(lengths))
+    return bounds_around([cycle], ranges_on(cycle, possible(cycle)), policies, ends)
+
+
+def bounds_on(cycle: Cycle, bounds: TimeBounds, positions: Sequence[int]) -> TimeBounds:
+    """What some of an item's alternatives leave of these bounds."""
+    own = ranges_on(cycle, positions)
+    ranges = {name: (max(low, own[name][0]), min(high, own[name][1])) for name, (low, high) in bounds.ranges.items()}
+    return replace(bounds, ranges=ranges)
 
 
 def near_and_far(cycle: Cycle, bounds: TimeBounds, best: Policy) -> list[TimeBounds]:
@@ -59,20 +76,31 @@ def objective_size(cycle: Cycle, policy: Policy) -> float:
 
 
 class ScaledModel:
-    """These regions as `model`, which minimises. It leaves out policies whose net rate is below `floor`."""
+    """These regions as `model`, which minimises. It leaves out policies whose net rate is below `floor`.
+
+    For an item with choices, `offered` has the positions of the alternatives that it holds.
+    """
 
     def __init__(
-        self, item: Item, regions: Sequence[Region], bounds: TimeBounds, best: Candidate, floor: float | None
+        self,
+        item: Item,
+        regions: Sequence[Region],
+        bounds: TimeBounds,
+        best: Candidate,
+        floor: float | None,
+        offered: Sequence[int] = (),
     ) -> None:
-        self._cycle = cycle = cycle_of(item)
+        cycle = cycle_of(item)
         self.regions, self.model = regions, ConcreteModel(name=item.model)
         self.block = self.model.eoq = block = Block()
         if len(regions) == 1:
             bounds = replace(bounds, ranges=within(cycle, bounds.ranges, regions[0].order))
-        self.formulation = formulate(block, item, regions, bounds, (NET_INCOME, HORIZON))
+        if offered:
+            bounds = replace(bounds, most_need=most_need([cycle], bounds.ranges))
+        self.formulation = formulate(block, item, regions, bounds, (NET_INCOME, HORIZON), offered=offered)
         self.formulation.start_at(best.policy, best.region if best.region in regions else regions[0])
 
-        size = objective_size(cycle, best.policy)
+        size = objective_size(best.alternative or cycle, best.policy)
         self._unit = unit = size / _USUAL_RATE
         # A better policy would still reach this top, so it cannot hide one.
         top = (best.net_rate + size + best.variation / 10) / unit
@@ -83,12 +111,12 @@ class ScaledModel:
         net = truncated(net, _NEGLIGIBLE * size * best.policy.cycle_time)
         self.model.earned = Constraint(expr=(unit * rate * horizon - net) / (unit * best.policy.cycle_time) <= 0)
 
-    def start_at(self, policy: Policy, region: Region) -> None:
-        self.formulation.start_at(policy, region)
+    def start_at(self, policy: Policy, region: Region, alternative: Cycle | None = None) -> None:
+        self.formulation.start_at(policy, region, alternative)
         for variable, scaled, size in self._columns:
             scaled.set_value(variable.value / size, skip_validation=True)
-        rate = self.model.rate
-        rate.set_value(min(rate.ub, max(rate.lb, net_rate_at(self._cycle, policy) / self._unit)))
+        rate, earned = self.model.rate, float(NET_RATE(self.formulation.ledger_on(alternative, policy)))
+        rate.set_value(min(rate.ub, max(rate.lb, earned / self._unit)))
 
     def read_answer(self) -> Region:
         """Give the block's own variables a solver's values, and say which region it chose."""
@@ -106,6 +134,8 @@ class ScaledModel:
         model.scaled = VarList()
         self._columns = []
         for variable in self.block.component_data_objects(Var, descend_into=False):
+            if variable.is_integer():
+                continue
             size, scaled = float(variable.ub or typical[id(variable)]), model.scaled.add()
             scaled.bounds = [float(end / size) for end in variable.bounds]
             self._columns.append((variable, scaled, size))

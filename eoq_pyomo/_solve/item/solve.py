@@ -14,10 +14,11 @@ from ..._model.quantities import as_objective
 from ..._results.reasons import read_case
 from ..._results.result import Result
 from ..._search.candidates import Verdict
-from ..._search.single import Candidate, search_item, verdict_on
+from ..._search.single import Candidate, Searched, search_item, verdict_on
 from ..._solvers.base import Settings
 from ..._solvers.ipopt import Ipopt
 from ..._solvers.ipopt_casadi import IPOPT_CASADI
+from ..._solvers.nlp import NlpSolver
 from ..._solvers.registry import IPOPT, read_pairing
 from .choices import ChoiceEnumeration
 from .enumeration import solve_regions
@@ -44,7 +45,7 @@ def solve(
         case: The label of the one trade-credit case to allow, such as "2". By default every case is.
         solver: `ipopt`, one of its routes, `scip`, `bonmin`, or any name that Pyomo's `SolverFactory` knows.
             `scip` also proves a `bound`. solvers.md describes each.
-        method: How the case is chosen: `enumerate`, `bigm`, `hull` or `gdpopt`.
+        method: How the case and the offer are chosen: `enumerate`, `bigm`, `hull` or `gdpopt`.
         time_limit: In seconds, for the whole call. None sets none.
         options: The solver's own options.
         tee: Whether to show the solver's log.
@@ -73,32 +74,58 @@ def solve(
         # Whoever names a route or gives it options wants to know how that fares.
         accepts_search = not is_plain or (backend is IPOPT and not settings.options)
         if cycle.has_choices:
-            return ChoiceEnumeration(item, case, route, own, accepts_search=accepts_search).result()
-        searched = search_item(cycle, case)
-        found = solve_regions(item, searched, route, own, accepts_search=accepts_search)
-        cases = {
-            label: result_of(item, [c for c in found.candidates if c.region.case == label], label, route.identify())
-            for label in dict.fromkeys(region.case for region in found.regions)
-        }
-        verdict, grounds = verdict_on(found.candidates)
-        decided, cause = verdict_on(searched.candidates)
-        # A local solver cannot show that an item has no best policy, or that its ledger is beyond computing.
-        is_beyond = decided is Verdict.UNDECIDED and cause is not None and cause.overflows
-        if decided in (Verdict.UNBOUNDED, Verdict.INFEASIBLE) or is_beyond:
-            result = result_of(item, searched.candidates, case, chosen)
-        elif verdict is Verdict.OPTIMAL and grounds is not None:
-            result = cases[preferred(cycle, grounds, found.optima).region.case]
+            choices = ChoiceEnumeration(item, case, route, own, accepts_search=accepts_search)
+            result, found, by_alternative = choices.result(), Searched([], choices.candidates), choices.by_alternative
         else:
-            result = result_of(item, found.candidates, case, chosen)
-        if not is_plain and result.status in ("optimal", "failed") and found.optima and not is_beyond:
+            result, found = _best_of_regions(item, case, route, own, chosen, accepts_search=accepts_search)
+            by_alternative = []
+        if is_plain:
+            return result
+        if result.status in ("optimal", "failed") and found.optima and not _is_beyond(found):
             from .confirm import confirm  # the default need not wait for Pyomo's plugins
 
+            confirmation = confirm(item, case, found.optima[0], route, backend, method, settings, by_alternative)
             limits = [each for each in found.candidates if each.direction is not None]
-            confirmation = confirm(item, case, found.optima[0], route, backend, method, settings)
-            result = _confirmed(item, confirmation, limits, chosen)
-            if result.case is not None:
-                cases[result.case] = result
-        return replace(result, cases=cases, solver=result.solver if is_plain else chosen)
+            result = _in_place_of(result, _confirmed(item, confirmation, limits, chosen))
+        return replace(result, solver=chosen)
+
+
+def _best_of_regions(
+    item: Item, case: str | None, route: NlpSolver, settings: Settings, solver: str, *, accepts_search: bool
+) -> tuple[Result, Searched]:
+    """The result of an item without choices, and the candidates that it rests on."""
+    cycle = cycle_of(item)
+    searched = search_item(cycle, case)
+    found = solve_regions(item, searched, route, settings, accepts_search=accepts_search)
+    cases = {
+        label: result_of(item, [c for c in found.candidates if c.region.case == label], label, route.identify())
+        for label in dict.fromkeys(region.case for region in found.regions)
+    }
+    verdict, grounds = verdict_on(found.candidates)
+    # A local solver cannot show that an item has no best policy, or that its ledger is beyond computing.
+    if verdict_on(searched.candidates)[0] in (Verdict.UNBOUNDED, Verdict.INFEASIBLE) or _is_beyond(searched):
+        result, found = result_of(item, searched.candidates, case, solver), searched
+    elif verdict is Verdict.OPTIMAL and grounds is not None:
+        result = cases[preferred(cycle, grounds, found.optima).region.case]
+    else:
+        result = result_of(item, found.candidates, case, solver)
+    return replace(result, cases=cases), found
+
+
+def _is_beyond(searched: Searched) -> bool:
+    """Whether the best of these candidates is too large to compute."""
+    verdict, cause = verdict_on(searched.candidates)
+    return verdict is Verdict.UNDECIDED and cause is not None and cause.overflows
+
+
+def _in_place_of(first: Result, result: Result) -> Result:
+    """The result with the first one's cases and alternatives, in which it replaces its own."""
+    cases, offers = dict(first.cases or {}), first.alternatives and dict(first.alternatives)
+    if result.case is not None:
+        cases[result.case] = result
+    if offers and result.offer is not None:
+        offers[result.offer] = result
+    return replace(result, cases=cases, alternatives=offers)
 
 
 def _confirmed(item: Item, confirmation: Confirmation, limits: Sequence[Candidate], solver: str) -> Result:

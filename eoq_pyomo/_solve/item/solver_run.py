@@ -2,24 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from math import inf, isfinite
+from math import inf, isfinite, nan
 
-from pyomo.core import value
+from pyomo.core import TransformationFactory, value
 
 from ..._block.bounds import TimeBounds
 from ..._block.formulation import Formulation
 from ..._items.item import Item, cycle_of
 from ..._model.constraints import broken_limits
-from ..._model.cycle import Policy
-from ..._model.policy import ledger_at, net_rate_at
-from ..._model.regions import Region, limited_ranges, narrowed
-from ..._numerics.tolerances import SOLVED_MODEL, SOLVER
-from ..._search.single import Candidate, Searched
+from ..._model.cycle import Cycle, Policy
+from ..._model.ordering import rounded_up
+from ..._model.quantities import NET_RATE
+from ..._model.regions import Region, limited_ranges, narrowed, within
+from ..._numerics.tolerances import FEASIBILITY, SOLVED_MODEL, SOLVER
+from ..._search.single import Candidate
 from ..._solvers.base import Outcome, Settings, Solver, Termination
 from ..._solvers.gdp import reformulate, solve_gdp
-from .scaled_model import ScaledModel, near_and_far, objective_size
+from .scaled_model import ScaledModel, bounds_on, near_and_far, objective_size
+from .starts import Start
 
 _FLOOR_MARGIN = 1e-3
 
@@ -34,10 +36,11 @@ class Claim:
     net_rate: float = -inf
     claimed: float | None = None
     bound: float | None = None
+    alternative: Cycle | None = None
 
 
 class SolverRun:
-    """Builds the method's models of the regions in `starts`, each started at its policy there.
+    """Builds the method's models of the regions and alternatives in `starts`, each started at its policy there.
 
     A GDP starts in the first. `best` gives the models their scale. With `known`, the net rate of a known
     policy, a solver need only show of a losing region that it loses.
@@ -50,26 +53,55 @@ class SolverRun:
         method: str,
         bounds: TimeBounds,
         best: Candidate,
-        starts: Mapping[Region, Policy],
+        starts: Sequence[Start],
         known: float | None,
     ) -> None:
-        self._cycle, self._solver = cycle_of(item), solver
-        self._floor = None if known is None else known - _FLOOR_MARGIN * objective_size(self._cycle, best.policy)
-        self._models = []
-        for part in [bounds] if known is None else near_and_far(self._cycle, bounds, best.policy):
-            inside = [region for region in starts if part.reach(region)]
-            groups = [[region] for region in inside] if method == "enumerate" else [inside]
-            self._models += [ScaledModel(item, regions, part, best, self._floor) for regions in groups if regions]
-        for scaled in self._models:
-            scaled.start_at(starts[scaled.regions[0]], scaled.regions[0])
-            reformulate(scaled.model, method)
+        self._item, self._solver, self._best, cycle = item, solver, best, cycle_of(item)
+        size = objective_size(best.alternative or cycle, best.policy)
+        self._floor = None if known is None else known - _FLOOR_MARGIN * size
+        self._models: list[ScaledModel] = []
+        for part in [bounds] if known is None else near_and_far(cycle, bounds, best.policy):
+            inside = [start for start in starts if _is_within(cycle, part, start)]
+            if method == "enumerate":
+                self._models += [scaled for start in inside for scaled in self._without_disjuncts(part, start)]
+            elif inside:
+                self._models.append(self._model_of(part, inside))
+                reformulate(self._models[-1].model, method)
+
+    def _model_of(self, bounds: TimeBounds, starts: Sequence[Start]) -> ScaledModel:
+        regions, (region, policy, alternative, _) = list(dict.fromkeys(each.region for each in starts)), starts[0]
+        offered = sorted({each.position for each in starts if each.position is not None})
+        bounds = bounds_on(cycle_of(self._item), bounds, offered) if offered else bounds
+        scaled = ScaledModel(self._item, regions, bounds, self._best, self._floor, offered)
+        scaled.start_at(policy, region, alternative)
+        # GDPopt's master problem could choose the counts, but it needs a disjunction.
+        if len(starts) == 1 and (purchasing := scaled.formulation.purchasing) and not self._solver.branches_on_integers:
+            for count in purchasing.integers():
+                count.fix()
+        return scaled
+
+    def _without_disjuncts(self, bounds: TimeBounds, start: Start) -> list[ScaledModel]:
+        """A model for each option of the start's alternative. A solver that cannot branch keeps to the start's own."""
+        first = self._model_of(bounds, [start])
+        if (purchasing := first.formulation.purchasing) is None:
+            return [first]
+        models = [first]
+        if self._solver.branches_on_integers:
+            for name in [name for name, each in purchasing.disjuncts().items() if not each.indicator_var.value]:
+                models.append(other := self._model_of(bounds, [start]))
+                for index, disjunct in other.block.offers.items():
+                    disjunct.indicator_var.set_value(index == name)
+        for scaled in models if purchasing.disjuncts() else ():
+            TransformationFactory("gdp.fix_disjuncts").apply_to(scaled.model)
+        return models
 
     def run(self, settings: Settings) -> Claim:
         """The best answer over all the models, or the first reason why there is none."""
-        claims = []
+        claims, has_choices = [], cycle_of(self._item).has_choices
         for scaled in self._models:
             for defaults in self._solver.tuned_options:
-                claim = self._claim(scaled, solve_gdp(scaled.model, self._solver, settings.over(defaults)))
+                outcome = solve_gdp(scaled.model, self._solver, settings.over(defaults), skips_failures=has_choices)
+                claim = self._claim(scaled, outcome)
                 if claim.outcome.termination is not Termination.ERROR:
                     break
             if claim.outcome.termination not in (Termination.CONVERGED, Termination.INFEASIBLE):
@@ -82,37 +114,37 @@ class SolverRun:
     def _claim(self, scaled: ScaledModel, outcome: Outcome) -> Claim:
         if not outcome.is_optimal:
             return Claim(outcome, scaled.regions[0], bound=self._floor)
-        model, cycle = scaled.model, self._cycle
+        model, built = scaled.model, scaled.formulation
         if not all(v.value is not None and isfinite(v.value) for v in (model.rate, *model.scaled.values())):
             return Claim(Outcome.error("the solver's answer is not a number"), scaled.regions[0])
         region = scaled.read_answer()
-        if fault := broken_by_answer(scaled.formulation, region):
+        if fault := broken_by_answer(built, region):
             return Claim(Outcome.error(f"the solver's answer breaks {fault}"), region)
-        policy = scaled.formulation.policy()
-        if not isfinite(net_rate := net_rate_at(cycle, policy)):
+        policy, ledger = built.policy(), built.ledger()
+        if not isfinite(net_rate := float(NET_RATE(ledger))):
             return Claim(Outcome.error("the solver's answer has no finite cost"), region)
         bound = None if outcome.bound is None else scaled.net_rate(outcome.bound)
-        return Claim(outcome, region, policy, net_rate, scaled.net_rate(value(model.objective)), bound)
+        claimed, alternative = scaled.net_rate(value(model.objective)), ledger.cycle if built.purchasing else None
+        return Claim(outcome, region, policy, net_rate, claimed, bound, alternative)
 
 
 def broken_by_answer(built: Formulation, region: Region) -> str | None:
     """What the values that a solver left in a block do not keep, if anything."""
-    cycle, t1, T = built.cycle(), built.block.t1.value, built.block.T.value
+    t1, T = built.block.t1.value, built.block.T.value
     if not T > 0 or t1 > T * (1 + SOLVED_MODEL):
         return "0 <= t1 <= T"
-    policy, ranges = built.policy(), narrowed(limited_ranges(cycle), region.order)
-    times, slack = cycle.times(policy), SOLVED_MODEL * T
+    ledger = built.ledger()
+    ranges = narrowed(limited_ranges(ledger.cycle), region.order)
+    times, slack = ledger.cycle.times(built.policy()), SOLVED_MODEL * T
     if not all(ranges[name][0] - slack <= times[name] <= ranges[name][1] + slack for name in ("td", "t1", "T")):
         return f"the limits on t1 and T in case {region.case}"
-    return " and ".join(broken_limits(ledger_at(cycle, policy), SOLVER)) or None
+    return " and ".join(broken_limits(ledger, SOLVER)) or None
 
 
-def starts_within(searched: Searched, bounds: TimeBounds, otherwise: Policy | None) -> dict[Region, Policy]:
-    """Each region's best known policy within the bounds, best first. Regions with none start at `otherwise`."""
-    starts: dict[Region, Policy] = {}
-    for each in searched.optima:
-        if each.policy.cycle_time <= bounds.ranges["T"][1] and bounds.reach(each.region):
-            starts.setdefault(each.region, each.policy)
-    if otherwise is not None:
-        starts |= {region: otherwise for region in searched.regions if region not in starts and bounds.reach(region)}
-    return starts
+def _is_within(cycle: Cycle, bounds: TimeBounds, start: Start) -> bool:
+    """Whether these bounds hold any of its region, on its alternative and on a delivery day."""
+    if start.position is None:
+        return bounds.reach(start.region)
+    ranges = within(cycle, bounds_on(cycle, bounds, [start.position]).ranges, start.region.order)
+    first_day = rounded_up(ranges["T"][0], cycle.order_interval or nan)
+    return all(low <= high for low, high in ranges.values()) and first_day <= ranges["T"][1] * (1 + FEASIBILITY)
