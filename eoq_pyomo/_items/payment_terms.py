@@ -12,6 +12,9 @@ from .values import BadValue, expected
 
 _LONGEST = 200
 _MOST_DAYS = 3650
+_FROM_A_SPREADSHEET = (
+    "; a spreadsheet may have turned the terms into this date, so type them in full, with the word net"
+)
 _NUMBER = r"(\d+(?:\.\d+|,\d{1,2})?|\.\d+)"
 _DAYS = r"(\d+(?:\.\d+)?)(?![\d.]*\d) ?(?:days?\b|d\b)?"
 _DISCOUNT = re.compile(
@@ -19,6 +22,11 @@ _DISCOUNT = re.compile(
 )
 _NET = re.compile(rf"(?:(?:net+o?|n|due)\.?(?: due)?(?: in| within)? ?[/-]? ?)?{_DAYS}(?: ?net)?")
 _END_OF_MONTH = re.compile(r"[ ,+]*(?:(?:from|after) )?(?:e\.?o\.?m\b\.?|(?:the )?end of (?:the )?month)(?: ?\+)?")
+_DATE = re.compile(
+    r"\d\d?/\d\d?/(?:19|20)\d\d|(?:0\d/\d\d?|\d\d?/0\d)/\d\d|\d{4}-\d\d-\d\d(?: [\d:]+)?"
+    r"|\d\d?(?:-|\. ?)(?!net|eom|day)[a-z]{3}(?:-\d\d)?"
+)
+"""What a spreadsheet makes of "2/10" or "2/10/30"."""
 _AT_ONCE = re.compile(
     r"c\.?o\.?d\.?|cash|immediate(?:ly)?|(?:(?:cash|due|payable|payment|pay) )?(?:up)?on (?:receipt|delivery)"
 )
@@ -28,6 +36,10 @@ _AT_ONCE = re.compile(
 def payments(text: str) -> tuple[tuple[float, float], ...]:
     """Each discount with the days within which it applies, and last 0 with the net days. Raises `BadValue`."""
     words = " ".join(text.lower().replace("\u2013", "-").split()).rstrip(".") if len(text) <= _LONGEST else "?"
+    if _DATE.fullmatch(words):
+        raise expected(PARAMETERS["payment_terms"], text, _FROM_A_SPREADSHEET)
+    if re.fullmatch(r"\d*\.\d*[1-9]\d*", words):
+        raise expected(PARAMETERS["payment_terms"], text, "; a bare number is whole days, so give credit_period")
     words, is_end_of_month = _END_OF_MONTH.subn(" ", words)
     words, found = " ".join(words.split()), []
     while discount := _DISCOUNT.match(words):

@@ -27,7 +27,7 @@ OFFER_TERMS = (
 )
 _LONGEST_TEXT = 200_000
 _QUANTITY, _COST = Parameter("", Kind.UNITS, "", default=0.0), Parameter("", Kind.MONEY, "", default=0.0)
-_BETWEEN_BREAKS = re.compile(r"[;|\n]|,\s+(?=[^,:@=]*[:@=])")
+_BETWEEN_BREAKS = re.compile(r"[;|\n]|,\s+(?=(?:[^,:@=]|,\d)*[:@=])")
 _WITHIN_BREAK = re.compile(r"\s*\+?\s*[:@=]")
 
 
@@ -60,10 +60,17 @@ def _entries(parameter: Parameter, value: object) -> Sequence[Any]:
     return entries
 
 
+def split_breaks(text: str) -> list[list[str]] | None:
+    """The quantity and the cost of each break, as typed. None if the text can only be JSON."""
+    if text.lstrip().startswith("[") or len(text) > _LONGEST_TEXT:
+        return None
+    return [_WITHIN_BREAK.split(part) for part in _BETWEEN_BREAKS.split(text) if part.strip()]
+
+
 def _price_breaks(parameter: Parameter, value: object) -> tuple[tuple[float, float], ...]:
     pairs = list(value.items()) if isinstance(value, Mapping) else value
-    if isinstance(value, str) and not value.lstrip().startswith("[") and len(value) <= _LONGEST_TEXT:
-        pairs = [_WITHIN_BREAK.split(part) for part in _BETWEEN_BREAKS.split(value) if part.strip()]
+    if isinstance(value, str) and (typed := split_breaks(value)) is not None:
+        pairs = typed
     found = []
     for pair in _entries(parameter, pairs):
         if not isinstance(pair, list | tuple) or len(pair) != 2:
