@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import Any
 
 import pandas as pd
@@ -19,10 +20,13 @@ from .._items.values import BadValue
 from .._model.parameters import PARAMETERS
 from .._solve.table.added import internal_heading
 from .._solve.table.catalogue import Catalogue
+from .._solve.table.first_format import fits_general
 from .._solve.table.solve import results_of
 from .headers import NAMES
 from .layout import Layout
+from .reading import Table
 from .source import BLOCK, Part
+from .workers import Workers
 
 _CELLS_IN_A_PART = 400_000
 _PARTS_FOR_A_WORKER = 2
@@ -33,11 +37,13 @@ _FAULTS_KEPT = 10
 class Tally:
     statuses: Counter[str] = field(default_factory=Counter)
     with_warnings: int = 0
+    has_saving: bool = False
     first_faults: list[str] = field(default_factory=list)
 
     def add(self, other: Tally) -> None:
         self.statuses += other.statuses
         self.with_warnings += other.with_warnings
+        self.has_saving |= other.has_saving
         self.first_faults = (self.first_faults + other.first_faults)[:_FAULTS_KEPT]
 
 
@@ -72,8 +78,23 @@ class Job:
         if faults:
             results.loc[is_invalid, "message"] = faults
         statuses = Counter(results["status"].tolist())
-        tally = Tally(statuses, sum(map(bool, results["warnings"].tolist())), faults[:_FAULTS_KEPT])
+        has_saving = bool(pd.notna(found.columns["saving"]).any())
+        tally = Tally(statuses, sum(map(bool, results["warnings"].tolist())), has_saving, faults[:_FAULTS_KEPT])
         return SolvedPart([str(name) for name in results.columns], self.encode(results), tally)
+
+
+def job_for(table: Table, fill: Mapping[str, str], encode: Callable[[pd.DataFrame], Any], workers: Workers) -> Job:
+    """The header is settled before any part is solved. Only a table that leaves it in doubt is read for that."""
+    job, present = Job(table.layout, fill, encode), table.layout.names
+    has_unnamed = "model" in table.with_gaps or "model" not in present
+    has_general = table.names_general or (has_unnamed and model_class(fill.get("model")) is General)
+    always = (present - table.with_gaps) | (fill.keys() - (present - {"model"}))
+    sometimes = present | fill.keys()
+    if not has_general or fits_general(always, sometimes, "sense" in sometimes):
+        return job
+    size = part_size(table.rows, table.layout.width, workers.count)
+    is_soon_found = any(map(job.needs_order_fields, islice(table.parts(BLOCK), 1)))
+    return replace(job, shows_orders=is_soon_found or any(workers.map(job.needs_order_fields, table.parts(size))))
 
 
 def part_size(rows: int, columns: int, workers: int) -> int:

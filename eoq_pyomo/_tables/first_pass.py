@@ -9,7 +9,11 @@ from itertools import zip_longest
 from typing import Any
 
 from .._errors import InvalidItem, quoted
+from .._items.models import General
+from .._items.names import canonical
+from .._solve.table.first_format import ONCE_NEEDED
 from .._solve.table.numerals import Meaning, note_decimal_marks
+from .._solve.table.typed_breaks import numerals_in
 from .headers import CONVINCING, Headings, as_text, is_blank, with_unit
 from .source import Source
 
@@ -34,9 +38,14 @@ class FirstPass:
         """The decimal marks that each column is seen to use."""
         self.with_point: str | None = None
         """The first number like 1.234, if no other had shown by then what a point means."""
+        self.with_gaps: set[str] = set()
+        """Those of `ONCE_NEEDED` whose column has an empty cell."""
+        self.names_general = False
+        """Whether some row names that model."""
         self.warnings: list[str] = []
         self._original = {place for place, meaning in enumerate(source.header.original_meanings) if meaning}
-        self._numeric = [place for place, meaning in enumerate(self.meanings) if meaning and meaning.is_number]
+        self._numeric = [place for place, meaning in enumerate(self.meanings) if meaning and meaning.has_numerals]
+        self._breaks = {place for place, meaning in enumerate(self.meanings) if meaning and meaning.holds_breaks}
         for block in source.blocks():
             rows = {number: row for number, row in block.numbered_rows() if not is_blank(row)}
             if self._header.row + 1 in rows and self._takes_units(rows[self._header.row + 1]):
@@ -61,6 +70,9 @@ class FirstPass:
             # A sheet's real numbers say nothing of how its text is written.
             texts = [cell for cell in columns[place] if type(cell) is str] if self._is_sheet else columns[place]
             joined = "\n".join(texts)
+            if place in self._breaks:
+                is_telling = any(mark in joined for mark in {".", ","} - self.marks[place])
+                joined = "\n".join(texts := numerals_in(texts) if is_telling else [])
             note_decimal_marks(texts, joined, self.marks[place])
             is_settled = self.with_point or self.marks[place] or self.original_marks
             if not is_settled and (found := _THREE_DECIMALS.search(joined)):
@@ -70,10 +82,22 @@ class FirstPass:
         for place, (heading, cells) in enumerate(zip(self._header.headings, columns, strict=False)):
             if not heading and not is_blank(cells):
                 self.filled.add(place)
+        if rows:
+            self._note_gaps(columns)
         widths = Counter(map(len, rows.values()))
         for width in widths.keys() - self.widths.keys():
             self.first_of_width[width] = next(number for number, row in rows.items() if len(row) == width)
         self.widths += widths
+
+    def _note_gaps(self, columns: list[tuple[Any, ...]]) -> None:
+        for place, meaning in enumerate(self.meanings):
+            if meaning and meaning.name in ONCE_NEEDED:
+                cells = columns[place] if place < len(columns) else ("",)
+                texts = [cell for cell in cells if isinstance(cell, str)] if self._is_sheet else cells
+                if not all(map(str.strip, texts)):
+                    self.with_gaps.add(meaning.name)
+                if meaning.name == "model":
+                    self.names_general |= General.model in map(canonical, set(texts))
 
     def _skip_headers(self, rows: dict[int, list[Any]], place: int) -> None:
         """Files get pasted under one another, header and all."""

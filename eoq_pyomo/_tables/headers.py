@@ -24,8 +24,15 @@ CONVINCING = 3
 """A row that names this many parameters is a header."""
 
 _LONGEST_HEADING = 100
+_TERMS = ("payment_terms", "price_breaks")
 _IN_BRACKETS = re.compile(r"(.+?)\s*(?:\((.*)\)|\[(.*)\]|,\s(.*))\s*\*?")
 _BREAK = re.compile(r"[\s_\-]+|(?=[%/$€£])")
+_REMARKS = {
+    "payment_terms": re.compile(r"(?:in )?(?:days|d)", re.IGNORECASE),
+    "price_breaks": re.compile(rf"json|(?:in )?(?:{CURRENCY.pattern})", re.IGNORECASE),
+    "offers": re.compile("json", re.IGNORECASE),
+}
+"""What a heading may add to a parameter that is not one number. It changes nothing."""
 
 
 @dataclass(frozen=True)
@@ -123,7 +130,7 @@ def resembled(heading: str, absent: Sequence[str]) -> str | None:
     """The parameter that an unknown heading was probably meant for."""
     key, lacking = squeezed(heading), {squeezed(name): name for name in absent if name not in ADDED}
     numbers = [name for name in absent if Meaning(name).is_number]
-    if contained := [name for name in numbers if squeezed(name) in key]:
+    if contained := [name for name in absent if (name in numbers or name in _TERMS) and squeezed(name) in key]:
         return max(contained, key=len)
     if close := get_close_matches(key, lacking, 1, 0.7) or get_close_matches(key, _BY_SQUEEZED, 1, 0.88):
         return _BY_SQUEEZED[close[0]]
@@ -132,6 +139,8 @@ def resembled(heading: str, absent: Sequence[str]) -> str | None:
 
 def with_unit(name: str, unit: str) -> Meaning | None:
     """The meaning of a column of this parameter, if it can be in this unit."""
+    if name in _REMARKS:
+        return Meaning(name) if _REMARKS[name].fullmatch(unit.strip()) else None
     if not Meaning(name).is_number:
         return None
     if Meaning(name).is_money:

@@ -16,6 +16,7 @@ from .._errors import quoted
 from .._solve.table.added import ADDED, READ_AS, read_as
 from .._solve.table.columns import PROBLEM
 from .._solve.table.numerals import Convention, Formatted, Meaning, read_numerals
+from .._solve.table.typed_breaks import goes_on_in
 from .headers import as_text, is_blank, whole
 from .source import BLOCK, RECALCULATE, Part, Uncalculated
 
@@ -111,6 +112,9 @@ class Layout:
         }
         cells = list(zip_longest(*rows, fillvalue=""))
         cells += [("",) * len(rows)] * (self.width - len(cells))
+        for column in self.columns:
+            if column.meaning and column.meaning.holds_breaks and column.place + 1 < len(cells):
+                _note_split_breaks(cells[column.place], cells[column.place + 1], column.convention, problems)
         values = [column.read(cells[column.place], problems) for column in self.columns]
         messages = np.full(len(rows), None)
         messages[list(problems)] = ["; ".join(faults) for faults in problems.values()]
@@ -125,3 +129,14 @@ class Layout:
             f"the row has {len(row)} cells, and the header {self.width}; put quotation marks around any value "
             'that holds the separator, as in "1,234.5"'
         )
+
+
+def _note_split_breaks(
+    cells: Sequence[Any], following: Sequence[Any], convention: Convention, problems: dict[int, list[str]]
+) -> None:
+    for position, (cell, rest) in enumerate(zip(cells, following, strict=True)):
+        if goes_on_in(cell, rest, convention):
+            problems[position] = [
+                f"price_breaks go on in the next cell, {quoted(rest.strip())}; put them all in one cell, within "
+                "quotation marks if it holds the separator"
+            ]

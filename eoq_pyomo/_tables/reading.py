@@ -75,7 +75,7 @@ class Table:
         width = len(source.header.headings)
         usual_width = max(first_pass.widths, key=first_pass.widths.__getitem__, default=width)
         self.layout = Layout(columns, width, usual_width, frozenset(first_pass.skipped))
-        self.rows = first_pass.rows
+        self.rows, self.with_gaps, self.names_general = first_pass.rows, first_pass.with_gaps, first_pass.names_general
         self.description = f"{source.description}, header in row {source.header.row}"
         if any(column.convention.thousands == "." for column in columns):
             self.description += ", decimal commas"

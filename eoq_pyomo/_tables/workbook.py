@@ -135,8 +135,10 @@ def _refuse_scattered(sheet: Sheet, header: Header) -> None:
 
 
 def _numeric_columns(header: Header) -> dict[int, Kind]:
+    """A number of payment terms is a time, and its format may show it in months."""
+    kinds = {name: each.kind for name, each in PARAMETERS.items() if each.is_number} | {"payment_terms": Kind.DURATION}
     meanings = enumerate(header.meanings)
-    return {column: PARAMETERS[meaning.name].kind for column, meaning in meanings if meaning and meaning.is_number}
+    return {column: kinds[meaning.name] for column, meaning in meanings if meaning and meaning.name in kinds}
 
 
 def _doubts(sheet: Sheet, header: Header) -> Iterator[str]:

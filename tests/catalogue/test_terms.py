@@ -201,3 +201,17 @@ def test_the_order_fields_come_only_with_a_row_that_needs_the_new_format(row, ha
     assert columns[1] == ("input_packs" if has_order_fields else "packs")
     expected = [*FIELDS, *ORDER_FIELDS] if has_order_fields else FIELDS
     assert columns[columns.index("status") :] == expected
+
+
+def test_offers_that_differ_in_name_share_a_group_and_keep_their_names():
+    def row(name, **terms):
+        return {"max_order": 900, "min_order": 10, "offers": [{"name": name, "unit_cost": 1, "order_cost": 9} | terms]}
+
+    rows = [row("Acme"), row("Brill") | {"min_order": 1000}, row("Crest", order_cost=0) | {"max_order": None}]
+    assert len(Catalogue(frame_of(*rows)).groups) == 1
+    results = eoq.solve_table(frame_of(*rows))
+    for found, each_row in zip(results.itertuples(), rows, strict=True):
+        assert_same(found, eoq.solve(SHOP | each_row))
+    assert (results["offer"][0], results["status"][1]) == ("Acme", "infeasible")
+    faulty = Catalogue(frame_of(row("Acme", price_breaks="9: 0.9"), row("Brill", price_breaks="9: 1.1")))
+    assert "price_breaks in 'Brill' start at 1.1" in faulty.ignored_in(1)[0]

@@ -47,7 +47,7 @@ def batch(
     if scheduler is not None and jobs != 1:
         raise InvalidItem("give --jobs or --scheduler, not both; a cluster has its own workers")
     from ..._tables.atomic import refuse_overwrite, replacing
-    from ..._tables.batch import Job, Tally, checked_fill, part_size
+    from ..._tables.batch import Tally, checked_fill, job_for, part_size
     from ..._tables.reading import Table
     from ..._tables.writing import FORMATS, format_of
 
@@ -62,9 +62,8 @@ def batch(
         form.refuse_too_many(table.rows)
         workers = stack.enter_context(_workers(jobs, scheduler, table.rows))
         advance = stack.enter_context(progress(table.rows, "rows", bar=output is not None or not sys.stdout.isatty()))
-        size, job = part_size(table.rows, table.layout.width, workers.count), Job(table.layout, fill, form.encode)
-        job = replace(job, shows_orders=any(map(job.needs_order_fields, table.parts(size))))
-        solved, tally = workers.map(job, table.parts(size)), Tally()
+        parts = table.parts(part_size(table.rows, table.layout.width, workers.count))
+        solved, tally = workers.map(job_for(table, fill, form.encode, workers), parts), Tally()
         first = next(solved)
 
         def encoded() -> Iterator[Any]:

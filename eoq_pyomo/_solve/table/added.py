@@ -20,6 +20,7 @@ from ..._items.names import canonical
 from ..._model.parameters import PARAMETERS
 from ..._numerics.values import Rows
 from .numerals import Convention, Meaning, read_numerals
+from .typed_breaks import read_breaks
 
 ADDED = tuple(name for name, parameter in PARAMETERS.items() if parameter.since > 1)
 
@@ -62,7 +63,10 @@ class AddedColumn(NamedTuple):
         cells, faults = cells.astype(object) if self.numerals else cells, dict[int, str]()
         for rows, meaning, convention in self.numerals:
             filled, problems = rows[~pd.isna(cells[rows])], dict[int, list[str]]()
-            cells[filled] = read_numerals(cells[filled].tolist(), meaning, convention, problems)
+            if meaning.holds_breaks:
+                cells[filled] = read_breaks(cells[filled].tolist(), convention, problems)
+            else:
+                cells[filled] = read_numerals(cells[filled].tolist(), meaning, convention, problems)
             faults |= {int(filled[position]): fault for position, (fault,) in problems.items()}
         return cells, faults
 
@@ -81,7 +85,7 @@ def added_columns(frame: pd.DataFrame) -> dict[str, list[AddedColumn]]:
         noted = [(rows, meaning, convention) for rows, meaning, convention in readings if meaning]
         name = noted[0][1].name if noted else None if readings else _INTERNAL.get(heading, canonical(str(heading)))
         if name in ADDED:
-            found.setdefault(name, []).append(AddedColumn(position, heading, noted * PARAMETERS[name].is_number))
+            found.setdefault(name, []).append(AddedColumn(position, heading, noted * Meaning(name).has_numerals))
     return {name: sorted(each, key=lambda column: column.heading != name) for name, each in found.items()}
 
 

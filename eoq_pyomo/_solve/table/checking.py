@@ -55,8 +55,14 @@ def group_of_one(table: ParameterColumns, row: int) -> Group:
     return Group(rows, cycle_of(item), frozenset(given_values(item)), table.ignored, not table.names_no_model[row])
 
 
-def number_in(position: int, value: Value) -> float:
-    """What `Check.says` needs, for one row of a group."""
+def sentences_of(check: Check, group: Group) -> Iterable[tuple[int, str]]:
+    """Each of the group's rows that the check applies to, and what it says there."""
+    at = np.flatnonzero(np.broadcast_to(check.applies, len(group.rows)))
+    sentences = (check.says(partial(_number_in, position)) for position in at.tolist())
+    return zip(group.rows[at].tolist(), group.named(sentences, group.rows[at]), strict=True)
+
+
+def _number_in(position: int, value: Value) -> float:
     return float(pick(value, position))
 
 
@@ -71,19 +77,18 @@ def _complete(table: ParameterColumns, rows: Rows, found: Checked) -> Rows:
 
 def _add_group(table: ParameterColumns, rows: Rows, found: Checked) -> None:
     group = group_of(table, rows)
-    if not _note_faults(rows, faults(group.cycle, group.given), found):
+    if not _note_faults(group, faults(group.cycle, group.given), found):
         group = replace(group, cycle=with_today(group.cycle))
-        if not _note_faults(rows, waste_faults(group.cycle), found):
+        if not _note_faults(group, waste_faults(group.cycle), found):
             found.groups.append(group)
             return
     if (valid := rows[found.is_valid(rows)]).size:  # afresh, since only the others may have given some parameter
         _add_group(table, valid, found)
 
 
-def _note_faults(rows: Rows, checks: Iterable[Check], found: Checked) -> bool:
+def _note_faults(group: Group, checks: Iterable[Check], found: Checked) -> bool:
     has_any = False
     for check in checks:
-        for position in np.flatnonzero(np.broadcast_to(check.applies, len(rows))).tolist():
-            earlier, fault = found.faults[rows[position]], check.says(partial(number_in, position))
-            found.faults[rows[position]], has_any = f"{earlier} | {fault}" if earlier else fault, True
+        for row, fault in sentences_of(check, group):
+            found.faults[row], has_any = f"{earlier} | {fault}" if (earlier := found.faults[row]) else fault, True
     return has_any

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
+from datetime import date
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -87,8 +88,8 @@ def why_unreadable(parameter: Parameter, cells: NDArray[Any]) -> Words:
 def plain_cell(name: str, cell: Any) -> Any:
     """A cell as a user would pass it to an item. A numeric column holds a switch as 1.0, and "30 days" as 30.0."""
     cell = cell.item() if isinstance(cell, np.number | np.bool_) else cell
-    if name == "payment_terms" and type(cell) in (int, float) and cell % 1 == 0:
-        return str(int(cell))
+    if name == "payment_terms" and (type(cell) in (int, float) or isinstance(cell, date)):
+        return str(cell)
     return bool(cell) if name == "allow_shortage" and isinstance(cell, float) and cell in (0, 1) else cell
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,8 +14,9 @@ from ..._model.constraints import CONSTRAINTS
 from ..._model.cycle import Cycle
 from ..._model.parameters import PARAMETERS
 from ..._numerics.values import Mask, Rows
-from .added import ADDED
 from .columns import EMPTY, collapsed, kinds_of, split_by
+from .first_format import fits_general
+from .offer_names import with_names
 from .parameters import ParameterColumns
 
 _MAY_BE_NAN = {constraint.name for constraint in CONSTRAINTS} - {"order_interval", "owned_capacity", "rented_until"}
@@ -38,16 +39,21 @@ class Group:
     ignored: Sequence[NDArray[Any]] = ()
     """The whole table's `ParameterColumns.ignored`."""
     names_its_model: bool = True
+    offer_names: NDArray[Any] | None = None
+    """For each row of the table, if they differ within the group. The cycle then has marks in their place."""
 
     def part(self, which: Rows | Mask | slice) -> Group:
         return replace(self, rows=self.rows[which], cycle=self.cycle.take(which))
 
+    def named(self, texts: Iterable[str], rows: Rows) -> list[str]:
+        """What has been said of the cycle for each of these rows of the table, with that row's offers named."""
+        return list(texts if self.offer_names is None else map(with_names, texts, self.offer_names[rows]))
+
     @property
     def fits_first_format(self) -> bool:
         """Whether the first file format had all that these rows use, and needed nothing that they leave out."""
-        either = ({"unit_cost"}, {"holding_cost", "holding_law"}, {"price", "sense"})
-        is_complete = not self.cycle.may_sell_out_fresh or all(names & self.given for names in either)
-        return self.names_its_model and is_complete and self.given.isdisjoint(ADDED) and not self.cycle.is_least_cost
+        given = self.given | {"model"} if self.names_its_model else self.given
+        return not self.cycle.may_sell_out_fresh or fits_general(given, given, self.cycle.is_least_cost)
 
 
 def alike(table: ParameterColumns, rows: Rows) -> Iterator[Rows]:
@@ -86,12 +92,15 @@ def group_of(table: ParameterColumns, rows: Rows) -> Group:
     model, values = words_of(table, rows[0])
     values |= {name: each.of(rows) for name, each in table.structured.items() if table.given[name][rows[0]]}
     columns = {
-        name: np.where(given, numbers[rows], np.nan)
+        name: np.where(has, numbers[rows], np.nan)
         for name, numbers in table.numbers.items()
-        if (given := table.given[name][rows]).any()
+        if (has := table.given[name][rows]).any()
     }
     cycle = model.cycle(_with_defaults(model, values, columns))
-    return Group(rows, cycle, frozenset((*values, *columns)), table.ignored, not table.names_no_model[rows].any())
+    offers = table.structured["offers"] if "offers" in values else None
+    names = None if offers is None or offers.share_names(rows) else offers.names
+    given = frozenset((*values, *columns))
+    return Group(rows, cycle, given, table.ignored, not table.names_no_model[rows].any(), names)
 
 
 def _with_defaults(model: Declaration, others: dict[str, Any], columns: dict[str, Any]) -> dict[str, Any]:

@@ -52,6 +52,15 @@ class Meaning(NamedTuple):
     def is_money(self) -> bool:
         return self.is_number and PARAMETERS[self.name].kind in (Kind.MONEY, Kind.MONEY_RATE)
 
+    @property
+    def holds_breaks(self) -> bool:
+        return self.name == "price_breaks"
+
+    @property
+    def has_numerals(self) -> bool:
+        """Whether the file's decimal mark applies to it."""
+        return self.is_number or self.holds_breaks
+
 
 class Formatted(str):
     """A number with its format's unit. Its point is a decimal point, however the sheet's text cells are written."""
@@ -91,7 +100,7 @@ def read_numerals(
     values = []
     for position, cell in enumerate(cells):
         try:
-            values.append(_value(cell, meaning, convention))
+            values.append(read_numeral(cell, meaning, convention))
         except Ambiguous as fault:
             values.append(cell)
             problems.setdefault(position, []).append(f"{meaning.name} {fault}")
@@ -113,7 +122,8 @@ def _plain_numbers(cells: Sequence[str], convention: Convention) -> NDArray[Any]
     return np.array([cell or "nan" for cell in cells] if "" in cells else cells, dtype=float)
 
 
-def _value(cell: Any, meaning: Meaning, convention: Convention) -> Any:
+def read_numeral(cell: Any, meaning: Meaning, convention: Convention) -> Any:
+    """One cell as an item takes it. Raises `Ambiguous`."""
     if isinstance(cell, str):
         return _from_text(cell, meaning, Convention() if type(cell) is Formatted else convention)
     if type(cell) in (float, int):

@@ -36,12 +36,12 @@ def _optimise(group: Group, results: Results) -> Rows:
     optimal, unbounded, infeasible, undecided = (np.flatnonzero(verdict == each) for each in Verdict)
 
     results.put(group.rows, solver=SEARCH_SOLVER)
-    results.put(group.rows[infeasible], status="infeasible")
-    results.put(group.rows[infeasible], message=[why_infeasible(cycle.of_row(at)) for at in infeasible])
+    rows, reasons = group.rows[infeasible], map(why_infeasible, map(cycle.of_row, infeasible))
+    results.put(rows, status="infeasible", message=group.named(reasons, rows))
     for at, alternative in (far := found.part(grounds[unbounded])).by_cycle(cycle):
         own = far.part(at)
         reasons = map(why_unbounded, map(alternative.of_row, range(len(at))), map(Direction, own.direction), own.rate)
-        results.put(group.rows[own.row], status="unbounded", message=list(reasons))
+        results.put(group.rows[own.row], status="unbounded", message=group.named(reasons, group.rows[own.row]))
     results.put(group.rows[optimal], status="optimal", optimality="local")
     results.put(group.rows[optimal[np.broadcast_to(is_convex(cycle), size)[optimal]]], optimality="global")
     results.put_orders(group, found.part(grounds[optimal]))

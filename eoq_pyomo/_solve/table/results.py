@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import fields, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,14 +18,14 @@ from ..._model.policy import ledger_at, policy_at
 from ..._model.regions import case_at
 from ..._numerics.memory import garbage_collection_paused
 from ..._numerics.quadrature import Rule
-from ..._numerics.values import Floats, Rows
+from ..._numerics.values import Floats
 from ..._results.describe import figures, policy_warnings
 from ..._results.orders import ORDER_FIELDS
 from ..._results.result import Result
 from ..._search.orders import Orders
 from ..._search.space import rule_for
 from .added import is_internal
-from .checking import number_in
+from .checking import sentences_of
 from .columns import parameter_positions
 from .groups import Group
 
@@ -75,7 +74,7 @@ class Results:
             rows = group.rows[of_column[group.rows].astype(bool)]
             for warnings, warning in zip(self.columns["warnings"][rows], of_column[rows], strict=True):
                 warnings.append(warning)
-        self._warn(group.rows, implausible(group.cycle, group.given))
+        self._warn(group, implausible(group.cycle, group.given))
 
     def put_orders(self, group: Group, orders: Orders) -> None:
         """The exact figures of one order for each of some of the group's rows."""
@@ -83,7 +82,7 @@ class Results:
             own = orders.part(at)
             self.put_policies(replace(group, rows=group.rows[own.row], cycle=cycle), own.x, own.y, rule_for(cycle))
             if group.cycle.has_alternatives:
-                self.put(group.rows[own.row], offer=in_words(cycle, len(at)))
+                self.put(group.rows[own.row], offer=group.named(in_words(cycle, len(at)), group.rows[own.row]))
 
     def put_policies(self, group: Group, first: Floats, cycle_time: Floats, rule: Rule) -> None:
         """The exact figures of the best policies. `rule` need only be exact enough to load the stores."""
@@ -100,13 +99,13 @@ class Results:
         for name, is_active in active.items():
             for names in self.columns["active_limits"][rows[is_active]]:
                 names.append(name)
-        self._warn(rows, policy_warnings(cycle, numbers, active, is_best=True))
+        self._warn(group, policy_warnings(cycle, numbers, active, is_best=True))
 
-    def _warn(self, rows: Rows, checks: Iterable[Check]) -> None:
+    def _warn(self, group: Group, checks: Iterable[Check]) -> None:
+        warnings = self.columns["warnings"]
         for check in checks:
-            at = np.flatnonzero(np.broadcast_to(check.applies, len(rows)))
-            for position, warnings in zip(at.tolist(), self.columns["warnings"][rows[at]], strict=True):
-                warnings.append(check.says(partial(number_in, position)))
+            for row, sentence in sentences_of(check, group):
+                warnings[row].append(sentence)
 
     def beside(self, frame: pd.DataFrame) -> pd.DataFrame:
         """The input's names and its own extra columns, then the results, under the input's index."""

@@ -18,6 +18,7 @@ from ..._model.parameters import Kind, Parameter
 from ..._numerics.memory import garbage_collection_paused
 from ..._numerics.values import Floats, Mask, Rows, Value
 from .columns import EMPTY, UNREADABLE, Words, collapsed, distinct_cells, is_empty, kinds_of, plain_cell, split_by
+from .offer_names import names_in, renamed
 
 _NUMERAL = re.compile(r"(?:[1-9][0-9]{0,14}|0)(?:\.[0-9]{1,20})?")
 """Whatever this matches is in range, and is the same number in JSON."""
@@ -30,12 +31,18 @@ class Structured(NamedTuple):
     start: Rows
     """Where its numbers start."""
     numbers: Floats
+    names: NDArray[Any]
+    """Those of each row's offers, which its structure leaves out; None in any other column."""
+
+    def share_names(self, rows: Rows) -> bool:
+        return len(set(self.names[rows].tolist())) == 1
 
     def of(self, rows: Rows) -> Any:
         """What a cycle of these rows holds. They must have one structure."""
         start = self.start[rows]
         columns = (collapsed(self.numbers[start + offset]) for offset in range(len(self.numbers)))
-        return _filled(self.structures.values[self.structures.codes[rows[0]]], columns)
+        value, names = _filled(self.structures.values[self.structures.codes[rows[0]]], columns), self.names[rows[0]]
+        return renamed(value, names) if names and self.share_names(rows) else value
 
 
 def read_structured(parameter: Parameter, cells: NDArray[Any], units: Words) -> Structured:
@@ -46,6 +53,7 @@ def read_structured(parameter: Parameter, cells: NDArray[Any], units: Words) -> 
     code, start = np.full(len(first), EMPTY, dtype=np.intp), np.zeros(len(first), dtype=np.intp)
     structures: dict[Hashable, int] = {}
     numbers: list[float] = []
+    names = np.full(len(first), None)
     with garbage_collection_paused():
         for at, table in _breaks_in_bulk(parameter, examples) if parameter.kind is Kind.BREAKS else ():
             code[at] = structures.setdefault(((None, None),) * (table.shape[1] // 2), len(structures))
@@ -60,9 +68,11 @@ def read_structured(parameter: Parameter, cells: NDArray[Any], units: Words) -> 
                     code[one] = UNREADABLE
                     continue
                 start[one] = len(numbers)
-                structure = _emptied(as_numbers(parameter.name, value, unit), numbers)
-                code[one] = structures.setdefault(structure, len(structures))
-    return Structured(Words(code[kinds], list(structures)), start[kinds], np.array(numbers))
+                value = as_numbers(parameter.name, value, unit)
+                if parameter.kind is Kind.OFFERS:
+                    names[one], value = names_in(value), renamed(value)
+                code[one] = structures.setdefault(_emptied(value, numbers), len(structures))
+    return Structured(Words(code[kinds], list(structures)), start[kinds], np.array(numbers), names[kinds])
 
 
 def _breaks_in_bulk(parameter: Parameter, cells: NDArray[Any]) -> Iterator[tuple[Rows, Floats]]:
