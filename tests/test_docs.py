@@ -12,6 +12,8 @@ from support.reference import ROOT
 from eoq_pyomo._model.parameters import PARAMETERS, Kind
 
 PAGES = [ROOT / "README.md", ROOT / "solvers.md", *sorted((ROOT / "docs").rglob("*.md"))]
+SHOW_OUTPUT = ("README", "buying")
+"""On these pages, a text block that follows a shell block is part of what that prints."""
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 
 
@@ -20,13 +22,16 @@ def blocks(page):
 
 
 def run_line(line):
+    """What it prints."""
     words = shlex.split(line, comments=True)
-    if words[:1] == ["eoq-pyomo"]:
-        arguments, target = (words[1:-2], words[-1]) if ">" in words else (words[1:], None)
-        done = run(*arguments)
-        assert done.status == 0, f"{line}\n{done.err}"
-        if target:
-            Path(target).write_text(done.out, encoding="utf-8")
+    if words[:1] != ["eoq-pyomo"]:
+        return ""
+    arguments, target = (words[1:-2], words[-1]) if ">" in words else (words[1:], None)
+    done = run(*arguments)
+    assert done.status == line.endswith("# exit status 1"), f"{line}\n{done.err}"
+    if target:
+        Path(target).write_text(done.out, encoding="utf-8")
+    return done.out
 
 
 @each_page
@@ -35,14 +40,19 @@ def test_every_code_block_runs(page, tmp_path, monkeypatch):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     (tmp_path / "docs" / "images").mkdir(parents=True)
     plt.switch_backend("agg")
-    namespace = {}
+    namespace, printed = {}, ""
     for language, code in blocks(page):
         assert language in ("python", "sh", "toml", "text", "csv"), "a block of no known language would go unrun"
+        if language == "text" and printed and page.stem in SHOW_OUTPUT:
+            assert [line for line in lines(code) if line not in " ".join(lines(printed))] == []
+        printed = ""
         if language == "python":
             exec(compile(code, str(page), "exec"), namespace)
         elif language == "sh":
-            for line in code.replace("\\\n", " ").splitlines():
-                run_line(line)
+            printed = "".join(map(run_line, code.replace("\\\n", " ").splitlines()))
+        elif language == "toml" and (named := re.match(r"# (add to )?(\w+\.toml)\n", code)):
+            with Path(named[2]).open("a" if named[1] else "w", encoding="utf-8") as file:
+                file.write(code)
         elif language == "toml" and code.startswith("model"):
             Path("example.toml").write_text(code)
             run_line("eoq-pyomo solve example.toml")

@@ -49,9 +49,15 @@ def describe(item: Item, policy: Policy, status: str, ledger: Ledger | None = No
         "breakdown": {line: float(rate) + 0.0 for line, rate in line_rates(ledger).items()},
         "active_limits": [name for name, is_active in active.items() if is_active],
         "warnings": [*warnings_of(item), *sentences(policy_warnings(cycle, numbers, active, status == "optimal"))],
-        "_item": item,
+        "_item": item if _has_values_of(cycle_of(item), cycle) else None,
     }
     return Result(status=status, time_unit=cycle.time_unit, sense=cycle.sense, **worked_out | known)
+
+
+def _has_values_of(own: Cycle, solved: Cycle) -> bool:
+    """Whether the item's sentences are true of this cycle, in which a host model may have changed what they quote."""
+    quoted = ("fresh_period", "cost_of_money", "service_level", *(() if own.has_alternatives else ("credit_period",)))
+    return all(getattr(own, name) == getattr(solved, name) for name in quoted)
 
 
 def without_policy(item: Item, status: str, message: str, **known: Any) -> Result:
