@@ -101,10 +101,12 @@ def early_discount(cycle: Cycle, chosen: Cycle) -> Iterator[str]:
     is_chosen, unit = offer.offer_name == chosen.offer_name, cycle.time_unit
     whose = "" if is_chosen else f" on {whose_terms(offer)}"
     cost = f"{percent(cycle.cost_of_money * DAYS['year'] / DAYS[unit])} a year" if cycle.cost_of_money else "nothing"
-    for discount, due in (offer.payment_terms or ())[:-1]:
-        sooner = offer.credit_period - due
+    discounts = (offer.payment_terms or ())[:-1]
+    for discount, due in discounts:
+        sooner, which = offer.credit_period - due, f" of {percent(discount)}" if discounts[1:] else ""
+        verdict = "taken" if is_chosen and discount == chosen.early_discount else "not taken"
         yield (
-            f"The early discount{whose} is {'' if is_chosen and discount == chosen.early_discount else 'not '}taken: "
+            f"The early discount{which}{whose} is {verdict}: "
             f"{percent(discount)} for paying {days(sooner, unit)} sooner is "
             f"{percent(yearly_rate(discount, sooner * DAYS[unit]))} a year, and money costs {cost}."
         )

@@ -48,6 +48,7 @@ def test_terms_can_be_set_on_the_command_line(shop):
     ("terms", "sentence"),
     [
         ("2/10 net 30", "is taken: 2% for paying 20 days sooner is 37.2% a year, and money costs 10% a year."),
+        ("3/5, 2/10 net 30", "of 2% is not taken: 2% for paying 20 days sooner is 37.2% a year"),
         ("1/10 net 60", "is not taken: 1% for paying 50 days sooner is 7.37% a year, and money costs 10% a year."),
     ],
 )
