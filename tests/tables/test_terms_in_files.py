@@ -160,7 +160,7 @@ def test_set_and_map(table, batch):
     assert batch(path, "--map", "Terms=payment_terms", *sets).rows[0]["offer"] == "from 1,000 units, paid in 10 days"
     filled, kept = batch(path, "--set", "payment_terms=365").rows
     assert (filled["paid_after"], kept["paid_after"]) == ("1.0", "0.2")
-    assert kept["warnings"].startswith("--set payment_terms is ignored in this row: credit_period is given beside")
+    assert kept["warnings"].startswith("The option --set payment_terms is ignored in this row: credit_period is")
     refused = batch(path, "--set", "price_breaks=1000: 1,10")
     assert (refused.status, "write a decimal point" in refused.err) == (2, True)
 

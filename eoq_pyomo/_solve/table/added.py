@@ -72,7 +72,8 @@ class AddedColumn(NamedTuple):
 
     def warnings(self, reasons: Iterable[str]) -> NDArray[Any]:
         """For each reason, the warning that a row is solved without its cell."""
-        what = f"--set {_INTERNAL[self.heading]}" if self.heading in _INTERNAL else f"Column {quoted(self.heading)}"
+        name = _INTERNAL.get(str(self.heading))
+        what = f"The option --set {name}" if name else f"Column {quoted(self.heading)}"
         return np.array([f"{what} is ignored in this row: {reason}." for reason in reasons], dtype=object)
 
 
