@@ -224,6 +224,8 @@ class _OrderSearch:
         is_kept, more = np.ones(len(own.position), dtype=bool), []
         is_endless = found.direction > Direction.SHORT_CYCLES
         needs_days = space.cycle.order_interval is not None and space.cycle.fixed_cycle is None
+        if needs_days:  # fast decay can end the search before the first delivery day
+            is_endless &= found.y >= pick(space.cycle.order_interval, space.row[found.subproblem])
         if space.cycle.fixed_quantity is None:
             need = _needs(space, found)
             least, most, pack = (each[own.position] for each in (self._least, self._most, self._pack))

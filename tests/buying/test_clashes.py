@@ -129,9 +129,10 @@ def test_a_case_that_the_terms_rule_out():
     assert eoq.solve(item, case="3").message == "This item has no policy in case 3. Its possible cases are: 2."
 
 
-def test_decay_is_blamed_only_where_no_terms_clash():
-    text = eoq.solve(SHOP | {"cycle_length": "1 year", "pack_size": 6, "decay_rate": 900}).message
-    assert text.startswith("No policy has a finite cost under cycle_length = 365 days: stock decays too fast")
+@pytest.mark.parametrize("calendar", ["cycle_length", "order_interval"])
+def test_decay_is_blamed_only_where_no_terms_clash(calendar):
+    text = eoq.solve(SHOP | {calendar: "1 year", "pack_size": 6, "decay_rate": 900}).message
+    assert text.startswith(f"No policy has a finite cost under {calendar} = 365 days: stock decays too fast")
 
 
 def tight_item(rng):
