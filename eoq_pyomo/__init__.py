@@ -31,8 +31,11 @@ if _TYPE_CHECKING:
     from ._items.models import TwoLevelCredit as TwoLevelCredit
     from ._items.models import TwoPrice as TwoPrice
     from ._items.models import TwoWarehouse as TwoWarehouse
-    from ._model.laws import exp as exp
-    from ._model.laws import log as log
+    from ._model.functions import cos as cos
+    from ._model.functions import exp as exp
+    from ._model.functions import log as log
+    from ._model.functions import sin as sin
+    from ._model.functions import sqrt as sqrt
     from ._papers.closed_form import closed_form as closed_form
     from ._papers.compare import Comparison as Comparison
     from ._papers.compare import compare as compare
@@ -65,7 +68,7 @@ _EXPORTS = {
     "_items.item": "Item",
     "_items.loading": "load",
     "_items.models": "General PartialBacklog RisingDecay TwoLevelCredit TwoPrice TwoWarehouse",
-    "_model.laws": "exp log",
+    "_model.functions": "cos exp log sin sqrt",
     "_papers.closed_form": "closed_form",
     "_papers.compare": "Comparison compare",
     "_results.result": "Result",

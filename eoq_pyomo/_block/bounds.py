@@ -94,7 +94,7 @@ def most_need(cycles: Sequence[Cycle], ranges: Ranges) -> float:
         with np.errstate(all="ignore"):
             lengths = np.full_like(stockouts, end) if cycle.allow_shortage else stockouts
             ledger = ledger_at(cycle, policy_at(cycle, stockouts, lengths))
-            found = max(found, np.nanmax(ledger.stock.peak) + np.nanmax(ledger.shortage.backlog))
+            found = max(found, np.nanmax(ledger.stock.received) + np.nanmax(ledger.shortage.backlog))
     return float(1.1 * found)
 
 

@@ -19,7 +19,7 @@ from .._items.item import Item, cycle_with
 from .._model.constraints import Constraint, Side, constraints
 from .._model.ledger import LINES
 from .._model.notation import public_names, t1_meaning, t1_moment
-from .._model.quantities import CYCLE_TIME, NEED, NET_RATE, OWNED_STOCK, RENTED_UNTIL, Quantity
+from .._model.quantities import CYCLE_TIME, NEED, NET_RATE, OWNED_STOCK, PRODUCTION_TIME, RENTED_UNTIL, Quantity
 from .._model.regions import Pair, Region, assumed_order
 from .._model.storage import storage_options
 from .._numerics.values import Range, Value, is_constant, is_zero
@@ -77,6 +77,8 @@ class _Builder:
         if cycle.owned_capacity is not None:
             block.rented_until = pyo.Var(bounds=ranges["tr"], doc=RENTED_UNTIL.meaning)
             block.owned_stock = pyo.Var(bounds=(0, self._range_of(cycle.owned_capacity)[1]), doc=OWNED_STOCK.meaning)
+        if cycle.production_rate is not None:
+            block.production_time = pyo.Var(bounds=ranges["tp"], doc=PRODUCTION_TIME.meaning)
         block.duration = pyo.Var(pyo.Any, dense=False, doc="Time from one moment to another; 0 if that is earlier")
         if offered:
             offers = OfferBuilder(block, cycle, offered, self._bounds, self._range_of)
@@ -138,7 +140,9 @@ class _Builder:
             elif each.quantity.variable is None or not (is_constant(each.limit) or is_ordering):
                 rows |= self._constraint_rows(each)
         if cycle.owned_capacity is not None:
-            rows["owned store lasts until t1"] = self._figures["owned balance"] == 0
+            rows["owned store lasts until t1"] = self._figures["balance"] == 0
+        if cycle.production_rate is not None:
+            rows["the run's stock lasts until t1"] = self._figures["balance"] == 0
         if cycle.demand_law is None and self._range_of(lowest := self._last_demand())[0] < 0:
             rows["demand"] = lowest >= 0
         defined = {sides[0] for sides in self.durations.values() if len(set(sides)) == 1}

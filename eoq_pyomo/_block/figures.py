@@ -11,7 +11,16 @@ from .._model.cycle import NUMBERS, Cycle, Policy
 from .._model.ledger import LINES, Ledger
 from .._model.notation import public_names, t1_moment
 from .._model.ordered import OrderedTimeline, Sides
-from .._model.quantities import HORIZON, NET_RATE, ORDER_QUANTITY, ORDER_VALUE, PURCHASE_RATE, SURPLUS, Quantity
+from .._model.quantities import (
+    CYCLE_TIME,
+    HORIZON,
+    NET_RATE,
+    ORDER_QUANTITY,
+    ORDER_VALUE,
+    PURCHASE_RATE,
+    SURPLUS,
+    Quantity,
+)
 from .._model.regions import Region
 from .._model.stacking import shape_of
 from .._model.storage import storage_options
@@ -39,11 +48,14 @@ class BlockVariables(NamedTuple):
     T: Value
     rented_until: Value | None
     owned_stock: Value | None
+    production_time: Value | None
     switch: Value | None
 
     def policy(self, cycle: Cycle) -> Policy:
         policy = cycle.policy(self.t1, self.T)
-        return policy if self.owned_stock is None else Policy(*policy[:3], self.rented_until, self.owned_stock)
+        if self.owned_stock is not None:
+            return policy._replace(rented_until=self.rented_until, owned_stock=self.owned_stock)
+        return policy._replace(production_time=self.production_time)
 
     def times(self, cycle: Cycle) -> dict[str, Value]:
         """Every block has a t1, even where that is no decision of its own."""
@@ -83,7 +95,7 @@ def figures(
 
     - `("quantity", name)` and `("line", name)`.
     - `("level", name)`, for each constraint that is not on a variable. See `is_plain_ceiling`.
-    - `"owned balance"`, where the owned store's load is a decision.
+    - `"balance"`, where tr or tp is a variable.
     - `"need"`, where Q is a variable.
     - For a host, `"margin"`, `"horizon"` and `"rest"`. The net rate is margin + rest / horizon.
     """
@@ -151,13 +163,13 @@ class _Writer:
             elif ("quantity", quantity.name) not in found:
                 found["quantity", quantity.name] = self._expression(quantity.amount(ledger), quantity.per)
         if request.is_for_host:
-            found |= {("line", line): self._expression(amount, HORIZON) for line, amount in ledger.lines.items()}
+            found |= {("line", line): self._expression(amount, CYCLE_TIME) for line, amount in ledger.lines.items()}
         added = (each for option in storage_options(cycle).values() for each in option)
         for each in (*constraints(cycle), *added):
             if each.quantity.variable is None:
                 found["level", each.name] = self._level(each)
-        if cycle.owned_capacity is not None:
-            found["owned balance"] = self._collect(ledger.stock.owned_balance)
+        if cycle.owned_capacity is not None or cycle.production_rate is not None:
+            found["balance"] = self._collect(ledger.stock.balance)
         return found
 
     def _of_the_order(self, quantity: Quantity) -> Value:

@@ -117,6 +117,8 @@ class Formulation:
         values = [(block.t1, t1_of(cycle, policy)), (block.T, policy.cycle_time)]
         if cycle.owned_capacity is not None:
             values += [(block.rented_until, policy.rented_until), (block.owned_stock, policy.owned_stock)]
+        if cycle.production_rate is not None:
+            values.append((block.production_time, policy.production_time))
         for text, sides in self.durations.items():
             pair = sides[position]
             values.append((block.duration[text], 0.0 if pair is None else times[pair[1]] - times[pair[0]]))
@@ -142,8 +144,9 @@ class Formulation:
 
     def update_cycle_rate(self) -> None:
         """Make it agree with the other variables, if they all have values."""
-        if (amount := value(self.block.domain["cycle_rate"].expr.args[1], exception=False)) is not None:
-            self.block.cycle_rate.set_value(amount / (self.block.T.value or inf), skip_validation=True)
+        product, rest = self.block.domain["cycle_rate"].expr.args
+        if (amount := value(rest, exception=False)) is not None:
+            self.block.cycle_rate.set_value(amount / (value(product.args[1]) or inf), skip_validation=True)
 
     def cycle_rate_at(self, start: Candidate) -> float:
         return float(start.net_rate - cycle_of(self.item).steady_margin)
@@ -154,6 +157,8 @@ class Formulation:
         found = [(block.t1, ranges[t1_moment(cycle)]), (block.T, ranges["T"])]
         if cycle.owned_capacity is not None:
             found.append((block.rented_until, ranges["tr"]))
+        if cycle.production_rate is not None:
+            found.append((block.production_time, ranges["tp"]))
         by_region = [narrowed(ranges, region.order) for region in self.regions.values()]
         found += [(block.duration[text], span_range(sides, by_region)) for text, sides in self.durations.items()]
         found += self.purchasing.variable_bounds(bounds) if self.purchasing else []
@@ -192,6 +197,8 @@ class Formulation:
         sizes = {id(block.t1): kept, id(block.T): T}
         if cycle.owned_capacity is not None:
             sizes |= {id(block.rented_until): kept, id(block.owned_stock): policy.owned_stock or cycle.owned_capacity}
+        if cycle.production_rate is not None:
+            sizes[id(block.production_time)] = policy.production_time or kept
         if self.purchasing is not None:
             sizes |= self.purchasing.sizes_at(ledger := self.ledger_on(alternative, policy))
             cycle = ledger.cycle

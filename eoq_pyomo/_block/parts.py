@@ -11,7 +11,7 @@ from .block import exact_formulation
 from .formulation import Formulation
 
 _NAMES = {
-    Var: {"t1", "T", "rented_until", "owned_stock", "duration", "cycle_rate"},
+    Var: {"t1", "T", "rented_until", "owned_stock", "production_time", "duration", "cycle_rate"},
     Expression: {"figure"},
     Constraint: {"domain"},
     Disjunct: {"cases"},

@@ -41,9 +41,18 @@ _FURTHEST = 1e3
 _PARAM_HEADROOM = 4.0
 _RATE_RANGE = 2e3
 """How many times its usual size the net rate may become. Far wider bounds upset SCIP's arithmetic."""
-_SHAPES_THE_BLOCK = ("decay_rate", "rented_decay_rate", "stock_effect", "owned_capacity")
+_SHAPES_THE_BLOCK = ("decay_rate", "rented_decay_rate", "stock_effect", "aged_stock_effect", "owned_capacity")
 _SHAPES_THE_ORDER = ("unit_cost", "order_cost", "demand", "aged_demand", "demand_sd", "min_order", "max_order")
-_NOT_MONOTONE = ("fresh_period", "cycle_length", "owned_capacity", "stock_effect", "customer_credit_period")
+_NOT_MONOTONE = (
+    "fresh_period",
+    "cycle_length",
+    "owned_capacity",
+    "stock_effect",
+    "aged_stock_effect",
+    "production_rate",
+    "inflation",
+    "customer_credit_period",
+)
 _MOST_CORNERED = 3
 
 

@@ -11,3 +11,8 @@ class Check(NamedTuple):
     """A bool, or an array of them."""
     says: Callable[[Any], str]
     """The sentence, given a function that picks the row's number out of a value."""
+
+
+def worded(applies: Any, sentence: str) -> Check:
+    """A check whose sentence is the same for every row."""
+    return Check(applies, lambda _: sentence)

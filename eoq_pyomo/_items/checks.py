@@ -13,6 +13,7 @@ from .._model.parameters import DAYS, PARAMETERS, Kind
 from .._numerics.tolerances import ROUNDING
 from .check import Check
 from .declaration import Declaration
+from .feature_checks import feature_faults, implausible_features
 from .term_checks import implausible_terms, term_faults
 
 _STORE = ("owned_capacity", "rented_until", "rented_decay_rate")
@@ -25,7 +26,7 @@ DECIDE_WHAT_IS_MISSING = (
 )
 """The numbers whose presence `missing` asks about."""
 _RARELY_LARGE = (
-    *("credit_period", "customer_credit_period", "fresh_period", "lead_time", "order_interval"),
+    *("credit_period", "customer_credit_period", "fresh_period", "lead_time", "deposit_lead", "order_interval"),
     *(name for name, p in PARAMETERS.items() if p.kind is Kind.INTEREST),
 )
 
@@ -75,14 +76,14 @@ def missing(model: Declaration, given: Collection[str], words: dict[str, Any]) -
 
 
 def _faults_of_accounting(model: Declaration, given: Collection[str], accounting: str) -> Iterator[str]:
-    if accounting != "working-capital":
+    if accounting in ("published", "cash"):
         if "cost_of_capital" in given:
-            yield f'cost_of_capital needs accounting = "working-capital"; {accounting} has interest rates instead'
+            yield f'cost_of_capital needs accounting = "working-capital" or "npv"; {accounting} has interest rates'
     elif not model.takes_terms:
-        yield f'accounting = "working-capital" is not for {model.name}; use model = "general"'
+        yield f'accounting = "{accounting}" is not for {model.name}; use model = "general"'
     else:
         if "cost_of_capital" not in given:
-            yield 'cost_of_capital is missing; accounting = "working-capital" needs it'
+            yield f'cost_of_capital is missing; accounting = "{accounting}" needs it'
         for name in ("interest_charged", "interest_earned"):
             if name in given:
                 yield f"{name} is not used with cost_of_capital, which values all money at one rate; keep one"
@@ -92,6 +93,7 @@ def faults(cycle: Cycle, given: Collection[str]) -> Iterator[Check]:
     """The combinations of numbers that are invalid."""
     N, td = cycle.customer_credit_period, cycle.fresh_period
     yield from term_faults(cycle, given)
+    yield from feature_faults(cycle)
     if "price" not in given and cycle.sense == "cost" and not cycle.is_least_cost:
         yield Check(cycle.interest_earned > 0, lambda _: "price is missing; interest_earned is earned on it")
     if cycle.rented_until is not None and "rented_holding_cost" not in given:
@@ -129,6 +131,7 @@ def implausible(cycle: Cycle, given: Collection[str]) -> Iterator[Check]:
         if name in given:
             yield from implausible_value(name, getattr(cycle, name), cycle.time_unit)
     yield from implausible_terms(cycle)
+    yield from implausible_features(cycle)
     if cycle.accounting == "cash":
         yield Check(
             (cycle.interest_charged > 0) & (cycle.interest_earned == 0),

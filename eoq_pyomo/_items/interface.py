@@ -17,7 +17,7 @@ from .published import Published
 _ACCEPTED = {
     Kind.SWITCH: bool | str,
     Kind.TEXT: str,
-    Kind.LAW: Callable[[Any], Any],
+    Kind.LAW: Callable[[Any], Any] | str | Sequence[Sequence[Any]],
     Kind.BREAKS: Sequence[Sequence[float | str]] | Mapping[float, float] | str,
     Kind.PAYMENT_TERMS: str,
     Kind.OFFERS: Sequence[Mapping[str, Any]] | str,

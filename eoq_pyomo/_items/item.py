@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import pickle
 from collections.abc import Mapping
-from dataclasses import FrozenInstanceError
+from dataclasses import FrozenInstanceError, replace
 from functools import cached_property
 from typing import Any, ClassVar, NoReturn, Self
 
 from .._model.cycle import Cycle
+from .._model.production import SHAPES_THE_RUN, with_longest_run
 from .checks import implausible, sentences
 from .declaration import Declaration
 from .interface import docstring, signature
@@ -132,7 +133,7 @@ class Item(CommonAttributes):
         return self
 
     def __getstate__(self) -> dict[str, Any] | bytes:
-        if not self._cycle.has_user_laws:
+        if not any(map(_holds_code, self._typed.values())):
             return self._typed
         import cloudpickle  # pickle cannot carry a lambda to another process
 
@@ -140,6 +141,10 @@ class Item(CommonAttributes):
 
     def __setstate__(self, state: dict[str, Any] | bytes) -> None:
         Item.__init__(self, **(pickle.loads(state) if isinstance(state, bytes) else state))
+
+
+def _holds_code(value: Any) -> bool:
+    return any(map(_holds_code, value)) if isinstance(value, tuple) else callable(value)
 
 
 # An item's attributes are public, so the rest of the package reads what is derived from it through these.
@@ -158,7 +163,10 @@ def cycle_with(item: Item, values: Mapping[str, Any]) -> Cycle:
     if not values:
         return item._cycle
     decay = {"decay_rate": item._cycle.decay_rate} if "waste_share" in item._given else {}
-    return item._declaration.cycle(item._given | decay | dict(values))
+    cycle = item._declaration.cycle(item._given | decay | dict(values))
+    if cycle.production_rate is not None and SHAPES_THE_RUN.isdisjoint(values):
+        return replace(cycle, latest_stockout=item._cycle.latest_stockout)
+    return with_longest_run(cycle)
 
 
 def restricted_to(item: Item, alternative: Cycle) -> Item:

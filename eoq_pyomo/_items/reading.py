@@ -1,4 +1,4 @@
-"""The value of any parameter: a plain one, or a supplier's price breaks, payment terms or offers."""
+"""The value of any parameter: a plain one, a law, or a supplier's price breaks, payment terms or offers."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ import numpy as np
 from .._errors import quoted
 from .._model.alternatives import OWN_TERMS
 from .._model.parameters import PARAMETERS, Kind, Parameter
+from .law_reading import read_law
 from .names import canonical, nearest
 from .payment_terms import payments
 from .terms import Offer
@@ -33,6 +34,8 @@ _WITHIN_BREAK = re.compile(r"\s*\+?\s*[:@=]")
 
 def read_any(parameter: Parameter, value: object, time_unit: str = "year", per_time: float | None = None) -> Any:
     """As `read`. Raises `BadValue`."""
+    if parameter.kind is Kind.LAW:
+        return read_law(parameter, value, time_unit)
     if parameter.kind is Kind.BREAKS:
         return _price_breaks(parameter, value)
     if parameter.kind is Kind.OFFERS:

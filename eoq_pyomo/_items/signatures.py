@@ -19,7 +19,7 @@ class CommonAttributes:
     price: float | None; holding_cost: float | Any; demand: float | Any; fresh_period: float | None
     credit_period: float; interest_charged: float; interest_earned: float; cycle_length: float | None
     max_cycle: float | None; max_stock: float | None; shelf_life: float | None; unit_space: float
-    accounting: Literal["published", "cash", "working-capital"]
+    accounting: Literal["published", "cash", "working-capital", "npv"]
 
 
 class TwoPriceSignature(CommonAttributes):
@@ -41,7 +41,7 @@ class TwoPriceSignature(CommonAttributes):
             interest_earned: float | str | None = 0.0, cycle_length: float | str | None = None,
             max_cycle: float | str | None = None, max_stock: float | str | None = None,
             shelf_life: float | str | None = None, unit_space: float | str | None = 1.0,
-            accounting: Literal["published", "cash", "working-capital"] | str | None = "published",
+            accounting: Literal["published", "cash", "working-capital", "npv"] | str | None = "published",
             model: str = "two-price", published: Mapping[str, Any] | Published | None = None,
         ) -> None: ...
 
@@ -65,7 +65,7 @@ class PartialBacklogSignature(CommonAttributes):
             interest_earned: float | str | None = 0.0, cycle_length: float | str | None = None,
             max_cycle: float | str | None = None, max_stock: float | str | None = None,
             shelf_life: float | str | None = None, unit_space: float | str | None = 1.0,
-            accounting: Literal["published", "cash", "working-capital"] | str | None = "published",
+            accounting: Literal["published", "cash", "working-capital", "npv"] | str | None = "published",
             model: str = "partial-backlog", published: Mapping[str, Any] | Published | None = None,
         ) -> None: ...
 
@@ -92,7 +92,7 @@ class TwoWarehouseSignature(CommonAttributes):
             cycle_length: float | str | None = None, max_cycle: float | str | None = None,
             max_stock: float | str | None = None, shelf_life: float | str | None = None,
             unit_space: float | str | None = 1.0,
-            accounting: Literal["published", "cash", "working-capital"] | str | None = "published",
+            accounting: Literal["published", "cash", "working-capital", "npv"] | str | None = "published",
             model: str = "two-warehouse", published: Mapping[str, Any] | Published | None = None,
         ) -> None: ...
 
@@ -112,7 +112,7 @@ class TwoLevelCreditSignature(CommonAttributes):
             cycle_length: float | str | None = None, max_cycle: float | str | None = None,
             max_stock: float | str | None = None, shelf_life: float | str | None = None,
             unit_space: float | str | None = 1.0,
-            accounting: Literal["published", "cash", "working-capital"] | str | None = "published",
+            accounting: Literal["published", "cash", "working-capital", "npv"] | str | None = "published",
             model: str = "two-level-credit", published: Mapping[str, Any] | Published | None = None,
         ) -> None: ...
 
@@ -133,7 +133,7 @@ class RisingDecaySignature(CommonAttributes):
             cycle_length: float | str | None = None, max_cycle: float | str | None = None,
             max_stock: float | str | None = None, shelf_life: float | str | None = None,
             unit_space: float | str | None = 1.0,
-            accounting: Literal["published", "cash", "working-capital"] | str | None = "published",
+            accounting: Literal["published", "cash", "working-capital", "npv"] | str | None = "published",
             model: str = "rising-decay", published: Mapping[str, Any] | Published | None = None,
         ) -> None: ...
 
@@ -148,9 +148,11 @@ class GeneralSignature(CommonAttributes):
     cost_of_capital: float | None; min_order: float | None; pack_size: float | None; order_interval: float | None
     price_breaks: tuple[tuple[float, float], ...] | None; discount_type: Literal["all-units", "incremental"]
     payment_terms: str | None; offers: tuple[Mapping[str, Any], ...] | None; lead_time: float; demand_sd: float
-    service_level: float; current_order: float | None; waste_share: float | None; sense: Literal["profit", "cost"]
-    demand_law: Callable[[Any], Any] | None; decay_law: Callable[[Any], Any] | None
-    backlog_law: Callable[[Any], Any] | None; holding_law: Callable[[Any], Any] | None
+    service_level: float; current_order: float | None; waste_share: float | None; production_rate: float | None
+    aged_stock_effect: float; customer_credit_style: Literal["delay", "date"]; deposit_share: float; deposit_lead: float
+    inflation: float; sense: Literal["profit", "cost"]; demand_law: Callable[[Any], Any] | None
+    decay_law: Callable[[Any], Any] | None; backlog_law: Callable[[Any], Any] | None
+    holding_law: Callable[[Any], Any] | None
 
     if TYPE_CHECKING:
         def __init__(
@@ -181,10 +183,16 @@ class GeneralSignature(CommonAttributes):
             payment_terms: str | None = None, offers: Sequence[Mapping[str, Any]] | str | None = None,
             lead_time: float | str | None = 0.0, demand_sd: float | str | None = 0.0,
             service_level: float | str | None = 0.95, current_order: float | str | None = None,
-            waste_share: float | str | None = None,
-            accounting: Literal["published", "cash", "working-capital"] | str | None = "cash",
-            sense: Literal["profit", "cost"] | str | None = "profit", demand_law: Callable[[Any], Any] | None = None,
-            decay_law: Callable[[Any], Any] | None = None, backlog_law: Callable[[Any], Any] | None = None,
-            holding_law: Callable[[Any], Any] | None = None, model: str = "general",
+            waste_share: float | str | None = None, production_rate: float | str | None = None,
+            aged_stock_effect: float | str | None = 0.0,
+            customer_credit_style: Literal["delay", "date"] | str | None = "delay",
+            deposit_share: float | str | None = 0.0, deposit_lead: float | str | None = 0.0,
+            inflation: float | str | None = 0.0,
+            accounting: Literal["published", "cash", "working-capital", "npv"] | str | None = "cash",
+            sense: Literal["profit", "cost"] | str | None = "profit",
+            demand_law: Callable[[Any], Any] | str | Sequence[Sequence[Any]] | None = None,
+            decay_law: Callable[[Any], Any] | str | Sequence[Sequence[Any]] | None = None,
+            backlog_law: Callable[[Any], Any] | str | Sequence[Sequence[Any]] | None = None,
+            holding_law: Callable[[Any], Any] | str | Sequence[Sequence[Any]] | None = None, model: str = "general",
             published: Mapping[str, Any] | Published | None = None,
         ) -> None: ...

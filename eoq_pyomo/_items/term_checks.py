@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 from functools import reduce
 from operator import or_
-from typing import Any
 
 import numpy as np
 
@@ -13,17 +12,13 @@ from .._errors import quoted
 from .._model.alternatives import offers
 from .._model.cycle import Cycle
 from .._numerics.values import is_zero
-from .check import Check
+from .check import Check, worded
 from .reading import MOST_ALTERNATIVES, TOO_MANY
 
 _ON_UNIT_COST = (
     *("holding_rate", "cost_of_capital", "interest_charged", "interest_earned"),
     *("decay_rate", "decay_growth", "rented_decay_rate", "waste_share"),
 )
-
-
-def _check(applies: Any, sentence: str) -> Check:
-    return Check(applies, lambda _: sentence)
 
 
 def _offers_of(cycle: Cycle) -> list[Cycle]:
@@ -35,9 +30,9 @@ def term_faults(cycle: Cycle, given: Collection[str]) -> Iterator[Check]:
         return
     each = _offers_of(cycle)
     count = sum((1 + len(offer.price_breaks or ())) * len(offer.payment_terms or [0]) for offer in each)
-    yield _check(count > MOST_ALTERNATIVES, f"price_breaks, payment_terms and offers make {TOO_MANY}")
+    yield worded(count > MOST_ALTERNATIVES, f"price_breaks, payment_terms and offers make {TOO_MANY}")
     if cycle.accounting == "published":
-        yield _check(
+        yield worded(
             cycle.has_alternatives,
             'price_breaks, offers and an early discount cannot be used with accounting = "published", which may '
             'leave purchases out; give cost_of_capital, or set accounting = "cash"',
@@ -78,9 +73,13 @@ def _offer_faults(offer: Cycle) -> Iterator[Check]:
                 "give the price before any break as unit_cost"
             ),
         )
-    if offer.cost_of_capital is not None and (offer.has_choices or offer.offer_name):
-        yield _check(
-            offer.cost_of_capital * offer.credit_period >= 1,
+    if (
+        offer.accounting == "working-capital"
+        and offer.cost_of_capital is not None
+        and (offer.has_choices or offer.offer_name)
+    ):
+        yield worded(
+            offer.cost_of_capital * offer.deferral >= 1,
             f"cost_of_capital times the credit period{whose} is 100% or more, so goods would be better than free; "
             'check both, and write them as "10%" and "30 days"',
         )
@@ -89,6 +88,7 @@ def _offer_faults(offer: Cycle) -> Iterator[Check]:
 def _revenue_faults(cycle: Cycle) -> Iterator[Check]:
     varies = {
         "stock_effect": cycle.stock_effect > 0,
+        "aged_stock_effect": cycle.aged_stock_effect > 0,
         "aged_price": abs(cycle.aged_price - cycle.price) > 0,
         "backorder_price": cycle.allow_shortage & (abs(cycle.backorder_price - cycle.price) > 0),
         "demand_slope": abs(cycle.demand_slope) > 0,
@@ -97,7 +97,7 @@ def _revenue_faults(cycle: Cycle) -> Iterator[Check]:
         "demand_law": cycle.demand_law is not None,
     }
     for name, applies in varies.items():
-        yield _check(
+        yield worded(
             applies,
             f"{name} makes revenue depend on the policy, so least cost is not most profit; "
             'give price, and leave out sense = "cost"',
@@ -105,7 +105,7 @@ def _revenue_faults(cycle: Cycle) -> Iterator[Check]:
 
 
 def _safety_faults(cycle: Cycle) -> Iterator[Check]:
-    yield _check(
+    yield worded(
         (cycle.service_level < 0.5) | (cycle.service_level >= 1),
         'service_level must be at least 50% and under 100%, such as "95%"',
     )
@@ -118,7 +118,7 @@ def _safety_faults(cycle: Cycle) -> Iterator[Check]:
         "a demand that starts from 0; change demand_law": cycle.demand_law is not None and _starts_from_0(cycle),
     }
     for obstacle, applies in obstacles.items():
-        yield _check(
+        yield worded(
             applies & (cycle.demand_sd > 0),
             f"demand_sd sets a safety stock, which cannot be combined with {obstacle}, or remove demand_sd",
         )
@@ -129,7 +129,7 @@ def _starts_from_0(cycle: Cycle) -> bool:
 
 
 def waste_faults(cycle: Cycle) -> Iterator[Check]:
-    """For a cycle from `with_today`."""
+    """For a cycle from `completed`."""
     if cycle.waste_share is not None:
         yield Check(
             np.isnan(cycle.decay_rate),
@@ -146,25 +146,25 @@ def implausible_terms(cycle: Cycle) -> Iterator[Check]:
     has_discount = any(offer.has_early_discount for offer in each)
     is_money_free = (cycle.cost_of_money == 0) & (cycle.interest_earned == 0)
     if has_discount:
-        yield _check(
+        yield worded(
             is_money_free,
             "payment_terms has an early discount, but money costs nothing here, so paying early always wins. "
             'Set cost_of_capital, such as "10%".',
         )
     if cycle.accounting == "cash" and cycle.has_alternatives:
-        yield _check(
+        yield worded(
             reduce(or_, (offer.credit_period != cycle.credit_period for offer in each), has_discount),
             "The alternatives differ in when they are paid, and cash accounting values a day of credit on the selling "
             'price, which overstates it. To compare them, use accounting = "working-capital" with cost_of_capital.',
         )
     if cycle.waste_share is not None and cycle.net_rate_today is not None:
-        yield _check(
+        yield worded(
             np.isnan(cycle.net_rate_today),
             "Today's order would waste more than waste_share even with a decay_rate of 0, so the inputs disagree and "
             "no saving is given. Check current_order, demand and shelf_life.",
         )
     if not is_zero(cycle.demand_sd):
-        yield _check(
+        yield worded(
             reduce(np.logical_and, (offer.protection_interval == 0 for offer in each), cycle.demand_sd > 0),
             "demand_sd has no effect, since orders arrive at once. Set lead_time.",
         )

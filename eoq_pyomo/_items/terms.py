@@ -34,7 +34,9 @@ class Offer(Mapping[str, Any]):
 def as_json(value: Any) -> Any:
     if isinstance(value, Offer):
         return {name: as_json(each) for name, each in value.items()}
-    return list(map(as_json, value)) if isinstance(value, tuple) else value
+    if isinstance(value, tuple):
+        return list(map(as_json, value))
+    return str(value) if isinstance(value, str) else value
 
 
 def as_numbers(name: str, value: Any, time_unit: str) -> Any:

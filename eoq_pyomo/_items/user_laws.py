@@ -10,12 +10,12 @@ import numpy as np
 
 from .._errors import quoted
 from .._model.cycle import Cycle
-from .._model.laws import PROBE_TIMES
+from .._model.laws import Parts
 from .._numerics.tolerances import ROUNDING
 from .._numerics.values import Floats, Law
 
 _REMEDY = (
-    "return one number from one argument, with arithmetic, eoq.exp and eoq.log alone: "
+    "return one number from one argument, with arithmetic and eoq.exp, log, sqrt, sin and cos alone: "
     "no math, NumPy or Pyomo functions, and no if, abs, min or max on its argument"
 )
 
@@ -26,16 +26,17 @@ def law_faults(cycle: Cycle) -> Iterator[str]:
     longest_kept = longest if cycle.shelf_life is None else min(longest, cycle.shelf_life)
     for name, reach in (
         ("demand_law", longest),
-        ("decay_law", longest_kept),
+        ("decay_law", longest_kept - (cycle.fresh_period or 0.0)),
         ("backlog_law", longest),
         ("holding_law", longest_kept),
     ):
         law = getattr(cycle, name)
         if law is None:
             continue
-        times = PROBE_TIMES[reach >= PROBE_TIMES]
+        times = cycle.probe_times[max(reach, 0.0) >= cycle.probe_times]
         try:
-            _trace(law)
+            for _, part in law if isinstance(law, Parts) else [(0.0, law)]:
+                _trace(part)
             with np.errstate(all="ignore"):
                 values = np.asarray(law(times), dtype=float) + np.zeros_like(times)
         except Exception as error:  # whatever the user's function raises
@@ -67,7 +68,7 @@ def _illegal_value(name: str, times: Floats, values: Floats) -> str | None:
     if name == "demand_law":
         # Demand that runs out later only limits the cycle, as the quadratic's does.
         if (values[:2] < 0).any() or not (values > 0).any():
-            return f"gives a demand of {values[1]:.4g} at the start; make it positive"
+            return f"gives a demand of {values[:2].min():.4g} at the start; make it positive"
         return None
     if name == "decay_law":
         if abs(values[0]) > ROUNDING:

@@ -7,9 +7,10 @@ from copy import deepcopy
 from typing import Any
 
 from .._errors import InvalidItem, quoted
+from .._model.completion import completed
 from .._model.cycle import Cycle
+from .._model.laws import Parts
 from .._model.parameters import PARAMETERS, STRUCTURED, Kind
-from .._model.today import with_today
 from .checks import always_required, faults, missing, sentences
 from .declaration import Declaration
 from .names import canonical, nearest
@@ -53,14 +54,20 @@ def validate(model: Declaration, values: Mapping[Any, Any]) -> tuple[dict[str, A
         problems += (list(law_faults(cycle)) if cycle.has_user_laws else []) or sentences(faults(cycle, typed))
     if problems or cycle is None:
         raise InvalidItem(problems)
-    if problems := sentences(waste_faults(cycle := with_today(cycle))):
+    if problems := sentences(waste_faults(cycle := completed(cycle))):
         raise InvalidItem(problems)
     if "published" in given:
         typed["published"] = given["published"]
     typed |= {
         name: deepcopy(typed[name]) for name in typed if name in PARAMETERS and PARAMETERS[name].kind in STRUCTURED
     }
+    typed |= {name: _own_copy(typed[name]) for name in typed if isinstance(given.get(name), Parts)}
     return typed, given, cycle
+
+
+def _own_copy(parts: Any) -> Any:
+    """The functions stay the user's own, since one may refer to a host model."""
+    return parts if isinstance(parts, str) else tuple(map(tuple, parts))
 
 
 def _read_all(typed: dict[str, Any], problems: list[str]) -> dict[str, Any]:

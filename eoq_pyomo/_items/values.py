@@ -56,8 +56,6 @@ def read(parameter: Parameter, value: object, time_unit: str = "year", per_time:
         return bool(value)
     if parameter.kind is Kind.TEXT and isinstance(value, (str, int, float)) and not isinstance(value, bool):
         return str(value)
-    if parameter.kind is Kind.LAW and callable(value):
-        return value
     raise expected(parameter, value)
 
 

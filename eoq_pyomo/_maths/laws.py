@@ -1,3 +1,3 @@
-from .._model.laws import exp, log
+from .._model.functions import exp, log
 
 __all__ = ["exp", "log"]

@@ -27,6 +27,7 @@ from .quantities import (
     ORDER_QUANTITY,
     OWNED_STOCK,
     PEAK_STOCK,
+    RATE_TO_CLEAR_QUEUE,
     STOCKOUT,
     Quantity,
 )
@@ -88,6 +89,10 @@ def _usable_life(cycle: Cycle) -> Value | None:
     return cycle.shelf_life - cycle.safety_stock / cycle.first_demand
 
 
+def _rate_if_demand_may_pass_it(cycle: Cycle) -> Value | None:
+    return cycle.production_rate if cycle.allow_shortage and not cycle.has_level_demand else None
+
+
 def _in_whole_packs(name: str) -> Callable[[Cycle], Value | None]:
     return lambda cycle: None if (limit := getattr(cycle, name)) is None else rounded_up(limit, whole_pack(cycle))
 
@@ -124,6 +129,23 @@ CONSTRAINTS = (
     Constraint("shelf_life", STOCKOUT, Side.AT_MOST, "stock cannot be kept longer", limit_in=_usable_life),
     Constraint(
         "demand", CYCLE_TIME, Side.AT_MOST, "demand has fallen to 0", True, _end_of_demand, "the first zero of demand"
+    ),
+    Constraint(
+        "production_rate",
+        STOCKOUT,
+        Side.AT_MOST,
+        "stock would stop rising in a longer run",
+        is_domain=True,
+        limit_in=lambda cycle: cycle.latest_stockout,
+        title="the end of the longest run's stock",
+    ),
+    Constraint(
+        "queue is cleared",
+        RATE_TO_CLEAR_QUEUE,
+        Side.AT_MOST,
+        is_domain=True,
+        limit_in=_rate_if_demand_may_pass_it,
+        title="production_rate",
     ),
     Constraint("max_stock", PEAK_STOCK, Side.AT_MOST, "there is no room for more stock"),
     _MAX_ORDER._replace(limit_in=lambda cycle: cycle.max_order if cycle.fixed_quantity is None else None),

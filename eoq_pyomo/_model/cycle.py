@@ -12,7 +12,7 @@ import numpy as np
 
 from .._numerics.roots import crossing
 from .._numerics.values import Law, Value, is_zero
-from .laws import PROBE_TIMES, Decay, Polynomial, raised
+from .laws import PROBE_TIMES, Decay, Parts, Polynomial, raised
 from .parameters import PARAMETERS, STRUCTURED, Parameters
 from .terms import TERM_NUMBERS, Terms
 
@@ -30,6 +30,7 @@ class Policy(NamedTuple):
     rented_until: Value = 0.0
     owned_stock: Value | None = None
     """The owned store's load at time 0, where `owned_capacity` makes that a decision."""
+    production_time: Value | None = None
 
     def as_floats(self) -> Policy:
         return Policy._make(None if value is None else float(value) for value in self)
@@ -67,6 +68,12 @@ class Cycle(Parameters, Terms):
         return self.fresh_demand_at if self.aged_demand is None else Polynomial(self.aged_demand)
 
     @property
+    def has_level_demand(self) -> bool:
+        """Whether D(t) is known to be one constant."""
+        law = self.fresh_demand_at
+        return self.aged_demand is None and isinstance(law, Polynomial) and law.is_constant
+
+    @property
     def first_demand(self) -> Value:
         """D(0), which is aged demand where there is no fresh period."""
         fresh, aged = self.fresh_demand_at(0.0), self.aged_demand_at(0.0)
@@ -89,7 +96,24 @@ class Cycle(Parameters, Terms):
 
     @cached_property
     def owned_decay(self) -> Decay:
-        return Decay(self.decay_rate, self.decay_growth, self.decay_shape, self.decay_law)
+        return Decay(self.decay_rate, self.decay_growth, self.decay_shape, self.decay_law, self.aged_stock_effect)
+
+    @cached_property
+    def fresh_loss(self) -> Decay:
+        return Decay(drawn=self.stock_effect)
+
+    @cached_property
+    def part_starts(self) -> dict[str, float]:
+        """The times at which a law's parts meet, in their order and by their names as moments."""
+        laws = (law for law in (self.demand_law, self.holding_law) if isinstance(law, Parts))
+        starts = sorted({start for law in laws for start, _ in law[1:]})
+        return {f"part {number}": start for number, start in enumerate(starts, 2)}
+
+    @cached_property
+    def probe_times(self) -> Value:
+        """Where a user's law is looked at. Each part has its ends among these."""
+        starts = np.array(list(self.part_starts.values()))
+        return np.unique(np.concatenate([PROBE_TIMES, starts, np.nextafter(starts, 0)]))
 
     @cached_property
     def rented_decay(self) -> Decay:
@@ -105,10 +129,10 @@ class Cycle(Parameters, Terms):
         """When the law of fresh demand first falls to 0; infinite if it never does."""
         if (law := self.demand_law) is not None:
             with np.errstate(all="ignore"):
-                negative = np.flatnonzero(law(PROBE_TIMES) + np.zeros_like(PROBE_TIMES) < 0)
+                negative = np.flatnonzero(law(times := self.probe_times) + np.zeros_like(times) < 0)
             if not negative.size:
                 return inf
-            return float(crossing(lambda t: -law(t), PROBE_TIMES[max(negative[0] - 1, 0)], PROBE_TIMES[negative[0]]))
+            return float(crossing(lambda t: -law(t), times[max(negative[0] - 1, 0)], times[negative[0]]))
         a, b, c = self.demand, self.demand_slope, self.demand_curvature
         if is_zero(b) and is_zero(c):
             return inf
@@ -116,6 +140,16 @@ class Cycle(Parameters, Terms):
             root = np.sqrt(np.square(b) - 4 * a * c)
             zero = np.where(b > 0, (b + root) / (-2 * np.asarray(c)), 2 * a / (root - b))
             return np.where(zero > 0, zero, inf)[()]
+
+    @property
+    def end_of_demand(self) -> Value:
+        """Its first zero, where the fresh law runs on for the whole cycle."""
+        return self.first_zero_of_demand if self.aged_demand is None else inf
+
+    @property
+    def handover(self) -> str | None:
+        """The moment from which the owned store runs down, where that is not 0."""
+        return "tr" if self.has_rented_store else None if self.production_rate is None else "tp"
 
     @property
     def has_rented_store(self) -> bool:
@@ -126,9 +160,32 @@ class Cycle(Parameters, Terms):
         return self.publishes_payment_date and self.accounting == "published"
 
     @property
-    def has_delayed_takings(self) -> bool:
-        """Whether it matters which sales are paid for before M."""
-        return self.accounting == "cash" and not is_zero(self.customer_credit_period)
+    def takings_moment(self) -> str | None:
+        """Under `cash` with customer credit: the moment before which a sale is treated otherwise than after it."""
+        if self.accounting != "cash" or is_zero(self.customer_credit_period):
+            return None
+        return "N" if self.customer_credit_style == "date" else "M-N"
+
+    @property
+    def fixed_moments(self) -> list[str]:
+        """Those at which a formula of the stock or its sales changes, whatever the policy."""
+        return ["td", "M", *filter(None, [self.takings_moment]), *self.part_starts]
+
+    def takings(self, fresh: Value, aged: Value) -> Value:
+        """What these sales bring in."""
+        return self.price * fresh + self.aged_price * aged
+
+    @property
+    def deferral(self) -> Value:
+        """How long after delivery the invoice is paid, on average."""
+        if is_zero(self.deposit_share):
+            return self.credit_period
+        return (1 - self.deposit_share) * self.credit_period - self.deposit_share * self.deposit_lead
+
+    @property
+    def real_rate(self) -> Value:
+        """ρ, at which `npv` discounts amounts in today's prices."""
+        return self.cost_of_capital - self.inflation
 
     @property
     def has_early_discount(self) -> bool:
@@ -178,7 +235,8 @@ class Cycle(Parameters, Terms):
 
     @cached_property
     def needs_quadrature(self) -> bool:
-        return self.has_user_laws or not (self.owned_decay.is_steady and self.rented_decay.is_steady)
+        is_steady = self.owned_decay.is_steady and self.rented_decay.is_steady
+        return self.has_user_laws or self.accounting == "npv" or not is_steady
 
     @property
     def decays(self) -> bool:
@@ -201,8 +259,9 @@ class Cycle(Parameters, Terms):
 
     def times(self, policy: Policy) -> dict[str, Value]:
         """The time of each moment of the cycle, under its symbol in docs/model.md."""
-        (td, t1, T, tr, _), M, N = policy, self.credit_period, self.customer_credit_period
-        return {"0": 0.0, "td": td, "tr": tr, "t1": t1, "T": T, "M": M, "N": N, "M-N": M - N}
+        (td, t1, T, tr, _, tp), M, N = policy, self.credit_period, self.customer_credit_period
+        times = {"0": 0.0, "td": td, "tr": tr, "t1": t1, "T": T, "M": M, "N": N, "M-N": M - N, **self.part_starts}
+        return times if self.production_rate is None else times | {"tp": tp}
 
     @cached_property
     def columns(self) -> dict[str, Any]:

@@ -6,13 +6,14 @@ is taken by quadrature.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import factorial
 
-from .._numerics.series import fading, growing
+from .._numerics.series import fading
 from .._numerics.values import Law, Value, is_zero, summed
-from .laws import ONE, Decay, Polynomial
+from .laws import ONE, Decay, Parts, Polynomial
 from .timeline import Functions, Moment, Timeline
 
 
@@ -25,6 +26,27 @@ class Interval:
     begins: Moment
     ends: Moment
     decay_start: Moment
+    is_aged: bool
+    part_start: float = 0.0
+    """Of any law that comes in parts, the one that holds from this time applies."""
+
+    def until(self, moment: Moment) -> Interval:
+        return replace(self, ends=self.timeline.earlier(self.ends, moment))
+
+    def since(self, moment: Moment) -> Interval:
+        return replace(self, begins=self.timeline.later(self.begins, moment))
+
+    def cut_at(self, part_starts: Mapping[str, float]) -> Iterator[Interval]:
+        """At these moments, which are in their order. An empty part stays where its laws are defined."""
+        rest = self
+        for name, time in part_starts.items():
+            moment = self.timeline.at(name)
+            yield replace(rest.until(moment), begins=self.timeline.earlier(rest.begins, moment))
+            rest = replace(rest.since(moment), part_start=time)
+        yield rest
+
+    def own(self, law: Law) -> Law:
+        return law.from_time(self.part_start) if isinstance(law, Parts) else law
 
     @cached_property
     def length(self) -> Value:
@@ -37,17 +59,18 @@ class Interval:
     @cached_property
     def age(self) -> Value:
         """How old the stock is at the start."""
-        return self.timeline.span(self.decay_start, self.begins)
+        begins = self.timeline.earlier(self.begins, self.ends) if self.part_start else self.begins
+        return self.timeline.span(self.decay_start, begins)
 
     @property
     def is_empty(self) -> bool:
         return is_zero(self.length)
 
-    def total(self, law: Law, weight: Polynomial = ONE) -> Value:
+    def total(self, law: Law, weight: Law = ONE) -> Value:
         """∫ law(t) weight(t) dt."""
         if self.is_empty:
             return 0.0
-        if not isinstance(law, Polynomial):
+        if not (isinstance(law := self.own(law), Polynomial) and isinstance(weight, Polynomial)):
             at = self.along(law)
             return self.quadrature(lambda x: at(x) * weight(self.start + self.length * x))
         demands, weights = law.derivatives(self.start), weight.derivatives(self.start)
@@ -63,7 +86,7 @@ class Interval:
         """∫ weight(t) exp(−Λ) dt: what is held of one unit that is never sold."""
         if self.is_empty:
             return 0.0
-        exp = self.functions.exp
+        exp, weight = self.functions.exp, self.own(weight)
         if decay.is_steady and isinstance(weight, Polynomial):
             return exp(-decay(self.age)) * summed(
                 w / factorial(j) * self.functions.integral(fading(j + 1), decay.rate, self.length)
@@ -96,88 +119,3 @@ def decayed_by(age: Value, decay: Decay, functions: Functions) -> Value:
     safe = age if decay.is_smooth else functions.off_zero(age)
     # A steep law is well above 0 even just past age 0, and the last factor brings it back.
     return decay(age) if safe is age else decay(safe) * (age / safe) ** 2
-
-
-class Drawdown:
-    """Stock that meets demand over an interval, loses a share of itself, and ends at `closing`.
-
-    It solves dI/dt = −D(t) − Λ′(t) I(t).
-    """
-
-    def __init__(self, interval: Interval, demand: Law, loss: Decay, closing: Value = 0.0) -> None:
-        self._interval, self._functions = interval, interval.functions
-        self._demand, self._loss, self._closing = demand, loss, closing
-        self._has_closed_form = loss.is_steady and isinstance(demand, Polynomial)
-        self._growth: dict[int, Value] = {}
-
-    @cached_property
-    def opening(self) -> Value:
-        """The stock at the start."""
-        if self._interval.is_empty:
-            return self._closing
-        if self._has_closed_form:
-            return self._integrated(0)
-        functions = self._functions
-        return self._carried + self._interval.length * functions.weigh(functions.rule.weights, self._needed)
-
-    @cached_property
-    def lost(self) -> Value:
-        """The stock that leaves other than through demand."""
-        if self._loss.is_steady:
-            return 0.0 if is_zero(self._loss.rate) else self._loss.rate * self.held(ONE)
-        return self.opening - self._closing - self._interval.total(self._demand)
-
-    def held(self, weight: Law) -> Value:
-        """∫ weight(t) I(t) dt."""
-        interval, functions = self._interval, self._functions
-        if interval.is_empty:
-            return 0.0
-        if self._has_closed_form and isinstance(weight, Polynomial):
-            return summed(w * self._integrated(m + 1) for m, w in enumerate(weight.derivatives(interval.start)))
-        rule, weight_at = functions.rule, interval.along(weight)
-        kept = functions.sample(lambda x: weight_at(x) * functions.exp(-self._loss_until(x)))
-        for_demand = functions.weigh(rule.weights, kept * functions.weigh(rule.tails, self._needed))
-        for_later = 0.0 if is_zero(self._closing) else self._carried * functions.weigh(rule.weights, kept)
-        return interval.length * (for_later + interval.length * for_demand)
-
-    def _integrated(self, times: int) -> Value:
-        """I, integrated so many times from the end of the interval back to its start."""
-        total = summed(d * self._grown(j + 1 + times) for j, d in enumerate(self._demand_backwards))
-        return total if is_zero(self._closing) else total + self._closing * self._grown(times)
-
-    @cached_property
-    def _demand_backwards(self) -> list[Value]:
-        assert isinstance(self._demand, Polynomial)
-        if len(self._demand.coefficients) == 1:
-            return list(self._demand.coefficients)
-        derivatives = self._demand.derivatives(self._interval.start + self._interval.length)
-        return [-d if j % 2 else d for j, d in enumerate(derivatives)]
-
-    def _grown(self, n: int) -> Value:
-        if n not in self._growth:
-            rate, length = self._loss.rate, self._interval.length
-            if is_zero(rate):
-                self._growth[n] = length**n / factorial(n) if n else 1.0
-            else:
-                self._growth[n] = self._functions.integral(growing(n), rate, length)
-        return self._growth[n]
-
-    @cached_property
-    def _loss_until(self) -> Law:
-        """Cumulative loss from the start of the interval to x."""
-        loss, interval = self._loss, self._interval
-        if loss.is_steady:
-            return lambda x: loss.rate * interval.length * x
-        at, before = interval.decay_along(loss), decayed_by(interval.age, loss, self._functions)
-        return lambda x: at(x) - before
-
-    @cached_property
-    def _needed(self) -> Value:
-        """At each node, the opening stock that its demand calls for."""
-        demand_at = self._interval.along(self._demand)
-        return self._functions.sample(lambda x: demand_at(x) * self._functions.exp(self._loss_until(x)))
-
-    @cached_property
-    def _carried(self) -> Value:
-        """The opening stock that the closing stock calls for."""
-        return 0.0 if is_zero(self._closing) else self._closing * self._functions.exp(self._loss_until(1.0))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import factorial
 
@@ -11,51 +12,7 @@ from .._numerics.values import Law, Value, is_constant, is_zero
 
 PROBE_TIMES = np.concatenate([[0.0], np.geomspace(1e-7, 1e7, 561)])
 """Where a user's law is looked at, in any time unit."""
-
-
-def exp(x: Value) -> Value:
-    """The exponential, for use in your own laws.
-
-    Args:
-        x: A number, a NumPy array or a Pyomo expression.
-
-    Returns:
-        The same kind of value.
-
-    Example:
-        >>> float(exp(0))
-        1.0
-    """
-    return _elementary("exp", x)
-
-
-def log(x: Value) -> Value:
-    """The natural logarithm, for use in your own laws.
-
-    Args:
-        x: A number, a NumPy array or a Pyomo expression.
-
-    Returns:
-        The same kind of value.
-
-    Example:
-        >>> float(log(1))
-        0.0
-    """
-    return _elementary("log", x)
-
-
-# A pickled law refers to these by module, so it must be one that never moves.
-exp.__module__ = log.__module__ = "eoq_pyomo"
-
-
-def _elementary(name: str, x: Value) -> Value:
-    # Pyomo's expressions answer NumPy's ufuncs only in part, and whoever holds one has imported Pyomo.
-    if hasattr(x, "is_expression_type"):
-        import pyomo.core.expr
-
-        return getattr(pyomo.core.expr, name)(x)
-    return getattr(np, name)(x)
+_STEP = 1e-5
 
 
 class Polynomial:
@@ -74,6 +31,10 @@ class Polynomial:
     def __call__(self, t: Value) -> Value:
         return _horner(self.coefficients, t)
 
+    @property
+    def is_constant(self) -> bool:
+        return len(self.coefficients) == 1
+
     def derivatives(self, t: Value) -> list[Value]:
         """The value at t, then each derivative there that is not identically 0."""
         return [_horner(coefficients, t) for coefficients in self._derivatives]
@@ -86,10 +47,45 @@ class Polynomial:
 ONE = Polynomial(1.0)
 
 
+class Parts(tuple[tuple[float, Law], ...]):
+    """A law in parts: pairs of a start time and the law from then on. Integrals take one part at a time."""
+
+    __slots__ = ()
+
+    def __call__(self, t: Value) -> Value:
+        """On floats or arrays. No part is asked for a time outside its own."""
+        ends = (*(start for start, _ in self[1:]), np.inf)
+        found: Value = np.nan
+        for (start, law), end in zip(self, ends, strict=True):
+            found = np.where(t >= start, law(np.clip(t, start, end)), found)
+        return found[()]
+
+    def from_time(self, time: float) -> Law:
+        return next(law for start, law in reversed(self) if start <= time)
+
+    def changed(self, change: Callable[[Law], Law]) -> Parts:
+        return Parts((start, change(law)) for start, law in self)
+
+
+def multiplied(law: Law, factor: Law) -> Law:
+    if isinstance(law, Parts):
+        return law.changed(lambda part: multiplied(part, factor))
+    return lambda t: law(t) * factor(t)
+
+
+def shortfall(law: Law, level: Value) -> Law:
+    """How far a smooth law is below a level. A polynomial stays one."""
+    if isinstance(law, Polynomial):
+        return Polynomial(level - law.coefficients[0], *(-each for each in law.coefficients[1:]))
+    return lambda t: level - law(t)
+
+
 def raised(law: Law, amount: Value) -> Law:
     """A law with a constant added. A polynomial stays one."""
     if is_zero(amount):
         return law
+    if isinstance(law, Parts):
+        return law.changed(lambda part: raised(part, amount))
     if isinstance(law, Polynomial):
         return Polynomial(law.coefficients[0] + amount, *law.coefficients[1:])
     return lambda t: law(t) + amount
@@ -104,16 +100,33 @@ def _horner(coefficients: tuple[Value, ...], t: Value) -> Value:
 
 @dataclass(frozen=True)
 class Decay:
-    """Cumulative decay Λ(age) = rate · age^shape + growth · age²/2, or the user's own law."""
+    """Cumulative decay Λ(age) = rate · age^shape + growth · age²/2, or the user's own law.
+
+    Stock on display is also `drawn` at a constant rate. That counts in Λ, though it is sold and does not decay.
+    """
 
     rate: Value = 0.0
     growth: Value = 0.0
     shape: Value = 1.0
     law: Law | None = None
+    drawn: Value = 0.0
 
     def __call__(self, age: Value) -> Value:
         if is_zero(age):
             return 0.0
+        return self._decayed(age) if is_zero(self.drawn) else self._decayed(age) + self.drawn * age
+
+    def hazard(self, age: Value) -> Value:
+        """Λ′, on floats or arrays of ages above 0."""
+        if self.law is not None:
+            return self.drawn + (self.law(age * (1 + _STEP)) - self.law(age * (1 - _STEP))) / (2 * _STEP * age)
+        return self.drawn + self.rate * self.shape * age ** (self.shape - 1) + self.growth * age
+
+    @property
+    def steady_rate(self) -> Value:
+        return self.rate if is_zero(self.drawn) else self.drawn if is_zero(self.rate) else self.rate + self.drawn
+
+    def _decayed(self, age: Value) -> Value:
         if self.law is not None:
             return self.law(age)
         total = 0.0 if is_zero(self.rate) else self.rate * (age if self._is_linear else age**self.shape)
@@ -125,7 +138,7 @@ class Decay:
 
     @property
     def is_steady(self) -> bool:
-        """Whether stock is lost at the constant `rate`."""
+        """Whether stock is lost at the `steady_rate`."""
         return self.law is None and is_zero(self.growth) and (self._is_linear or is_zero(self.rate))
 
     @property

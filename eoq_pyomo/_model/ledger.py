@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from enum import IntEnum
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import NamedTuple, TypeAlias
 
-from .._numerics.values import Value, is_zero, ratio, summed
+from .._numerics.values import Value, is_zero, ratio
 from .cycle import Cycle
-from .laws import Polynomial
+from .interest import Interest
+from .present_value import PresentValue
 from .shortage import Shortage, shortage
 from .stock import Sales, Stock
 from .timeline import Functions, Timeline
@@ -49,27 +50,34 @@ def _line(title: str, section: Section) -> Callable[[Formula], Formula]:
     return declare
 
 
+def _net(lines: dict[str, Value]) -> Value:
+    total = 0.0
+    for name, amount in lines.items():
+        total = total + amount if LINES[name].sign > 0 else total - amount
+    return total
+
+
 class Ledger:
     """What one cycle earns and costs. Each figure is worked out when it is first asked for."""
 
     def __init__(
         self, cycle: Cycle, timeline: Timeline, functions: Functions, owned_stock: Value | None = None
     ) -> None:
-        self.cycle, self._timeline = cycle, timeline
+        self.cycle, self._timeline, self._functions = cycle, timeline, functions
         self.stock = Stock(cycle, timeline, functions, owned_stock)
 
     @_line("Revenue", Section.INCOME)
     def revenue(self) -> Value | None:
         if self.cycle.sense == "cost":
             return None
-        return self._takings(self._sales) + self.cycle.backorder_price * self.shortage.backlog
+        return self.cycle.takings(*self._sales) + self.cycle.backorder_price * self.shortage.backlog
 
     @_line("Interest earned", Section.INCOME)
     def interest_earned(self) -> Value | None:
         if self.cycle.cost_of_capital is not None:
             return None
         rate = self.cycle.interest_earned
-        return 0.0 if is_zero(rate) else rate * self._earning
+        return 0.0 if is_zero(rate) else rate * (1 - self.cycle.deposit_share) * self._interest.earning()
 
     @_line("Ordering", Section.RUNNING)
     def ordering(self) -> Value:
@@ -93,16 +101,14 @@ class Ledger:
 
     @_line("Safety stock", Section.RUNNING)
     def safety_stock(self) -> Value | None:
-        cycle = self.cycle
-        if is_zero(cycle.safety_stock):
-            return None
-        storing = cycle.holding_cost if cycle.holding_law is None else cycle.holding_law(0.0)
-        rate = storing + (cycle.holding_rate + cycle.cost_of_money) * self.unit_cost
-        return rate * cycle.safety_stock * self.time("T")
+        return None if is_zero(self.cycle.safety_stock) else self._safety_rate * self.time("T")
 
     @_line("Backorders", Section.RUNNING)
     def backorders(self) -> Value:
-        return self.cycle.backorder_cost * self.shortage.waiting
+        cycle, waiting = self.cycle, self.shortage.waiting
+        if cycle.production_rate is not None and cycle.allow_shortage:  # the next run serves the queue before T
+            waiting = waiting - self.shortage.backlog**2 / (2 * cycle.production_rate)
+        return cycle.backorder_cost * waiting
 
     @_line("Lost sales", Section.RUNNING)
     def lost_sales(self) -> Value:
@@ -112,8 +118,14 @@ class Ledger:
     def interest_charged(self) -> Value | None:
         if self.cycle.cost_of_capital is not None:
             return None
-        rate = self.cycle.interest_charged
-        return 0.0 if is_zero(rate) else self.unit_cost * rate * self._financed
+        rate, deposit = self.cycle.interest_charged, self.cycle.deposit_share
+        if is_zero(rate):
+            return 0.0
+        financed = self._interest.financed()
+        if not is_zero(deposit):
+            in_advance = self._interest.financed_from_delivery() + self.order_quantity * self.cycle.deposit_lead
+            financed = (1 - deposit) * financed + deposit * in_advance
+        return self.unit_cost * rate * financed
 
     @_line("Financing", Section.RUNNING)
     def financing(self) -> Value | None:
@@ -121,7 +133,11 @@ class Ledger:
         cycle = self.cycle
         if cycle.cost_of_capital is None:
             return None
-        tied_up = self.unit_cost * self.stock.held() - self.order_value * cycle.credit_period
+        if cycle.accounting == "npv":  # whatever makes the undiscounted lines add up to the net rate
+            return _net(self._other_lines) - self.net_income * self.time("T") / self.horizon
+        tied_up = self.unit_cost * self.stock.held() - self.order_value * cycle.deferral
+        if cycle.production_rate is not None:
+            tied_up = tied_up + self.unit_cost * cycle.production_rate * self.time("tp") ** 2 / 2
         if cycle.sense == "profit" and not is_zero(cycle.customer_credit_period):
             tied_up = tied_up + cycle.customer_credit_period * self.revenue()
         return cycle.cost_of_capital * tied_up
@@ -129,15 +145,20 @@ class Ledger:
     @cached_property
     def lines(self) -> dict[str, Value]:
         """The amount per cycle of each line that the model has."""
-        return {name: amount for name, line in LINES.items() if (amount := line.formula(self)) is not None}
+        return self._other_lines if (last := self.financing()) is None else self._other_lines | {"financing": last}
 
     @cached_property
     def net_income(self) -> Value:
-        """Income less costs, per cycle."""
-        total = 0.0
-        for name, amount in self.lines.items():
-            total = total + amount if LINES[name].sign > 0 else total - amount
-        return total
+        """Income less costs in one cycle; under `npv`, what that is worth at its start."""
+        if self.cycle.accounting != "npv":
+            return _net(self.lines)
+        worth = self._present_value.net_income(self.order_value, self.unit_cost)
+        return worth if is_zero(self.cycle.safety_stock) else worth - self._safety_rate * self.horizon
+
+    @cached_property
+    def horizon(self) -> Value:
+        """What `net_income` would be at a steady net rate of 1."""
+        return self._present_value.annuity(self.time("T")) if self.cycle.accounting == "npv" else self.time("T")
 
     def time(self, moment: str) -> Value:
         return self._timeline.time(self._timeline.at(moment))
@@ -147,13 +168,13 @@ class Ledger:
         cycle = self.cycle
         if not cycle.allow_shortage:
             return Shortage()
-        fresh, aged = self.stock.phases(self._timeline.at("t1"), self._timeline.at("T"))
-        return shortage(cycle, fresh, cycle.fresh_demand_at).plus(shortage(cycle, aged, cycle.aged_demand_at))
+        phases = self.stock.phases(self._timeline.at("t1"), self._timeline.at("T"))
+        return reduce(Shortage.plus, (shortage(cycle, each, self.stock.demand_on(each)) for each in phases))
 
     @cached_property
     def need(self) -> Value:
         """The units that the policy needs of each order."""
-        return self.stock.peak + self.shortage.backlog
+        return self.stock.received + self.shortage.backlog
 
     @property
     def order_quantity(self) -> Value:
@@ -187,34 +208,25 @@ class Ledger:
         return self._sales.fresh + self._sales.aged
 
     @cached_property
+    def _other_lines(self) -> dict[str, Value]:
+        """All but `financing`."""
+        formulas = ((name, line.formula) for name, line in LINES.items() if name != "financing")
+        return {name: amount for name, formula in formulas if (amount := formula(self)) is not None}
+
+    @property
+    def _safety_rate(self) -> Value:
+        cycle = self.cycle
+        storing = cycle.holding_cost if cycle.holding_law is None else cycle.holding_law(0.0)
+        return (storing + (cycle.holding_rate + cycle.cost_of_money) * self.unit_cost) * cycle.safety_stock
+
+    @cached_property
     def _sales(self) -> Sales:
         return self.stock.sales(self._timeline.at("0"), self._timeline.at("t1"))
 
-    def _takings(self, sales: Sales) -> Value:
-        return self.cycle.price * sales.fresh + self.cycle.aged_price * sales.aged
+    @cached_property
+    def _interest(self) -> Interest:
+        return Interest(self.cycle, self._timeline, self.stock, self.shortage.backlog)
 
-    @property
-    def _earning(self) -> Value:
-        """E: the takings that earn interest, times the time for which they do."""
-        cycle, timeline, sales = self.cycle, self._timeline, self.stock.sales
-        start, t1, M = timeline.at("0"), timeline.at("t1"), timeline.at("M")
-        if cycle.accounting == "cash":
-            due = timeline.at("M" if is_zero(cycle.customer_credit_period) else "M-N")
-            from_stock = self._takings(sales(start, due, Polynomial(timeline.time(due), -1.0)))
-            return from_stock + cycle.backorder_price * self.shortage.backlog * timeline.span(start, due)
-        if cycle.customers_pay_on_a_date:
-            return self._takings(sales(timeline.at("N"), M)) + cycle.price * cycle.aged_demand * timeline.span(t1, M)
-        return self._takings(sales(start, M, Polynomial(timeline.span(t1, M), 1.0)))
-
-    @property
-    def _financed(self) -> Value:
-        """Units times the time for which they are paid for and have not yet brought in money."""
-        timeline, sales, N = self._timeline, self.stock.sales, self.cycle.customer_credit_period
-        start, t1, M = timeline.at("0"), timeline.at("t1"), timeline.at("M")
-        in_store = self.stock.held(M)
-        if not self.cycle.has_delayed_takings:
-            return in_store
-        due = timeline.at("M-N")
-        paid_after_M = sales(timeline.later(start, due), M, Polynomial(-timeline.time(due), 1.0))
-        unpaid = summed(paid_after_M) + N * summed(sales(M, t1)) + self.shortage.backlog * timeline.span(due, start)
-        return in_store + unpaid
+    @cached_property
+    def _present_value(self) -> PresentValue:
+        return PresentValue(self.cycle, self._timeline, self._functions, self.stock, self.shortage)

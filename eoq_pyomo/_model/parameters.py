@@ -32,7 +32,7 @@ class Kind(Enum):
     SWITCH = "true or false"
     WORD = "a word"
     TEXT = "text"
-    LAW = "a Python function of one argument"
+    LAW = 'a formula such as "210*exp(-0.7*t)", or a Python function of one argument'
     BREAKS = 'pairs of a quantity and a unit cost, such as [[500, 1.10], [1000, 1.05]] or "500: 1.10; 1000: 1.05"'
     PAYMENT_TERMS = 'terms such as "Net 30", "2/10 net 30", "Net 30 EOM" or "COD"'
     OFFERS = "a list of tables, each with the terms that differ"
@@ -66,6 +66,8 @@ class Parameter:
     for_shortage: bool = False
     """Whether it has no effect unless shortages are allowed."""
     words: tuple[str, ...] = ()
+    variable: str = ""
+    """For a law, what a formula calls its argument. Only a law of t may come in parts."""
     replaces: tuple[str, ...] = ()
     """The parameters that may not be given beside it."""
     stands_in_for: str = ""
@@ -165,7 +167,7 @@ class Parameters:
     min_fill_rate: Value = _row(
         _K.SHARE, "least share of demand met from the shelf", models="G", example="95%", since=2)
     cost_of_capital: Value | None = _row(
-        _K.INTEREST, "what money costs, for working-capital accounting", "r", None, models="G", example="10%",
+        _K.INTEREST, "what money costs, under working-capital or npv", "r", None, models="G", example="10%",
         stands_in_for="holding_cost", since=2)
     min_order: Value | None = _row(_K.UNITS, "fewest units in one order", default=None, models="G", example=96, since=2)
     pack_size: Value | None = _row(
@@ -198,23 +200,38 @@ class Parameters:
     waste_share: Value | None = _row(
         _K.SHARE, "share of today's orders that spoils", default=None, models="G", example="3%",
         replaces=("decay_rate",), since=2)
+    production_rate: Value | None = _row(
+        _K.UNIT_RATE, "rate at which a lot arrives, if not at once", "P", None, models="G", example="900/week",
+        positive=True, since=2)
+    aged_stock_effect: Value = _row(
+        _K.SHARE_RATE, "extra demand per unit on display after the fresh period", "k2", models="G", example="1%/week",
+        since=2)
+    customer_credit_style: str = _row(
+        _K.WORD, "whether customers pay after a delay, or on a date in the cycle", default="delay", models="G",
+        example="date", words=("delay", "date"), since=2)
+    deposit_share: Value = _row(
+        _K.SHARE, "share of the invoice that gets no credit", "g", models="G", example="30%", since=2)
+    deposit_lead: Value = _row(
+        _K.DURATION, "how long before delivery the deposit is paid", "Lg", models="G", example="14 days", since=2)
+    inflation: Value = _row(
+        _K.INTEREST, "growth of every price and cost, under npv", "f", models="G", example="3%", since=2)
     accounting: str = _row(
         _K.WORD, "how credit and the cost of money are counted", default="published", example="cash",
-        words=("published", "cash", "working-capital"))
+        words=("published", "cash", "working-capital", "npv"))
     sense: str = _row(
         _K.WORD, "maximise profit, or minimise cost", default="profit", models="G", example="profit",
         words=("profit", "cost"))
     demand_law: Law | None = _row(
-        _K.LAW, "the demand rate at time t", default=None, models="G",
+        _K.LAW, "the demand rate at time t", default=None, variable="t", models="G",
         replaces=("demand", "demand_slope", "demand_curvature"))
     decay_law: Law | None = _row(
-        _K.LAW, "cumulative decay at an age", default=None, models="G",
+        _K.LAW, "cumulative decay at an age", default=None, variable="age", models="G",
         replaces=("decay_rate", "decay_growth", "decay_shape", "waste_share"))
     backlog_law: Law | None = _row(
-        _K.LAW, "the share that accepts a wait", default=None, models="G", for_shortage=True,
+        _K.LAW, "the share that accepts a wait", default=None, variable="wait", models="G", for_shortage=True,
         replaces=("backlog_fraction", "impatience", "backlog_shape"))
     holding_law: Law | None = _row(
-        _K.LAW, "the owned store's holding rate at time t", default=None, models="G",
+        _K.LAW, "the owned store's holding rate at time t", default=None, variable="t", models="G",
         replaces=("holding_cost", "holding_cost_slope"))
     # fmt: on
 

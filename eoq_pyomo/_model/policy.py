@@ -31,36 +31,54 @@ def net_rate_at(cycle: Cycle, policy: Policy) -> float:
 
 
 def policy_at(cycle: Cycle, first: Value, cycle_time: Value, rule: Rule = EXACT) -> Policy:
-    """The policy with this `first_decision` and cycle time. The owned store is filled first, which settles tr."""
+    """The policy with this `first_decision` and cycle time. The owned store is filled first, which settles tr.
+
+    The end of a production run is settled too.
+    """
     policy, capacity = cycle.policy(first, cycle_time), cycle.owned_capacity
+    if cycle.production_rate is not None:
+        return policy._replace(production_time=_handover_for(cycle, policy.stockout, rule))
     if capacity is None:
         return policy
     stockout, needed = policy.stockout, ledger_at(replace(cycle, owned_capacity=None), policy, rule).stock.peak
     policy, fits = policy._replace(owned_stock=np.minimum(needed, capacity)), needed <= capacity * (1 + ROUNDING)
     if np.all(fits):
         return policy
+    return policy._replace(rented_until=np.where(fits, 0.0, _handover_for(cycle, stockout, rule))[()])
 
-    def balance(rented_until: Value) -> Value:
-        return _owned_balance(cycle, rented_until, stockout, rule)
+
+def _handover_for(cycle: Cycle, stockout: Value, rule: Rule) -> Value:
+    """The tr or tp with which the owned store lasts until `stockout`."""
+
+    def balance(handover: Value) -> Value:
+        return _balance(cycle, handover, stockout, rule)
 
     # The balance has a kink where decay starts, which would slow the root finder.
-    kink = np.minimum(policy.decay_start, stockout)
+    kink = np.minimum(cycle.fresh_period, stockout)
     is_later = balance(kink) < 0
-    until = crossing(balance, np.where(is_later, kink, 0.0), np.where(is_later, stockout, kink), stockout, _NOISE)
-    return policy._replace(rented_until=np.where(fits, 0.0, until)[()])
-
-
-def stockout_after(cycle: Cycle, rented_until: Value, latest: Value, rule: Rule = EXACT) -> Value:
-    """When a full owned store empties if it takes over at `rented_until`, or `latest` if it lasts that long."""
     return crossing(
-        lambda stockout: -_owned_balance(cycle, rented_until, stockout, rule), rented_until, latest, noise=_NOISE
+        balance,
+        np.where(is_later, kink, 0.0),
+        np.where(is_later, stockout, kink),
+        stockout * (cycle.handover == "tr"),
+        _NOISE,
     )
 
 
-def _owned_balance(cycle: Cycle, rented_until: Value, stockout: Value, rule: Rule) -> Value:
-    policy = Policy(cycle.fresh_period, stockout, stockout, rented_until, cycle.owned_capacity)
+def stockout_after(cycle: Cycle, handover: Value, latest: Value, rule: Rule = EXACT) -> Value:
+    """When the owned store empties if tr or tp is at `handover`, or `latest` if it lasts that long."""
+    return crossing(lambda stockout: -_balance(cycle, handover, stockout, rule), handover, latest, noise=_NOISE)
+
+
+def _balance(cycle: Cycle, handover: Value, stockout: Value, rule: Rule) -> Value:
+    policy, size = Policy(cycle.fresh_period, stockout, stockout), cycle.owned_capacity
+    if size is not None:
+        policy = policy._replace(rented_until=handover, owned_stock=size)
+    else:
+        policy, size = policy._replace(production_time=handover), cycle.production_rate * handover
+        size = size + 1e-3 * np.abs(cycle.first_demand) * stockout + 1e-200
     # The root finder's interpolation would not follow an exponential.
-    return np.arcsinh(ledger_at(cycle, policy, rule).stock.owned_balance / cycle.owned_capacity)
+    return np.arcsinh(ledger_at(cycle, policy, rule).stock.balance / size)
 
 
 def sufficient_rule(cycle: Cycle, policies: list[Policy]) -> Rule:
@@ -78,7 +96,7 @@ def sufficient_rule(cycle: Cycle, policies: list[Policy]) -> Rule:
 def _error(rough: Ledger, exact: Ledger) -> float:
     worst = max(abs(rough.lines[line] - amount) for line, amount in exact.lines.items())
     error = float(worst / (max(abs(amount) for amount in exact.lines.values()) or 1.0))
-    if exact.cycle.owned_capacity is None:
+    if exact.cycle.owned_capacity is None and exact.cycle.production_rate is None:
         return error
     # Both ledgers were given the same loads, but a Pyomo model finds its own from this balance.
-    return max(error, float(abs(rough.stock.owned_balance - exact.stock.owned_balance) / (exact.stock.peak or 1.0)))
+    return max(error, float(abs(rough.stock.balance - exact.stock.balance) / (exact.stock.peak or 1.0)))

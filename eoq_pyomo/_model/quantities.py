@@ -57,6 +57,7 @@ DECAY_START = _moment("decay_start", "When decay starts", "td")
 STOCKOUT = _moment("stockout_time", "When stock runs out", "t1")
 CYCLE_TIME = _moment("T", "Time between orders", "T")
 RENTED_UNTIL = _moment("rented_until", "When the rented store empties", "tr")
+PRODUCTION_TIME = _moment("production_time", "When the production run ends", "tp")
 OWNED_STOCK = Quantity(
     "owned_stock", "The owned store's load on delivery", lambda ledger: ledger.stock.owned_load, variable="owned_stock"
 )
@@ -77,7 +78,6 @@ ORDER_VALUE = Quantity("order_value", "What one order costs", lambda ledger: led
 UNIT_COST_PAID = Quantity("unit_cost_paid", "What a unit costs, on average", lambda ledger: ledger.unit_cost)
 PAID_AFTER = Quantity("paid_after", "Time from delivery to payment", lambda ledger: ledger.cycle.credit_period)
 SAFETY_STOCK = Quantity("safety_stock", "Units that are always on hand", lambda ledger: ledger.cycle.safety_stock)
-PEAK_BACKLOG = Quantity("peak_backlog", "Units waiting for a delivery", lambda ledger: ledger.shortage.backlog)
 DEMANDED = Quantity(
     "demanded",
     "Units asked for in a cycle",
@@ -95,6 +95,12 @@ SPOILED_SHARE = Quantity(
 )
 AVERAGE_STOCK = Quantity("average_stock", "Units in stock, on average", _unit_time_in_stock, CYCLE_TIME)
 PURCHASE_RATE = Quantity("purchase_rate", "Units bought per time", lambda ledger: ledger.order_quantity, CYCLE_TIME)
+RATE_TO_CLEAR_QUEUE = Quantity(
+    "rate_to_clear_queue",
+    "What the production rate must reach for the next run to start after t1",
+    lambda ledger: ledger.shortage.backlog + ledger.cycle.production_rate * ledger.time("t1"),
+    CYCLE_TIME,
+)
 SALES_RATE = Quantity(
     "sales_rate",
     "Units sold per time, backorders included",
@@ -103,20 +109,19 @@ SALES_RATE = Quantity(
 )
 
 NET_INCOME = Quantity("net_income", "Income less costs, per cycle", lambda ledger: ledger.net_income)
-HORIZON = Quantity("horizon", "The time over which a cycle's money is spread", CYCLE_TIME.amount)
+HORIZON = Quantity("horizon", "The time over which a cycle's money is spread", lambda ledger: ledger.horizon)
 NET_RATE = Quantity("net_rate", "Income less costs, per time", NET_INCOME.amount, HORIZON)
 """The objective. It is maximised, also where the user sees a cost."""
 
 
 def line_rates(ledger: Ledger) -> dict[str, Value]:
     """Each line of the ledger, per time."""
-    horizon = HORIZON(ledger)
-    return {line: amount / horizon for line, amount in ledger.lines.items()}
+    return {line: amount / CYCLE_TIME(ledger) for line, amount in ledger.lines.items()}
 
 
 def largest_line(ledger: Ledger) -> Value:
     """The largest line per time, which errors in the objective are measured against."""
-    return reduce(np.maximum, ledger.lines.values()) / HORIZON(ledger)
+    return reduce(np.maximum, ledger.lines.values()) / CYCLE_TIME(ledger)
 
 
 def as_objective(cycle: Cycle, net_rate: Value) -> Value:

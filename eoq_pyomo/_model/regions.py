@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
-from itertools import product
+from itertools import pairwise, product
 from math import inf
 from typing import NamedTuple, TypeAlias
 
@@ -76,13 +76,13 @@ def assumed_order(cycle: Cycle) -> tuple[Pair, ...]:
     pairs = [("0", "td"), ("0", "M"), ("0", "t1"), ("t1", "T")]
     if not cycle.may_sell_out_fresh:
         pairs.append(("td", "t1"))
-    if cycle.has_rented_store:
-        pairs += [("0", "tr"), ("tr", "t1")]
+    if cycle.handover is not None:
+        pairs += [("0", cycle.handover), (cycle.handover, "t1")]
     if cycle.customers_pay_on_a_date:
         pairs += [("0", "N"), ("N", "td"), ("N", "M")]
-    elif cycle.has_delayed_takings:
-        pairs.append(("M-N", "M"))
-    return tuple(pairs)
+    elif cycle.takings_moment is not None:
+        pairs.append(("M-N", "M") if cycle.takings_moment == "M-N" else ("0", "N"))
+    return (*pairs, *pairwise(["0", *cycle.part_starts]))
 
 
 def limited_ranges(
@@ -190,13 +190,11 @@ def _any(holds: Value) -> bool:
 
 def _compared(cycle: Cycle, rents: bool) -> list[Pair]:
     """The pairs whose order the ledger asks for. A tie goes to the order written here, as in `case_at`."""
-    dates = ["M"]
-    pairs = []
-    if cycle.has_delayed_takings:
-        dates.append("M-N")
-        pairs.append(("M-N", "0"))
-    pairs += [(date, "td") for date in dates]
-    if rents:
-        pairs += [("td", "tr"), *((date, "tr") for date in dates)]
-    pairs += [("td", "t1"), *((date, "t1") for date in dates)]
-    return [*pairs, ("td", "T")] if cycle.allow_shortage else pairs
+    fixed, parts = cycle.fixed_moments, list(cycle.part_starts)
+    dates = [moment for moment in fixed[1:] if moment not in parts]
+    pairs = {None: [], "M-N": [("M-N", "0")], "N": [("N", "M")]}[cycle.takings_moment]
+    pairs += [*product(dates, ["td"]), *product(["td", *dates], parts)]
+    if rents or cycle.handover == "tp":
+        pairs += product(fixed, [str(cycle.handover)])
+    pairs += product(fixed, ["t1"])
+    return [*pairs, *product(["td", *parts], ["T"])] if cycle.allow_shortage else pairs

@@ -8,7 +8,7 @@ from .._numerics.series import fading, hyperbolic
 from .._numerics.values import Law, Value, is_zero, summed
 from .cycle import Cycle
 from .interval import Interval
-from .laws import Polynomial
+from .laws import ONE, Polynomial
 
 
 class Shortage(NamedTuple):
@@ -30,7 +30,7 @@ def shortage(cycle: Cycle, interval: Interval, demand: Law) -> Shortage:
     if cycle.backlog_law is None and isinstance(demand, Polynomial):
         backlog, waiting = _in_closed_form(cycle, interval, demand, least_wait)
     else:
-        backlog, waiting = _by_quadrature(cycle, interval, demand, least_wait)
+        backlog, waiting = (weighted_backlog(cycle, interval, demand, each) for each in (ONE, lambda wait: wait))
     demanded = interval.total(demand)
     if cycle.backlog_law is None and (cycle.backlog_shape == "hyperbolic" or is_zero(cycle.impatience)):
         # The same as demanded − backlog, without subtracting nearly equal numbers.
@@ -56,15 +56,20 @@ def _in_closed_form(cycle: Cycle, interval: Interval, demand: Polynomial, least_
     return backlog, waiting if is_zero(least_wait) else waiting + least_wait * backlog
 
 
-def _by_quadrature(cycle: Cycle, interval: Interval, demand: Law, least_wait: Value) -> tuple[Value, Value]:
+def weighted_backlog(cycle: Cycle, interval: Interval, demand: Law, weight: Law) -> Value:
+    """∫ weight(wait) D w dt on an interval between t1 and T, by quadrature."""
+    if interval.is_empty:
+        return 0.0
     # x runs backwards here, so that a graded rule is densest at short waits, where the share changes most.
+    least_wait = interval.timeline.span(interval.ends, interval.timeline.at("T"))
     off_zero, demand_at = interval.functions.off_zero, interval.along(demand)
     shortest, length = off_zero(least_wait), off_zero(interval.length)
 
-    def waits(x: Value) -> Value:
-        return demand_at(1 - x) * _share_that_waits(cycle, interval, shortest + length * x)
+    def integrand(x: Value) -> Value:
+        waits = demand_at(1 - x) * _share_that_waits(cycle, interval, shortest + length * x)
+        return waits * weight(least_wait + interval.length * x)
 
-    return interval.quadrature(waits), interval.quadrature(lambda x: waits(x) * (least_wait + interval.length * x))
+    return interval.quadrature(integrand)
 
 
 def _share_that_waits(cycle: Cycle, interval: Interval, wait: Value) -> Value:

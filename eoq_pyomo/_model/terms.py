@@ -1,4 +1,4 @@
-"""What a cycle holds beside its parameters: what follows from a supplier's terms, and what has been chosen of them."""
+"""What a cycle holds beside its parameters: what follows from them, and what has been chosen of a supplier's terms."""
 
 from __future__ import annotations
 
@@ -28,6 +28,9 @@ class Terms:
     protection_interval: Value = 0.0
     """H, the time that an order must cover."""
     safety_stock: Value = 0.0
+
+    # Set by `with_longest_run`
+    latest_stockout: Value | None = None
 
     # Set by `with_today`
     net_rate_today: Value | None = None

@@ -3,37 +3,42 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from math import inf
+from functools import reduce
 
 import numpy as np
 
 from .._numerics.roots import crossing
-from .._numerics.tolerances import FEASIBILITY
-from .._numerics.values import Value, smaller, summed
+from .._numerics.tolerances import FEASIBILITY, ROUNDING
+from .._numerics.values import Value, is_zero, smaller, summed
 from .alternatives import prices
 from .cycle import Cycle, Policy
 from .ledger import Ledger
 from .policy import ledger_at, policy_at
-from .quantities import NET_RATE
+from .quantities import NET_RATE, SPOILED_SHARE
 
 _MOST_DOUBLINGS = 60
 _MOST_LOSS = 200.0
 """No decay is sought under which exp(200) units must be bought to sell one."""
 
 
-def with_today(cycle: Cycle) -> Cycle:
-    """The cycle with `net_rate_today`, and the `decay_rate` that `waste_share` gives.
+def with_decay_from_waste(cycle: Cycle) -> tuple[Cycle, Value]:
+    """The cycle with the `decay_rate` that `waste_share` gives, which is NaN where no rate wastes so much.
 
-    The first is NaN where today's order would waste more even without that decay. The second is NaN where no rate
-    wastes so much.
+    Also whether today's order would waste no more than that share at a rate of 0.
     """
+    if cycle.waste_share is None or cycle.current_order is None:
+        return cycle, True
+    with np.errstate(all="ignore"):
+        own = replace(cycle, allow_shortage=False, decay_rate=0.0)
+        rate, is_consistent = _decay_rate(own) if is_zero(cycle.aged_stock_effect) else _decay_rate_on_display(own)
+    return replace(cycle, decay_rate=_plain(rate)), is_consistent
+
+
+def with_today(cycle: Cycle, is_consistent: Value = True) -> Cycle:
+    """The cycle with `net_rate_today`, which is NaN where its inputs disagree."""
     if cycle.current_order is None:
         return cycle
     with np.errstate(all="ignore"):
-        is_consistent: Value = True
-        if cycle.waste_share is not None:
-            rate, is_consistent = _decay_rate(cycle)
-            cycle = replace(cycle, decay_rate=_plain(rate))
         return replace(cycle, net_rate_today=_plain(np.where(is_consistent, NET_RATE(today(cycle)[1]), np.nan)))
 
 
@@ -45,7 +50,7 @@ def today(cycle: Cycle) -> tuple[Policy, Ledger]:
         is_reached = order >= priced.price_from
         paid = {name: np.where(is_reached, getattr(priced, name), getattr(own, name))[()] for name in _INVOICE}
         own = replace(own, **paid)
-    length = _lasts(own, smaller(_end_of_demand(own), inf if own.shelf_life is None else own.shelf_life))
+    length = _lasts(own, _longest(own))
     policy = policy_at(own, length, length)
     return policy, ledger_at(own, policy)
 
@@ -53,33 +58,45 @@ def today(cycle: Cycle) -> tuple[Policy, Ledger]:
 _INVOICE = ("unit_cost", "surcharge")
 
 
-def _decay_rate(cycle: Cycle) -> tuple[Value, Value]:
+def _decay_rate(own: Cycle) -> tuple[Value, Value]:
     """The least rate, and whether a rate of 0 wastes no more than `waste_share`.
 
     What an order has sold by some time does not depend on its decay. So the waste fixes when it is gone, and the
     rate is the one at which it lasts until then.
     """
-    order: Value = cycle.current_order
-    waste: Value = cycle.waste_share
-    own = replace(cycle, allow_shortage=False, decay_rate=0.0)
+    order: Value = own.current_order
+    waste: Value = own.waste_share
     lasting = replace(own, decay_growth=0.0, rented_decay_rate=0.0, owned_capacity=None)
-    longest = _lasts(lasting, _end_of_demand(own))
-    stock = ledger_at(lasting, lasting.policy(longest, longest)).stock
+    longest = _lasts(lasting, own.end_of_demand)
+    stock = ledger_at(lasting, policy_at(lasting, longest, longest)).stock
 
     def shortfall(time: Value) -> Value:
         return summed(stock.sales(0.0, time)) / order - (1 - waste)
 
-    gone = crossing(shortfall, 0.0 * longest, smaller(longest, inf if own.shelf_life is None else own.shelf_life))
+    gone = crossing(shortfall, 0.0 * longest, smaller(longest, _longest(own)))
 
     def excess(loss: Value) -> Value:
         return _excess(replace(own, decay_rate=loss / exposure), gone)
 
-    age = np.maximum(gone - cycle.fresh_period, 0.0)
-    exposure = np.where(age > 0, age, 1.0) ** cycle.decay_shape
+    age = np.maximum(gone - own.fresh_period, 0.0)
+    exposure = np.where(age > 0, age, 1.0) ** own.decay_shape
     unsold, none = -shortfall(gone), 0.0 * gone
     is_reached = (unsold > FEASIBILITY) | (excess(none) >= -FEASIBILITY) | (waste == 0)
     loss = np.where(excess(none + _MOST_LOSS) >= 0, crossing(excess, none, none + _MOST_LOSS), np.nan)
     return np.where(is_reached, 0.0, loss / exposure), (unsold <= FEASIBILITY) & (excess(none) <= FEASIBILITY)
+
+
+def _decay_rate_on_display(own: Cycle) -> tuple[Value, Value]:
+    """The same where aged stock draws demand, so that each rate must be tried on the whole order."""
+    exposure = today(own)[0].cycle_time ** own.decay_shape
+
+    def excess(size: Value) -> Value:
+        return SPOILED_SHARE(today(replace(own, decay_rate=np.expm1(size) / exposure))[1]) - own.waste_share
+
+    none = 0.0 * exposure
+    most = none + np.log(_MOST_LOSS**2)
+    size = np.where(excess(most) >= 0, crossing(excess, none, most, noise=ROUNDING), np.nan)
+    return np.expm1(size) / exposure, excess(none) <= FEASIBILITY
 
 
 def _lasts(cycle: Cycle, longest: Value) -> Value:
@@ -98,8 +115,10 @@ def _excess(cycle: Cycle, time: Value) -> Value:
     return np.arcsinh(ledger_at(cycle, policy_at(cycle, time, time)).need / cycle.current_order - 1)
 
 
-def _end_of_demand(cycle: Cycle) -> Value:
-    return cycle.first_zero_of_demand if cycle.aged_demand is None else inf
+def _longest(cycle: Cycle) -> Value:
+    """How long an order can last at most."""
+    limits = (each for each in (cycle.shelf_life, cycle.latest_stockout) if each is not None)
+    return reduce(smaller, limits, cycle.end_of_demand)
 
 
 def _plain(value: Value) -> Value:

@@ -39,6 +39,11 @@ class Rule:
         tails: Floats = -legendre.legval(roots, legendre.legint(basis.T, lbnd=1)).T * self.weights
         return tails
 
+    @cached_property
+    def heads(self) -> Floats:
+        """The same from 0 to node i."""
+        return self.weights - self.tails
+
 
 EXACT = Rule(160, grading=4)
 """Evaluates one policy, and is the yardstick for the smaller rules."""

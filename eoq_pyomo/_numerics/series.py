@@ -69,6 +69,17 @@ def growing(n: int) -> Integral:
 
 
 @cache
+def shrinking(n: int) -> Integral:
+    """exp(−rate · u), integrated n times from 0 to length."""
+    return Integral(
+        n,
+        cache(lambda i: (-1) ** i / factorial(i + n)),
+        lambda z, exp, _: (-1) ** n * (exp(-z) - _exp_head(-z, n)),
+        0.5,
+    )
+
+
+@cache
 def fading(n: int) -> Integral:
     """∫ u^(n−1) exp(−rate · u) du from 0 to length."""
     return Integral(

@@ -17,6 +17,7 @@ from .._model.constraints import active_limits
 from .._model.cycle import Cycle, Policy
 from .._model.ledger import Ledger
 from .._model.notation import t1_moment, t1_of
+from .._model.production import peak_backlog
 from .._model.quantities import as_objective, line_rates
 from .._model.regions import case_at
 from .._numerics.values import Value
@@ -28,7 +29,6 @@ _REPORTED = (
     quantities.STOCKOUT,
     quantities.ORDER_QUANTITY,
     quantities.PEAK_STOCK,
-    quantities.PEAK_BACKLOG,
     quantities.FILL_RATE,
     quantities.SPOILED_SHARE,
     quantities.NET_RATE,
@@ -72,7 +72,11 @@ def figures(policy: Policy, ledger: Ledger) -> dict[str, Value]:
     found = {each.name: each(ledger) for each in (_REPORTED_WITH_RENTED_STORE if cycle.has_rented_store else _REPORTED)}
     return (
         found
-        | {"t1": t1_of(cycle, policy), "objective": as_objective(cycle, found["net_rate"])}
+        | {
+            "peak_backlog": peak_backlog(policy, ledger),
+            "t1": t1_of(cycle, policy),
+            "objective": as_objective(cycle, found["net_rate"]),
+        }
         | order_figures(policy, ledger)
     )
 

@@ -44,4 +44,5 @@ class ResultFields:
     reorder_point: float | None = None
     safety_stock: float | None = None
     saving: float | None = None
+    production_time: float | None = None
     saving_from_discount: float | None = None

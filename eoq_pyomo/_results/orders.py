@@ -14,7 +14,7 @@ from .._model.cycle import Cycle, Policy
 from .._model.ledger import Ledger
 from .._model.ordering import whole_pack
 from .._model.policy import ledger_at
-from .._model.quantities import NET_RATE, ORDER_VALUE, PAID_AFTER, SAFETY_STOCK, UNIT_COST_PAID
+from .._model.quantities import NET_RATE, ORDER_VALUE, PAID_AFTER, PRODUCTION_TIME, SAFETY_STOCK, UNIT_COST_PAID
 from .._model.reorder import reorder_point
 from .._numerics.tolerances import ACTIVE
 from .._numerics.values import Value, is_zero
@@ -22,7 +22,7 @@ from .amounts import counted, short
 
 ORDER_FIELDS = (
     *("offer", "unit_cost_paid", "paid_after", "order_value", "packs", "surplus"),
-    *("reorder_point", "safety_stock", "saving", "saving_from_discount"),
+    *("reorder_point", "safety_stock", "saving", "production_time", "saving_from_discount"),
 )
 
 
@@ -34,9 +34,12 @@ def order_figures(policy: Policy, ledger: Ledger) -> dict[str, Value]:
         return found
     found |= {
         "surplus": np.where(ledger.surplus > ACTIVE * quantity, ledger.surplus, 0.0),
-        "reorder_point": reorder_point(policy, ledger),
         "safety_stock": SAFETY_STOCK(ledger),
     }
+    if cycle.production_rate is None:
+        found["reorder_point"] = reorder_point(policy, ledger)
+    else:
+        found["production_time"] = PRODUCTION_TIME(ledger)
     if cycle.pack_size is not None:
         packs = quantity / cycle.pack_size
         found["packs"] = np.where(np.abs(packs - np.round(packs)) <= ACTIVE * packs, np.round(packs), packs)

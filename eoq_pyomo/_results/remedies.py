@@ -9,11 +9,11 @@ from statistics import NormalDist
 from typing import Any, NamedTuple
 
 from .._items.values import LARGEST, SMALLEST, BadValue, read
+from .._model.completion import completed
 from .._model.constraints import constraints
 from .._model.cycle import Cycle
 from .._model.parameters import DAYS, PARAMETERS, Kind
 from .._model.safety import review_period, with_safety_stock
-from .._model.today import with_today
 from .._numerics.tolerances import FEASIBILITY
 from .clashes import Clash, clashes
 
@@ -107,7 +107,7 @@ def _changed(offer: Cycle, change: Change) -> Cycle | None:
     if offer.demand_sd and change.name in _SET_SAFETY_STOCK:
         changed = with_safety_stock(changed)
     if change.name == "shelf_life" and offer.waste_share is not None and _limits_units(offer):
-        changed = with_today(changed)  # less of today's waste is then surplus, and more is decay
+        changed = completed(changed)  # less of today's waste is then surplus, and more is decay
     return None if isnan(changed.decay_rate) else changed
 
 

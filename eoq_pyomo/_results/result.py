@@ -52,7 +52,8 @@ class Result(ResultFields):
         reorder_point: Order when the stock on hand and on order, less any backlog, falls below this.
         safety_stock: Units that are always on hand.
         saving: `net_rate` less that of ordering `current_order` on the item's own terms, and paying in full.
-        saving_from_discount: The part of that which comes from paying early.
+        production_time: When the production run ends; None without a `production_rate`.
+        saving_from_discount: The part of the saving which comes from paying early.
 
     Example:
         >>> from eoq_pyomo import solve

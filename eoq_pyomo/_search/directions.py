@@ -33,6 +33,12 @@ def corners(space: SearchSpace) -> tuple[Starts, Rows]:
     return Starts(subproblem, xs[end, subproblem], ys[end, subproblem]), directions[end]
 
 
+def never_reordered(space: SearchSpace, points: Starts) -> tuple[Starts, Rows]:
+    """These points with an endless shortage, where that is open. Under `npv` its limit depends on the stock."""
+    subproblem, x, _ = points.part(space.is_open[Direction.LONG_SHORTAGE, points.subproblem])
+    return Starts(subproblem, x, space.bounds.y_high[subproblem]), np.full(len(x), Direction.LONG_SHORTAGE)
+
+
 def rescaled(space: SearchSpace, points: Starts) -> tuple[Starts, Rows]:
     """Points shrunk and stretched to the ends of the search, and those directions.
 
@@ -55,7 +61,7 @@ def direction_reached(space: SearchSpace, points: Starts, scale: Floats) -> Rows
     stockout, latest, searched = y, limits.y_high, bounds.y_high
     if space.cycle.allow_shortage:
         stockout, latest, searched = x, limits.x_high, bounds.x_high
-    is_endless = (y - x > _NEARLY_ENDLESS * scale) if space.nonlinear else y >= bounds.y_high
+    is_endless = (y >= bounds.y_high) | (bool(space.nonlinear) & (y - x > _NEARLY_ENDLESS * scale))
     reached = [
         (limits.y_low < bounds.y_low) & (y <= bounds.y_low),
         space.is_open[Direction.LONG_SHORTAGE, subproblem] & is_endless,
@@ -83,9 +89,10 @@ def all_lost_cost(cycle: Cycle) -> Value:
 
     It is infinite where some would wait for ever, at a cost. It is NaN where they would at none, where demand
     varies, where the law of waiting is the user's, or where the stock must grow with the shortage to keep a fill rate.
+    It is NaN under `npv` too, where the one order that is placed keeps its worth.
     """
     demand = cycle.aged_demand_at
-    if cycle.backlog_law is not None or not isinstance(demand, Polynomial):
+    if cycle.backlog_law is not None or cycle.accounting == "npv" or not isinstance(demand, Polynomial):
         return np.nan
     level, *trend = demand.coefficients
     all_leave = (cycle.impatience > 0) | (cycle.backlog_fraction == 0)

@@ -31,10 +31,10 @@ def least_lead(cheaper: Cycle, dearer: Cycle) -> Value:
 
     Every line grows with the price, and under working capital a later date only takes a share off the invoice.
     """
-    if cheaper.cost_of_capital is None:
+    if cheaper.cost_of_capital is None or cheaper.accounting == "npv":
         shares, is_comparable = (1.0, 1.0), cheaper.credit_period == dearer.credit_period
     else:
-        shares = 1 - cheaper.cost_of_capital * cheaper.credit_period, 1 - cheaper.cost_of_capital * dearer.credit_period
+        shares = 1 - cheaper.cost_of_capital * cheaper.deferral, 1 - cheaper.cost_of_capital * dearer.deferral
         is_comparable = True
     saved = shares[1] * dearer.unit_cost - shares[0] * cheaper.unit_cost
     is_comparable &= (saved >= 0) & (cheaper.surcharge <= dearer.surcharge)
@@ -44,6 +44,6 @@ def least_lead(cheaper: Cycle, dearer: Cycle) -> Value:
 
 def _least_purchase_rate(cycle: Cycle) -> Value:
     is_steady = cycle.demand_law is None and is_zero(cycle.demand_slope) and is_zero(cycle.demand_curvature)
-    if cycle.allow_shortage or not is_steady:
+    if cycle.allow_shortage or cycle.accounting == "npv" or not is_steady:
         return 0.0
     return cycle.demand if cycle.aged_demand is None else np.minimum(cycle.demand, cycle.aged_demand)

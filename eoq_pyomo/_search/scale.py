@@ -21,6 +21,8 @@ def time_scale(cycle: Cycle, more_per_order: Value = 0.0, more_per_unit_held: Va
     if cycle.fixed_quantity is not None:  # what it costs is then part of placing the order
         ordering = ordering + cycle.unit_cost * cycle.fixed_quantity
         longest.append(cycle.fixed_quantity / demand)
+    if cycle.production_rate is not None:  # what is sold during the run is never held
+        carrying = carrying * np.maximum(1 - demand / cycle.production_rate, 1e-6)
     with np.errstate(all="ignore"):
         scale = np.sqrt(np.divide(2 * ordering, demand * carrying))
         # The same, for the part of the carrying cost that grows in proportion to time.

@@ -18,7 +18,7 @@ from .._numerics.step import violation
 from .._numerics.tolerances import FEASIBILITY, LEAST_GAIN, OPTIMALITY, ROUNDING
 from .._numerics.values import Floats, Rows, Value, best_of_each, pick
 from .candidates import Candidates, Starts
-from .directions import corners, direction_reached, heads_outward, rescaled
+from .directions import corners, direction_reached, heads_outward, never_reordered, rescaled
 from .grid import FINE, Grid, constrained_starts, grid_for, local_maxima, prospects
 from .scale import carrying_cost
 from .space import Direction, SearchSpace
@@ -65,6 +65,9 @@ class Search:
         if (others := np.flatnonzero(is_next)).size:
             self._confirm(found, others, *self._reevaluated(Starts(*found[:3]).part(others)))
         parts = [found, _limits(ends, directions, rates[len(best) :])]
+        if space.cycle.accounting == "npv":
+            ends, directions = never_reordered(space, Starts(*found[:3]))
+            parts.append(_limits(ends, directions, self._reevaluated(ends)[0]))
         if space.nonlinear:
             ends, directions = rescaled(space, optima)
             values = self.evaluate(space.row[ends.subproblem], ends.x, ends.y)

@@ -64,6 +64,7 @@ def _correct_limits(space: SearchSpace, found: Candidates) -> None:
     level = np.where(is_shortage, -pick(all_lost_cost(cycle), rows), np.nan)
     holding = cycle.holding_cost if cycle.owned_capacity is None else cycle.rented_holding_cost
     must_turn = np.where(is_shortage, level == -inf, (pick(holding, rows) > 0) & (not cycle.has_user_laws))
+    must_turn &= is_shortage | (cycle.production_rate is None)  # decay can level off the stock of an endless run
     is_short = must_turn & (rate < 0) & (found.variation[far] > 0)  # Newton's method ran there; a corner has none
     found.rate[far] = np.fmax(rate, level)
     found.ceiling[far] = np.fmax(found.ceiling[far], np.where(is_short, rate / 2, level))

@@ -28,8 +28,10 @@ SHORTEST, LONGEST = 1e-9, 1e12
 MOST_LOSS = 40.0
 """Stock is not followed past the age at which exp(40) units must be bought to sell one."""
 
-_HANDOVERS = ("0", "td", "M", "M-N")
-"""The moments that the rented store's emptying is compared with."""
+_MOST_LOSS_IN_A_RUN = 12.0
+"""Quadrature loses that many powers of e on stock that is being produced, which has all but stopped rising by then."""
+_MOST_DISCOUNT = 30.0
+"""Under `npv`, a cycle stands for an endless one once its end is discounted by exp(−30)."""
 
 
 class Direction(IntEnum):
@@ -74,8 +76,8 @@ class SearchSpace:
             if bounds_stockout(cycle, constraint):
                 latest = np.where(exists, stockouts[1], 0.0).max(axis=0, initial=0.0)
                 _lower_high(stockouts[0], stockouts[1], self._latest_stockout(constraint, earliest, latest))
-        if cycle.owned_capacity is not None:
-            self._split_by_store(stockouts, farthest)
+        if cycle.owned_capacity is not None or cycle.production_rate is not None:
+            self._split_by_handover(stockouts, farthest)
         exists &= (stockouts[0] <= stockouts[1]) & (sides[3] > 0)
         if (is_beyond := exists & ~(stockouts[0] <= farthest)).any():
             exists &= ~is_beyond | self._earns_at(farthest)
@@ -120,11 +122,21 @@ class SearchSpace:
             [is_free, is_endless & allows_shortage, limits.x_high == inf if allows_shortage else is_endless]
         )
 
+    @cached_property
+    def _endless(self) -> Floats:
+        """By row: a time that stands for one without end."""
+        longest = LONGEST * self.time_scale
+        return (
+            np.minimum(longest, np.divide(_MOST_DISCOUNT, self.cycle.real_rate))
+            if self.cycle.accounting == "npv"
+            else longest
+        )
+
     def _closed(self, farthest: Floats) -> Rectangle:
         cycle, (x_low, x_high, y_low, y_high), scale = self.cycle, self.limits, self.time_scale[self.row]
         if cycle.allow_shortage:
             x_high = np.minimum(x_high, farthest)
-            y_high = np.where(y_high < inf, y_high, y_low + 2 * LONGEST * scale)
+            y_high = np.where(y_high < inf, y_high, y_low + 2 * self._endless[self.row])
         else:
             y_high = np.minimum(y_high, farthest)
             if cycle.fresh_period is None:
@@ -135,17 +147,20 @@ class SearchSpace:
 
     def _last_stockout_searched(self, earliest: Floats) -> Value:
         """Where nearly all that is bought would be lost or drawn by the display, or else `LONGEST`."""
-        cycle, endless = self.cycle, earliest + LONGEST * self.time_scale
+        cycle, endless = self.cycle, earliest + self._endless
         if cycle.fresh_period is None:
             return np.minimum(endless, earliest + np.divide(MOST_LOSS, cycle.stock_effect))
         decay, onset = cycle.marginal_decay, np.maximum(earliest, cycle.fresh_period)
+        most_loss = MOST_LOSS
+        if cycle.production_rate is not None:  # what is lost is then no more than what is produced
+            most_loss = _MOST_LOSS_IN_A_RUN if cycle.needs_quadrature else inf
         if decay.is_steady:
-            return np.minimum(endless, onset + np.divide(MOST_LOSS, decay.rate))
-        age, most = onset - cycle.fresh_period, np.log(LONGEST * self.time_scale)
+            return np.minimum(endless, onset + np.divide(most_loss, decay.steady_rate))
+        age, most = onset - cycle.fresh_period, np.log(self._endless)
         before = decay(age)
 
         def excess(log_time: Floats) -> Value:  # a user's law may be undefined beyond some age
-            return np.nan_to_num(np.arcsinh(decay(age + np.exp(log_time)) - before - MOST_LOSS), nan=1e3, posinf=1e3)
+            return np.nan_to_num(np.arcsinh(decay(age + np.exp(log_time)) - before - most_loss), nan=1e3, posinf=1e3)
 
         return onset + np.exp(crossing(excess, most - 70, most))
 
@@ -176,26 +191,30 @@ class SearchSpace:
         found[rows] = np.where(excess(low) > ROUNDING, -inf, crossing(excess, low, high))
         return found
 
-    def _split_by_store(self, stockouts: Floats, farthest: Floats) -> None:
-        """Narrow each region's stock-out times to those at which tr falls where its order says."""
-        cycle, times = self.cycle, self.cycle.times(self.cycle.policy(None, None))
-        moments = _HANDOVERS[: 4 if cycle.has_delayed_takings else 3]
+    def _split_by_handover(self, stockouts: Floats, farthest: Floats) -> None:
+        """Narrow each region's stock-out times to those at which tr or tp falls where its order says."""
+        cycle, times, own = self.cycle, self.cycle.times(self.cycle.policy(None, None)), self.cycle.handover
+        is_run, moments = own == "tp", cycle.fixed_moments
+        moments = moments if is_run else ["0", *moments]
         handovers = np.maximum([self.each(times[moment]) for moment in moments], 0.0)
         # Beyond a row's own limits demand may be negative, and the store would seem never to empty.
         farthest = np.maximum(np.minimum(farthest, stockouts[1].max(axis=0, initial=0.0)), handovers)
         farthest *= 1 + FEASIBILITY  # so that a store that empties just at the limit is seen to
-        latest = np.minimum(handovers + cycle.owned_capacity / typical_demand(cycle), farthest)
+        load = cycle.production_rate * handovers if is_run else cycle.owned_capacity
+        latest = np.minimum(handovers + load / typical_demand(cycle), farthest)
         while True:
             found = stockout_after(cycle, handovers, latest, self.rule)
-            if not (is_short := (found >= latest) & (latest < farthest)).any():
+            if not (is_short := (found >= latest) & (latest < farthest) & (latest > 0)).any():
                 break
             latest = np.where(is_short, np.minimum(16 * latest, farthest), latest)
-        empties = dict(zip(moments, np.where(found < latest, found, inf), strict=True))
+        found = np.where((found < latest) | (latest == 0), found, inf)
+        if is_run:  # past the longest run, stock may fall back to what an earlier end would leave
+            found = np.where(handovers * (1 + FEASIBILITY) < farthest, found, inf)
         for low, high, region in zip(*stockouts, self.regions, strict=True):
-            for moment, stockout in empties.items():
-                if region.rents and (moment, "tr") in region.order:
+            for moment, stockout in zip(moments, found, strict=True):
+                if (region.rents or is_run) and (moment, own) in region.order:
                     _raise_low(low, high, stockout)
-                elif ("tr", moment) in region.order or (moment == "0" and not region.rents):
+                elif (own, moment) in region.order or (moment == "0" and not region.rents):
                     _lower_high(low, high, stockout)
 
 

@@ -16,18 +16,18 @@ from ..._model.constraints import CONSTRAINTS, without_limits
 from ..._model.cycle import Cycle
 from ..._model.ledger import LINES, Ledger
 from ..._model.notation import t1_moment
-from ..._model.quantities import CYCLE_TIME, HORIZON, NET_RATE
+from ..._model.quantities import CYCLE_TIME, NET_RATE
 from ..._numerics.values import Floats, Range, Value, is_zero
 from ..._solvers.milp import Affine
 
 NET, ORDER_RATE = NET_RATE.name, "1 / T"
 TIMES = ("t1", "T", ORDER_RATE)
 """The figures that `active` does not bring to 0."""
-_LOSSES = ("decay_rate", "decay_growth", "rented_decay_rate", "stock_effect")
+_LOSSES = ("decay_rate", "decay_growth", "rented_decay_rate", "stock_effect", "aged_stock_effect")
 
 
 def _line_rate(line: str, ledger: Ledger) -> Value:
-    return ledger.lines.get(line, 0.0) / HORIZON(ledger)
+    return ledger.lines.get(line, 0.0) / CYCLE_TIME(ledger)
 
 
 FIGURES: dict[str, Callable[[Ledger], Value]] = {

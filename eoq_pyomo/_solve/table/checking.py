@@ -15,8 +15,8 @@ from ..._items.check import Check
 from ..._items.checks import DECIDE_WHAT_IS_MISSING, faults, missing
 from ..._items.item import cycle_of, given_values
 from ..._items.term_checks import waste_faults
+from ..._model.completion import completed
 from ..._model.parameters import PARAMETERS, Kind
-from ..._model.today import with_today
 from ..._numerics.values import Mask, Rows, Value, pick
 from .groups import Group, alike, group_of, split_on, words_of
 from .parameters import ParameterColumns
@@ -78,7 +78,7 @@ def _complete(table: ParameterColumns, rows: Rows, found: Checked) -> Rows:
 def _add_group(table: ParameterColumns, rows: Rows, found: Checked) -> None:
     group = group_of(table, rows)
     if not _note_faults(group, faults(group.cycle, group.given), found):
-        group = replace(group, cycle=with_today(group.cycle))
+        group = replace(group, cycle=completed(group.cycle))
         if not _note_faults(group, waste_faults(group.cycle), found):
             found.groups.append(group)
             return

@@ -1,0 +1,77 @@
+"""What one cycle's cash flows are worth at its start, under `npv`.
+
+An amount that is priced at s and paid at u is worth exp(f s − r u) of itself. That is exp(−ρ s) for when it is priced,
+with ρ = r − f, times exp(−r (u − s)) for the delay in paying.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from .._numerics.series import fading, growing
+from .._numerics.values import Value, is_zero, summed
+from .cycle import Cycle
+from .laws import multiplied
+from .shortage import Shortage, weighted_backlog
+from .stock import Stock
+from .timeline import Functions, Timeline
+
+
+@dataclass
+class PresentValue:
+    cycle: Cycle
+    timeline: Timeline
+    functions: Functions
+    stock: Stock
+    shortage: Shortage
+
+    def annuity(self, length: Value) -> Value:
+        """What a steady income of 1 is worth, over so long."""
+        return self.functions.integral(fading(1), self.cycle.real_rate, length)
+
+    def discount(self, time: Value) -> Value:
+        return self.functions.exp(-self.cycle.real_rate * time)
+
+    def net_income(self, order_value: Value, unit_cost: Value) -> Value:
+        """V: that of every line but the safety stock's."""
+        cycle, at_end = self.cycle, self.discount(self.timeline.time(self.timeline.at("T")))
+        backlog, on_credit = self.shortage.backlog, self._delayed(cycle.credit_period)
+        paid = on_credit
+        if not is_zero(cycle.deposit_share):
+            paid = (1 - cycle.deposit_share) * on_credit + cycle.deposit_share * self._delayed(-cycle.deposit_lead)
+        purchases = paid * (order_value - unit_cost * backlog * (1 - at_end))
+        total = -cycle.order_cost - purchases - self._holding(unit_cost) - self._shortage_costs(at_end)
+        if cycle.sense == "cost":
+            return total
+        sales = self.stock.sales(self.timeline.at("0"), self.timeline.at("t1"), self.discount)
+        takings = cycle.takings(*sales) + cycle.backorder_price * backlog * at_end
+        return total + self._delayed(cycle.customer_credit_period) * takings
+
+    def _delayed(self, delay: Value) -> Value:
+        return 1.0 if is_zero(delay) else self.functions.exp(-self.cycle.cost_of_capital * delay)
+
+    def _holding(self, unit_cost: Value) -> Value:
+        cycle, discount = self.cycle, self.discount
+        rates = (multiplied(law, discount) for law in (cycle.owned_holding_at, cycle.rented_holding_at))
+        held = self.stock.held(None, *rates)
+        if is_zero(cycle.surcharge) or is_zero(cycle.holding_rate):
+            return held
+        return held + cycle.holding_rate * (unit_cost - cycle.unit_cost) * self.stock.held(None, discount, discount)
+
+    def _shortage_costs(self, at_end: Value) -> Value:
+        cycle, functions, rate = self.cycle, self.functions, self.cycle.real_rate
+        if not cycle.allow_shortage:
+            return 0.0
+        T, backlog = self.timeline.time(self.timeline.at("T")), self.shortage.backlog
+        phases = [(each, self.stock.demand_on(each)) for each in self.stock.phases(*map(self.timeline.at, ("t1", "T")))]
+
+        def worth_of_waiting(wait: Value) -> Value:
+            return self.discount(T - wait) * self.annuity(wait)
+
+        waiting = summed(weighted_backlog(cycle, *phase, worth_of_waiting) for phase in phases)
+        if cycle.production_rate is not None:  # nobody is lost, and the next run serves the queue before T
+            served = functions.integral(growing(2), rate, backlog / cycle.production_rate)
+            return cycle.backorder_cost * (waiting - cycle.production_rate * at_end * served)
+        # This form has the undiscounted backlog in closed form, which no quadrature gives for a long shortage.
+        lost = summed(each.total(demand, self.discount) for each, demand in phases) - backlog * at_end - rate * waiting
+        return cycle.backorder_cost * waiting + cycle.lost_sale_cost * lost
