@@ -54,7 +54,7 @@ def _handover_for(cycle: Cycle, stockout: Value, rule: Rule) -> Value:
         return _balance(cycle, handover, stockout, rule)
 
     # The balance has a kink where decay starts, which would slow the root finder.
-    kink = np.minimum(cycle.fresh_period, stockout)
+    kink = np.minimum(cycle.policy(stockout, stockout).decay_start, stockout)
     is_later = balance(kink) < 0
     return crossing(
         balance,

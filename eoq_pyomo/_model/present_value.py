@@ -48,7 +48,7 @@ class PresentValue:
         return total + self._delayed(cycle.customer_credit_period) * takings
 
     def _delayed(self, delay: Value) -> Value:
-        return 1.0 if is_zero(delay) else self.functions.exp(-self.cycle.cost_of_capital * delay)
+        return 1.0 if is_zero(delay) else self.functions.exp(-self.cycle.cost_of_money * delay)
 
     def _holding(self, unit_cost: Value) -> Value:
         cycle, discount = self.cycle, self.discount

@@ -61,9 +61,9 @@ def _is_sure_to_rise(cycle: Cycle) -> bool:
 def _longest_run(cycle: Cycle, probes: Value) -> Value:
     """When stock first stops rising; infinite if it never does."""
     shape = np.broadcast_shapes(*(each.shape for each in cycle.columns.values()))
-    edges = (cycle.fresh_period, *cycle.part_starts.values())
-    times = [*probes, *edges, *(edge * _JUST_AFTER for edge in edges)]
-    times = np.sort([np.broadcast_to(time, shape) for time in times], axis=0)
+    edges: tuple[Value, ...] = (cycle.fresh_period, *cycle.part_starts.values())
+    each = (*probes, *edges, *(edge * _JUST_AFTER for edge in edges))
+    times = np.sort([np.broadcast_to(time, shape) for time in each], axis=0)
     falls = _fall(cycle, times) > FEASIBILITY
     first = falls.argmax(axis=0)[None]
     low, high = (np.take_along_axis(times, at, axis=0)[0] for at in (np.maximum(first - 1, 0), first))

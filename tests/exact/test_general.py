@@ -101,7 +101,7 @@ def test_items_with_lambdas_cross_to_another_process():
         ({"demand_law": lambda t: -5, **NO_DEMAND}, "demand_law .*positive"),
         ({"demand_law": lambda t: 100 - 2000 * t, **NO_DEMAND}, "demand_law makes demand negative"),
         ({"demand_law": lambda t: 100}, "demand is given beside demand_law"),
-        ({"demand_law": "100 + t", **NO_DEMAND}, "demand_law must be a Python function"),
+        ({"demand_law": {"t": 1}, **NO_DEMAND}, "demand_law must be a formula"),
         ({"backlog_law": lambda wait: 1 + wait, "impatience": None}, "backlog_law .*between 0 and 1"),
         ({"backlog_law": lambda wait: 1 - wait, "impatience": None}, "backlog_law .*max_cycle below 1"),
         ({"decay_law": lambda age: 0.1, "decay_rate": None}, "decay_law .*cumulative"),

@@ -59,6 +59,8 @@ def may_vary(parameter: str) -> bool:
 
 def check_parameters_vary(built: Formulation, varying: Sequence[str], settled: Mapping[str, float]) -> None:
     now, name = cycle_with(built.item, settled), built.block.name
+    if now.accounting == "npv" and (rates := [each for each in varying if each in ("cost_of_capital", "inflation")]):
+        raise NotDecomposable(f"{rates[0]} of {name} is variable, and a present value is not linear in it")
     for parameter in varying:
         if not may_vary(parameter):
             raise NotDecomposable(f"{parameter} of {name} is variable, and only a demand, a price or a cost may be")
@@ -73,6 +75,7 @@ def check_parameters_vary(built: Formulation, varying: Sequence[str], settled: M
     is_scaled = "aged_demand" not in given_values(built.item) and not (now.demand_slope or now.demand_curvature)
     obstacles = {
         "owned_capacity": now.owned_capacity is not None,
+        "production_rate": now.production_rate is not None,
         "a falling demand": min(now.demand_slope, now.demand_curvature) < 0,
         **{each.name: not is_scaled for each in constraints(now) if each.quantity.per is not None},
     }

@@ -19,7 +19,7 @@ from .first_format import fits_general
 from .offer_names import with_names
 from .parameters import ParameterColumns
 
-_MAY_BE_NAN = {constraint.name for constraint in CONSTRAINTS} - {"order_interval", "owned_capacity", "rented_until"}
+_MAY_BE_NAN = {each.name for each in CONSTRAINTS if not each.is_domain} - {"order_interval"}
 """The limits that change nothing else in a cycle, and so can stand as NaN among rows that have them."""
 _ALL_OR_NONE = [
     name
