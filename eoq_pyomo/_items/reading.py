@@ -118,6 +118,8 @@ def _offer(entry: Mapping[Any, Any], time_unit: str) -> Offer:
                 terms[name] = read_any(PARAMETERS[name], value, time_unit)
             except BadValue as error:
                 raise BadValue(f"{name} {error}") from None
+    if name := terms.pop("name", "").strip():  # a blank name would leave its alternatives without words
+        terms = {"name": name} | terms
     if "credit_period" in terms and "payment_terms" in terms:
         raise BadValue("credit_period is given beside payment_terms, which replaces it; keep one")
     return Offer(terms)
