@@ -16,6 +16,13 @@ from .._numerics.tolerances import OPTIMALITY
 from .amounts import counted, days, money, number, percent, short
 from .fields import ResultFields
 
+WHAT_SAVING_ASSUMES = (
+    "A saving is against orders of current_order on the item's own terms, paid in full on the last day, with no "
+    "shortage, the safety stock of those terms, and no limit on the order, the cycle or the stock. "
+    "saving_from_discount is the part that comes from paying early."
+)
+"""For a table, whose rows have no room for `gain_over_today`."""
+
 
 def chosen_alternative(cycle: Cycle, result: ResultFields) -> Cycle:
     each = alternatives(cycle)
