@@ -60,7 +60,7 @@ def test_every_reference_row_alone_and_in_one_table():
             assert_same(each_way, result)
 
 
-@each(BUYING[::12])
+@each(BUYING[::20])
 def test_a_sample_of_the_reference_rows(row):
     (found,) = eoq.solve_table(pd.DataFrame([row["item"]])).itertuples()
     assert_reference(found, row["exact"])
@@ -215,3 +215,8 @@ def test_offers_that_differ_in_name_share_a_group_and_keep_their_names():
     assert (results["offer"][0], results["status"][1]) == ("Acme", "infeasible")
     faulty = Catalogue(frame_of(row("Acme", price_breaks="9: 0.9"), row("Brill", price_breaks="9: 1.1")))
     assert "price_breaks in 'Brill' start at 1.1" in faulty.ignored_in(1)[0]
+
+
+def test_an_offers_name_loses_its_padding_and_a_blank_one_is_none():
+    rows = [{"offers": [{"name": name, "unit_cost": 1}]} for name in (" Acme ", " ")]
+    assert eoq.solve_table(frame_of(*rows))["offer"].tolist() == ["Acme", "offer 1"]

@@ -154,6 +154,7 @@ def test_offers_are_json_and_their_names_stay_text(table, batch, tmp_path):
     assert [(cell.value, cell.data_type) for cell in offers] == [(name, "s") for name in names]
 
 
+@pytest.mark.slow
 def test_set_and_map(table, batch):
     path = table({"Terms": "2/10 net 30"}, {"credit_period": 0.2})
     sets = ["--set", "price_breaks=1000: 1.10; 2500: 1.05", "--set", 'offers=[{"name": "B", "min_order": 9e4}]']
@@ -169,8 +170,8 @@ def test_set_and_map(table, batch):
     ("last", "jobs", "has_order_fields"),
     [
         ({"pack_size": 24}, 1, True),
-        ({"price": None}, 1, True),
-        ({"model": None}, 1, True),
+        pytest.param({"price": None}, 1, True, marks=pytest.mark.slow),
+        pytest.param({"model": None}, 1, True, marks=pytest.mark.slow),
         ({"pack_size": "by the crate"}, 1, False),
         pytest.param({"pack_size": 24}, 2, True, marks=pytest.mark.slow),
     ],
@@ -187,3 +188,9 @@ def test_the_last_row_decides_the_header_of_every_part(table, batch, monkeypatch
 def test_a_table_in_the_first_format_is_not_read_again_for_its_header(table, batch, monkeypatch, row):
     monkeypatch.setattr(batching.Job, "needs_order_fields", None)
     assert batch(table(row, base=OLD)).status == 0
+
+
+def test_what_a_saving_assumes_is_said_once_and_only_beside_one(table, batch, monkeypatch):
+    monkeypatch.setattr(batching, "_CELLS_IN_A_PART", 1)
+    assert batch(table(*[{"current_order": 500}] * 501)).err.count("A saving is against") == 1
+    assert "A saving" not in batch(table({"current_order": None})).err

@@ -137,6 +137,10 @@ def _tell_list(title: str, entries: Iterable[str]) -> None:
 def _summarise(tally: Tally, output: str | None) -> None:
     for fault in tally.first_faults:
         tell(f"error: {harmless(fault)}")
+    if tally.has_saving:
+        from ..._results.purchase import WHAT_SAVING_ASSUMES
+
+        tell(WHAT_SAVING_ASSUMES)
     counts = ", ".join(f"{count:,} {status}" for status, count in tally.statuses.most_common())
     warned = f"; {tally.with_warnings:,} with warnings" if tally.with_warnings else ""
     written = f"; written to {quoted(output, 500)}" if output else ""

@@ -74,7 +74,8 @@ class AddedColumn(NamedTuple):
         """For each reason, the warning that a row is solved without its cell."""
         name = _INTERNAL.get(str(self.heading))
         what = f"The option --set {name}" if name else f"Column {quoted(self.heading)}"
-        return np.array([f"{what} is ignored in this row: {reason}." for reason in reasons], dtype=object)
+        sentences = (reason if reason.endswith("?") else f"{reason}." for reason in reasons)
+        return np.array([f"{what} is ignored in this row: {sentence}" for sentence in sentences], dtype=object)
 
 
 def added_columns(frame: pd.DataFrame) -> dict[str, list[AddedColumn]]:
