@@ -80,10 +80,9 @@ def _decay_rate(own: Cycle) -> tuple[Value, Value]:
 
     age = np.maximum(gone - own.fresh_period, 0.0)
     exposure = np.where(age > 0, age, 1.0) ** own.decay_shape
-    unsold, none = -shortfall(gone), 0.0 * gone
-    is_reached = (unsold > FEASIBILITY) | (excess(none) >= -FEASIBILITY) | (waste == 0)
+    none, wasted = 0.0 * gone, SPOILED_SHARE(today(own)[1])
     loss = np.where(excess(none + _MOST_LOSS) >= 0, crossing(excess, none, none + _MOST_LOSS), np.nan)
-    return np.where(is_reached, 0.0, loss / exposure), (unsold <= FEASIBILITY) & (excess(none) <= FEASIBILITY)
+    return np.where(wasted >= waste - FEASIBILITY, 0.0, loss / exposure), wasted <= waste + FEASIBILITY
 
 
 def _decay_rate_on_display(own: Cycle) -> tuple[Value, Value]:
