@@ -11,7 +11,7 @@ from .alternatives import alternatives
 from .constraints import broken_limits
 from .cycle import Cycle, Policy
 from .ledger import Ledger
-from .ordering import order_for
+from .ordering import allows_order, order_for
 from .policy import ledger_at
 from .quantities import NET_RATE
 
@@ -33,4 +33,4 @@ def best_ledger(cycle: Cycle, policy: Policy) -> Ledger:
     ledgers = [ledger for ledger, is_priced in ledgers_of_alternatives(cycle, policy) if is_priced]
     if len(ledgers) <= 1:
         return ledgers[0] if ledgers else ledger_at(cycle, policy)
-    return max(ledgers, key=lambda ledger: (-len(broken_limits(ledger)), NET_RATE(ledger)))
+    return max(ledgers, key=lambda ledger: (allows_order(ledger.cycle), -len(broken_limits(ledger)), NET_RATE(ledger)))

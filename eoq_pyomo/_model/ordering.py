@@ -44,6 +44,21 @@ def order_range(cycle: Cycle) -> Range:
     return rounded_up(least, step), np.where(has_order, np.minimum(rounded_down(most, step), before_break), -inf)[()]
 
 
+def allows_order(cycle: Cycle) -> Value:
+    least, most = order_range(cycle)
+    return least <= most
+
+
+def surplus_may_pay(cycle: Cycle, quantity: Value) -> Value:
+    """Whether a further unit could cost less than it saves, by lowering the C on which stock is charged.
+
+    That takes an incremental break that leaves units almost free. An order holds about Q²/2D units for a unit of time.
+    """
+    held = (0.5 + cycle.safety_stock / quantity) * cycle.surcharge * (cycle.holding_rate + cycle.cost_of_money)
+    deferred = 0.0 if cycle.cost_of_capital is None else cycle.cost_of_capital * cycle.credit_period
+    return held > cycle.unit_cost * (1 - deferred) * cycle.first_demand
+
+
 def order_for(cycle: Cycle, need: Value) -> Value:
     """The least quantity at or above the need that the lower limits and the packs allow."""
     return np.maximum(rounded_up(need, whole_pack(cycle)), order_range(cycle)[0])

@@ -12,7 +12,7 @@ from .._items.check import Check
 from .._model.alternatives import paid_in_full
 from .._model.cycle import Cycle, Policy
 from .._model.ledger import Ledger
-from .._model.ordering import whole_pack
+from .._model.ordering import surplus_may_pay, whole_pack
 from .._model.policy import ledger_at
 from .._model.quantities import NET_RATE, ORDER_VALUE, PAID_AFTER, PRODUCTION_TIME, SAFETY_STOCK, UNIT_COST_PAID
 from .._model.reorder import reorder_point
@@ -76,6 +76,15 @@ def order_warnings(cycle: Cycle, numbers: Mapping[str, Any]) -> Iterator[Check]:
             lambda row: (
                 f"The calendar sets the cycle, so {counted(row(numbers['packs']), 'pack', 3)} is the average order. "
                 "Real orders vary by a pack, and the stock carried between them is not costed."
+            ),
+        )
+    if not is_zero(cycle.surcharge):
+        yield Check(
+            surplus_may_pay(cycle, numbers["order_quantity"]),
+            lambda _: (
+                "Units past the incremental break are so cheap that a surplus can seem to pay, by lowering the average "
+                "cost on which stock is charged, so another order may show a better figure. If the first units carry a "
+                "set-up charge, put that in order_cost."
             ),
         )
     if not is_zero(cycle.safety_stock) and cycle.decays:

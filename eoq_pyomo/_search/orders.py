@@ -4,6 +4,8 @@ Each alternative is first searched as if any quantity could be ordered on any da
 rate at each quantity has its local maxima at those optima, and the best quantity that is allowed lies next to one of
 them. So an optimum that breaks the terms leads to a search at the allowed quantity on each side of it, with the times
 free again. It also bounds what those can reach. Delivery days are treated alike.
+
+The one exception to the first step is `surplus_may_pay`, of which a result warns.
 """
 
 from __future__ import annotations

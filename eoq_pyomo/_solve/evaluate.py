@@ -16,7 +16,7 @@ from .._model.constraints import Side, broken_limits, constraints
 from .._model.cycle import Cycle, Policy
 from .._model.ledger import Ledger
 from .._model.notation import public_names, t1_moment, t1_of
-from .._model.ordering import rounded_down, rounded_up, whole_pack
+from .._model.ordering import allows_order, rounded_down, rounded_up, whole_pack
 from .._model.parameters import Kind, Parameter
 from .._model.policy import ledger_at, policy_at
 from .._model.timeline import LARGEST_AMOUNT
@@ -98,13 +98,14 @@ def _as_today(cycle: Cycle, quantity: float) -> Cycle:
 
 
 def _broken_steps(ledger: Ledger) -> list[str]:
-    """The parameters that the order or the cycle is no whole multiple of."""
+    """The parameters that the order or the cycle is no whole multiple of. An average order needs one that is."""
     cycle = ledger.cycle
     steps = {
         "pack_size": (ledger.order_quantity, whole_pack(cycle)),
         "order_interval": (ledger.time("T"), cycle.order_interval or np.nan),
     }
-    return [name for name, pair in steps.items() if rounded_up(*pair) != rounded_down(*pair)]
+    broken = [name for name, pair in steps.items() if rounded_up(*pair) != rounded_down(*pair)]
+    return broken if cycle.pack_size is None or allows_order(cycle) else [*broken, "pack_size"]
 
 
 def _domain_faults(cycle: Cycle, t1: float, T: float) -> list[str]:
