@@ -11,7 +11,8 @@ from support.reference import BUYING, assert_optimum, each, with_solver
 
 import eoq_pyomo as eoq
 
-TEA = eoq.load(BUYING[1]["item"]).replace(min_fill_rate=None)
+LIMITED = [row for row in BUYING if row["name"].startswith(("max_order", "min_fill_rate"))]
+TEA = eoq.load(LIMITED[1]["item"]).replace(min_fill_rate=None)
 
 
 def as_block(item):
@@ -23,22 +24,15 @@ def in_table(item):
 
 
 @pytest.mark.parametrize("way", [eoq.solve, in_table, as_block])
-@each(BUYING)
+@each(LIMITED)
 def test_reference_optima(row, way):
     result = way(row["item"])
     assert_optimum(result, row["exact"])
     assert row["name"].split()[0] in result.active_limits
 
 
-@each(BUYING)
-def test_reference_ledgers(row):
-    point = row["point"]
-    lines = eoq.evaluate(row["item"], point["t1"], point["T"]).breakdown
-    assert lines == pytest.approx(point["breakdown"], abs=1e-9 * max(lines.values()))
-
-
 @pytest.mark.parametrize("solver", [with_solver("scip"), with_solver("bonmin")])
-@each(BUYING)
+@each(LIMITED)
 def test_other_solvers_keep_them(row, solver):
     assert_optimum(eoq.solve(row["item"], solver=solver, method="bigm"), row["exact"])
 

@@ -31,12 +31,12 @@ class BruteForce:
 
         rate = given("holding_rate") + given("cost_of_capital") + given("interest_charged")
         holding = given("holding_cost") + rate * given("unit_cost")
-        orders = [given("current_order")]
+        orders = [given("current_order"), given("max_stock")]
         for terms in self.alternatives:
-            orders += [
-                terms.least,
-                2 * (2 * (terms.order_cost + terms.fixed_invoice) * given("demand") / holding) ** 0.5,
-            ]
+            ordering = terms.order_cost + terms.fixed_invoice
+            if given("holding_cost") + given("holding_rate") == 0:
+                orders.append(terms.most if terms.most < np.inf else 0.0)
+            orders += [terms.least, 2 * (2 * ordering * given("demand") / (holding or np.inf)) ** 0.5]
         return 4 * max(max(orders) / given("demand"), given("order_interval"), given("cycle_length"))
 
     def _decay_from_waste(self):
@@ -66,7 +66,7 @@ class BruteForce:
         pairs = [
             (found["order_quantity"], terms.most),
             (found["T"], self._longest_cycle),
-            (found["t1"] + found["safety_stock"] / given("demand"), given("shelf_life", np.inf)),
+            (found["t1"] + found["safety_stock"] / self.ledger.demand(0.0), given("shelf_life", np.inf)),
             (found["peak_stock"], given("max_stock", np.inf)),
             (1 + given("min_fill_rate"), 1 + found["fill_rate"]),
         ]
@@ -85,13 +85,22 @@ class BruteForce:
     def best(self, case=None):
         return best_of(found for cases in self.optima for label, found in cases.items() if case in (None, label))
 
-    def _cases(self, terms):
-        ledger, M, safety = self.ledger, terms.paid_after, self.ledger.safety_stock(terms)
-        kept = ledger.given("shelf_life", np.inf) - safety / ledger.given("demand")
+    def at_cycle(self, terms, T):
+        longest = self._longest_stock(terms)
+        return None if longest is None else self._at_cycles(terms, 0.0, longest, np.array([T]))
+
+    def _longest_stock(self, terms):
+        ledger, safety = self.ledger, self.ledger.safety_stock(terms)
+        kept = ledger.given("shelf_life", np.inf) - safety / ledger.demand(0.0)
         room = min(ledger.given("max_stock", np.inf) - safety, terms.most)
         if terms.least > terms.most or min(kept, room) < 0:
+            return None
+        return float(last_within(ledger.load, min(room, 1e300), 0.0, min(kept, ledger.horizon, self._longest_cycle)))
+
+    def _cases(self, terms):
+        ledger, M, longest = self.ledger, terms.paid_after, self._longest_stock(terms)
+        if longest is None:
             return {}
-        longest = float(last_within(ledger.load, min(room, 1e300), 0.0, min(kept, ledger.horizon, self._longest_cycle)))
         spans = {"3": (0.0, min(M, longest))} if M > 0 else {}
         if longest * (1 + 1e-9) >= M:
             spans["1" if ledger.td >= M else "2"] = (M, max(M, longest))

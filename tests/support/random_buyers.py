@@ -26,7 +26,7 @@ class Draw:
 
 
 def random_buyer(seed):
-    """A valid `general` item. About one in eight has no best policy."""
+    """A valid `general` item. About one in twenty is infeasible."""
     draw = Draw(seed)
     unit = draw.one_of("year", "year", "year", "month", "week", "day")
     year = UNITS_A_YEAR[unit]
@@ -150,3 +150,44 @@ def _today(draw, values, usual, cycle):
     if decays and "decay_rate" not in values and values.get("shelf_life", np.inf) > lasts:
         today |= draw.sometimes(0.8, waste_share=draw.around(0.04))
     return today
+
+
+def awkward_buyer(seed):
+    """A random item, pushed in turn towards each place where a search could go wrong."""
+    values, draw = random_buyer(seed), Draw(10**6 + seed)
+    cost, demand = values["unit_cost"], values["demand"]
+    holding = values.get("holding_cost", 0) + values.get("holding_rate", 0) * cost
+    cycle = (2 * values["order_cost"] / holding / demand) ** 0.5
+    usual, pack = cycle * demand, draw.one_of(0.1, 0.3, 12, round(cycle * demand / 3) + 1)
+    short = {"demand_sd": None, "backorder_cost": holding * draw.around(1)}
+    days = {"order_interval": cycle / draw.one_of(1, 2, 3, 7), "cycle_length": None}
+    packs, least = round(usual / pack * draw.around(1.5)) + 1, usual * draw.around(1)
+    twists = [
+        {"order_cost": 0.0, **draw.one_of({"pack_size": least / 3}, {"min_order": least / 3}, days)},
+        {"holding_cost": 0.0, "holding_rate": None, "max_order": 3 * least},
+        {"min_order": 8 * least, "max_order": None},
+        {"min_order": least, "max_order": least, "pack_size": None},
+        {"pack_size": least, "decay_rate": draw.around(1.5) / cycle ** values.get("decay_shape", 1)},
+        days | {"shelf_life": days["order_interval"] * draw.one_of(1, 2, 3)},
+        days | {"cycle_length": days["order_interval"] * draw.one_of(1, 2, 3, 2.5)},
+        short | days | {"min_order": least, "max_order": least * draw.between(1, 1.5)},
+        short | {"max_stock": usual * draw.around(0.3), "pack_size": least, "min_fill_rate": draw.between(0.3, 0.95)},
+        short | {"backorder_cost": 0.0, "impatience": draw.around(0.3, 10) / cycle},
+        short | {"impatience": draw.around(1, 10) / cycle, "lost_sale_cost": 0.0, "price": cost * draw.between(0.8, 1)},
+    ]
+    if values.get("accounting") != "published":
+        on_packs = {"pack_size": pack, "min_order": None, "max_order": pack * (packs + draw.one_of(0, 1))}
+        twists += [
+            on_packs | {"price_breaks": [[pack * packs, 0.93 * cost], [pack * (packs + 1), 0.9 * cost]]},
+            {"price_breaks": [[least, cost / 2]], "pack_size": usual * draw.around(0.5), "shelf_life": 3 * cycle},
+        ]
+    if "price" in values and "sense" not in values:
+        steady = dict.fromkeys(("aged_demand", "demand_slope", "demand_curvature"))
+        one_store = dict.fromkeys(("owned_capacity", "rented_holding_cost", "rented_decay_rate"))
+        display = {"fresh_period": cycle * draw.around(1.5), "stock_effect": draw.around(0.3) / cycle}
+        twists += [
+            steady | {"demand_slope": -demand / cycle * draw.around(0.4), "fresh_period": cycle / 2},
+            steady | one_store | display | {"max_stock": 4 * least, "aged_price": 0.7 * values["price"]},
+        ]
+    values |= twists[seed % len(twists)] | {"waste_share": None}
+    return {name: value for name, value in values.items() if value is not None}

@@ -70,8 +70,12 @@ def alternatives(values):
             pack = terms.get("pack_size")
             if pack is not None:
                 first = pack * max(1, math.ceil(least / pack - ROUNDING))
-                last = pack * np.floor(most / pack + ROUNDING)
-                least, most = (max(least, pack), most) if by_calendar and first <= last else (first, last)
+                last = pack * np.floor(terms.get("max_order", math.inf) / pack + ROUNDING)
+                if by_calendar and first <= last:
+                    least = max(least, pack)
+                else:
+                    least, most = first, min(last, pack * np.ceil(end / pack - ROUNDING) - pack)
+            most = most if least < end else 0.0
             for share, delay in payments(terms):
                 yield Alternative(
                     *(name, terms["order_cost"], terms.get("lead_time", 0.0), delay, share * cost, share * fixed),
