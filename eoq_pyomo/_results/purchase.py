@@ -138,24 +138,29 @@ def gain_over_next(result: ResultFields) -> Iterator[str]:
 def gain_over_today(cycle: Cycle, result: ResultFields) -> Iterator[str]:
     if result.saving is None or cycle.current_order is None:
         return
-    saving, early, unit = result.saving, result.saving_from_discount, result.time_unit
-    if _is_nothing(saving, result):
-        gain = "It saves nothing over today."
-    elif saving > 0:
-        gain = f"It saves {_gain(saving)} per {unit} over today."
-    else:
-        gain = f"It is {_gain(saving)} per {unit} worse than today."
-    if early and early > 0 and (early < saving or _is_nothing(early - saving, result)):
-        gain += f" Of that, {_gain(early)} comes from paying early."
-    elif early:
-        gain += f" That includes a {'gain' if early > 0 else 'loss'} of {_gain(early)} from paying early."
-    yield gain
+    saving, unit = 0.0 if _is_nothing(result.saving, result) else result.saving, result.time_unit
+    early = result.saving_from_discount
+    yield saving_in_words(saving, saving if early and _is_nothing(early - saving, result) else early, unit)
     assumed = [f"paid in full {_due(cycle.credit_period, unit)}", "with no shortage"]
     assumed += [f"a safety stock of {counted(cycle.safety_stock, 'unit')}"] if cycle.safety_stock else []
     yield (
         f"Today is taken to be orders of {counted(cycle.current_order, 'unit', 6)} on the item's own terms, "
         f"{', '.join(assumed)}{',' * bool(cycle.safety_stock)} and no limit on the order, the cycle or the stock."
     )
+
+
+def saving_in_words(saving: float, early: float | None, unit: str) -> str:
+    if not saving:
+        gain = "It saves nothing over today."
+    elif saving > 0:
+        gain = f"It saves {_gain(saving)} per {unit} over today."
+    else:
+        gain = f"It is {_gain(saving)} per {unit} worse than today."
+    if early and 0 < early <= saving:
+        gain += f" Of that, {_gain(early)} comes from paying early."
+    elif early:
+        gain += f" That includes a {'gain' if early > 0 else 'loss'} of {_gain(early)} from paying early."
+    return gain
 
 
 def _gain(amount: float) -> str:
