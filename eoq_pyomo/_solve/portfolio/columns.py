@@ -34,8 +34,19 @@ class Columns(NamedTuple):
     group: Rows
     """The position of the item's `GroupSpace`, or −1 for a column that does not move with the prices."""
     subproblem: Rows
+    """Of its group's space. In an `OrderLagrangian` it is a row of that space, and so an alternative."""
     start: Floats
     """The x and y from which the next local solve starts."""
+    quantity: Floats
+    """The `fixed_quantity`; NaN where the order is what the policy needs."""
+
+    @classmethod
+    def of_policies(
+        cls, item: Rows, value: Floats, use: Floats, x: Floats, T: Floats, group: int, subproblem: Rows
+    ) -> Columns:
+        none = np.full(len(x), -1)
+        groups, start = np.full(len(x), group), np.array([x, T])
+        return cls(item, value, use, x, T, none, none * inf, groups, subproblem, start, none * np.nan)
 
     @property
     def net_rate(self) -> Floats:

@@ -8,14 +8,16 @@ from math import exp, inf, log
 
 import numpy as np
 
+from ..._model.ordering import rounded_down, rounded_up
 from ..._numerics.tolerances import ACTIVE
 from ..._numerics.values import Floats
 from ..._search.candidates import beats_limit
 from .cycle_range import EXTREMES, CycleRange
-from .fixed_cycle import FixedCycles
+from .fixed_cycle import CopiedItems, FixedCycles, PricedPlan
 from .generation import FEW_ITEMS
 from .limits import SharedLimit
-from .line_search import global_maximum
+from .line_search import global_maximum, greatest_of_multiples
+from .order_cycles import OrderCycles
 from .outcome import BORDERLINE, PortfolioOutcome
 from .problem import PortfolioProblem
 from .spaces import GroupSpace, by_item, objective_scales
@@ -29,9 +31,10 @@ _DIFFERENCE = 1e-5
 def solve_common_cycle(problem: PortfolioProblem, groups: Sequence[GroupSpace]) -> PortfolioOutcome:
     cycles = CycleRange(problem, groups)
     # Without limits the cycle is that of a search one length at a time, to more digits than the objective settles.
-    outcome = _CommonCycle(problem, groups, cycles).solve(one_by_one=not problem.limits)
+    outcome = _CommonCycle(problem, groups, cycles).solve(one_by_one=not (problem.limits or problem.has_terms))
     # With few items, a limit may have pushed the plan to another peak at which it has no price.
-    is_held = any(outcome.prices.values()) or (outcome.prices and len(problem.frame) <= FEW_ITEMS)
+    may_jump = len(problem.frame) <= FEW_ITEMS or problem.has_terms
+    is_held = any(outcome.prices.values()) or (outcome.prices and may_jump)
     free = _CommonCycle(replace(problem, limits={}), groups, cycles).solve() if is_held else outcome
     if free.columns is None:
         return outcome
@@ -52,7 +55,8 @@ class _CommonCycle:
         usual = min(max(self._cycles.usual, low), high)
         ordering = by_item(groups, lambda space: space.cycle.order_cost).sum() / usual
         scale = float(problem.joint_order_cost / usual + max(objective_scales(groups).sum(), ordering))
-        fixed, lengths = FixedCycles.of(problem, groups, scale), _distinct(usual * _LENGTHS, low, high)
+        fixed = _fixed_cycles(problem, groups, scale)
+        lengths = _distinct(rounded_up(usual * _LENGTHS, fixed.interval), low, high)
         if one_by_one or fixed.at_once == 1:
             fixed.bounds([min(lengths, key=lambda length: abs(length - usual))])  # gives the other lengths a cutoff
             bound = _greatest_bound(fixed, lengths, 1)
@@ -62,20 +66,37 @@ class _CommonCycle:
             return _greatest_bound(fixed, _distinct([*new, *fixed.known], lengths[0], lengths[-1]), fixed.at_once)
 
         if fixed.at_once > 1:
-            bound = greatest_with([*more, *(T for _, space in groups for side in space.limits for T in side)])
+            bound = greatest_with([*more, *fixed.sides()])
         if bound > -inf and (rivals := fixed.rival_lengths(np.array(_distinct(more, lengths[0], lengths[-1])), bound)):
             bound = greatest_with(rivals)
         best = fixed.known[fixed.best_length]
         for is_open, end, why in ((low == 0, lengths[0], _FREE_ORDERS), (high == inf, lengths[-1], _ENDLESS)):
             if is_open and best > -inf and not beats_limit(best, fixed.known[end]):
                 return PortfolioOutcome("unbounded", why)
-        if best == -inf or (found := fixed.plan()) is None:
+        found = fixed.plan() if best > -inf else None
+        if best > -inf and isinstance(fixed, OrderCycles):
+            found = self._on_best_alternatives(fixed, found)
+        if found is None:
             return PortfolioOutcome("failed", BORDERLINE)
         plan, prices = found[0], dict.fromkeys(problem.limits, 0.0) | found[1]
         for limit, edge in edges.items():
             if max(abs(edge - plan.T[0]), abs(edge - fixed.best_length)) <= ACTIVE * plan.T[0]:
                 prices[limit] = self._price_at_edge(limit, fixed)
         return PortfolioOutcome("optimal", "", plan, prices, max(bound, best) if fixed.is_converged() else None)
+
+    def _on_best_alternatives(self, fixed: OrderCycles, found: PricedPlan | None) -> PricedPlan | None:
+        """The best plan need not have the length of the best bound, so each selection gets a search of its own."""
+        problem, plans = self._problem, [found]
+
+        def net_rate(plan: PricedPlan | None) -> float:
+            return float(plan[0].value.sum() - problem.joint_order_cost / plan[0].T[0]) if plan else -inf
+
+        for groups in fixed.rival_selections(lambda: max(map(net_rate, plans))):
+            own = _CommonCycle(problem, groups, CycleRange(problem, groups)).solve()
+            if own.columns is not None and (plan := fixed.plan_at(float(own.columns.T[0]))) is not None:
+                marginal = {limit: price for limit, price in own.prices.items() if price > 0}
+                plans.append((plan[0], plan[1] | marginal))
+        return max(reversed(plans), key=net_rate)
 
     def _price_at_edge(self, limit: SharedLimit, fixed: FixedCycles) -> float:
         """What more of a limit is worth when it sets the cycle: the cycle moves with it."""
@@ -86,11 +107,20 @@ class _CommonCycle:
             return 0.0
         problem = replace(self._problem, limits=limits | {limit: limits[limit] + more})
         lengths = np.clip([edge, self._edges[limit]], *ends)[: min(fixed.at_once, 2)].tolist()
-        moved = float(FixedCycles.of(problem, self._groups, fixed.scale).bounds(lengths).max())
+        moved = float(_fixed_cycles(problem, self._groups, fixed.scale).bounds(lengths).max())
         return max(moved - fixed.known[fixed.best_length], 0.0) / more
 
 
+def _fixed_cycles(problem: PortfolioProblem, groups: Sequence[GroupSpace], scale: float) -> FixedCycles:
+    plain = CopiedItems if len(problem.frame) <= FEW_ITEMS else FixedCycles
+    return (OrderCycles if problem.has_terms else plain)(problem, groups, scale)
+
+
 def _greatest_bound(fixed: FixedCycles, lengths: Sequence[float], at_once: int) -> float:
+    if (interval := fixed.interval) > 0:
+        either_side = [rounded(np.array(lengths), interval) for rounded in (rounded_down, rounded_up)]
+        counts = np.unique(np.round(np.concatenate(either_side) / interval))
+        return greatest_of_multiples(lambda counts: fixed.bounds((counts * interval).tolist()), counts, fixed.scale)
     exact = {log(length): length for length in lengths}  # a limit must not be missed by rounding
 
     def bounds(logs: Floats) -> Floats:

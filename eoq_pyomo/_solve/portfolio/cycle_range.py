@@ -7,16 +7,18 @@ from math import exp, inf, log
 
 import numpy as np
 
+from ..._model.ordering import rounded_down, rounded_up
 from ..._numerics.roots import crossing
 from ..._numerics.tolerances import CLOSED_GAP, ROUNDING
 from ..._search.scale import time_scale
 from .limits import ALLOWED_EXCESS, MAX_ORDERS, SharedLimit
 from .outcome import PortfolioOutcome, too_tight
 from .problem import PortfolioProblem
-from .spaces import GroupSpace, by_item, least_use, longest_cycle, shortest_cycle, with_cycles
+from .spaces import GroupSpace, by_item, common_interval, least_use, longest_common_cycle, shortest_cycle, with_cycles
 
 EXTREMES = 1e-9, 1e9
 """The multiples of the usual cycle that stand for 0 and ∞."""
+_VANISHING = 1e-4
 _NO_CYCLE = "No common cycle suits every item: {}. Loosen their limits, or order them apart."
 
 
@@ -25,13 +27,16 @@ class CycleRange:
 
     Attributes:
         own_low, own_high: The range without the shared limits.
+        interval: What it must be a whole multiple of, or NaN.
         usual: Roughly the items' best cycle.
     """
 
     def __init__(self, problem: PortfolioProblem, groups: Sequence[GroupSpace]) -> None:
         self._problem, self._groups, self._size = problem, groups, len(problem.frame)
-        self._lows, self._highs = by_item(groups, shortest_cycle), by_item(groups, longest_cycle)
-        self.own_low, self.own_high = float(self._lows.max()), float(self._highs.min())
+        self._lows, self._highs = by_item(groups, shortest_cycle, np.fmin), by_item(groups, longest_common_cycle)
+        self.interval = common_interval(groups)
+        self.own_low = float(rounded_up(self._lows.max(), self.interval))
+        self.own_high = float(rounded_down(self._highs.min(), self.interval))
         share = problem.joint_order_cost / self._size
         self.usual = float(np.median(by_item(groups, lambda space: time_scale(space.cycle, share))))
         self._shortest = max(self.own_low, min(self.usual, self.own_high) * EXTREMES[0])
@@ -39,18 +44,22 @@ class CycleRange:
     def edge(self, limit: SharedLimit, most: float) -> float:
         """The shortest cycle that this much of max_orders allows, or the longest that another limit does."""
         if limit is MAX_ORDERS:
-            return self._size / most if most else inf
+            return float(rounded_up(self._size / most, self.interval)) if most else inf
         low, high = self._shortest, max(min(self.own_high, self.usual * EXTREMES[1]), self._shortest)
-        if self._least(limit, high) <= most * (1 + ALLOWED_EXCESS):
+        allowed = most * (1 + ALLOWED_EXCESS)
+        if self._least(limit, high) <= allowed:
             return inf
-        if self._least(limit, low) > most * (1 + ALLOWED_EXCESS):
+        if self._least(limit, low) > allowed:
             return 0.0
 
         def excess(x: float) -> float:
             used = self._least(limit, min(max(exp(x), low), high))
-            return float(np.log(np.nan_to_num(used / most, nan=1e300) + 1e-300))
+            excess = float(np.log(np.nan_to_num(used / most, nan=1e300) + 1e-300))
+            # The least orders cost the same over a whole range of cycles, of which the last is wanted.
+            return min(excess, -ROUNDING) if self._problem.has_terms and used <= allowed else excess
 
-        return max(exp(crossing(excess, log(low), log(high), noise=ROUNDING / 10)), low)
+        edge = exp(crossing(excess, log(low), log(high), noise=ROUNDING / 10))
+        return max(float(rounded_down(edge, self.interval)), low)
 
     def ends(self, edges: dict[SharedLimit, float]) -> tuple[float, float] | None:
         """The range within these edges, or None if it is empty."""
@@ -63,7 +72,9 @@ class CycleRange:
         problem, limits = self._problem, self._problem.limits
         if self.ends({}) is None:
             first, second = problem.label(int(self._lows.argmax())), problem.label(int(self._highs.argmin()))
-            clash = f"{first} needs at least {self.own_low:.6g}, and {second} allows at most {self.own_high:.6g}"
+            if self._lows.max() <= self._highs.min():
+                first = "to be a whole multiple of every order_interval, it"
+            clash = f"{first} needs at least {self.own_low:.6g}, and {second} allows at most {self._highs.min():.6g}"
             return PortfolioOutcome("infeasible", _NO_CYCLE.format(clash))
         on_stock = [limit for limit in limits if limit is not MAX_ORDERS]
         least = {limit: self._least(limit, self._shortest) for limit in on_stock}
@@ -73,7 +84,8 @@ class CycleRange:
             for limit, most in limits.items()
             if least[limit] > most * (1 + ALLOWED_EXCESS) or edges[limit] == (inf if limit is MAX_ORDERS else 0)
         ]:
-            vanishing = on_stock if self.own_low == 0 else []
+            usual, shrinking = min(self.usual, self.own_high), on_stock if self.own_low == 0 else []
+            vanishing = [limit for limit in shrinking if not least[limit] > _VANISHING * self._least(limit, usual)]
             return too_tight(limits, {limit: 0.0 if limit in vanishing else least[limit] for limit in short}, "and")
         low, high = edges.get(MAX_ORDERS, self._shortest), min([self.own_high, *map(edges.__getitem__, on_stock)])
         short = [limit for limit in on_stock if edges[limit] < low]

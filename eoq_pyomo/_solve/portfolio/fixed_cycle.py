@@ -7,10 +7,11 @@ from math import ceil, inf, log
 
 import numpy as np
 
+from ..._model.ordering import rounded_up
 from ..._numerics.tolerances import CLOSED_GAP
 from ..._numerics.values import Floats
 from .columns import Columns, PrimalSolution
-from .generation import FEW_ITEMS, generate_columns
+from .generation import generate_columns
 from .knapsack import best_combination
 from .lagrangian import Lagrangian
 from .limits import MAX_ORDERS, SharedLimit
@@ -18,6 +19,8 @@ from .own_optima import own_optima
 from .problem import PortfolioProblem
 from .relaxation import Relaxation
 from .spaces import GroupSpace, with_cycles
+
+PricedPlan = tuple[Columns, dict[SharedLimit, float]]
 
 _AT_ONCE, _LENGTHS_COMBINED, _MOST_STARTS = 48, 32, 2
 _ROWS_AT_ONCE, _FEWEST_LOOKS, _MOST_RIVALS = 8000, 9, 3
@@ -31,6 +34,9 @@ class FixedCycles:
 
     at_once = 1
     """How many lengths cost little more than one."""
+    interval = np.nan
+    """What every length must be a whole multiple of."""
+    lagrangian = Lagrangian
 
     def __init__(self, problem: PortfolioProblem, groups: Sequence[GroupSpace], scale: float) -> None:
         self._problem, self._groups, self.scale = problem, groups, scale
@@ -38,10 +44,6 @@ class FixedCycles:
         self.known: dict[float, float] = {}
         self._prices: dict[float, Floats] = {}
         self._relaxations: dict[float, Relaxation] = {}
-
-    @staticmethod
-    def of(problem: PortfolioProblem, groups: Sequence[GroupSpace], scale: float) -> FixedCycles:
-        return (_FewItems if len(problem.frame) <= FEW_ITEMS else FixedCycles)(problem, groups, scale)
 
     @property
     def best_length(self) -> float:
@@ -53,7 +55,7 @@ class FixedCycles:
             self._add(new)
         return np.array([self.known[T] for T in lengths])
 
-    def plan(self) -> tuple[Columns, dict[SharedLimit, float]] | None:
+    def plan(self) -> PricedPlan | None:
         """The best plan that the lengths so far lead to, and the prices that it pays."""
         T = self.best_length
         relaxation = self._relaxations[T]
@@ -64,11 +66,15 @@ class FixedCycles:
         """Whether every local solve behind the best bound did."""
         return self._relaxations[self.best_length].is_converged
 
+    def sides(self) -> list[float]:
+        """The lengths at which some item's objective has a kink."""
+        return [T for _, space in self._groups for side in space.limits for T in side]
+
     def rival_lengths(self, grid: Floats, bound: float) -> list[float]:
         """Where else the bound may peak above `bound`: by a rough look at the items' own optima, and at this grid."""
-        best, most = self.best_length, max(_ROWS_AT_ONCE // len(self._problem.frame), _FEWEST_LOOKS)
-        own = own_optima(Lagrangian(self._groups, self._limits), self._nearest_prices(best), grid[0], grid[-1])
+        most, own = max(_ROWS_AT_ONCE // len(self._problem.frame), _FEWEST_LOOKS), self._own_lengths(grid[0], grid[-1])
         wanted = np.concatenate([np.outer(own[: most // len(_FLANKS)], _FLANKS).ravel(), grid])[:most]
+        wanted = rounded_up(wanted, self.interval)
         if not (new := np.setdiff1d(wanted.clip(grid[0], grid[-1]), list(self.known))).size:
             return []
         rough = self.known | dict(zip(new.tolist(), self._rough_bounds(new).tolist(), strict=True))
@@ -80,11 +86,14 @@ class FixedCycles:
         ]
         return [T for peak in sorted(peaks, key=lambda peak: -rough[peak[1]])[:_MOST_RIVALS] for T in peak]
 
+    def _own_lengths(self, low: float, high: float) -> Floats:
+        return own_optima(Lagrangian(self._groups, self._limits), self._nearest_prices(self.best_length), low, high)
+
     def _rough_bounds(self, lengths: Floats) -> Floats:
         """The dual at each of these rising lengths, at the prices of the nearest known one."""
         size, found = len(self._problem.frame), []
         for some in np.array_split(lengths, min(ceil(len(lengths) * size / _ROWS_AT_ONCE), len(lengths))):
-            copies = Lagrangian.at_lengths(self._groups, self._limits, some)
+            copies = self.lagrangian.at_lengths(self._groups, self._limits, some)
             prices = np.array([self._nearest_prices(T) for T in some.tolist()])
             suprema = copies.solve_globally(copies.by_item(prices)).suprema
             found.append(suprema.reshape(-1, size).sum(axis=1) + prices @ copies.amounts)
@@ -105,7 +114,7 @@ class FixedCycles:
             self.known[T] = relaxation.bound - joint_cost if relaxation.bound < inf else -inf
 
 
-class _FewItems(FixedCycles):
+class CopiedItems(FixedCycles):
     """A few items are copied for each length, and the copies are solved together."""
 
     at_once = _AT_ONCE
@@ -115,7 +124,7 @@ class _FewItems(FixedCycles):
         self._pools: dict[float, tuple[Columns, int]] = {}
         self._is_converged: dict[float, bool] = {}
 
-    def plan(self) -> tuple[Columns, dict[SharedLimit, float]] | None:
+    def plan(self) -> PricedPlan | None:
         T = self.best_length
         relaxation = Relaxation(Lagrangian(with_cycles(self._groups, [T]), self._limits))
         if relaxation.solve_dual(self._prices[T], cutoff=inf).is_bounded:
@@ -130,7 +139,7 @@ class _FewItems(FixedCycles):
         return self._is_converged[self.best_length]
 
     def _add(self, lengths: list[float]) -> None:
-        copies = Lagrangian.at_lengths(self._groups, self._limits, np.array(lengths))
+        copies = self.lagrangian.at_lengths(self._groups, self._limits, np.array(lengths))
         joint_costs, best = self._problem.joint_order_cost / np.array(lengths), max(self.known.values(), default=-inf)
 
         def allowance(above: Floats, below: Floats) -> Floats:
@@ -145,7 +154,8 @@ class _FewItems(FixedCycles):
         for copy, T in enumerate(lengths):
             self.known[T] = float(found.bound[copy] - joint_costs[copy]) if found.bound[copy] < inf else -inf
             self._prices[T], self._is_converged[T] = found.prices[copy], bool(found.is_converged[copy])
-            self._pools[T] = found.pool, copy
+            if self.at_once > 1:
+                self._pools[T] = found.pool, copy
 
     def _with_free_cycle(self, starts: list[PrimalSolution], incumbent: PrimalSolution | None) -> PrimalSolution | None:
         """The best plan need not have the length of the best bound, so Ipopt moves the cycle too."""
@@ -182,7 +192,5 @@ class _FewItems(FixedCycles):
         return sorted((plans[peak] for peak in peaks), key=self._gap)[:_MOST_STARTS]
 
 
-def _with_prices(
-    plan: PrimalSolution | None, limits: dict[SharedLimit, float]
-) -> tuple[Columns, dict[SharedLimit, float]] | None:
+def _with_prices(plan: PrimalSolution | None, limits: dict[SharedLimit, float]) -> PricedPlan | None:
     return None if plan is None else (plan.columns, dict(zip(limits, plan.prices.tolist(), strict=True)))

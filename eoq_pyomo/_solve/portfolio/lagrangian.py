@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from math import inf
+from typing import Self
 
 import numpy as np
 
@@ -25,7 +26,7 @@ from ..._search.space import Direction, SearchSpace
 from ..table.columns import kinds_of
 from .columns import Columns, PricedColumns
 from .limits import SharedLimit
-from .spaces import GroupSpace, objective_scales, with_cycles
+from .spaces import GroupSpace, count_of, least_use, objective_scales, with_cycles
 
 _OFFSETS = np.append(0.0, np.outer([-1, 1], np.geomspace(1e-5, 0.2, 11)))
 """How far the points around a policy lie from it, as shares of its cycle."""
@@ -47,7 +48,7 @@ class Lagrangian:
     ) -> None:
         self.groups, self.limits, self.minimised = groups, list(limits), minimised
         self.amounts = np.array(list(limits.values()), dtype=float)
-        self.size = sum(len(group.items) for group in groups)
+        self.size = count_of(groups)
         scales = objective_scales(groups)
         self.scales = scales * scale / scales.sum() if minimised else scales
         self.lengths: Floats | None = None
@@ -55,9 +56,7 @@ class Lagrangian:
         self._far_columns = Columns.joined([part for group in groups for part in self._at_far_points(*group)])
 
     @classmethod
-    def at_lengths(
-        cls, groups: Sequence[GroupSpace], limits: Mapping[SharedLimit, float], lengths: Floats
-    ) -> Lagrangian:
+    def at_lengths(cls, groups: Sequence[GroupSpace], limits: Mapping[SharedLimit, float], lengths: Floats) -> Self:
         """A copy of the portfolio for each of these rising cycle lengths. Each copy has the limits to itself."""
         copies = cls(with_cycles(groups, lengths), limits)
         copies.lengths = lengths
@@ -70,6 +69,9 @@ class Lagrangian:
     def by_item(self, prices: Floats) -> Floats:
         """Prices that have a row for each copy, as a solve takes them."""
         return prices[0] if self.copies == 1 else np.repeat(prices.T, self.size // self.copies, axis=1)
+
+    def least_use(self, limit: SharedLimit) -> float:
+        return least_use(self.groups, limit)
 
     def among(self, is_kept: Mask, amounts: Floats) -> Lagrangian:
         """That of some of the items."""
@@ -148,8 +150,7 @@ class Lagrangian:
         items, space = self.groups[group]
         subproblem, x, y = (each.ravel() for each in np.broadcast_arrays(subproblem, x, y))
         value, use, is_feasible = self._measure(space, rows := space.row[subproblem], x, y)
-        none = np.full(len(x), -1)
-        found = Columns(items[rows], value, use, x, y, none, none * inf, none * 0 + group, subproblem, np.array([x, y]))
+        found = Columns.of_policies(items[rows], value, use, x, y, group, subproblem)
         return found.part(is_feasible & np.isfinite(value + use.sum(axis=0)))
 
     def _value(self, ledger: Ledger, *, is_dropped: bool = False) -> Value:
@@ -170,9 +171,9 @@ class Lagrangian:
 
         if self.minimised or not prices.any():
             return Search(space, objective if self.minimised else NET_RATE)
-        charges = [(limit.quantity, price * limit.use(space.cycle, 1.0)) for limit, price in charged(space.cycle)]
-        per_order = sum(charge for quantity, charge in charges if quantity is CYCLE_TIME)
-        per_unit = sum(charge for quantity, charge in charges if quantity.grows_with_stock)
+        charges = charged(space.cycle)
+        per_order = sum(price for limit, price in charges if limit.quantity is CYCLE_TIME)
+        per_unit = sum(price * limit.per_unit(space.cycle) for limit, price in charges)
         return Search(space, objective, time_scale(space.cycle, per_order, 2 * per_unit))
 
     def _local_optima(self, group: int, search: Search, starts: Starts) -> Columns:
@@ -184,8 +185,9 @@ class Lagrangian:
         direction = np.full_like(item, -1) if self.minimised else found.direction
         unconverged = np.where(found.is_converged | is_far, -inf, value)
         start = np.where(is_far, starts[1:], (found.x, found.y))  # far out, the objective is too flat to follow back
-        value, groups = np.where(is_feasible & ~is_void, value, -inf), np.full_like(item, group)
-        return Columns(item, value, use, found.x, found.y, direction, unconverged, groups, found.subproblem, start)
+        value = np.where(is_feasible & ~is_void, value, -inf)
+        columns = Columns.of_policies(item, value, use, found.x, found.y, group, found.subproblem)
+        return columns._replace(direction=direction, unconverged=unconverged, start=start)
 
     def _measure(
         self, space: SearchSpace, rows: Rows, x: Floats, y: Floats, *, is_dropped: bool = False
@@ -215,7 +217,8 @@ class Lagrangian:
                 value += LEAST_GAIN * np.abs(value)
             T, direction = points.y + (inf if is_dropped else 0), far.direction[at]
             direction = none if is_dropped or self.minimised else direction
-            yield Columns(item[at], value, use, points.x, T, direction, none * inf, none, none, np.array(points[1:]))
+            columns = Columns.of_policies(item[at], value, use, points.x, points.y, -1, none)
+            yield columns._replace(T=T, direction=direction)
 
 
 def _dropping_points(space: SearchSpace, far: Candidates) -> Rows:

@@ -52,6 +52,20 @@ def global_maximum(function: Callable[[Floats], Floats], points: Floats, scale: 
     return max(bound, enough) + tolerance  # at a kink the parabolas can fall that far short
 
 
+def greatest_of_multiples(function: Callable[[Floats], Floats], counts: Floats, scale: float) -> float:
+    """The same, for a function of the whole numbers between the first and the last of these rising ones."""
+    while True:
+        values = function(counts)
+        if len(counts) == 1 or (best := float(values.max())) == -inf:
+            return float(values.max())
+        tops = _parabolas(np.diff(np.log(counts)), np.maximum(values, best - scale), scale)[1]
+        is_beside_best = np.maximum(values[:-1], values[1:]) == best
+        could_gain = is_beside_best | (tops > best + OPTIMALITY * scale + ROUNDING * abs(best))
+        if not (split := np.flatnonzero(could_gain & (np.diff(counts) > np.maximum(1, _NARROWEST * counts[1:])))).size:
+            return best
+        counts = np.union1d(counts, np.floor((counts[split] + counts[split + 1]) / 2))
+
+
 def _parabolas(widths: Floats, heights: Floats, scale: float) -> tuple[Floats, Floats]:
     """Where in each interval its parabola is highest, and how high."""
     slopes = np.diff(heights) / widths

@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
-from pyomo.core import ConcreteModel, Constraint, Expression, Objective, Set, maximize
+import numpy as np
+from pyomo.core import ConcreteModel, Constraint, Expression, Objective, Set, Var, maximize
 
 from ..._block.block import EOQBlock, formulation_of
 from ..._errors import InvalidItem
 from ..._items.item import cycle_of
+from ..._model.alternatives import offers
+from ..._model.ordering import rounded_up
+from ..._numerics.values import Range
+from .cycle_range import CycleRange
 from .limits import SHARED_LIMITS
-from .problem import Amount, Items, read_problem
+from .problem import Amount, Items, PortfolioProblem, read_problem
+
+_REACH = 100.0
 
 
 def build_portfolio_model(
@@ -25,7 +32,7 @@ def build_portfolio_model(
     Args:
         items: As for `solve_portfolio`.
         max_space: The limit on Σ unit_space · peak_stock.
-        max_order_value: The limit on Σ unit_cost · order_quantity.
+        max_order_value: The limit on Σ order_value, at the prices that are paid.
         max_orders: The limit on Σ 1/T.
         common_cycle: Whether all the items have one T.
         joint_order_cost: What each joint order costs. It needs `common_cycle`.
@@ -50,9 +57,15 @@ def build_portfolio_model(
     model = ConcreteModel(name="portfolio")
     model.ITEMS = Set(initialize=range(len(problem.frame)))
     model.item = EOQBlock(model.ITEMS)
+    on_calendar = _on_calendar(problem)
+    if on_calendar:
+        start, bounds = _common_cycles(problem)
+        model.cycle_length = Var(initialize=start, bounds=bounds)
     for row, block in model.item.items():
         try:
-            block.build(problem.catalogue.item(row))
+            block.build(
+                problem.catalogue.item(row), **({"cycle_length": model.cycle_length} if row in on_calendar else {})
+            )
         except InvalidItem as error:
             raise InvalidItem(error.problems, problem.label(row)) from None
     built = [(block, cycle_of(formulation_of(block).item)) for block in model.item.values()]
@@ -66,3 +79,27 @@ def build_portfolio_model(
         total = total - problem.joint_order_cost / first.T
     model.objective = Objective(expr=total, sense=maximize, doc="Net rate of all the items")
     return model
+
+
+def _on_calendar(problem: PortfolioProblem) -> set[int]:
+    """The items whose packs or safety stock a common cycle changes, so that their blocks must be told of it."""
+    rows: set[int] = set()
+    for group in problem.catalogue.groups if problem.common_cycle else ():
+        cycle = group.cycle
+        has_packs = any(offer.pack_size is not None for offer in offers(cycle))
+        is_free = cycle.cycle_length is None or np.isnan(cycle.cycle_length)
+        rows.update(
+            group.rows[np.broadcast_to(is_free & (has_packs | (cycle.demand_sd > 0)), len(group.rows))].tolist()
+        )
+    return rows
+
+
+def _common_cycles(problem: PortfolioProblem) -> tuple[float, Range]:
+    """A usual one, and bounds that reach far beyond it where the items and the limits allow."""
+    with np.errstate(all="ignore"):
+        cycles = CycleRange(problem, problem.spaces())
+        ends = cycles.ends({limit: cycles.edge(limit, most) for limit, most in problem.limits.items()})
+    if (own := cycles.ends({})) is None:
+        raise InvalidItem(cycles.why_empty({}).message)
+    start = float(np.clip(rounded_up(cycles.usual, cycles.interval), *(ends or own)))
+    return start, (max(own[0], start / _REACH), min(own[1], start * _REACH))

@@ -61,7 +61,7 @@ def unbounded(problem: PortfolioProblem, groups: Sequence[GroupSpace], priced: P
         return PortfolioOutcome("failed", f"No policy with a finite cost was found for {who}. Check its decay.")
     row, columns = int(priced.columns.item[at]), priced.columns
     group, direction = columns.group[at], Direction(columns.direction[at])
-    if group >= 0 and not groups[group].space.is_open[direction, columns.subproblem[at]]:
+    if group >= 0 and not problem.has_terms and not groups[group].space.is_open[direction, columns.subproblem[at]]:
         return PortfolioOutcome("failed", _BEYOND_SEARCH.format(problem.label(row)))
     why = why_unbounded(cycle_of(problem.catalogue.item(row)), direction, columns.value[at])
     return PortfolioOutcome("unbounded", f"No shared limit gives {problem.label(row)} a best cycle. {why}")

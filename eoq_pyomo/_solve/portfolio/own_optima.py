@@ -18,7 +18,11 @@ def own_optima(lagrangian: Lagrangian, prices: Floats, low: float, high: float) 
     columns = priced.columns
     priced = priced.only(np.flatnonzero((columns.group >= 0) & (low <= columns.T) & (high >= columns.T)))
     stretched = np.fmax(*(lagrangian.stretched(priced, factor) for factor in _STRETCHES))
-    prominence, T = np.fmax(priced.values - stretched, 0.0), priced.columns.T
+    return foremost(priced.columns.T, np.fmax(priced.values - stretched, 0.0))
+
+
+def foremost(T: Floats, prominence: Floats) -> Floats:
+    """One of each cluster of these cycles, with the most prominent cluster first."""
     bins, in_bin = np.unique(np.round(np.log(T) / _BIN), return_inverse=True)
-    foremost = best_of_each(in_bin, prominence, len(bins))[1]
-    return np.asarray(T[foremost[np.argsort(-np.bincount(in_bin, prominence))]])
+    first = best_of_each(in_bin, prominence, len(bins))[1]
+    return np.asarray(T[first[np.argsort(-np.bincount(in_bin, prominence))]])

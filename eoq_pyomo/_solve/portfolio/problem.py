@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 import pandas as pd
@@ -12,9 +13,11 @@ from ..._errors import InvalidItem, quoted
 from ..._items.loading import ItemSource
 from ..._items.values import BadValue, read
 from ..._model.parameters import Kind, Parameter
+from ..._numerics.values import is_zero
 from ..table.catalogue import Catalogue, as_frame
 from ..table.columns import is_empty
 from .limits import SHARED_LIMITS, SharedLimit
+from .spaces import GroupSpace
 
 Items: TypeAlias = pd.DataFrame | Iterable[ItemSource]
 Amount: TypeAlias = float | str | None
@@ -31,6 +34,16 @@ class PortfolioProblem:
     limits: dict[SharedLimit, float]
     common_cycle: bool
     joint_order_cost: float
+
+    @cached_property
+    def has_terms(self) -> bool:
+        """Whether some item has more to choose than its times, or a safety stock that a common cycle would change."""
+        cycles = [group.cycle for group in self.catalogue.groups]
+        return any(cycle.has_choices or (self.common_cycle and not is_zero(cycle.demand_sd)) for cycle in cycles)
+
+    def spaces(self) -> list[GroupSpace]:
+        groups, common_cycle = self.catalogue.groups, self.common_cycle
+        return [GroupSpace.of_alternatives(group.rows, group.cycle, common_cycle=common_cycle) for group in groups]
 
     def label(self, row: int) -> str:
         return _label(self.frame, self.catalogue, row)

@@ -36,7 +36,7 @@ def is_proven(
     """Whether no plan is better by `tolerance`, given that the search's bound says so."""
     prices = {limit: price for limit, price in prices.items() if price}
     on_stock = [limit for limit in prices if limit.quantity.grows_with_stock]
-    if np.isinf(plan.T).any() or not all(space.is_convex.all() for _, space in groups):
+    if problem.has_terms or np.isinf(plan.T).any() or not all(space.is_convex.all() for _, space in groups):
         return False
     has_shortage = any(space.cycle.allow_shortage for _, space in groups)
     if not problem.common_cycle and not (on_stock and has_shortage):

@@ -31,6 +31,8 @@ class Relaxation:
     local solve behind the bound did, and `first` has the columns at the starting prices.
     """
 
+    is_exhausted = False
+
     def __init__(self, lagrangian: Lagrangian) -> None:
         self._lagrangian, self._is_few = lagrangian, lagrangian.size <= FEW_ITEMS
         self._dual = DualSolver(lagrangian, lambda priced: self._consider(priced.choice()), is_near=self._is_few)
@@ -50,7 +52,7 @@ class Relaxation:
         self._tighten_bound(priced)
         self._priced, self._rounded = priced, priced.best[1]
         if self.bound >= cutoff:
-            (self._by_column_generation if self._is_few else self._by_newton)(priced)
+            self._minimise_dual(priced)
         return self._priced
 
     def recover_primal(self, item_at: Callable[[int], Item]) -> None:
@@ -81,6 +83,13 @@ class Relaxation:
         self._polish(PrimalSolution(self._lagrangian.remeasured(plan), self.usual_prices), item_at)
         if self.bound == -inf:
             self.is_converged = False
+
+    def shadow_prices(self) -> Floats:
+        assert self.incumbent is not None
+        return self.incumbent.prices
+
+    def _minimise_dual(self, priced: PricedColumns) -> None:
+        (self._by_column_generation if self._is_few else self._by_newton)(priced)
 
     def _polish(self, start: PrimalSolution, item_at: Callable[[int], Item]) -> None:
         """Consider a plan, and the local optima near it. Of many items, only those nearly tied and the largest move."""

@@ -29,7 +29,8 @@ class Portfolio:
         gap: The bound's lead over `net_rate`, divided by the items' Σ |net_rate|.
         limits: The limits that were given.
         use: The plan's use of every limit, given or not.
-        shadow_prices: For each limit given, the gain in `net_rate` from one more unit.
+        shadow_prices: For each limit given, the gain in `net_rate` from one more unit. Where that comes in steps, as
+            with packs or price breaks, it is the average gain: the slope of `bound`.
         free_net_rate: The optimum without the limits; None if that is unbounded.
         cost_of_limits: Its lead over the plan.
         policies: A row for each item, as from `solve_table`. An item that is never reordered has the status `dropped`.

@@ -7,31 +7,24 @@ from math import inf
 
 import numpy as np
 
-from ..._model.notation import t1_of
-from ..._model.policy import ledger_at, policy_at
-from ..._model.quantities import as_objective
+from ..._model.cycle import Cycle
 from ..._numerics.tolerances import CLOSED_GAP, PROVEN_GAP, WIDE_GAP
-from ..._search.search import SEARCH_SOLVER, Search
+from ..._search.search import SEARCH_SOLVER
 from ..table.results import Results
 from .columns import Columns
 from .common import solve_common_cycle
-from .limits import SHARED_LIMITS
 from .outcome import PortfolioOutcome, infeasible_item
+from .policies import put_plan
 from .problem import Amount, Items, PortfolioProblem, read_problem
 from .proof import is_proven
 from .result import Portfolio
 from .separate import solve_separate_cycles
 from .spaces import GroupSpace
 
-_DROPPED = (
-    "Under these limits it is best never to reorder. Every later sale is lost, "
-    "and the one order still holds the least stock that the model allows."
-)
 _PROVEN = "Convexity proves that this plan is the global optimum."
-_MIXED = (
-    "Some items maximise profit and others minimise cost, so net_rate adds profits to costs, and a cost model "
-    'ignores the margin on the sales that it loses. Set accounting = "cash" to count every item alike.'
-)
+_MIXED = "Some items maximise profit and others minimise cost, so net_rate adds profits to costs."
+_NO_MARGIN = 'A published cost model ignores the margin on the sales that it loses. Set accounting = "cash"'
+_NO_REVENUE = 'A least-cost item counts no revenue. Give it a price, and leave out sense = "cost",'
 
 
 def solve_portfolio(
@@ -48,7 +41,7 @@ def solve_portfolio(
     Args:
         items: A DataFrame with an item in each row, or a list of items, mappings, paths or bundled names.
         max_space: The limit on Σ unit_space · peak_stock.
-        max_order_value: The limit on Σ unit_cost · order_quantity.
+        max_order_value: The limit on Σ order_value, at the prices that are paid.
         max_orders: The limit on Σ 1/T, per `time_unit` or as in "3/week".
         common_cycle: Whether all the items have one T.
         joint_order_cost: What each joint order costs, besides each `order_cost`. It needs `common_cycle`.
@@ -66,7 +59,7 @@ def solve_portfolio(
     """
     problem = read_problem(items, max_space, max_order_value, max_orders, common_cycle, joint_order_cost)
     with np.errstate(all="ignore"):
-        groups = [GroupSpace.of(group.rows, group.cycle) for group in problem.catalogue.groups]
+        groups = problem.spaces()
         solve = solve_common_cycle if problem.common_cycle else solve_separate_cycles
         return _portfolio(problem, groups, infeasible_item(problem, groups) or solve(problem, groups))
 
@@ -76,12 +69,12 @@ def _portfolio(problem: PortfolioProblem, groups: list[GroupSpace], outcome: Por
     for group in problem.catalogue.groups:
         results.put_items(group)
     results.put(slice(None), status=outcome.status, message=outcome.message, solver=SEARCH_SOLVER)
-    warnings = [_MIXED] if len({cycle.sense for cycle in cycles}) > 1 else []
+    warnings = _unlike_objectives(cycles)
     limits = {limit.name: most for limit, most in problem.limits.items()}
     portfolio = partial(Portfolio, status=outcome.status, time_unit=cycles[0].time_unit, limits=limits)
     if columns is None:
         return portfolio(message=outcome.message, warnings=warnings, policies=results.beside(problem.frame))
-    use = _put_plan(problem, groups, columns, results)
+    use = put_plan(problem, columns, results)
     rates = results.columns["net_rate"]
     net_rate = float(rates.sum() - problem.joint_order_cost / columns.T[0])
     size, bound, gap = float(np.abs(rates).sum()) or 1.0, outcome.bound, None
@@ -109,25 +102,13 @@ def _portfolio(problem: PortfolioProblem, groups: list[GroupSpace], outcome: Por
     )
 
 
-def _put_plan(problem: PortfolioProblem, groups: list[GroupSpace], plan: Columns, results: Results) -> dict[str, float]:
-    """Put each item's policy in its row. Returns the use of each limit, by the exact ledger."""
-    use = {limit.name: 0.0 for limit in SHARED_LIMITS}
-    for group, (_, space) in zip(problem.catalogue.groups, groups, strict=True):
-        kept, dropped = group.part(plan.T[group.rows] < inf), group.part(plan.T[group.rows] == inf)
-        results.put_policies(kept, plan.x[kept.rows], plan.T[kept.rows], space.rule)
-        for some, is_dropped in ((kept, False), (dropped, True)):
-            for part in map(some.part, Search(space).blocks(len(some.rows), 4)):
-                rows, cycle = part.rows, part.cycle
-                policy = policy_at(cycle, plan.x[rows], (plan.x if is_dropped else plan.T)[rows], space.rule)
-                ledger = ledger_at(cycle, policy)
-                for limit in SHARED_LIMITS:
-                    use[limit.name] += float(np.sum(limit.use_in(ledger, is_dropped=is_dropped) + np.zeros(len(rows))))
-                if is_dropped:
-                    stock, level = ledger.stock.peak, plan.part(rows).net_rate
-                    results.put(rows, status="dropped", message=_DROPPED, fill_rate=0.0, t1=t1_of(cycle, policy))
-                    results.put(rows, stockout_time=policy.stockout, peak_stock=stock, order_quantity=stock)
-                    results.put(rows, net_rate=level, objective=as_objective(cycle, level))
-    return use
+def _unlike_objectives(cycles: list[Cycle]) -> list[str]:
+    costs = {cycle.is_least_cost for cycle in cycles if cycle.sense == "cost"}
+    has_profit = any(cycle.sense == "profit" for cycle in cycles)
+    if len(costs) + has_profit < 2:
+        return []
+    remedies = [f"{_NO_REVENUE if each else _NO_MARGIN} to count every item alike." for each in sorted(costs)]
+    return [" ".join([_MIXED] * has_profit + remedies)]
 
 
 def _grounds(problem: PortfolioProblem, bound: float | None) -> str:
@@ -143,7 +124,7 @@ def _diagnostics(problem: PortfolioProblem, plan: Columns, gap: float | None) ->
         others = f" and {len(dropped) - 1:,} more are" if len(dropped) > 1 else " is"
         found.append(
             f"Losing every sale is best for some items, so {problem.label(int(dropped[0]))}{others} dropped. "
-            "To keep an item, set its max_cycle or a higher lost_sale_cost."
+            "To keep an item, set its max_cycle, or a higher price or lost_sale_cost."
         )
     if gap is not None and gap > WIDE_GAP:
         found.append(

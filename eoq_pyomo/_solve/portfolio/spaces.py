@@ -4,49 +4,97 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
+from ..._model.alternatives import alternatives
 from ..._model.cycle import Cycle
 from ..._model.ledger import Ledger
-from ..._model.quantities import CYCLE_TIME, NET_RATE
-from ..._numerics.values import Floats, Mask, Rows, Value, best_of_each
+from ..._model.ordering import order_for, order_range, rounded_down, rounded_up
+from ..._model.policy import ledger_at
+from ..._model.quantities import CYCLE_TIME, NEED, NET_RATE, ORDER_VALUE
+from ..._model.safety import with_safety_stock
+from ..._model.stacking import side_by_side
+from ..._numerics.roots import crossing
+from ..._numerics.tolerances import ROUNDING
+from ..._numerics.values import Floats, Mask, Rows, Value, best_of_each, is_zero
 from ..._search.scale import carrying_cost, typical_demand
 from ..._search.search import Search
 from ..._search.space import SearchSpace
 from .limits import SharedLimit
 
+_MOST_DELIVERIES = 10**7
+
 
 class GroupSpace(NamedTuple):
-    """The search space of some like items, and the position of each of its rows in the portfolio."""
+    """The search space of some like items, and the position in the portfolio of each row's item.
+
+    An item has a row for each of its alternatives. The space lets any quantity be ordered on any day but the first.
+    """
 
     items: Rows
     space: SearchSpace
 
     @classmethod
     def of(cls, items: Rows, cycle: Cycle) -> GroupSpace:
-        return cls(items, SearchSpace(cycle, len(items)))
+        days = None if cycle.order_interval is None else (cycle.order_interval, inf)
+        return cls(items, SearchSpace(cycle, len(items), cycle_times=days))
+
+    @classmethod
+    def of_alternatives(cls, items: Rows, cycle: Cycle, *, common_cycle: bool) -> GroupSpace:
+        """The rows of each alternative come after those of the last."""
+        if not cycle.has_choices:
+            return cls.of(items, cycle)
+        if common_cycle and cycle.order_interval is None:  # a calendar that allows any day
+            cycle = replace(cycle, order_interval=0.0)
+        each = alternatives(cycle)
+        return cls.of(np.tile(items, len(each)), side_by_side(each, len(items)))
+
+
+def count_of(groups: Sequence[GroupSpace]) -> int:
+    """How many items there are."""
+    return max(int(items.max()) for items, _ in groups) + 1
+
+
+def ordered_every(cycle: Cycle, length: Value) -> Cycle:
+    """The cycle on a calendar, which its safety stock must cover too. The length must suit any `order_interval`."""
+    return with_safety_stock(replace(cycle, cycle_length=length, order_interval=None))
 
 
 def with_cycles(groups: Sequence[GroupSpace], lengths: Floats | Sequence[float]) -> list[GroupSpace]:
     """The items with each of these cycle lengths. Those of one length are numbered after those of the last."""
     if len(lengths) == 1:
-        return [GroupSpace.of(items, replace(space.cycle, cycle_length=float(lengths[0]))) for items, space in groups]
-    firsts, found = np.arange(len(lengths))[:, None] * sum(len(items) for items, _ in groups), []
+        return [GroupSpace.of(items, ordered_every(space.cycle, float(lengths[0]))) for items, space in groups]
+    firsts, found = np.arange(len(lengths))[:, None] * count_of(groups), []
     for items, space in groups:
         cycle = space.cycle.take(np.tile(np.arange(len(items)), len(lengths)))
-        fixed: Value = np.repeat(lengths, len(items))
-        found.append(GroupSpace.of((firsts + items).ravel(), replace(cycle, cycle_length=fixed)))
+        found.append(GroupSpace.of((firsts + items).ravel(), ordered_every(cycle, np.repeat(lengths, len(items)))))
     return found
 
 
-def by_item(groups: Sequence[GroupSpace], figure: Callable[[SearchSpace], Value]) -> Floats:
-    found = np.empty(sum(len(group.items) for group in groups))
+def by_item(groups: Sequence[GroupSpace], figure: Callable[[SearchSpace], Value], best: np.ufunc = np.fmax) -> Floats:
+    """A figure of each row, as the `best` of each item's."""
+    found = np.full(count_of(groups), np.nan)
     for items, space in groups:
-        found[items] = figure(space)
+        best.at(found, items, space.each(figure(space)))
     return found
+
+
+def delivery_interval(cycle: Cycle) -> Value:
+    """What T is a whole multiple of, or NaN."""
+    return np.nan if cycle.order_interval is None else np.where(cycle.order_interval > 0, cycle.order_interval, np.nan)
+
+
+def common_interval(groups: Sequence[GroupSpace]) -> float:
+    """The least whole multiple of every `order_interval`, or NaN if there is none."""
+    each = np.unique(by_item(groups, lambda space: delivery_interval(space.cycle)))
+    found, *others = each[::-1][~np.isnan(each[::-1])].tolist() or [np.nan]
+    for interval in others:
+        found *= Fraction(found / interval).limit_denominator(_MOST_DELIVERIES).denominator
+    return float(found)
 
 
 def objective_scales(groups: Sequence[GroupSpace]) -> Floats:
@@ -62,39 +110,65 @@ def has_policy(space: SearchSpace) -> Mask:
 
 
 def shortest_cycle(space: SearchSpace) -> Floats:
-    return -_greatest(space, lambda ledger: -CYCLE_TIME(ledger), -space.limits.y_low)
+    shortest = -_greatest(space, lambda ledger: -CYCLE_TIME(ledger), -space.limits.y_low)
+    return np.asarray(rounded_up(shortest, delivery_interval(space.cycle)))
 
 
 def longest_cycle(space: SearchSpace) -> Floats:
-    return _greatest(space, CYCLE_TIME, space.limits.y_high)
+    return np.asarray(rounded_down(_greatest(space, CYCLE_TIME, space.limits.y_high), delivery_interval(space.cycle)))
 
 
-def least_use(groups: Sequence[GroupSpace], limit: SharedLimit) -> float:
-    """The amount of a limit below which no plan keeps it, whatever the other limits."""
+def longest_common_cycle(space: SearchSpace) -> Floats:
+    """A longer one needs more safety stock, which leaves less of a shelf life or a store."""
+    longest = longest_cycle(space)
+    if is_zero(space.cycle.demand_sd) or not (rows := np.flatnonzero(np.isfinite(longest))).size:
+        return longest
+    cycle = space.cycle.take(rows)
+
+    def excess(T: Floats) -> Value:
+        covered = replace(ordered_every(cycle, T), cycle_length=cycle.cycle_length)
+        return 1 - np.maximum(longest_cycle(SearchSpace(covered, len(rows))), 0.0) / T
+
+    longest[rows] = crossing(excess, ROUNDING * longest[rows], longest[rows], noise=ROUNDING / 10)
+    return longest
+
+
+def least_use(groups: Sequence[GroupSpace], limit: SharedLimit, if_dropped: Value = inf) -> float:
+    """The amount of a limit below which no plan keeps it, whatever the other limits. `if_dropped` is by item."""
 
     def of_rows(space: SearchSpace) -> Value:
+        cycle = space.cycle
         if limit.quantity is CYCLE_TIME:
-            return limit.use(space.cycle, longest_cycle(space))
-        at_sides, (x_low, x_high, y_low, _) = None, space.limits
-        if limit.quantity.grows_with_stock:  # it is least in the shortest cycle, with the earliest stock-out
-            x = np.linspace(x_low, np.minimum(x_high, y_low), 33 if space.cycle.first_decision == "td" else 1)
-            at_sides = -np.fmin.reduce(limit.use_in(space.ledger(space.row, x, y_low)) + 0 * x, initial=inf)
-        return -_greatest(space, lambda ledger: -limit.use_in(ledger), at_sides)
+            return limit.use(cycle, np.maximum(longest_cycle(space), 0.0))
+        if limit.quantity is ORDER_VALUE and cycle.has_choices:
+            quantity, none = order_for(cycle, _least(space, NEED)), np.zeros(space.size)
+            ledger = ledger_at(replace(cycle, fixed_quantity=quantity), cycle.policy(none, none))
+            return np.where(quantity < inf, limit.use_in(ledger), inf)
+        return _least(space, limit.use_in)
 
-    return float(by_item(groups, of_rows).sum())
+    return float(np.minimum(by_item(groups, of_rows, np.fmin), if_dropped).sum())
 
 
-def _greatest(space: SearchSpace, objective: Callable[[Ledger], Value], at_sides: Floats | None) -> Floats:
-    """Each row's greatest objective; −∞ for a row with no policy.
+def _least(space: SearchSpace, amount: Callable[[Ledger], Value]) -> Floats:
+    """Of what grows with the stock, and so is least in the shortest cycle, with the earliest stock-out."""
+    x_low, x_high, y_low, _ = space.limits
+    x = np.linspace(x_low, np.minimum(x_high, y_low), 33 if space.cycle.first_decision == "td" else 1)
+    at_sides = -np.fmin.reduce(amount(space.ledger(space.row, x, y_low)) + 0 * x, initial=inf)
+    return -_greatest(space, lambda ledger: -amount(ledger), at_sides)
 
-    `at_sides` is the greatest in each subproblem's rectangle, or None if all that is known is that it is at most 0.
-    That bound stands wherever a local solve finds no finite optimum.
+
+def _greatest(space: SearchSpace, objective: Callable[[Ledger], Value], at_sides: Floats) -> Floats:
+    """Each row's greatest objective; −∞ for a row with no policy, or no order.
+
+    `at_sides` is the greatest in each subproblem's rectangle. That bound stands wherever a local solve finds no finite
+    optimum.
     """
-    if at_sides is not None and not space.nonlinear:
-        return best_of_each(space.row, at_sides, space.size)[0]
-    search = Search(space, objective)
-    found = search.local_optima(search.starts())
-    rows, bound = space.row[found.subproblem], 0.0 if at_sides is None else at_sides[found.subproblem]
-    reached = np.where(found.rate > -inf, search.evaluate(rows, found.x, found.y)[0], -inf)
-    finite = np.where(found.is_converged, reached, np.fmin(found.ceiling, bound))
-    return best_of_each(rows, np.where(found.direction < 0, finite, bound), space.size)[0]
+    rows, values = space.row, at_sides
+    if space.nonlinear:
+        search = Search(space, objective)
+        found = search.local_optima(search.starts())
+        rows, bound = space.row[found.subproblem], at_sides[found.subproblem]
+        reached = np.where(found.rate > -inf, search.evaluate(rows, found.x, found.y)[0], -inf)
+        finite = np.where(found.is_converged, reached, np.fmin(found.ceiling, bound))
+        values = np.where(found.direction < 0, finite, bound)
+    return np.where(np.less_equal(*order_range(space.cycle)), best_of_each(rows, values, space.size)[0], -inf)
