@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from itertools import pairwise
 from math import floor, log10
+from string import ascii_uppercase
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
 from numpy.typing import NDArray
 
 from ..._items.item import Item, cycle_of
@@ -107,8 +109,10 @@ def plot_objective(item: ItemSource, *, comparison: Comparison | None = None, ax
         place = times if len(free) == 2 else (getattr(times, free[0]), mark.objective)
         if place[1] is not None:
             ax.plot(*place, linestyle="none", label=_caption(mark, units), **_STYLES[mark.name])
+    notes = []
     if len(free) == 2:
         _draw_surface(ax, cycle, grid, title, scale)
+        notes = _draw_terms(ax, cycle, grid, scale)
     else:
         _draw_curve(ax, cycle, grid, scale * getattr(grid, free[0]))
     meanings = {"t1": t1_meaning(cycle), "T": "time between orders"}
@@ -117,8 +121,8 @@ def plot_objective(item: ItemSource, *, comparison: Comparison | None = None, ax
     label_axis(ax.yaxis, titles[1] if len(free) == 2 else title)
     drawn = ax.get_legend_handles_labels()[1]
     hidden = [caption for mark in marks if (caption := _caption(mark, units)) not in drawn]
-    if drawn or hidden:
-        legend(ax, [f"{caption}, not shown" for caption in hidden])
+    if drawn or hidden or notes:
+        legend(ax, [*notes, *(f"{caption}, not shown" for caption in hidden)])
     return ax
 
 
@@ -186,15 +190,14 @@ def _draw_surface(ax: Axes, cycle: Cycle, grid: ObjectiveGrid, title: str, scale
                 ax.contour(t1, T, grid.case >= case, [0.5], colors=INK, linewidths=0.9, linestyles="--")
             top = inside & (T[inside].max() == T)
             Label(ax, f"Case {case}", (t1[top].min() + t1[top].max()) / 2, T[inside].max())
-    _draw_terms(ax, cycle, grid, scale)
     if (T[0] > T.min()).mean() > 0.5:
         ax.text(0.97, 0.05, "t1 > T: no such policy", transform=ax.transAxes, ha="right", color=GREY, size="small")
     ax.use_sticky_edges = False
     ax.margins(0.03)
 
 
-def _draw_terms(ax: Axes, cycle: Cycle, grid: ObjectiveGrid, scale: float) -> None:
-    """On a surface: the delivery days, the policies that use whole packs, and where each alternative wins."""
+def _draw_terms(ax: Axes, cycle: Cycle, grid: ObjectiveGrid, scale: float) -> list[str]:
+    """On a surface: delivery days, whole packs, and a letter where each alternative wins. Gives the letters' key."""
     t1, T, least, most = scale * grid.t1, scale * grid.T, np.nanmin(grid.need), np.nanmax(grid.need)
     if cycle.order_interval:
         days = whole_multiples(scale * cycle.order_interval, T.min(), T.max())
@@ -204,12 +207,14 @@ def _draw_terms(ax: Axes, cycle: Cycle, grid: ObjectiveGrid, scale: float) -> No
     if 0 < len(packs) <= _MOST_GUIDES:
         ax.contour(t1, T, grid.need, packs, colors=INK, linewidths=0.6)
         ax.plot([], [], color=INK, linewidth=0.6, label="Whole packs")
-    for winner in _winners(cycle, grid) if cycle.has_alternatives else ():
+    winners = dict(zip(ascii_uppercase, _winners(cycle, grid) if cycle.has_alternatives else (), strict=False))
+    for letter, winner in winners.items():
         if not winner.where.all():
             ax.contour(t1, T, winner.where, [0.5], colors=INK, linewidths=0.9, linestyles="--")
         x, y = t1[winner.where], T[winner.where]
         middle = np.argmin(np.hypot(x - np.quantile(x, 0.3), y - np.median(y)))
-        Label(ax, fitted(winner.name, 18), x[middle], y[middle])
+        Label(ax, letter, x[middle], y[middle])
+    return [fitted(f"{letter}: {winner.name}") for letter, winner in winners.items()]
 
 
 class _Winner(NamedTuple):
@@ -244,7 +249,8 @@ def _draw_curve(ax: Axes, cycle: Cycle, grid: ObjectiveGrid, times: Floats) -> N
     )
     for name, colour, where in _winners(cycle, grid):
         width = 0.9 if is_stepped[where].any() else 2
-        ax.plot(times, np.where(where, grid.objective, np.nan), color=colour, linewidth=width, label=fitted(name))
+        shade = to_rgba(colour, 0.4) if (where & in_packs & on_step).sum() > _MOST_GUIDES else colour  # teeth merge
+        ax.plot(times, np.where(where, grid.objective, np.nan), color=shade, linewidth=width, label=fitted(name))
     if (dots := within & is_stepped & on_step).any():
         size, name = 5 if dots.sum() <= _MOST_GUIDES else 2, "Delivery days" if has_days else "Whole packs"
         ax.plot(times[dots], grid.objective[dots], "o", color=INK, markersize=size, label=name)

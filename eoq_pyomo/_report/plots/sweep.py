@@ -86,9 +86,11 @@ def _draw_runs(ax: Axes, table: pd.DataFrame, values: pd.Series[float], heights:
     """A policy can jump where the case or the alternative changes, so the curve is drawn run by run."""
     is_switch = table["switch"].fillna("") != ""
     has_offers = "offer" in table.columns and table["offer"].notna().any()
-    offers = (table["offer_switch"].fillna("") != "").cumsum() if has_offers else 0 * is_switch
+    offers = ((table["offer_switch"].fillna("") != "") | heights.isna()).cumsum() if has_offers else 0 * is_switch
     colours: dict[str, str] = {}
     for _, same in table.groupby(offers):
+        if same["T"].isna().all():
+            continue
         name = _offer_in(same) if has_offers else "Best policy"
         is_new = name not in colours
         colour = colours.setdefault(name, SERIES[len(colours)] if len(colours) < len(SERIES) else GREY)
