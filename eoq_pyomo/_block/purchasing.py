@@ -61,6 +61,8 @@ class Purchasing:
     order_interval: float | None
     starts: dict[int, list[Candidate]] = field(default_factory=dict)
     """By position, the best policy that each alternative has on its own in each region, best first."""
+    position: VarData | None = None
+    """Once the block is linearised, what holds its alternative's position in place of the disjuncts."""
 
     def disjuncts(self) -> dict[str, DisjunctData]:
         return {name: self.block.offers[name] for name in self.options} if len(self.options) > 1 else {}
@@ -129,6 +131,8 @@ class Purchasing:
     # Reading them
 
     def chosen_option(self) -> Option:
+        if self.position is not None:
+            return Option(round(self.position.value), None)
         shares = {name: each.binary_indicator_var.value or 0 for name, each in self.disjuncts().items()}
         return self.options[max(shares or self.options, key=lambda name: shares.get(name, 0))]
 
