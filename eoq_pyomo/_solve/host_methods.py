@@ -60,7 +60,7 @@ class HostMethods:
             return False
         variables = len(network.variables) + sum(3 + len(built.durations) + len(built.regions) for built in self.blocks)
         is_few = prod(len(built.regions) for built in self.blocks) <= max(affordable_runs(variables), 1)
-        return is_few and not any(link.varying for link in network.links)
+        return is_few and not any(link.varying or link.has_choices for link in network.links)
 
     def _decomposed(self, network: Network) -> Solved:
         if self.settings.seconds_left <= 0:
@@ -73,7 +73,11 @@ class HostMethods:
         if found.assignment is None or result.answer is None:
             return self._with_problem(result)
         is_open = not result.exhaustive and result.outcome.termination is Termination.CONVERGED
-        if is_open and max(sum(network.milp.is_integer), len(self.blocks)) <= _MOST_INTEGERS_TO_TRY:
+        if (
+            is_open
+            and not found.why_no_bound
+            and max(sum(network.milp.is_integer), len(self.blocks)) <= _MOST_INTEGERS_TO_TRY
+        ):
             with suppress(TooMany):
                 problem, everything = self._optimise(solve_exhaustively)
                 enough = result.answer.objective + OPTIMALITY * abs(result.answer.objective)

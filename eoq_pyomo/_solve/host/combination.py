@@ -80,10 +80,9 @@ def solve_combination(
         return Combination(state, first)
 
     # Nothing holds the variables of a block that is off or sells nothing, so in wide bounds they would drift.
-    host.nlp.load(first.point)
-    host.problem.choices.load(state)
+    host.load(state, first.point)
     is_on = [built.is_on() for built in host.blocks]
-    is_idle = [is_solved and on and _sells_nothing(built) for on, built in zip(is_on, host.blocks, strict=True)]
+    is_idle = [is_solved and on and has_no_demand(built) for on, built in zip(is_on, host.blocks, strict=True)]
     may_move = np.append((np.array(is_on) & ~np.array(is_idle)) | host.is_tied, True)[host.column_block]
     doubt = _doubt_of_idle(host, [n for n in set(host.column_block[reached.upper].tolist()) if is_idle[n]])
     reached = reached.among(may_move)
@@ -145,7 +144,7 @@ def _doubt_of_idle(host: Host, idle: list[int]) -> Doubt | None:
     return Doubt(host.problem.sign * value(host.problem.objective), min(idle))
 
 
-def _sells_nothing(built: Formulation) -> bool:
+def has_no_demand(built: Formulation) -> bool:
     demand = hosted_parameters(built.block).get("demand")
     return demand is not None and (value(demand, exception=False) or 0.0) <= 1e-8 * cycle_of(built.item).demand
 

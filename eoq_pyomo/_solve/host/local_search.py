@@ -6,9 +6,9 @@ best policy in one of its other cases, and the blocks that would gain are switch
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from math import inf
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from ..._numerics.quadrature import Rule
 from ..._numerics.tolerances import SOLVER
 from ..._numerics.values import Floats
 from ..._solvers.base import Termination
+from ..._solvers.choices import Choice
 from .combination import Combination, solve_combination
 from .host import Host
 from .runs import run_priced
@@ -23,8 +24,15 @@ from .runs import run_priced
 _MOST_ROUNDS = 40
 _PATH = Rule(5)
 
-Moves = list[tuple[int, Any]]
-"""Blocks, by number, each with the option to switch it to."""
+
+class Move(NamedTuple):
+    block: int
+    choice: Choice
+    """Of its case or its offer."""
+    option: Any
+
+
+Moves = list[Move]
 
 
 def search(host: Host, state: Floats) -> Combination:
@@ -38,9 +46,14 @@ def improved(host: Host, plan: Combination) -> Combination:
     return _LocalSearch(host).run(plan)
 
 
+def across_boundaries(host: Host, plan: Combination) -> Combination:
+    """The same, more cheaply: a block changes its case or offer only where the plan has reached the edge of it."""
+    return _LocalSearch(host, uses_prices=False).run(plan)
+
+
 class _LocalSearch:
-    def __init__(self, host: Host) -> None:
-        self._host, self._problem, self._nlp = host, host.problem, host.nlp
+    def __init__(self, host: Host, *, uses_prices: bool = True) -> None:
+        self._host, self._problem, self._nlp, self._uses_prices = host, host.problem, host.nlp, uses_prices
         self._tried: set[bytes] = set()
 
     def first_plan(self, state: Floats) -> Combination:
@@ -68,11 +81,13 @@ class _LocalSearch:
 
     def _promising(self, plan: Combination) -> Iterator[Moves]:
         host, multipliers = self._host, plan.answer.multipliers
-        if multipliers is not None:
+        if multipliers is not None and self._uses_prices:
             prices = np.where((host.row_block < 0) & self._problem.enforced(plan.state), multipliers, 0.0)
             least_gain = 1e-7 * host.objective_scale
             yield self._priced_moves(plan, prices, host.objective_scale, least_gain)
-        yield self._boundary_moves(plan)
+        yield self._boundary_moves(plan, host.cases)
+        if host.offers:
+            yield self._boundary_moves(plan, host.offers)
 
     def _repaired(self, plan: Combination) -> Combination | None:
         """Another try at feasibility, with the broken rows priced far above anything in the objective."""
@@ -82,18 +97,21 @@ class _LocalSearch:
         excess = (levels - np.clip(levels, *rows)) / size
         excess = np.where((host.row_block < 0) & self._problem.enforced(plan.state), np.nan_to_num(excess), 0.0)
         moves: Moves = []
-        if excess.any():
+        if excess.any() and self._uses_prices:
             weight = 1e4 * host.objective_scale
             moves = self._priced_moves(plan, weight * excess / np.abs(excess).max() / size, weight, 1e-6 * weight)
-        return self._try(plan, moves) or self._try(plan, self._boundary_moves(plan))
+        found = self._try(plan, moves) or self._try(plan, self._boundary_moves(plan, host.cases))
+        return found or (self._try(plan, self._boundary_moves(plan, host.offers)) if host.offers else None)
 
     def _try(self, plan: Combination, moves: Moves) -> Combination | None:
         state = self._moved(plan.state, moves)
         if state.tobytes() in self._tried or not self._problem.choices.logic_holds(state):
             return None
+        if not self._uses_prices:
+            return self._solve(state, plan.answer.point)
         if plan.cost == inf:
             return self._solve(state, None)
-        return self._solve(state, self._host.start_for(state, plan.answer.point, [block for block, _ in moves]))
+        return self._solve(state, self._host.start_for(state, plan.answer.point, [move.block for move in moves]))
 
     def _solve(self, state: Floats, start: Floats | None) -> Combination:
         self._tried.add(state.tobytes())
@@ -103,19 +121,19 @@ class _LocalSearch:
 
     def _moved(self, state: Floats, moves: Moves) -> Floats:
         state = state.copy()
-        for block, option in moves:
-            state[self._host.cases[block].slots] = option
+        for move in moves:
+            state[move.choice.slots] = move.option
         return state
 
-    def _alternatives(self, state: Floats) -> Iterator[Moves]:
+    def _alternatives(self, state: Floats, choices: Mapping[int, Choice]) -> Iterator[Moves]:
         """Each block's first other case, then each block's second, and so on."""
         others = {
-            block: [option for option in choice.options if option != tuple(state[choice.slots])]
-            for block, choice in self._host.cases.items()
+            block: [Move(block, choice, option) for option in choice.options if option != tuple(state[choice.slots])]
+            for block, choice in choices.items()
             if self._problem.choices.is_live(choice, state)
         }
         for turn in range(max(map(len, others.values()), default=0)):
-            yield [(block, options[turn]) for block, options in others.items() if turn < len(options)]
+            yield [moves[turn] for moves in others.values() if turn < len(moves)]
 
     def _in_conflict(self, state: Floats, columns: Any, with_host_rows: bool) -> set[int]:
         """The blocks whose case the linear rows rule out."""
@@ -125,30 +143,30 @@ class _LocalSearch:
         return {*host.column_block[crossed].tolist(), *host.row_block[broken].tolist()}
 
     def _without_conflicts(self, state: Floats) -> Floats:
-        for moves in self._alternatives(state):
+        for moves in self._alternatives(state, self._host.cases):
             ruled_out = self._in_conflict(state, self._problem.columns(state), with_host_rows=True)
-            state = self._moved(state, [move for move in moves if move[0] in ruled_out])
+            state = self._moved(state, [move for move in moves if move.block in ruled_out])
         return state
 
     def _priced_moves(self, plan: Combination, prices: Floats, scale: float, least_gain: float) -> Moves:
         """The switches that gain at these prices, greatest gain first."""
         host, point = self._host, plan.answer.point
-        best: dict[int, tuple[float, Any]] = {}
-        for moves in self._alternatives(plan.state):
-            columns = self._holding_all_but([block for block, _ in moves], point)
+        best: dict[int, tuple[float, Move]] = {}
+        for moves in self._alternatives(plan.state, host.cases):
+            columns = self._holding_all_but([move.block for move in moves], point)
             ruled_out = self._in_conflict(self._moved(plan.state, moves), columns, with_host_rows=False)
-            moves = [move for move in moves if move[0] not in ruled_out]
+            moves = [move for move in moves if move.block not in ruled_out]
             if not moves:
                 continue
-            blocks, state = [block for block, _ in moves], self._moved(plan.state, moves)
+            blocks, state = [move.block for move in moves], self._moved(plan.state, moves)
             start, columns = host.start_for(state, point, blocks), self._holding_all_but(blocks, point)
             answer = run_priced(host, state, start, columns, prices, scale, blocks)
             if answer.outcome.is_optimal:
                 gains = self._gains(plan, answer.point, prices)
-                for block, option in moves:
-                    if gains[block] > best.get(block, (least_gain,))[0]:
-                        best[block] = (gains[block], option)
-        return [(block, best[block][1]) for block in sorted(best, key=lambda block: -best[block][0])]
+                for move in moves:
+                    if gains[move.block] > best.get(move.block, (least_gain,))[0]:
+                        best[move.block] = (gains[move.block], move)
+        return [best[block][1] for block in sorted(best, key=lambda block: -best[block][0])]
 
     def _holding_all_but(self, blocks: list[int], point: Floats) -> Any:
         columns = self._host.usual.copy()
@@ -164,18 +182,18 @@ class _LocalSearch:
         falls = -(_PATH.weights @ np.array(slopes)) * step
         return np.bincount(host.column_block + 1, falls, minlength=len(host.blocks) + 1)[1:].astype(float)
 
-    def _boundary_moves(self, plan: Combination) -> Moves:
-        """Switches to a neighbouring case that the current point already lies in."""
+    def _boundary_moves(self, plan: Combination, choices: Mapping[int, Choice]) -> Moves:
+        """Switches to a neighbouring case or offer that the current point already lies in."""
         problem, levels = self._problem, self._graph(plan).rows_at(plan.answer.point)
         excess = np.abs(levels - np.clip(levels, *self._nlp.program.rows)) / self._nlp.row_scales(self._host.scale)
         broken = set(problem.row_owner[~(excess <= SOLVER)].tolist())
         found = {
-            block: option
-            for moves in self._alternatives(plan.state)
-            for block, option in moves
-            if self._host.cases[block].slots[option.index(1)] not in broken
+            move.block: move
+            for moves in self._alternatives(plan.state, choices)
+            for move in moves
+            if move.choice.slots[move.option.index(1)] not in broken
         }
-        return list(found.items())
+        return list(found.values())
 
     def _graph(self, plan: Combination) -> Any:
         return self._nlp.engine(self._problem.enforced(plan.state), in_process=True).graph

@@ -67,6 +67,8 @@ class Minlp:
         self.model.scaling_factor = factors = Suffix(direction=Suffix.EXPORT)
         for column in np.flatnonzero(host.column_block >= 0):
             variable = host.nlp.program.variables[column]
+            if not variable.is_continuous():
+                continue
             twin, is_rate = self._twins[id(variable)], host.is_rate[column]
             size = float(host.scale[column] / 100 if is_rate else (is_bounded and twin.ub) or host.scale[column])
             factors[twin] = 1 / size

@@ -12,7 +12,7 @@ from ..._numerics.values import Floats
 from ..._solvers.choices import Choice
 from .combination import Combination
 from .host import Host
-from .local_search import search
+from .orders import first_orders
 
 
 def best_neighbour(host: Host, plan: Combination) -> Combination:
@@ -24,7 +24,7 @@ def best_neighbour(host: Host, plan: Combination) -> Combination:
             for state in _changed(host, plan.state, choice):
                 if host.runs > last_run or host.settings.seconds_left <= 0:
                     return plan
-                trial = search(host, state)
+                trial = first_orders(host, state)
                 if (
                     trial.cost < inf
                     and trial.beats(plan, SOLVER)
@@ -43,9 +43,9 @@ def _changed(host: Host, state: Floats, choice: Choice) -> Iterator[Floats]:
         options = [level for level in (int(now[0]) - 1, int(now[0]) + 1) if level in options]
     for option in options:
         if not np.array_equal(np.ravel(option), now):
-            changed = state.copy()
+            changed = host.with_counts_open(state)
             changed[choice.slots] = option
-            for case in host.cases.values():
+            for case in (*host.cases.values(), *host.offers.values()):
                 changed[case.slots] = np.nan
             if host.problem.is_possible(changed, host.nlp.program.columns, host.scale):
                 yield changed

@@ -62,7 +62,7 @@ class _Restarts:
         host = self._host
         if self.best.cost == inf:
             return
-        host.problem.choices.load(self._state)
+        host.load_choices(self._state)
         columns = [
             column
             for built in host.blocks

@@ -22,6 +22,7 @@ from .conclusion import beyond_the_bounds, conclusion
 from .host import Host
 from .minlp import Minlp
 from .neighbours import best_neighbour
+from .orders import with_better_orders
 from .restarts import restarted
 from .widening import VariableBounds, usual_bounds, wide_bounds
 
@@ -56,7 +57,8 @@ def solve_with_scip(host: Host, why: str) -> ProblemResult:
     plans = [each.plan for each in (first, second) if each.plan is not None]
     if not plans:
         return ProblemResult(_without_a_plan(host, first.outcome), exhaustive=False)
-    plans = restarted(host, [best_neighbour(host, min(plans, key=lambda plan: plan.cost))])
+    best = best_neighbour(host, min(plans, key=lambda plan: plan.cost))
+    plans = restarted(host, [with_better_orders(host, best)])
     method = f"The search was not exhaustive: SCIP {version} made the discrete choices within bounds that were assumed."
     result = conclusion(host, plans, method, exhaustive=False)
     if first.outcome.termination is Termination.TIME_LIMIT and result.outcome.is_optimal:

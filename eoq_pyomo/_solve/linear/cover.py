@@ -11,13 +11,12 @@ from math import inf, sqrt
 
 import numpy as np
 
-from ..._model.cycle import Policy
 from ..._numerics.tolerances import ROUNDING
 from ..._numerics.values import Range
-from ..network.cells import Cell
+from ..network.cells import WHOLE, Cell
 from ..network.conditions import DEMANDS
 from ..network.link import Link, NotDecomposable
-from ..network.responses import ANY_CYCLE, Query, Responses
+from ..network.responses import Query, Response, Responses
 from ..network.usage import Usage
 from .policies import Decisions, affine_figures
 
@@ -45,27 +44,28 @@ def near_best_policies(
     link: Link, box: tuple[Range, ...], prices: tuple[float, ...], responses: Responses, tolerance: float
 ) -> Decisions:
     """For the figures at these prices. Raises `NotDecomposable`."""
-    pending, policies = [Cell(box)], list[Policy]()
+    pending, policies = [Cell(box)], list[Response]()
     corners: list[list[tuple[float, ...]]] = []
     needed: list[list[float]] = []
     while pending:
         if len(pending) + len(policies) > _MOST_CELLS:
             raise NotDecomposable(f"{link.name} would need over {_MOST_CELLS:,} policies; raise the tolerance")
         responses.find(
-            Query(link, point, ANY_CYCLE, prices) for cell in pending for point in (*cell.corners, _centre(cell))
+            Query(link, point, WHOLE, prices) for cell in pending for point in (*cell.corners, _centre(cell))
         )
-        centres = [responses[Query(link, _centre(cell), ANY_CYCLE, prices)] for cell in pending]
-        found = [each.policy for each in centres if each.policy is not None]
+        centres = [responses[Query(link, _centre(cell), WHOLE, prices)] for cell in pending]
+        found = [each for each in centres if each.policy is not None]
         if len(found) < len(pending):
             why = "no feasible policy" if centres[0].value == -inf else "no best policy; give it a max_cycle"
             raise NotDecomposable(f"{link.name} has {why}")
         worth, divided = _worth(link, Decisions.of(link, found), prices), []
-        for cell, policy, terms in zip(pending, found, worth.T, strict=True):
-            best = np.array([responses[Query(link, point, ANY_CYCLE, prices)].value for point in cell.corners])
-            floor = _BREAK_EVEN * link.cycle_at(np.array(_centre(cell))).order_cost / policy.cycle_time
+        for cell, response, terms in zip(pending, found, worth.T, strict=True):
+            assert response.policy is not None
+            best = np.array([responses[Query(link, point, WHOLE, prices)].value for point in cell.corners])
+            floor = _BREAK_EVEN * link.cycle_at(np.array(_centre(cell))).order_cost / response.policy.cycle_time
             least = best - tolerance * np.maximum(np.abs(best) * (best.min() * best.max() > 0), floor)
             if not link.box or (_with_ones(cell.corners) @ terms >= least).all():
-                policies.append(policy)
+                policies.append(response)
                 corners.append(cell.corners)
                 needed.append(least.tolist())
             else:

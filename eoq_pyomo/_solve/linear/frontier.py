@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import product
+from itertools import pairwise, product
 from math import inf, isfinite
 
 import numpy as np
 
+from ..._model.ordering import whole_pack
+from ..._model.quantities import ORDER_VALUE
 from ..._numerics.values import Floats, Range
+from ..network.cells import WHOLE
 from ..network.link import NET, Link
-from ..network.responses import ANY_CYCLE, Query, Responses, net_alone
+from ..network.responses import Query, Responses, net_alone
 from ..network.usage import Requirement, Usage
 from .policies import Decisions, are_allowed, figures_at
+from .whole_orders import alternative_at, with_whole_orders
 
 _PRICES = 2.0 ** np.arange(-5, 13)
 """As multiples of the price at which the figure would cost as much as ordering does."""
@@ -41,9 +45,12 @@ def with_frontier(
         end + sign * (ratio - 1) * abs(end) if isfinite(end) else end
         for sign, end in ((-1, requirement.least), (1, requirement.most))
     )
-    own = {point: Query(link, point, ANY_CYCLE, net_alone(link)) for point in points}
+    own = {point: Query(link, point, WHOLE, net_alone(link)) for point in points}
     responses.find(own.values())
-    paths = {point: list(_paths(query, usage, requirement, responses)) for point, query in own.items()}
+    paths = {
+        point: [path for each in query.by_alternative() for path in _paths(each, usage, requirement, responses)]
+        for point, query in own.items()
+    }
     responses.find(query for each in paths.values() for path in each for query in path)
     for point in points:
         best = responses[own[point]].value
@@ -54,13 +61,13 @@ def with_frontier(
 
         pool = Decisions.none()
         for path in paths[point]:
-            anchors = Decisions.of(link, filter(None, (responses[query].policy for query in path)))
+            anchors = Decisions.of(link, (responses[query] for query in path))
             rates, levels = measured(anchors)
             is_asked = (np.maximum(levels[1:], levels[:-1]) >= least) & (np.minimum(levels[1:], levels[:-1]) <= most)
             # A shared row may ask anything, but is seldom worth all of a block's profit.
             is_asked &= isfinite(most) or np.maximum(rates[1:], rates[:-1]) >= best - max(abs(best), usage.ordering)
             spacing = _SHARE_FOR_STEPS * tolerance * np.maximum(abs(best), np.minimum(*np.abs([rates[1:], rates[:-1]])))
-            steps = np.where(is_asked, np.ceil(2 * np.abs(np.diff(rates)) / spacing), 0)
+            steps = np.where(is_asked, np.ceil(2 * _changes(link, anchors, point, rates) / spacing), 0)
             pool = pool.plus(
                 _interpolated(anchors, np.clip(np.nan_to_num(steps), _COARSE_STEPS, _MOST_STEPS).astype(int))
             )
@@ -71,7 +78,8 @@ def with_frontier(
 
 
 def usable(link: Link, usage: Usage, pool: Decisions) -> Decisions:
-    """Those that keep the item's own limits, and are not ruinous."""
+    """Those that keep the item's own limits and are not ruinous, with their neighbours that fit its terms."""
+    pool = with_whole_orders(link, pool)
     is_ruinous = ~(figures_at(link, pool, [high for _, high in link.box], [NET])[0] > -_RUINOUS * usage.sizes[0])
     return pool.part(are_allowed(link, pool) & ~is_ruinous)
 
@@ -88,20 +96,33 @@ def samples_of(box: tuple[Range, ...]) -> tuple[list[tuple[float, ...]], float]:
 
 def _paths(own: Query, usage: Usage, requirement: Requirement, responses: Responses) -> Iterator[list[Query]]:
     """Two series of searches that lead away from the block's own best policy."""
-    _, policy, figures = responses[own]
+    _, policy, figures, order = responses[own]
     if policy is not None:
         ordering = usage.ordering * usage.cycle_time / policy.cycle_time
         unit = np.multiply(requirement.prices, ordering / (np.abs(requirement.prices) @ np.abs(figures) or 1.0))
         priced = (tuple((own.prices + factor * unit).tolist()) for factor in _PRICES)
         yield [own, *(own._replace(prices=prices) for prices in priced if prices[0] > 0)]
-        yield [own._replace(cycle_times=(T, T)) for T in (policy.cycle_time * _LENGTHS).tolist()]
+        lengths = (policy.cycle_time * _LENGTHS).tolist()
+        # A delivery day is seldom one of those lengths, but some lie between them.
+        ranges = pairwise(lengths) if order.fixed_cycle else zip(lengths, lengths, strict=True)
+        yield [own._replace(scope=own.scope._replace(cycle_times=each)) for each in ranges]
+
+
+def _changes(link: Link, anchors: Decisions, point: tuple[float, ...], rates: Floats) -> Floats:
+    """How far the net rate moves between each anchor and the next. With packs it falls and rises again on the way."""
+    changes = np.abs(np.diff(rates))
+    if link.has_choices and changes.size and whole_pack(alternative_at(link, anchors.alternative[0])) > 0:
+        (values,) = figures_at(link, anchors, point, [ORDER_VALUE.name]) / (times := anchors.cycle_time)
+        changes = np.maximum(changes, np.minimum(values[1:], values[:-1]) * np.abs(np.diff(np.log(times))) / 2)
+    return np.asarray(changes)
 
 
 def _interpolated(anchors: Decisions, steps: np.ndarray) -> Decisions:
     if not steps.size:
         return anchors
     positions = np.concatenate([[0], np.cumsum(steps)])
-    return Decisions(*(np.interp(np.arange(positions[-1] + 1), positions, each) for each in anchors))
+    times = (np.interp(np.arange(positions[-1] + 1), positions, each) for each in anchors[:2])
+    return Decisions.on(anchors.alternative[0], *times)
 
 
 def _thinned(rates: Floats, levels: Floats, least: float, slack: Floats, kept: int) -> list[int]:

@@ -15,6 +15,7 @@ from ..network.link import FIGURES, Link
 from ..network.usage import Requirement, Usage
 from .frontier import samples_of, usable
 from .policies import Decisions, figures_at
+from .whole_orders import alternative_at
 
 _LENGTHS = 2.0 ** (np.arange(-20, 21) / 5)
 """As multiples of the best cycle."""
@@ -29,7 +30,10 @@ def best_within_own_limits(link: Link, box: tuple[Range, ...], usage: Usage) -> 
     found = Decisions.none()
     for scope in sorted({each.scope for each in own}):
         if len(together := [each for each in own if each.scope in (0, scope)]) > 1:
-            found = found.plus(_best_within(link, np.array(samples_of(box)[0]), together, usage))
+            points = np.array(samples_of(box)[0])
+            found = found.plus(
+                *(_best_within(link, each, points, together, usage) for each in link.alternatives or [0])
+            )
     return usable(link, usage, found)
 
 
@@ -43,22 +47,27 @@ def needs_grid(link: Link, usage: Usage) -> bool:
 
 def coarse_grid(link: Link, usage: Usage) -> Decisions:
     """Over both decisions, less the policies that another beats in the objective and in every row."""
+    return Decisions.none().plus(*(_grid_on(link, position, usage) for position in link.alternatives or [0]))
+
+
+def _grid_on(link: Link, position: int, usage: Usage) -> Decisions:
     cycle_times = np.repeat(usage.cycle_time * _LENGTHS, len(_FIRST_SHARES))
-    space = SearchSpace(link.cycle_at(np.array(link.centre)), 1, link.case)
+    space = SearchSpace(alternative_at(link, position), 1, link.case)
     x_low, x_high, y_low, y_high = (side[:, None] for side in space.bounds)
     first = np.maximum(np.tile(_FIRST_SHARES, len(_LENGTHS)) * cycle_times, x_low.min())
     first, cycle_times = np.unique([first, cycle_times], axis=1)
     is_inside = (x_low <= first) & (first <= np.minimum(x_high, cycle_times))
     is_inside &= (y_low <= cycle_times) & (cycle_times <= y_high)
-    grid = usable(link, usage, Decisions(first, cycle_times).part(is_inside.any(axis=0)))
+    grid = usable(link, usage, Decisions.on(position, first, cycle_times).part(is_inside.any(axis=0)))
     prices = np.array([usage.objective, *(each.prices for each in usage.requirements)])
     merits = np.unique(prices, axis=0) @ figures_at(link, grid, link.centre, link.columns)
-    ahead = merits[:, :, None] - merits[:, None, :]
-    return grid.part(~((ahead >= 0).all(axis=0) & (ahead > 0).any(axis=0)).any(axis=0))
+    leads = (merits - each[:, None] for each in merits.T)
+    return grid.part(np.array([not ((lead >= 0).all(axis=0) & (lead > 0).any(axis=0)).any() for lead in leads], bool))
 
 
-def _best_within(link: Link, points: Floats, limits: Sequence[Requirement], usage: Usage) -> Decisions:
-    space = SearchSpace(link.cycle_at(points), len(points), link.case)
+def _best_within(link: Link, position: int, points: Floats, limits: Sequence[Requirement], usage: Usage) -> Decisions:
+    """On one alternative, as if any quantity could be ordered on any day."""
+    space = SearchSpace(alternative_at(link, position, points), len(points), link.case)
     search = Search(space)
     starts = search.local_optima(search.starts())
     rows = space.row[starts.subproblem]
@@ -77,4 +86,4 @@ def _best_within(link: Link, points: Floats, limits: Sequence[Requirement], usag
     found = maximise(problems, starts.x, starts.y, _FIRST_STEP)
     best = best_of_each(rows, found.rate, len(points))[1]
     best = best[best >= 0]
-    return Decisions(found.x[best], found.y[best]).part(found.rate[best] > -inf)
+    return Decisions.on(position, found.x[best], found.y[best]).part(found.rate[best] > -inf)

@@ -3,40 +3,56 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._model.alternatives import alternatives
 from ..._model.constraints import constraints
-from ..._model.cycle import Policy
 from ..._model.ledger import Ledger
+from ..._model.ordering import order_for, order_range
 from ..._model.policy import ledger_at, policy_at
+from ..._model.regions import case_at
+from ..._model.stacking import side_by_side
 from ..._numerics.tolerances import FEASIBILITY
-from ..._numerics.values import Floats, Mask
+from ..._numerics.values import Floats, Mask, Rows
 from ..network.link import FIGURES, Link, NotDecomposable
+from ..network.responses import Response
 
 
 class Decisions(NamedTuple):
-    """Of several policies."""
+    """Of several policies. Each goes with the least order that its alternative allows."""
 
     first: Floats
     cycle_time: Floats
+    alternative: Rows
+    """A position among the item's `alternatives`."""
 
     @classmethod
-    def of(cls, link: Link, policies: Iterable[Policy]) -> Decisions:
+    def of(cls, link: Link, responses: Iterable[Response]) -> Decisions:
+        """Of those that have a policy."""
         is_decay_start = link.cycle_at(_highs(link)).first_decision == "td"
-        pairs = [(each.decay_start if is_decay_start else each.stockout, each.cycle_time) for each in policies]
-        return cls(*np.array(pairs, dtype=float).reshape(-1, 2).T)
+        found = [
+            (policy.decay_start if is_decay_start else policy.stockout, policy.cycle_time, order.alternative)
+            for _, policy, _, order in responses
+            if policy is not None
+        ]
+        return cls.on(*np.array(found, dtype=float).reshape(-1, 3).T[[2, 0, 1]])
+
+    @classmethod
+    def on(cls, alternative: Any, first: Floats, cycle_time: Floats) -> Decisions:
+        return cls(first, cycle_time, np.broadcast_to(alternative, first.shape).astype(np.intp))
 
     @classmethod
     def none(cls) -> Decisions:
-        return cls(np.zeros(0), np.zeros(0))
+        return cls.on(0, np.zeros(0), np.zeros(0))
 
-    def part(self, which: Mask | list[int]) -> Decisions:
-        return Decisions(self.first[which], self.cycle_time[which])
+    def part(self, which: Any) -> Decisions:
+        return Decisions._make(column[which] for column in self)
 
-    def plus(self, other: Decisions) -> Decisions:
-        return Decisions(*np.concatenate([self, other], axis=1))
+    def plus(self, *others: Decisions) -> Decisions:
+        return Decisions._make(map(np.concatenate, zip(self, *others, strict=True)))
 
 
 def figures_at(link: Link, decisions: Decisions, point: Iterable[float], names: Iterable[str]) -> Floats:
@@ -51,6 +67,12 @@ def are_allowed(link: Link, decisions: Decisions) -> Mask:
     allowed = np.ones(len(decisions.first), dtype=bool)
     for each in constraints(ledger.cycle):
         allowed &= ~(each.excess(ledger) > FEASIBILITY)
+    if link.has_choices:
+        allowed &= ledger.order_quantity <= order_range(ledger.cycle)[1] * (1 + FEASIBILITY)
+    if link.has_choices and link.case is not None:  # fitting a policy to the terms may have moved it out
+        nearby = (np.multiply(decisions[:2], 1 + side * FEASIBILITY) for side in (-1, 0, 1))
+        cases = (case_at(ledger.cycle, policy_at(ledger.cycle, *each)) for each in nearby)
+        allowed &= np.any([np.broadcast_to(case == link.case, allowed.shape) for case in cases], axis=0)
     return allowed
 
 
@@ -76,7 +98,11 @@ def affine_figures(link: Link, decisions: Decisions, names: list[str]) -> Floats
 
 def _ledger(link: Link, decisions: Decisions, point: Floats) -> Ledger:
     cycle = link.cycle_at(point)
-    return ledger_at(cycle, policy_at(cycle, *decisions))
+    policy = policy_at(cycle, decisions.first, decisions.cycle_time)
+    if link.has_choices:
+        cycle = side_by_side(alternatives(cycle), 1).take(decisions.alternative)
+        cycle = replace(cycle, fixed_quantity=order_for(cycle, ledger_at(cycle, policy).need))
+    return ledger_at(cycle, policy)
 
 
 def _highs(link: Link) -> Floats:

@@ -60,6 +60,8 @@ class Linearize(Transformation):  # type: ignore[misc]
 def _linearise(model: Any, blocks: Sequence[Formulation], tolerance: float) -> None:
     network = read_network(model, blocks)
     check_equations(network)
+    if reason := next(filter(None, (link.why_no_bound for link in network.links)), None):
+        raise NotDecomposable(f'{reason}; solve it with SolverFactory("eoq")')
     disaggregation = Disaggregation(network)
     with np.errstate(all="ignore"):
         tables = _tables(network, disaggregation, tolerance)
@@ -85,12 +87,20 @@ def _tables(network: Network, disaggregation: Disaggregation, tolerance: float) 
     known: dict[Hashable, Decisions] = {}
     for link, usage in usages(network, responses).items():
         box = covered_box(link, usage, disaggregation.least_steps(link))
-        parameters = (link.built.item, link.case, link.lifted, *link.settled.items(), *link.varying, box)
+        parameters = (
+            link.built.item,
+            link.case,
+            link.alternatives,
+            link.lifted,
+            *link.settled.items(),
+            *link.varying,
+            box,
+        )
         key = (*parameters, *link.columns, usage.objective, *usage.requirements)
         if key not in known:
             known[key] = _policies(link, box, usage, responses, tolerance)
         names = list(dict.fromkeys(["t1", "T", *link.built.block.figure, *link.columns]))
-        tables[link] = PolicyTable(names, affine_figures(link, known[key], names), usage)
+        tables[link] = PolicyTable(names, affine_figures(link, known[key], names), usage, known[key].alternative)
         columns += len(known[key].first) * (1 + disaggregation.count(link))
         if columns > _MOST_COLUMNS:
             raise NotDecomposable(

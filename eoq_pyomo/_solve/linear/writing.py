@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from pyomo.common.modeling import unique_component_name
-from pyomo.core import Block, ConstraintList, Objective
+from pyomo.core import Block, ConstraintList, Objective, Var
 
-from ..._numerics.values import Floats
+from ..._block.figures import PACKS
+from ..._numerics.values import Floats, Rows
 from ..._solvers.milp import ONE, Affine, Milp, column_form, combination, total
 from ..._solvers.milp_solvers import expression_of, write_into
 from ..network.cells import Cell
@@ -20,12 +21,16 @@ from ..network.link import Link
 from ..network.reading import Network
 from ..network.usage import Usage
 
+_OFFER = "offer"
+
 
 class PolicyTable(NamedTuple):
     names: list[str]
     terms: Floats
     """By name, term and policy."""
     usage: Usage
+    alternative: Rows
+    """Each policy's position among the item's `alternatives`."""
 
     def of(self, name: str) -> Floats:
         return np.asarray(self.terms[self.names.index(name)])
@@ -67,6 +72,7 @@ def _add_choice(milp: Milp, link: Link, table: PolicyTable, disaggregation: Disa
             parameters[position] = column_form(milp.add_column(min(low, 0.0), high))
             milp.require(parameters[position] - form, 0, 0)
     figures = {name: total(_by_policy(table.of(name), factors)) for name in table.names}
+    figures[_OFFER] = combination(zip(table.alternative.tolist(), shares, strict=True))
     corners = np.array([(1.0, *corner) for corner in Cell(link.box).corners])
     for name, column in link.columns.items():
         levels = corners @ table.of(name)
@@ -95,6 +101,17 @@ def _redefine(link: Link, table: PolicyTable, figures: Mapping[str, Affine], var
         variable.bounds = min(times), max(times)
         variable.set_value(times[0])
         block.linear.row.add(variable == expression_of(figures[name] + times[0] * (ONE - link.switch), variables))
+    if (purchasing := built.purchasing) is not None:
+        purchasing.position = block.linear.offer = Var(doc="The position of the alternative that is taken")
+        held = [(purchasing.position, figures[_OFFER], table.alternative)]
+        if (count := block.component("pack_count")) is not None and count.is_integer():
+            held.append((count, figures[PACKS.name], np.round(table.of(PACKS.name)[0])))
+        for variable, form, levels in held:
+            variable.bounds = float(levels.min()), float(levels.max())
+            variable.set_value(first := int(levels[0]))
+            block.linear.row.add(variable == expression_of(form + first * (ONE - link.switch), variables))
+        for part in (block.offer_choice, *purchasing.disjuncts().values()) if purchasing.disjuncts() else ():
+            part.deactivate()
     for name, figure in block.figure.items():
         figure.set_value(
             variables[link.columns[name]] if name in link.columns else expression_of(figures[name], variables)

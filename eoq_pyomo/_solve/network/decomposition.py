@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._block.formulation import Formulation
-from ..._numerics.tolerances import CLOSED_GAP, NETWORK_GAP, OPTIMALITY
+from ..._numerics.tolerances import CLOSED_GAP, NETWORK_GAP, OPTIMALITY, SOLVER
 from ..._solvers.base import Settings, Termination
 from ..._solvers.ipopt import Ipopt
 from ..._solvers.milp_solvers import solve_milp
@@ -53,6 +53,9 @@ class Decomposed(NamedTuple):
     rounds: int
     termination: Termination
     """Of the last master."""
+    default_gap: float
+    """A plan this near its bound is optimal, unless the user gave a gap."""
+    why_no_bound: str | None
 
 
 class _Incumbent(NamedTuple):
@@ -61,6 +64,8 @@ class _Incumbent(NamedTuple):
     policies: Mapping[Formulation, Response]
     assignment: Assignment | None = None
     plan: Combination | None = None
+    relaxed: Combination | None = None
+    """The plan before its packs and delivery days were made whole, which has the better prices."""
 
 
 def relative_gap(cost: float, bound: float) -> float:
@@ -82,7 +87,7 @@ class _Rounds:
         self._reserve = min(_RESERVE * max(settings.seconds_left, 0.0), _MOST_RESERVE)
         self._responses, self._disaggregation = Responses(), Disaggregation(network)
         self._relaxations = [
-            BlockRelaxation(link, usage, self._responses, self._disaggregation.least_steps(link))
+            BlockRelaxation(link, usage, self._responses, self._disaggregation)
             for link, usage in usages(network, self._responses).items()
         ]
         self._is_separable = all(
@@ -91,6 +96,11 @@ class _Rounds:
         """Whether each block is best left at its own best policy, so that the search alone values a plan."""
         is_small = sum(network.milp.is_integer) <= _FEW_INTEGERS and len(network.links) <= _FEW_INTEGERS
         self._target = (CLOSED_GAP if is_small else NETWORK_GAP) if settings.rel_gap is None else settings.rel_gap
+        has_choices = any(link.has_choices for link in network.links)
+        # Another number of packs is a different plan, however little it gains.
+        self._default_gap = SOLVER if is_small and has_choices else NETWORK_GAP
+        self._patience = 2 * _PATIENCE if is_small and has_choices else _PATIENCE
+        self._why_no_bound = next(filter(None, (link.why_no_bound for link in network.links)), None)
         self._noise = OPTIMALITY * sum(
             float(np.abs(each.usage.objective) @ each.usage.sizes) for each in self._relaxations
         )
@@ -108,20 +118,27 @@ class _Rounds:
             termination, is_finer = self._round()
             gaps.append(self._gap)
             self._log(len(gaps))
-            is_stalled = len(gaps) > _PATIENCE and not gaps[-1] < gaps[-1 - _PATIENCE] * 2 / 3
-            is_stalled |= self._settings.rel_gap is None and sum(gap <= NETWORK_GAP for gap in gaps) > _EXTRA_ROUNDS
+            is_stalled = len(gaps) > self._patience and not gaps[-1] < gaps[-1 - self._patience] * 2 / 3
+            closed = sum(gap <= self._default_gap for gap in gaps)
+            is_stalled |= self._settings.rel_gap is None and closed > _EXTRA_ROUNDS
             if termination is not Termination.CONVERGED or self._gap <= self._target or is_stalled or not is_finer:
                 break
         best = self._best
         if best.cost < inf and best.plan is None:
             best = self._polished(best.point, best.policies)
         assignment, plan = best.assignment, best.plan if best.cost < inf else None
-        is_open = relative_gap(best.cost, self._bound + self._noise) > max(self._target, NETWORK_GAP)
+        is_open = relative_gap(best.cost, self._bound + self._noise) > max(self._target, self._default_gap)
+        # Where the search has valued each block, only the host's continuous variables could still move.
+        is_open |= self._why_no_bound is not None and not (self._is_separable and self._has_discrete_parameters)
         if assignment is not None and plan is not None and is_open:
             assignment.host.settings = self._quiet
             plan = assignment.thoroughly(plan)
-        bound = Bound(self._bound, self._noise, self._responses.are_proven)
-        return Decomposed(assignment, plan, bound, len(gaps), termination)
+        bound = Bound(-inf if self._why_no_bound else self._bound, self._noise, self._responses.are_proven)
+        return Decomposed(assignment, plan, bound, len(gaps), termination, self._default_gap, self._why_no_bound)
+
+    @property
+    def _has_discrete_parameters(self) -> bool:
+        return all(all(self._disaggregation.least_steps(link)) for link in self._network.links)
 
     def _round(self) -> tuple[Termination, bool]:
         """How the master ended, and whether another round can do better."""
@@ -130,14 +147,17 @@ class _Rounds:
         milp_gap = max(self._target / 3, min(self._gap / 10, self._most_milp_gap))
         settings = replace(self._settings, deadline=self._settings.deadline - self._reserve)
         termination, point, bound = solve_milp(master.milp, settings, milp_gap, self._solver)
-        self._bound = max(self._bound, bound)
-        if point is None or self._gap <= self._target:
+        # A master that is no relaxation only estimates, so its plan is worth a try, and a finer one may promise more.
+        self._bound = bound if self._why_no_bound and point is not None else max(self._bound, bound)
+        if point is None or (self._gap <= self._target and not self._why_no_bound):
             return termination, False
         point = master.without_idle_blocks(point)
         claims = master.claims(point)
         self._responses.find(query for each, claim in claims.items() for query in each.start_queries(claim))
         policies = {each.link.built: policy for each, claim in claims.items() if (policy := each.start_for(claim))}
         found = self._valued(point, claims, policies) if self._is_separable else self._polished(point, policies)
+        if mixed := [each.link.built for each, claim in claims.items() if each.may_mix_counts(claim)]:
+            found = self._recounted(found, mixed)
         if found.cost < self._best.cost:
             self._best = found
         if self._gap <= self._target or termination is not Termination.CONVERGED:
@@ -167,12 +187,19 @@ class _Rounds:
         plan = self._assignment.solve(point, policies)
         return _Incumbent(plan.cost, point, policies, self._assignment, plan)
 
+    def _recounted(self, found: _Incumbent, blocks: list[Formulation]) -> _Incumbent:
+        """The same, or a better plan with other numbers of packs and delivery days for these blocks."""
+        if found.assignment is None or found.plan is None:
+            return found
+        relaxed, plan = found.assignment.recounted(found.plan, blocks)
+        return found._replace(cost=plan.cost, plan=plan, relaxed=relaxed)
+
     def _refine(self, claims: dict[BlockRelaxation, BlockClaim], found: _Incumbent) -> bool:
         if found.cost == inf:
             return sum(each.refine_blindly(claim) for each, claim in claims.items()) > 0
         priced: dict[Any, Priced] = {}
         if found.assignment is not None and found.plan is not None:
-            priced = found.assignment.priced(found.plan, [each.link for each in claims])
+            priced = found.assignment.priced(found.relaxed or found.plan, [each.link for each in claims])
         cuts, queries, has_new_cut = {}, list[Query](), False
         for each, claim in claims.items():
             attained, prices = priced.get(each.link, (None, each.usage.objective))
@@ -185,11 +212,11 @@ class _Rounds:
                 count = len(each.cuts)
                 nearby_cut = each.add_cut(nearby) or cut
                 has_new_cut |= len(each.cuts) > count
-                if not claim.cell.holds(attained.point, attained.cycle_time):
+                if not claim.cell.holds(attained.point, attained.cycle_time, attained.order):
                     cut, attained = nearby_cut, None
             cuts[each] = cut, attained, weight
             points = [*claim.cell.corners, claim.point, *([attained.point] if attained else [])]
-            queries += each.queries_at(cut, points, claim.cell.cycle_times)
+            queries += each.queries_at(cut, points, claim.cell.scope)
         self._responses.find(queries)
         tolerance = max(self._target * abs(self._best.cost), self._noise) / (2 * len(claims) or 1)
         are_cut_off = [
@@ -201,4 +228,5 @@ class _Rounds:
     def _log(self, number: int) -> None:
         sign = self._network.components.sign
         plan = "no plan yet" if self._best.cost == inf else f"plan {sign * self._best.cost:.10g}"
-        log(self._settings, f"round {number}: {plan}, bound {sign * self._bound:.10g}, gap {self._gap:.2g}")
+        kind = "estimate" if self._why_no_bound else "bound"
+        log(self._settings, f"round {number}: {plan}, {kind} {sign * self._bound:.10g}, gap {self._gap:.2g}")

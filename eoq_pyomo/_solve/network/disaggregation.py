@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from math import isfinite
+from math import ceil, floor, isfinite
 
 from ..._solvers.milp import ONE, Affine, Milp, column_form, combination, total
 from .link import Link
@@ -41,6 +41,10 @@ class Disaggregation:
             for form in self._forms[link]
         ]
 
+    def levels(self, link: Link, most: int) -> list[list[float] | None]:
+        """The values that each varying parameter can take, or None if they are more than `most`."""
+        return [self._levels(form, most) for form in self._forms[link]]
+
     def count(self, link: Link) -> int:
         """How many columns each share gets a copy of."""
         return len({column for form in self._forms[link] for column in form.terms})
@@ -60,6 +64,17 @@ class Disaggregation:
             ]
             for position, share in enumerate(shares)
         ]
+
+    def _levels(self, form: Affine, most: int) -> list[float] | None:
+        milp, found = self._milp, {form.constant}
+        for column, coefficient in form.terms.items():
+            low, high = milp.lower[column], milp.upper[column]
+            if not (milp.is_integer[column] and high - low < most):
+                return None
+            found = {each + coefficient * count for each in found for count in range(ceil(low), floor(high) + 1)}
+            if len(found) > most:
+                return None
+        return sorted(found)
 
     def _solved_for(self, column: int, zero: Affine) -> Affine | None:
         """What an equation makes a continuous column, if that is a sum over bounded integers."""

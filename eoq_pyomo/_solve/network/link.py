@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..._block.block import FIGURE_QUANTITIES
+from ..._block.figures import PACKS
 from ..._block.formulation import Formulation
 from ..._items.item import cycle_with
 from ..._model.constraints import CONSTRAINTS, without_limits
@@ -24,6 +25,8 @@ NET, ORDER_RATE = NET_RATE.name, "1 / T"
 TIMES = ("t1", "T", ORDER_RATE)
 """The figures that `active` does not bring to 0."""
 _LOSSES = ("decay_rate", "decay_growth", "rented_decay_rate", "stock_effect", "aged_stock_effect")
+SIGNED = (NET, "financing")
+"""The figures that can be negative."""
 
 
 def _line_rate(line: str, ledger: Ledger) -> Value:
@@ -32,13 +35,14 @@ def _line_rate(line: str, ledger: Ledger) -> Value:
 
 FIGURES: dict[str, Callable[[Ledger], Value]] = {
     **FIGURE_QUANTITIES,
+    PACKS.name: lambda ledger: np.nan_to_num(PACKS(ledger)),  # on arrays, an offer without packs has a size of NaN
     **{line: partial(_line_rate, line) for line in LINES},
     "t1": lambda ledger: ledger.time(t1_moment(ledger.cycle)),
     "T": CYCLE_TIME,
     ORDER_RATE: lambda ledger: 1 / CYCLE_TIME(ledger),
 }
-"""What a host can use of a block. At a fixed policy each is affine in any one parameter that may vary, and all but
-the net rate are never negative."""
+"""What a host can use of a block. At a fixed policy each is affine in any one parameter that may vary, and only
+the `SIGNED` are ever negative."""
 
 
 class NotDecomposable(Exception):
@@ -64,6 +68,14 @@ class Link:
     """The item's limits that stand among the host's rows, since what they allow changes with the host."""
     columns: dict[str, int] = field(default_factory=dict)
     """Of each figure that the host uses, the net rate first. Each is 0 while the block is off."""
+    alternatives: tuple[int, ...] = ()
+    """For an item with choices, the positions of those that are allowed."""
+    why_no_bound: str | None = None
+    """A clause, where the block's chords only estimate its best values."""
+
+    @property
+    def has_choices(self) -> bool:
+        return bool(self.alternatives)
 
     @property
     def name(self) -> str:

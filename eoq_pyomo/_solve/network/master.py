@@ -85,7 +85,7 @@ class MilpMaster:
             milp.size[column], milp.upper[column] = size, cap
             if cap < inf and link.on != ONE:
                 milp.require(column_form(column) - cap * link.on, upper=0)
-        rates = (max(relaxation.coefficients(relaxation.cuts[0], each.corners, each.cycle_times)) for each in cells)
+        rates = (max(relaxation.coefficients(relaxation.cuts[0], each.corners, each.scope)) for each in cells)
         milp.upper[link.columns[NET]] = max([0.0, *rates])
 
     def _add_host_rows(self) -> None:
@@ -125,7 +125,7 @@ class MilpMaster:
         weights = [weight for each in found for weight in each.weights]
         figures = list(map(column_form, link.columns.values()))
         for cut in relaxation.cuts:
-            most = [each for cell in cells for each in relaxation.coefficients(cut, cell.corners, cell.cycle_times)]
+            most = [each for cell in cells for each in relaxation.coefficients(cut, cell.corners, cell.scope)]
             if all(map(isfinite, most)):
                 terms = (*zip(cut, figures, strict=True), *((-each, w) for each, w in zip(most, weights, strict=True)))
                 milp.require(combination(terms), upper=0)

@@ -18,10 +18,14 @@ from ..._solvers.loading import ProblemResult
 from ..._solvers.problem import Problem
 from ..._solvers.starts import finite_starts
 from ..._solvers.suffixes import SuffixValues, Unfilled
-from ..host.combination import Combination, solve_combination
+from ..host.best_orders import put_best_order
+from ..host.combination import Combination, has_no_demand, solve_combination
 from ..host.host import Host
-from ..host.local_search import improved
+from ..host.local_search import across_boundaries, improved
+from ..host.orders import with_better_orders
 from ..host.restarts import restarted
+from ..host.rounding import Rounding
+from .cells import Order
 from .link import ORDER_RATE, Link
 from .reading import Network
 from .relaxation import Attained
@@ -47,22 +51,36 @@ class Assignment:
 
     def solve(self, point: list[float], policies: Mapping[Formulation, Response]) -> Combination:
         """From the master's point, with the blocks at these policies."""
-        host, choices = self.host, self.problem.choices
+        host = self.host
         with self._loaded(point):
             state = host.own_best_cases(self._own_choices())
             start = host.start_for(state, self.problem.nlp.current_point())
             for number, built in enumerate(host.blocks):
                 if (response := policies.get(built)) is not None and response.policy is not None:
-                    host.put_policy(state, start, number, response.policy, response.figures[0])
-            choices.load(state)
+                    alternative = response.order.applied_to(built.cycle()) if built.purchasing else None
+                    host.put_policy(state, start, number, response.policy, response.figures[0], alternative)
+                elif built.purchasing and has_no_demand(built) and host.is_live(number, state):
+                    put_best_order(host, state, start, number)
+            host.load_choices(state)
             plan = solve_combination(host, state, start)
             # The second visit has the prices of the first, which mostly settle the cases.
             self._visits += 1
-            return improved(host, plan) if self._visits > 2 or plan.cost == inf else plan
+            plan = improved(host, plan) if self._visits > 2 or plan.cost == inf else plan
+            if host.offers and plan.cost < inf:
+                plan = across_boundaries(host, plan)
+            return Rounding(host).first(plan) if host.open_counts(plan.state) else plan
+
+    def recounted(self, plan: Combination, blocks: list[Formulation]) -> tuple[Combination | None, Combination]:
+        """The plan with these blocks' counts relaxed, if that is feasible; and then whole again, if that is better."""
+        host = self.host
+        with self._loaded(None):
+            state = host.with_counts_open(plan.state, [host.blocks.index(built) for built in blocks])
+            relaxed = across_boundaries(host, solve_combination(host, state, plan.answer.point))
+            return relaxed if relaxed.cost < inf else None, Rounding(host, plan).first(relaxed)
 
     def thoroughly(self, plan: Combination) -> Combination:
         with self._loaded(None):
-            return restarted(self.host, [improved(self.host, plan)])[0]
+            return restarted(self.host, [with_better_orders(self.host, improved(self.host, plan))])[0]
 
     def fault_in(self, plan: Combination) -> str | None:
         with self._loaded(None):
@@ -82,7 +100,7 @@ class Assignment:
                 for column in gains.keys() & row.form.terms.keys():
                     gains[column] += self.problem.sign * dual * row.form.terms[column]
         with self._loaded(None):
-            self.problem.load_result(result)
+            self.host.load(plan.state, plan.answer.point)
             return {
                 link: Priced(_attained(link), tuple(map(gains.__getitem__, link.columns.values()))) for link in links
             }
@@ -128,4 +146,7 @@ def _attained(link: Link) -> Attained:
         min(max(value(block.parameter[name]), low), high)
         for name, (low, high) in zip(link.varying, link.box, strict=True)
     )
-    return Attained(point, block.T.value, tuple(map(figure, link.columns)))
+    order = Order()
+    if (purchasing := link.built.purchasing) is not None:
+        order = Order(purchasing.chosen_option().position, value(block.order_quantity), block.T.value)
+    return Attained(point, block.T.value, tuple(map(figure, link.columns)), order)

@@ -59,7 +59,9 @@ def solved_as_portfolio(
 def _best_plan(network: Network) -> _Plan | None:
     cost, links = network.milp.cost, network.links
     weights = {-cost.terms.get(link.columns[NET], 0.0) for link in links}
-    is_plain = all(link.on == ONE and not (link.varying or link.lifted or link.case) for link in links)
+    is_plain = all(
+        link.on == ONE and not (link.varying or link.lifted or link.case or link.has_choices) for link in links
+    )
     is_total = len(weights) == 1 and min(weights) > 0 and len(cost.terms) == len(links)
     has_more = network.variables or network.nonlinear or network.components.logic or network.milp.rows
     if len(links) < _FEWEST_BLOCKS or has_more or not (is_plain and is_total):
@@ -126,7 +128,7 @@ def _polished(
 def _as_it_stands(model: Any, network: Network, plan: _Plan) -> tuple[Loader, ProblemResult] | None:
     """Writing the NLP out for Ipopt would take longer than all the rest, and improve nothing."""
     values = []
-    for built, (net_rate, policy, _) in plan.policies.items():
+    for built, (net_rate, policy, *_) in plan.policies.items():
         assert policy is not None
         if (own := _values_at(built, policy, net_rate)) is None:
             return None

@@ -17,8 +17,8 @@ from ..._block.parts import builder_of
 from ..._solvers.components import Components, read_components
 from ..._solvers.linear_reader import LinearReader, NotLinear
 from ..._solvers.milp import ONE, ZERO, Affine, Milp, column_form
-from .conditions import case_of, check_parameters_vary, check_untouched, limits_to_lift
-from .link import NET, ORDER_RATE, TIMES, Link, NotDecomposable
+from .conditions import alternatives_of, case_of, check_parameters_vary, check_untouched, limits_to_lift, why_no_bound
+from .link import NET, ORDER_RATE, SIGNED, TIMES, Link, NotDecomposable
 
 
 class HostRow(NamedTuple):
@@ -149,7 +149,7 @@ class _NetworkReader(LinearReader):
         if link.switch not in known or self.holds(link.disjunct) not in known:
             raise NotDecomposable(f"the host uses {name} of {link.name} where that block may be off")
         if name not in link.columns:
-            link.columns[name] = self.milp.add_column(0.0, inf)
+            link.columns[name] = self.milp.add_column(-inf if name in SIGNED else 0.0, inf)
         return column_form(link.columns[name])
 
     def _link(self, built: Formulation) -> Link:
@@ -170,7 +170,9 @@ class _NetworkReader(LinearReader):
         columns = {NET: self.milp.add_column(-inf, inf)}
         self._figure_of |= {id(block.t1): _Figure(built, "t1"), id(block.T): _Figure(built, "T")}
         disjuncts = list(self.disjuncts_from(disjunct))
-        return Link(built, case_of(built), switch, disjuncts, on, settled, varying, box, lifted, columns)
+        link = Link(built, case_of(built), switch, disjuncts, on, settled, varying, box, lifted, columns)
+        link.alternatives, link.why_no_bound = alternatives_of(built), why_no_bound(link)
+        return link
 
     def _host_form(self, built: Formulation, name: str, expression: Any) -> Affine:
         try:

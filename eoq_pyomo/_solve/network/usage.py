@@ -9,12 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._model.best_order import best_ledger
 from ..._model.policy import ledger_at
+from ..._model.quantities import SURPLUS
 from ..._numerics.values import Floats
 from ..._solvers.milp import ONE, Affine
-from .link import FIGURES, NET, Link
+from .cells import WHOLE
+from .link import FIGURES, SIGNED, Link
 from .reading import HostRow, Network
-from .responses import ANY_CYCLE, Query, Responses, net_alone
+from .responses import Query, Responses, net_alone
 
 _HEADROOM = 4.0
 
@@ -63,19 +66,23 @@ def usages(network: Network, responses: Responses) -> dict[Link, Usage]:
             for column in own.intersection(gain.terms):
                 if (price := gain.terms[column]) > 0 or row.holds != ONE:
                     enough[column] = max(enough.get(column, 0.0), shortfall / price if price > 0 else 0.0)
-    centres = {link: Query(link, link.centre, ANY_CYCLE, net_alone(link)) for link in network.links}
+    centres = {link: Query(link, link.centre, WHOLE, net_alone(link)) for link in network.links}
     responses.find(centres.values())
     found = {}
     for link, centre in centres.items():
-        columns, (_, policy, figures) = list(link.columns.values()), responses[centre]
+        columns, (_, policy, figures, order) = list(link.columns.values()), responses[centre]
         cycle = link.cycle_at(np.array(centre.point))
         if policy is None:
             policy = next(iter(link.built.starts.values())).policy
-            figures = tuple(FIGURES[name](ledger_at(cycle, policy)) for name in link.columns)
+            figures = tuple(FIGURES[name](best_ledger(cycle, policy)) for name in link.columns)
+        elif link.has_choices:
+            cycle = order.applied_to(cycle)
         ordering = float(cycle.order_cost / policy.cycle_time) or 0.01 * abs(figures[0]) or 1.0
         sizes = np.array([max(abs(figures[0]), ordering), *(abs(each) or 1.0 for each in figures[1:])])
+        if SURPLUS.name in link.columns:  # the best policy seldom has any
+            sizes[list(link.columns).index(SURPLUS.name)] = ledger_at(cycle, policy).order_quantity or 1.0
         caps = np.maximum([enough.get(column, inf) for column in columns], _HEADROOM * sizes)
-        caps[list(link.columns).index(NET)] = inf
+        caps[[name in SIGNED for name in link.columns]] = inf
         objective = tuple(-network.milp.cost.terms.get(column, 0.0) for column in columns)
         found[link] = Usage(objective, requirements[link], sizes, ordering, policy.cycle_time, caps)
     return found

@@ -22,6 +22,8 @@ def verdict_of(found: Decomposed, settings: Settings, sign: int) -> ProblemResul
     if found.assignment is None or found.plan is None:
         if is_late:
             return with_bound(ProblemResult(OUT_OF_TIME, exhaustive=False), bound, sign)
+        if found.why_no_bound:
+            raise NotDecomposable(f"{found.why_no_bound}, and its master led to no feasible plan")
         if found.termination is Termination.INFEASIBLE:
             outcome = Outcome.infeasible("No plan meets the constraints, whatever the blocks do.")
             return ProblemResult(outcome, exhaustive=True)
@@ -34,18 +36,24 @@ def verdict_of(found: Decomposed, settings: Settings, sign: int) -> ProblemResul
     result = conclusion(found.assignment.host, [found.plan], f"{method}, and was not exhaustive.", exhaustive=True)
     if not result.outcome.is_optimal:
         return with_bound(result, bound, sign)
-    if relative_gap(cost, bound.cost + bound.noise) <= accepted_gap(settings) and _holds(bound, cost):
+    if relative_gap(cost, bound.cost + bound.noise) <= accepted_gap(settings, found.default_gap) and _holds(
+        bound, cost
+    ):
         return with_bound(replace(result, outcome=Outcome.optimal(f"{method}.")), bound, sign)
     if is_late:
         outcome = Outcome(Termination.TIME_LIMIT, "The time limit was reached.", solution=SolutionStatus.FEASIBLE)
+    elif found.why_no_bound:
+        outcome = Outcome.optimal(f"{method} as a heuristic, so the search was not exhaustive. {LOCAL}")
     else:
         outcome = Outcome.optimal(f"{method} and left a gap, so the search was not exhaustive. {LOCAL}")
+    if found.why_no_bound:
+        outcome = outcome.adding(f"There is no bound, since {found.why_no_bound}.")
     return with_bound(replace(result, outcome=outcome, exhaustive=False), bound, sign)
 
 
-def accepted_gap(settings: Settings) -> float:
+def accepted_gap(settings: Settings, default: float = NETWORK_GAP) -> float:
     """A plan this near its bound is optimal."""
-    return NETWORK_GAP if settings.rel_gap is None else max(settings.rel_gap, SOLVER)
+    return default if settings.rel_gap is None else max(settings.rel_gap, SOLVER)
 
 
 def with_bound(result: ProblemResult, bound: Bound, sign: int) -> ProblemResult:
