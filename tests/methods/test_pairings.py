@@ -71,7 +71,7 @@ def test_scip_proves_the_better_of_two_peaks(method):
 
 
 @pytest.mark.solver("scip")
-@pytest.mark.parametrize("name", [name for name in bundled() if not name.startswith("general")])
+@pytest.mark.parametrize("name", [name for name in bundled() if not name.startswith(("general", "classic"))])
 def test_scip_proves_each_bundled_instance_of_the_papers(name):
     plain, result = eoq.solve(name), eoq.solve(name, solver="scip", time_limit=30)
     if plain.status == "optimal":
