@@ -59,9 +59,20 @@ _BOUGHT_ON_TERMS = {
     "shelf_life": "21 days",
     "current_order": 720,
 }
-_RIVALS = dict.fromkeys(("interest_charged", "interest_earned", "accounting"), "cost_of_capital")
+_GENERAL_EXAMPLES = {
+    "accounting": "npv",
+    "demand_law": "18250*exp(-3*t)",
+    "decay_law": "log(0.1/(0.1 - age))",
+    "backlog_law": "1/(1 + 180*wait)",
+    "holding_law": [[0, "1"], ["7 days", "1 + 20*t"]],
+}
+_RIVALS = dict.fromkeys(("interest_charged", "interest_earned", "customer_credit_style"), "cost_of_capital")
 _RIVALS |= dict.fromkeys(("allow_shortage", "backorder_cost", "owned_capacity"), "demand_sd")
 """Besides what a parameter `replaces`: the one whose line must go before its example can be used."""
+_ABOUT_LAWS = (
+    "# Laws of your own, as formulas of + - * / ^, exp, log, sqrt, sin and cos. Times and rates are in time_unit.",
+    "# Those of t, the time since delivery, may come in parts, each with its start.",
+)
 
 
 def template(model: str | None = None) -> str:
@@ -86,8 +97,11 @@ def template(model: str | None = None) -> str:
             "# `eoq-pyomo new general` lists the other parameters: delivery days, other offers, shortages, limits."
         )
     else:
-        examples = {name: ordinary.get(name, PARAMETERS[name].example) for name in names if name not in values}
+        known = ordinary | (_GENERAL_EXAMPLES if declaration.takes_terms else {})
+        examples = {name: known.get(name, PARAMETERS[name].example) for name in names if name not in values}
         lines += ["# Optional, with example values:", *(f"# {line}" for line in commented(examples, values))]
+        if laws := {name: known[name] for name in declaration.parameters if name not in names}:
+            lines += ["", *_ABOUT_LAWS, *(f"# {line}" for line in commented(laws, values))]
     return "\n".join([*lines, ""])
 
 

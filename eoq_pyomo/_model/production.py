@@ -10,10 +10,12 @@ import numpy as np
 from .._numerics.roots import crossing
 from .._numerics.tolerances import FEASIBILITY
 from .._numerics.values import Value, is_numeric, is_zero, smaller
+from .constraints import constraints
 from .cycle import NUMBERS, Cycle, Policy
 from .ledger import Ledger
 from .parameters import DAYS
 from .policy import ledger_at, stockout_after
+from .quantities import RATE_TO_CLEAR_QUEUE
 
 SHAPES_THE_RUN = frozenset(
     (
@@ -80,6 +82,15 @@ def _fall(cycle: Cycle, time: Value) -> Value:
     fall = np.where(age > 0, aged, fresh) / cycle.production_rate - 1
     is_beyond = decay(age) + cycle.stock_effect * (time - age) > _MOST_LOSS
     return np.where(is_beyond & cycle.needs_quadrature, -1.0, fall)
+
+
+def leaves_a_queue(cycle: Cycle, stockout: Value, cycle_time: Value) -> Value:
+    """Whether more units wait than a run could clear, even if it started at the stock-out."""
+    queue = next((each for each in constraints(cycle) if each.quantity is RATE_TO_CLEAR_QUEUE), None)
+    if queue is None:
+        return False
+    policy = cycle.policy(stockout, cycle_time)._replace(production_time=0.0)  # the queue does not depend on it
+    return queue.excess(ledger_at(cycle, policy)) > FEASIBILITY
 
 
 def peak_backlog(policy: Policy, ledger: Ledger) -> Value:

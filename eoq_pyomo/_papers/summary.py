@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from .._numerics.tolerances import OPTIMALITY
+from .._results.amounts import number
 from .._results.html import cell_output, element, paragraphs, table
 from .._results.result import Result
-from .._results.wording import number
 from .fields import ComparisonFields
 from .printed import PrintedCheck
 

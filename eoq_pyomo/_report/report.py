@@ -19,7 +19,7 @@ from .._model.quantities import as_objective
 from .._numerics.tolerances import OPTIMALITY
 from .._papers.compare import Comparison, compare
 from .._papers.summary import findings, side_by_side
-from .._results.amounts import days, short
+from .._results.amounts import days, number, short
 from .._results.html import element, paragraphs
 from .._results.purchase import chosen_alternative, gain_over_today
 from .._results.result import Result
@@ -30,7 +30,6 @@ from .._results.wording import (
     is_purchase,
     ledger_rows,
     ledger_table,
-    number,
     proof,
     recommendation,
 )

@@ -220,6 +220,11 @@ class _Smallest:
 
     def _stated_limit(self, upper: Constraint) -> str:
         offer = self._offer
+        if upper.name == "production_rate":
+            return (
+                f"the {days(upper.limit, offer.time_unit)} that stock can last, since at {stated(offer, upper.name)} "
+                "it would stop rising in a longer run"
+            )
         if upper.title:
             law = "demand_law" if offer.demand_law else "demand_slope and demand_curvature"
             return f"the {days(upper.limit, offer.time_unit)} until demand falls to 0 under {law}"

@@ -20,6 +20,7 @@ from .._model.notation import t1_moment, t1_of
 from .._model.production import peak_backlog
 from .._model.quantities import as_objective, line_rates
 from .._model.regions import case_at
+from .._numerics.tolerances import ACTIVE
 from .._numerics.values import Value
 from .orders import order_figures, order_warnings
 from .result import Result
@@ -34,6 +35,15 @@ _REPORTED = (
     quantities.NET_RATE,
 )
 _REPORTED_WITH_RENTED_STORE = (*_REPORTED, quantities.RENTED_UNTIL, quantities.RENTED_STOCK)
+_QUOTED = (
+    "fresh_period",
+    "cost_of_money",
+    "service_level",
+    "production_rate",
+    "deposit_share",
+    "deposit_lead",
+    "inflation",
+)
 
 
 def describe(item: Item, policy: Policy, status: str, ledger: Ledger | None = None, **known: Any) -> Result:
@@ -56,7 +66,7 @@ def describe(item: Item, policy: Policy, status: str, ledger: Ledger | None = No
 
 def _has_values_of(own: Cycle, solved: Cycle) -> bool:
     """Whether the item's sentences are true of this cycle, in which a host model may have changed what they quote."""
-    quoted = ("fresh_period", "cost_of_money", "service_level", *(() if own.has_alternatives else ("credit_period",)))
+    quoted = (*_QUOTED, *(() if own.has_alternatives else ("credit_period",)))
     return all(getattr(own, name) == getattr(solved, name) for name in quoted)
 
 
@@ -114,6 +124,16 @@ def policy_warnings(
             "If that is not acceptable, raise backorder_cost or set allow_shortage = false."
         ),
     )
+    if cycle.production_rate is not None and cycle.allow_shortage and not cycle.has_level_demand:
+        T = numbers["T"]
+        last_demand = np.where(td < T, cycle.aged_demand_at(T), cycle.fresh_demand_at(T))
+        yield Check(
+            (kept < T) & (last_demand > cycle.production_rate * (1 + ACTIVE)),
+            lambda _: (
+                "Demand passes production_rate before the cycle ends, so the run cannot be clearing the queue then, "
+                "and backorders are understated. Raise production_rate, or set a shorter max_cycle."
+            ),
+        )
     if is_best and t1_moment(cycle) == "t1":
         yield Check(
             active.get("fresh_period", False),

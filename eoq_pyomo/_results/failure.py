@@ -14,16 +14,16 @@ from .._numerics.quadrature import FINER, GRADED
 from .._numerics.tolerances import OPTIMALITY
 from .._search.scale import typical_demand
 from .._search.single import Candidate
-from .reasons import stock_limits
+from .reasons import stock_effects, stock_limits
 
 
 def why_undecided(cycle: Cycle, grounds: Candidate) -> str:
     """`grounds` is the candidate that the search could not settle."""
-    if grounds.overflows and cycle.stock_effect > 0:
+    if grounds.overflows and (effect := stock_effects(cycle)):
         return (
-            "stock_effect makes the profit explode: stock on display draws more sales than it costs to hold, and "
+            f"{effect} makes the profit explode: stock on display draws more sales than it costs to hold, and "
             f"within the item's limits the profit passes {LARGEST_AMOUNT:g}, which is too large to compute. "
-            f"Lower stock_effect, or set a realistic {stock_limits(cycle)}."
+            f"Lower {effect}, or set a realistic {stock_limits(cycle)}."
         )
     if grounds.overflows:
         return f"The profit passes {LARGEST_AMOUNT:g}, which is too large to compute. Check the item's units and laws."
@@ -41,9 +41,10 @@ def why_inexact(cycle: Cycle, policy: Policy) -> str | None:
     guilty = [law for law in laws if _is_inexact(_with_only(cycle, law, laws), policy)]
     where = f"The ledger cannot be integrated exactly for a cycle of {policy.cycle_time:.4g}"
     if guilty:
+        in_parts = ", or give it in parts that meet there" * all(PARAMETERS[law].variable == "t" for law in guilty)
         return (
             f"{where}: over that time {' and '.join(guilty)} {'have' if guilty[1:] else 'has'} a kink, a jump or "
-            "too steep a change. Use a smoother law, or set max_cycle."
+            f"too steep a change. Use a smoother law{in_parts}, or set max_cycle."
         )
     return f"{where}: stock changes too steeply. Check the decay parameters and their periods, or set max_cycle."
 

@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 from .._items.item import Item
 from .._model.parameters import DAYS
+from .amounts import number
 from .fields import ResultFields
 from .wording import (
     alternative_table,
@@ -16,7 +17,6 @@ from .wording import (
     is_purchase,
     ledger_table,
     no_policy,
-    number,
     proof,
     recommendation,
 )

@@ -47,8 +47,9 @@ def _clashes_in_words(offer: Cycle, found: Sequence[Clash]) -> str:
         return f"{each}{' in that offer' * (offer.offer_name is not None and each.name in OFFER_TERMS)}"
 
     what = "; and ".join(each.words() for each in found)
+    faster = " A higher production_rate allows a longer run." * any(each.name == "production_rate" for each in found)
     if not (options := [" and ".join(map(change, changes)) for changes in remedies(offer, found)]):
-        return f"{what}."
+        return f"{what}.{faster}"
     is_tight = calendar_of(offer) is None and any(isfinite(each.spare_safety) for each in found)
     caveat = " That only just fits, with very short cycles, so go further if you can." if is_tight else ""
-    return f"{what}. The least change that would do: {', or '.join(options)}.{caveat}"
+    return f"{what}. The least change that would do: {', or '.join(options)}.{caveat}{faster}"

@@ -7,6 +7,7 @@ has no such terms.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from math import log1p
 
 from .._model.alternatives import OWN_TERMS, alternatives, in_words, offers
 from .._model.cycle import Cycle
@@ -55,6 +56,28 @@ def how_much(result: ResultFields) -> str:
     return f"Order {average}{size} every {days(figures['T'], result.time_unit)}."
 
 
+def production_run(chosen: Cycle, result: ResultFields) -> Iterator[str]:
+    if result.production_time is None:
+        return
+    figures, unit = vars(result), result.time_unit
+    building, peak = days(result.production_time, unit), counted(figures["peak_stock"], "unit")
+    if figures["t1"] < figures["T"]:
+        run = (figures["order_quantity"] - figures["surplus"]) / chosen.production_rate
+        yield (
+            f"Each production run lasts {days(run, unit)}: {days(max(run - result.production_time, 0.0), unit)} to "
+            f"clear the queue, and then {building} in which stock builds up to {peak}."
+        )
+    else:
+        yield f"Each production run lasts {building}, in which stock builds up to {peak}."
+    if result.safety_stock:
+        yield _safety_stock(chosen, result.safety_stock)
+
+
+def _safety_stock(chosen: Cycle, units: float) -> str:
+    level = short(100 * chosen.service_level, 6)
+    return f"It includes a safety stock of {counted(units, 'unit')}, for a service level of {level}%."
+
+
 def when_to_order(chosen: Cycle, result: ResultFields) -> Iterator[str]:
     if result.reorder_point is None or not (chosen.lead_time or result.safety_stock):
         return
@@ -68,10 +91,7 @@ def when_to_order(chosen: Cycle, result: ResultFields) -> Iterator[str]:
     when = "On an ordering day, reorder if" if review else "Reorder when"
     yield f"{when} {moment}. That allows for {' and '.join(spans)}."
     if result.safety_stock:
-        yield (
-            f"It includes a safety stock of {counted(result.safety_stock, 'unit')}, for a service level of "
-            f"{short(100 * chosen.service_level, 6)}%."
-        )
+        yield _safety_stock(chosen, result.safety_stock)
 
 
 def what_to_pay(cycle: Cycle, chosen: Cycle, result: ResultFields) -> Iterator[str]:
@@ -86,17 +106,35 @@ def what_to_pay(cycle: Cycle, chosen: Cycle, result: ResultFields) -> Iterator[s
     if chosen.early_discount:
         reasons.append(f"{'less' if reasons else 'after'} {percent(chosen.early_discount)} for paying early")
     price = f"{money(result.unit_cost_paid)} a unit" + (f" ({', '.join(reasons)})" if reasons else "")
-    due = _due(result.paid_after, result.time_unit)
+    has_queue = result.t1 != result.T
+    due = _due(chosen, result.paid_after, has_queue)
+    if share := chosen.deposit_share:
+        ahead = _due(chosen, -chosen.deposit_lead, has_queue)
+        if share == 1:
+            due = ahead
+        elif ahead != due:
+            due = f"a deposit of {percent(share)} ({money(share * result.order_value)}) {ahead}, and the rest {due}"
     yield f"Buy {source}at {price}. Pay {due}: {money(result.order_value)} an order."
 
 
-def _due(after: float | None, unit: str) -> str:
-    return f"{days(after, unit)} after delivery" if after else "on delivery"
+def _due(cycle: Cycle, time: float | None, has_queue: bool = False) -> str:
+    """A time, which counts from when stock starts to arrive."""
+    event = "delivery" if cycle.production_rate is None else "the queue is cleared" if has_queue else "the run starts"
+    if not time:
+        return f"{'on' if cycle.production_rate is None else 'when'} {event}"
+    return f"{days(abs(time), cycle.time_unit)} {'after' if time > 0 else 'before'} {event}"
 
 
-def yearly_rate(discount: float, days_sooner: float) -> float:
-    """The simple interest that an early discount pays on the money that it takes."""
-    return discount / (1 - discount) * DAYS["year"] / days_sooner
+def _as_interest(cycle: Cycle, discount: float, sooner: float) -> str:
+    """What an early discount pays on the money that it takes, as a rate that compares with the cost of money."""
+    on_credit, years = 1 - cycle.deposit_share, sooner * DAYS[cycle.time_unit] / DAYS["year"]
+    if discount >= on_credit:
+        return "more than all that is paid sooner"
+    share = discount / on_credit  # it comes off the deposit too, whose date does not move
+    about = "about " if cycle.deposit_share else ""
+    if cycle.accounting == "npv":
+        return f"{about}{percent(-log1p(-share) / years)} a year, compounded continuously"
+    return f"{about}{percent(share / (1 - share) / years)} a year"
 
 
 def early_discount(cycle: Cycle, chosen: Cycle) -> Iterator[str]:
@@ -114,9 +152,21 @@ def early_discount(cycle: Cycle, chosen: Cycle) -> Iterator[str]:
         verdict = "taken" if is_chosen and discount == chosen.early_discount else "not taken"
         yield (
             f"The early discount{which}{whose} is {verdict}: "
-            f"{percent(discount)} for paying {days(sooner, unit)} sooner is "
-            f"{percent(yearly_rate(discount, sooner * DAYS[unit]))} a year, and money costs {cost}."
+            f"{percent(discount)} for paying {'the rest ' * bool(cycle.deposit_share)}{days(sooner, unit)} sooner is "
+            f"{_as_interest(cycle, discount, sooner)}, and money costs {cost}."
         )
+
+
+def present_value(cycle: Cycle, result: ResultFields) -> Iterator[str]:
+    if cycle.accounting != "npv" or result.objective is None or not cycle.real_rate:
+        return
+    amount = "cost" if result.sense == "cost" else "income" if result.objective >= 0 else "loss"
+    prices = ", in today's prices" if cycle.inflation else ""
+    yield (
+        f"Under npv, the {amount} per {result.time_unit} is the steady one of equal worth{prices}: its present value "
+        f"is {number(abs(result.objective) / cycle.real_rate)}. The ledger's lines are not discounted, and financing "
+        "is the balance."
+    )
 
 
 def gain_over_next(result: ResultFields) -> Iterator[str]:
@@ -141,7 +191,10 @@ def gain_over_today(cycle: Cycle, result: ResultFields) -> Iterator[str]:
     saving, unit = 0.0 if _is_nothing(result.saving, result) else result.saving, result.time_unit
     early = result.saving_from_discount
     yield saving_in_words(saving, saving if early and _is_nothing(early - saving, result) else early, unit)
-    assumed = [f"paid in full {_due(cycle.credit_period, unit)}", "with no shortage"]
+    assumed = [
+        f"paid in full {_due(cycle, cycle.credit_period)}{' but for the deposit' * bool(cycle.deposit_share)}",
+        "with no shortage",
+    ]
     assumed += [f"a safety stock of {counted(cycle.safety_stock, 'unit')}"] if cycle.safety_stock else []
     yield (
         f"Today is taken to be orders of {counted(cycle.current_order, 'unit', 6)} on the item's own terms, "

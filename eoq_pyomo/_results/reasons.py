@@ -13,6 +13,7 @@ from .._model.alternatives import OWN_TERMS, in_words
 from .._model.constraints import CONSTRAINTS, Constraint, Side, constraints
 from .._model.cycle import Cycle
 from .._model.parameters import PARAMETERS
+from .._model.production import leaves_a_queue
 from .._model.quantities import FILL_RATE, ORDER_QUANTITY, PEAK_STOCK, Quantity
 from .._model.regions import case_names, limited_ranges
 from .._numerics.tolerances import LEAST_GAIN
@@ -25,6 +26,9 @@ from .._search.space import LONGEST, Direction
 from .clashes import calendar_of, stated
 from .infeasible_terms import why_terms_clash
 from .purchase import whose_terms
+
+_SHARES = np.linspace(0, 1, 200)
+"""Of a cycle: the stock-out times at which its queue is looked at."""
 
 
 def read_case(cycle: Cycle, case: object) -> str | None:
@@ -46,6 +50,13 @@ def why_unbounded(cycle: Cycle, direction: Direction, limit: float) -> str:
 def _why_unbounded(cycle: Cycle, direction: Direction, limit: float) -> str:
     if direction is Direction.SHORT_CYCLES:
         return _why_short_cycles_pay(cycle, limit)
+    if (
+        direction is Direction.LONG_STOCK
+        and limit > 0
+        and cycle.aged_stock_effect > 0
+        and cycle.production_rate is None
+    ):
+        return _why_display_pays(cycle, "aged_stock_effect")
     if _demand_dies_away(cycle):
         return (
             "demand_law dies away, so an ever longer cycle spreads the same costs more thinly. "
@@ -59,6 +70,11 @@ def _why_unbounded(cycle: Cycle, direction: Direction, limit: float) -> str:
 def stock_limits(cycle: Cycle) -> str:
     """The limits on the stock's size that the item's model has."""
     return " or ".join(_limits_on(cycle, PEAK_STOCK, ORDER_QUANTITY))
+
+
+def stock_effects(cycle: Cycle) -> str:
+    """The names of those that the item has; empty for none."""
+    return " or ".join(name for name in ("stock_effect", "aged_stock_effect") if getattr(cycle, name) > 0)
 
 
 def _why_short_cycles_pay(cycle: Cycle, limit: float) -> str:
@@ -84,6 +100,12 @@ def _why_short_cycles_pay(cycle: Cycle, limit: float) -> str:
 
 def _why_shortage_pays(cycle: Cycle, limit: float) -> str:
     closers = [*_limits_on(cycle, FILL_RATE), "max_cycle", "allow_shortage = false"]
+    if cycle.accounting == "npv" and cycle.real_rate > 0 and (limit <= 0 or cycle.demand_law is None):
+        cost = "backorder_cost" if _some_wait_for_ever(cycle) else "lost_sale_cost"
+        return (
+            "Under npv, never ordering again is worth as much as any finite cycle: an endless shortage puts off every "
+            f"later order. {_set(['a higher price', f'a higher {cost}', *closers])}"
+        )
     if cycle.backorder_cost == 0 and _some_wait_for_ever(cycle):
         closers = ["backorder_cost above 0", *_limits_on(cycle, ORDER_QUANTITY), *closers]
         return f"Backorders are free, so an ever longer shortage keeps improving the objective. {_set(closers)}"
@@ -113,12 +135,14 @@ def _count_the_margin(cycle: Cycle) -> list[str]:
 
 
 def _why_stock_pays(cycle: Cycle, limit: float) -> str:
-    if cycle.stock_effect > 0 and limit > 0 and _display_outgrows_cycle(cycle):
+    if cycle.production_rate is not None and (cycle.decays or cycle.aged_stock_effect > 0):
         return (
-            "Profit grows without limit: through stock_effect, stock on display draws more sales than it costs to "
-            f"hold. {_set([stock_limits(cycle), 'max_cycle', 'a lower stock_effect', 'a short fresh_period'])}"
+            "Producing without a stop is as good as any run that ends: stock levels off where sales and decay take all "
+            f"that is made, and no further order_cost is paid. {_set(['max_cycle', 'max_order', 'shelf_life'])}"
         )
-    if cycle.cost_of_capital is not None and cycle.cost_of_capital * cycle.credit_period >= 1:
+    if cycle.stock_effect > 0 and limit > 0 and _display_outgrows_cycle(cycle):
+        return _why_display_pays(cycle, "stock_effect", "a short fresh_period")
+    if cycle.accounting == "working-capital" and cycle.cost_of_money * cycle.deferral >= 1:
         return (
             "cost_of_capital times the credit period is 100% or more, so goods are better than free and no cycle is "
             'best. Check both, and write them as "10%" and "30 days".'
@@ -127,6 +151,13 @@ def _why_stock_pays(cycle: Cycle, limit: float) -> str:
     cost = cost if cycle.owned_capacity is None else "rented_holding_cost above 0"
     closers = [cost, stock_limits(cycle), "max_cycle", "shelf_life"]
     return f"Holding stock is free, or no dearer for a longer cycle, so no cycle is best. {_set(closers)}"
+
+
+def _why_display_pays(cycle: Cycle, effect: str, *closers: str) -> str:
+    return (
+        f"Profit grows without limit: through {effect}, stock on display draws more sales than it costs to "
+        f"hold. {_set([stock_limits(cycle), 'max_cycle', f'a lower {effect}', *closers])}"
+    )
 
 
 def _display_outgrows_cycle(cycle: Cycle) -> bool:
@@ -169,7 +200,13 @@ def why_infeasible(cycle: Cycle, case: str | None = None) -> str:
             subject = "item" if cycle.has_alternatives or in_words(cycle) == [OWN_TERMS] else "alternative"
             return f"This {subject} has no policy in case {case}. Its possible cases are: {', '.join(possible)}."
     if cycle.may_sell_out_fresh and (calendar := calendar_of(cycle)):
-        shortest = replace(cycle, cycle_length=getattr(cycle, calendar), order_interval=None)
+        length = getattr(cycle, calendar)
+        shortest = replace(cycle, cycle_length=length, order_interval=None)
+        if np.any(leaves_a_queue(shortest, _SHARES * length, length)):
+            return (
+                f"No policy fits: demand outgrows {stated(cycle, 'production_rate')} within {stated(cycle, calendar)}, "
+                f"so the next run cannot clear the queue in time. Raise production_rate, or lower {calendar}."
+            )
         return _why_too_costly(shortest, f" under {stated(cycle, calendar)}")
     if clash := _clash_of_times(cycle):
         return f"No policy fits: {clash}"
@@ -186,8 +223,8 @@ def _possible_cases(cycle: Cycle) -> list[str]:
 
 
 def _why_too_costly(cycle: Cycle, forced: str) -> str:
-    if cycle.stock_effect > 0 and has_policy(replace(cycle, stock_effect=0.0)):
-        return f"No policy has a finite cost{forced}: stock_effect draws too many sales. Check it and its period."
+    if (effect := stock_effects(cycle)) and has_policy(replace(cycle, stock_effect=0.0, aged_stock_effect=0.0)):
+        return f"No policy has a finite cost{forced}: {effect} draws too many sales. Check it and its period."
     return f"No policy has a finite cost{forced}: stock decays too fast. Check the decay parameters and their periods."
 
 

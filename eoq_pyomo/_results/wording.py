@@ -14,20 +14,6 @@ from . import purchase
 from .amounts import counted, days, duration, money, number, short
 from .fields import ResultFields
 
-__all__ = [
-    "alternative_table",
-    "case_table",
-    "duration",
-    "has_cases",
-    "is_purchase",
-    "ledger_rows",
-    "ledger_table",
-    "no_policy",
-    "number",
-    "proof",
-    "recommendation",
-]
-
 _MOST_ROWS = 10
 
 
@@ -58,6 +44,7 @@ def recommendation(item: Item, result: ResultFields) -> list[str]:
 
 def _purchase(cycle: Cycle, chosen: Cycle, result: ResultFields) -> Iterator[str]:
     yield purchase.how_much(result)
+    yield from purchase.production_run(chosen, result)
     yield from purchase.when_to_order(chosen, result)
     yield from purchase.what_to_pay(cycle, chosen, result)
     yield from purchase.early_discount(cycle, chosen)
@@ -66,6 +53,7 @@ def _purchase(cycle: Cycle, chosen: Cycle, result: ResultFields) -> Iterator[str
     yield _objective(result)
     yield from purchase.gain_over_next(result)
     yield from purchase.gain_over_today(cycle, result)
+    yield from purchase.present_value(cycle, result)
 
 
 def _stock(cycle: Cycle, result: ResultFields) -> Iterator[str]:
@@ -79,13 +67,18 @@ def _stock(cycle: Cycle, result: ResultFields) -> Iterator[str]:
     if t1_moment(cycle) == "td":
         event = "Decay starts" if cycle.decays else "The fresh period ends"
         yield f"{event} after {time(figures['t1'], unit)}, and stock lasts until the next delivery."
+    elif figures["t1"] < figures["T"] and result.production_time is not None:
+        yield (
+            f"Stock runs out {time(figures['t1'], unit)} after the queue is cleared. {figures['fill_rate']:.1%} of "
+            f"demand is met from the shelf, and {units('peak_backlog')} are waiting when the next run starts."
+        )
     elif figures["t1"] < figures["T"]:
         yield (
             f"Stock runs out after {time(figures['t1'], unit)}. {figures['fill_rate']:.1%} of demand is met from the "
             f"shelf, and {units('peak_backlog')} wait for the next delivery."
         )
     elif cycle.allow_shortage or not is_plain:
-        yield "Stock lasts until the next delivery."
+        yield f"Stock lasts until the next {'delivery' if result.production_time is None else 'run'}."
     if result.rented_stock:
         yield f"Rent space for {units('rented_stock')}, which are gone after {time(figures['rented_until'], unit)}."
     elif result.rented_stock is not None:

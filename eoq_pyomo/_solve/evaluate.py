@@ -19,6 +19,7 @@ from .._model.notation import public_names, t1_moment, t1_of
 from .._model.ordering import allows_order, rounded_down, rounded_up, whole_pack
 from .._model.parameters import Kind, Parameter
 from .._model.policy import ledger_at, policy_at
+from .._model.production import leaves_a_queue
 from .._model.timeline import LARGEST_AMOUNT
 from .._model.today import today
 from .._numerics.tolerances import FEASIBILITY
@@ -119,6 +120,11 @@ def _domain_faults(cycle: Cycle, t1: float, T: float) -> list[str]:
         stated = f"{names.get(moment, moment)} = {times[moment]:g}"
         if each.side is Side.AT_LEAST:
             problems.append(f"{stated} is below {each.name} = {each.limit:g}, the least that this model allows")
+        elif each.name == "production_rate":
+            problems.append(
+                f"{stated} is past {each.limit:g}, and stock would stop rising in so long a run; "
+                "lower it, or raise production_rate"
+            )
         else:
             law = "demand_law" if cycle.demand_law else each.name
             problems.append(f"{stated} is past {each.limit:g}, where {law} turns negative")
@@ -129,6 +135,11 @@ def _domain_faults(cycle: Cycle, t1: float, T: float) -> list[str]:
             "t1 must equal T, since shortages are not allowed; give backorder_cost to allow them"
             if t1_moment(cycle) == "t1"
             else f"t1 is when decay starts, which fresh_period fixes at {cycle.fresh_period:g}"
+        )
+    elif not problems and leaves_a_queue(cycle, t1, T):
+        problems.append(
+            f"demand from t1 = {t1:g} to T = {T:g} is more than production_rate makes in that time, so no run clears "
+            "the queue; lower T, or raise production_rate"
         )
     return problems
 

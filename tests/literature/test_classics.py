@@ -29,10 +29,8 @@ def test_each_item_on_the_page_is_its_bundled_instance():
 def cost_without_purchases(T, M, N=0.0, p=C, P=None):
     """From the areas under the stock and under the takings, with no decay."""
     rho = 1 - D / P if P else 1
-    if P and D * T > P * M:
-        financed = rho * (D * T**2 - P * M**2) / 2
-    else:
-        financed = D * max(T - M, 0) ** 2 / 2
+    is_running = P and D * T > P * M
+    financed = rho * (D * T**2 - P * M**2) / 2 if is_running else D * max(T - M, 0) ** 2 / 2
     if T <= N:
         earning = D * T * (M - N)
     else:
