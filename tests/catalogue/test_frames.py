@@ -79,7 +79,7 @@ def test_typed_values_are_read_in_each_rows_own_unit():
         {"interest_earned": 0.1},
         {"fresh_period": 1, "demand_slope": -5000},
         {"model": "two-warehouse", "price": 9},
-        {"model": "general", "price": 9, "decay_law": "age"},
+        {"model": "general", "price": 9, "decay_law": "rises with age"},
     ],
     ids=lambda fault: str(fault)[:40],
 )

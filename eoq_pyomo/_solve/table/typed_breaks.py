@@ -15,7 +15,11 @@ from ..._model.parameters import PARAMETERS
 from .numerals import Ambiguous, Convention, Meaning, read_numeral
 
 _SIDES = Meaning("min_order"), Meaning("unit_cost")
-_PLAIN = {mark: re.compile(rf"(?:[0-9]+: ?[0-9]+(?:[{mark}][0-9]+)?(?:; ?|\Z))+") for mark in ".,"}
+_PLAIN = {
+    mark: re.compile(rf"(?:[0-9]+: ?(?:[$€£] ?)?[0-9]+(?:[{mark}][0-9]+)?(?: ?[$€£])?(?:; ?|\Z))+") for mark in ".,"
+}
+"""The commonest form, which needs no more than a point for its decimal mark."""
+_TO_POINT = str.maketrans(",", ".", "$€£")
 _STARTS_A_BREAK = re.compile(r"\s*\d[\d.,' ]{0,30}\+? ?[:@=]")
 
 
@@ -47,7 +51,7 @@ def goes_on_in(cell: Any, following: Any, convention: Convention) -> bool:
 
 def _as_an_item_takes(text: str, convention: Convention) -> str:
     if convention.decimal and _PLAIN[convention.decimal].fullmatch(text):
-        return text.replace(",", ".")
+        return text.translate(_TO_POINT)
     pairs = [[read_numeral(*each, convention) for each in zip(pair, _SIDES, strict=True)] for pair in _pairs(text)]
     return "; ".join(f"{quantity}: {cost}" for quantity, cost in pairs) or text
 
