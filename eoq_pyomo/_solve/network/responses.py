@@ -21,6 +21,7 @@ from ..._model.stacking import shape_of, stacked
 from ..._numerics.values import Floats, Rows, Value
 from ..._search.candidates import Verdict, decide
 from ..._search.orders import search_orders
+from ..._search.scale import time_scale
 from ..._search.search import Search
 from ..._search.settling import settled
 from ..._search.space import SearchSpace, rule_for
@@ -29,6 +30,8 @@ from .link import FIGURES, Link
 from .worth import PricedCycle, may_gain_from_surplus, worth, worth_at_most
 
 _Objective: TypeAlias = Callable[[Ledger], Value]
+_SHORTEST = 1e-8
+"""In usual cycles. Where ordering is not charged for, the search would run towards T = 0 and decide nothing."""
 
 
 class Query(NamedTuple):
@@ -144,7 +147,9 @@ def _cycle_for(link: Link, asked: list[Query]) -> Cycle:
 
 
 def _best_orders(cycle: PricedCycle, asked: list[Query], case: str | None, objective: _Objective) -> list[Response]:
-    found = search_orders(cycle, len(asked), case, _cycle_times(asked), partial(Search, objective=objective))
+    low, high = _cycle_times(asked)
+    low = np.where(cycle.prices[:, 0] == 0, np.maximum(low, _SHORTEST * np.minimum(time_scale(cycle), high)), low)
+    found = search_orders(cycle, len(asked), case, (low, high), partial(Search, objective=objective))
     verdict, grounds = found.verdicts(len(asked))
     responses = [Response(value, None, ()) for value in _values(found.row, found.rate, verdict)]
     best = found.part(grounds[verdict == Verdict.OPTIMAL])
