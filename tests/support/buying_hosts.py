@@ -52,9 +52,7 @@ def policies(item, cycles=None):
                 return ledger.load(share * T) + (ledger.unmet(share * T, T, 0) if ledger.has_shortage else 0)
 
             orders = [terms.least, min(terms.most, 1e9), *(np.arange(1, 1200) * terms.pack if terms.pack else ())]
-            ends = last_within(
-                need, np.array([each for each in orders if each < need(brute.horizon)]), 0.0, brute.horizon
-            )
+            ends = last_within(need, np.extract(np.less(orders, need(brute.horizon)), orders), 0.0, brute.horizon)
             T = np.array([*(brute.horizon * np.geomspace(0.01, 1, 500)), *ends, item.get("shelf_life", 0.0)])
         t1 = share * T
         each = ledger.at(terms, t1, T, rounding=1e-12)
