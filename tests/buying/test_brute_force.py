@@ -33,7 +33,7 @@ def assert_lines(values, result, paid):
     assert result.breakdown == pytest.approx(lines, abs=1e-9 * scale_of(paid), rel=0)
 
 
-@seeds(2, 20)
+@seeds(1, 19)
 def test_solve_gives_the_best_of_every_alternative_and_case(values):
     brute, result = BruteForce(values), eoq.solve(values)
     assert_result(brute, result)

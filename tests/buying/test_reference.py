@@ -10,6 +10,7 @@ from support.reference import BUYING, assert_optimum, each
 import eoq_pyomo as eoq
 
 FEASIBLE = [row for row in BUYING if "point" in row]
+QUICK = ("three suppliers", "packs, a minimum and shortages", "incremental with decay and credit", "everything at once")
 UNITS = ("order_quantity", "surplus", "peak_stock", "peak_backlog", "safety_stock", "reorder_point")
 
 
@@ -35,7 +36,9 @@ def table():
     return {row.Index: row for row in eoq.solve_table(frame).itertuples()}
 
 
-@each(BUYING)
+@pytest.mark.parametrize(
+    "row", [pytest.param(row, id=row["name"], marks=[pytest.mark.slow] * (row["name"] not in QUICK)) for row in BUYING]
+)
 def test_solve(row):
     assert_exact(eoq.solve(row["item"]), row["exact"])
 

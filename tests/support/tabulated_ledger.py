@@ -11,6 +11,7 @@ from scipy.interpolate import PPoly
 
 NODES = (np.polynomial.legendre.leggauss(7)[0] + 1) / 2
 TO_POWERS = np.linalg.inv(np.vander(NODES))
+MOST_DECAY = 20  # past exp(20), the difference of two entries of a table loses the owned store's load
 
 
 def running_integral(function, mesh):
@@ -46,7 +47,7 @@ class Ledger:
         self.demand_ends = np.inf if "aged_demand" in values else min(zeros, default=np.inf)
         self.td, self._tables = given("fresh_period"), {}
         times = horizon * np.geomspace(1e-9, 1, 400)
-        self.horizon = min(times[self.log_factor(times, "owned") < 40][-1], self.demand_ends)
+        self.horizon = min(times[self.log_factor(times, "owned") < MOST_DECAY][-1], self.demand_ends)
         graded = self.horizon * np.concatenate([np.geomspace(1e-11, 1, 110), np.linspace(0, 1, 100)])
         self.mesh = np.unique(np.minimum(np.concatenate([graded, self.td + graded]), self.horizon))
         self.loads = {store: self.stock_table(None, store) for store in ("owned", "rented")}
