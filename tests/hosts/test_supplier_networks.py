@@ -12,7 +12,7 @@ from eoq_pyomo._block.block import formulation_of
 
 slow = pytest.mark.slow
 OPTIMAL = {row["name"]: row for row in rows("buying") if row["exact"]["status"] == "optimal"}
-QUICK = ("three suppliers", "packs", "weekly deliveries")
+QUICK = ("packs", "weekly deliveries")
 ROWS = [pytest.param(row, id=name, marks=() if name in QUICK else slow) for name, row in OPTIMAL.items()]
 PLAIN = {"model": "general", "order_cost": 60, "unit_cost": 8, "price": 10, "demand": 5000, "holding_rate": 0.25}
 PLAIN |= {"cost_of_capital": 0.12, "payment_terms": "Net 30"}

@@ -20,6 +20,9 @@ _MOST_OPEN_BLOCKS = 4
 def restarted(host: Host, plans: list[Combination]) -> list[Combination]:
     """The plans, the best of them improved, in as many runs as the model's size allows."""
     plans, rng = sorted(plans, key=lambda plan: plan.cost), np.random.default_rng(0)
+    are_times_fixed = all(built.block.t1.fixed and built.block.T.fixed for built in host.blocks)
+    if are_times_fixed and (host.column_block >= 0).all():  # every other variable follows from them
+        return plans
     last_run = host.runs + 2 * host.affordable_runs
     for position, plan in enumerate(plans[:_MOST_PLANS]):
         restarts = _Restarts(host, plan, last_run)
