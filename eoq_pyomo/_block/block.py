@@ -121,7 +121,7 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
         built.start_at(start.policy, region, start.alternative)
         self.cycle_rate.set_value(built.cycle_rate_at(start), skip_validation=True)
         # The start's own rate is the block's, unless the host or the bounds have moved it or quadrature rounds it.
-        if hosted or cycle_of(item).needs_quadrature or not _is_at(built, start.policy):
+        if hosted or built.purchasing or cycle_of(item).needs_quadrature or not _is_at(built, start.policy):
             built.update_cycle_rate()
 
     @property

@@ -126,8 +126,8 @@ def size(item: Item, hosted: Mapping[str, Any], case: str | None) -> Sizing:
     offered = {at: [*_placed(reachable, _ordinary(own.by_alternative[at])).values()] for at in positions}
     best, known = next(iter(starts.values())), [abs(each.ceiling) for each in estimates if each.ceiling < inf]
     sizes = (abs(best.net_rate - typical.steady_margin), best.variation / 10, typical.order_cost / usual, *known)
-    dearest = (typical.steady_margin - found[0].net_rate for found in offered.values() if found)
-    extreme = max([_RATE_RANGE * (max(sizes) or 1.0), *(_ROOM * each for each in dearest)])
+    rivals = [each for found in offered.values() for each in found if each is found[0] or _is_comparable(each, best)]
+    extreme = max([_RATE_RANGE * (max(sizes) or 1.0), *(2 * (typical.steady_margin - each.net_rate) for each in rivals)])
     # With a surplus, the net rate need not be monotone in anything.
     ceiling = max(each.ceiling for each in estimates) if covers_all and not (hosted and positions) else inf
     bounds = replace(bounds, rate_range=(-extreme, min(ceiling, extreme)))
