@@ -83,7 +83,7 @@ class _Builder:
         if offered:
             offers = OfferBuilder(block, cycle, offered, self._bounds, self._range_of)
             offers.add_offers()
-            self._order = ChosenOrder(block.component("written_off"), cycle.steady_margin)
+            self._order = ChosenOrder(block.component("written_off"), cycle)
             self._cycle = cycle = offers.cycle
             self._rows, self.purchasing = offers.rows, offers.purchasing
         self._decisions = decisions = BlockVariables._make(map(block.component, BlockVariables._fields))

@@ -36,10 +36,6 @@ class Collector:
     def __call__(self, expression: Any) -> Any:
         return self._written(self._terms(expression))
 
-    def substitute(self, variable: Any, expression: Any) -> None:
-        """From now on, write the expression wherever the variable stands."""
-        self._seen = {id(variable): (variable, self._terms(expression))}
-
     def _terms(self, node: Any) -> Terms:
         if is_constant(node):
             return {(): node if isinstance(node, KnownNumber) else float(node)} if node else {}

@@ -11,16 +11,7 @@ from .._model.cycle import NUMBERS, Cycle, Policy
 from .._model.ledger import LINES, Ledger
 from .._model.notation import public_names, t1_moment
 from .._model.ordered import OrderedTimeline, Sides
-from .._model.quantities import (
-    CYCLE_TIME,
-    HORIZON,
-    NET_RATE,
-    ORDER_QUANTITY,
-    ORDER_VALUE,
-    PURCHASE_RATE,
-    SURPLUS,
-    Quantity,
-)
+from .._model.quantities import CYCLE_TIME, HORIZON, NET_INCOME, NET_RATE, SURPLUS, Quantity
 from .._model.regions import Region
 from .._model.stacking import shape_of
 from .._model.storage import storage_options
@@ -32,7 +23,6 @@ from .workspace import Workspace
 
 _RECORDINGS = Recordings(wanted=3, most_steps=200_000)
 _COEFFICIENTS = [name for name in NUMBERS if name != "decay_shape"]
-_OF_THE_ORDER = (ORDER_QUANTITY, ORDER_VALUE, PURCHASE_RATE, SURPLUS)
 
 PACKS = Quantity(
     "packs",
@@ -79,8 +69,8 @@ class ChosenOrder(NamedTuple):
 
     surplus: Value | None
     """The variable, if Q is one."""
-    steady_margin: Value
-    """On the item's own terms, so that no choice moves it."""
+    own_terms: Cycle
+    """The item's, whose cost and margin no choice moves."""
 
 
 def figures(
@@ -145,7 +135,8 @@ class _Writer:
             return calls.value(Workspace.duration, workspace, text, sides)
 
         self._decisions, self._request, self._collect = decisions, request, Collector()
-        self._surplus, self._margin = order or ChosenOrder(None, cycle.steady_margin)
+        self._surplus, own = order or ChosenOrder(None, cycle)
+        self._margin, self._cost = own.steady_margin, own.unit_cost
         self._timeline = OrderedTimeline(request.regions, decisions.times(cycle), duration, public_names(cycle))
         self._ledger = Ledger(cycle, self._timeline, PyomoFunctions(calls, workspace), decisions.owned_stock)
 
@@ -153,15 +144,12 @@ class _Writer:
         ledger, cycle, request = self._ledger, self._ledger.cycle, self._request
         found: dict[Hashable, Value] = {}
         if self._surplus is not None:
-            found |= {("quantity", each.name): self._of_the_order(each) for each in _OF_THE_ORDER}
             found["need"] = self._collect(ledger.need)
-            # The cost of steady demand then cancels term by term, so a solver's slack in Q is worth nothing.
-            self._collect.substitute(cycle.fixed_quantity, ledger.need + self._surplus)
         for quantity in request.quantities:
             if quantity is NET_RATE and request.is_for_host:
                 found |= self._parts_of_the_rate()
-            elif ("quantity", quantity.name) not in found:
-                found["quantity", quantity.name] = self._expression(quantity.amount(ledger), quantity.per)
+            else:
+                found["quantity", quantity.name] = self._expression(self._amount(quantity), quantity.per)
         if request.is_for_host:
             found |= {("line", line): self._expression(amount, CYCLE_TIME) for line, amount in ledger.lines.items()}
         added = (each for option in storage_options(cycle).values() for each in option)
@@ -172,8 +160,12 @@ class _Writer:
             found["balance"] = self._collect(ledger.stock.balance)
         return found
 
-    def _of_the_order(self, quantity: Quantity) -> Value:
-        return self._expression(self._surplus if quantity is SURPLUS else quantity.amount(self._ledger), quantity.per)
+    def _amount(self, quantity: Quantity) -> Value:
+        amount = quantity.amount(self._ledger)
+        if self._surplus is None or quantity not in (SURPLUS, NET_RATE, NET_INCOME):
+            return amount
+        # This adds 0, and pays for the need in place of Q: steady demand cancels, and a solver's slack is worthless.
+        return self._surplus if quantity is SURPLUS else amount + self._cost * (self._ledger.surplus - self._surplus)
 
     def _expression(self, amount: Value, per: Quantity | None = None) -> Value:
         if is_zero(collected := self._collect(amount)):
@@ -197,5 +189,5 @@ class _Writer:
             if cycle.allow_shortage:
                 phases += ledger.stock.phases(at("t1"), at("T"))
             length = summed(phase.length for phase in phases)
-        rest = self._collect(NET_RATE.amount(ledger) - self._margin * length)
+        rest = self._collect(self._amount(NET_RATE) - self._margin * length)
         return {"margin": self._collect(self._margin), "horizon": horizon, "rest": rest}

@@ -147,6 +147,8 @@ class ExpressionRanges:
         if name == "sum":
             lows, highs = zip(*map(self, expression.args), strict=True)
             return sum(lows), sum(highs)
+        if name == "div" and can_be_reset(expression):  # safety stock over demand, which no range in `allowed` holds
+            return 0.0, inf
         if name in ("prod", "mon") or (name == "pow" and is_constant(expression.args[1])):
             (a, b), (c, d) = map(self, expression.args)
             if name != "pow" and isfinite(a + b + c + d):

@@ -133,8 +133,10 @@ class Purchasing:
     def chosen_option(self) -> Option:
         if self.position is not None:
             return Option(round(self.position.value), None)
-        shares = {name: each.binary_indicator_var.value or 0 for name, each in self.disjuncts().items()}
-        return self.options[max(shares or self.options, key=lambda name: shares.get(name, 0))]
+        switches = {name: each.binary_indicator_var for name, each in self.disjuncts().items()}
+        if not switches:
+            return next(iter(self.options.values()))
+        return self.options[max(switches, key=lambda name: (switches[name].value or 0, not switches[name].fixed))]
 
     def allowed(self) -> list[int]:
         """The positions that `fix_offer`, or fixing indicators, has left."""

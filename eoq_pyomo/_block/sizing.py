@@ -127,7 +127,9 @@ def size(item: Item, hosted: Mapping[str, Any], case: str | None) -> Sizing:
     best, known = next(iter(starts.values())), [abs(each.ceiling) for each in estimates if each.ceiling < inf]
     sizes = (abs(best.net_rate - typical.steady_margin), best.variation / 10, typical.order_cost / usual, *known)
     rivals = [each for found in offered.values() for each in found if each is found[0] or _is_comparable(each, best)]
-    extreme = max([_RATE_RANGE * (max(sizes) or 1.0), *(2 * (typical.steady_margin - each.net_rate) for each in rivals)])
+    extreme = max(
+        [_RATE_RANGE * (max(sizes) or 1.0), *(2 * (typical.steady_margin - each.net_rate) for each in rivals)]
+    )
     # With a surplus, the net rate need not be monotone in anything.
     ceiling = max(each.ceiling for each in estimates) if covers_all and not (hosted and positions) else inf
     bounds = replace(bounds, rate_range=(-extreme, min(ceiling, extreme)))
