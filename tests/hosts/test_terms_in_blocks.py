@@ -6,9 +6,9 @@ import pyomo.environ as pyo
 import pytest
 from pyomo.gdp import Disjunct, Disjunction
 from support import others
-from support.hosts import host_of
+from support.hosts import host_of, solved
 from support.random_buyers import random_buyer
-from support.reference import BUYING, each, with_solver
+from support.reference import BUYING, assert_optimum, each, with_solver
 
 import eoq_pyomo as eoq
 from eoq_pyomo._block import figures
@@ -71,9 +71,10 @@ def test_an_item_with_no_policy_is_refused(row):
 def test_fixed_times_give_the_reference_ledger(row):
     point, model = row["point"], eoq.build_model(row["item"])
     is_allowed = not any("breaks" in each for each in eoq.evaluate(row["item"], point["t1"], point["T"]).warnings)
-    model.eoq.t1.fix(point["t1"])
-    model.eoq.T.fix(point["T"])
-    is_solved = pyo.check_optimal_termination(pyo.SolverFactory("eoq").solve(model, time_limit=60))
+    model.eoq.t1.fix(point["t1"], skip_validation=True)
+    model.eoq.T.fix(point["T"], skip_validation=True)
+    is_within = model.eoq.T.lb <= point["T"]  # Pyomo raises for a variable that is fixed outside its bounds
+    is_solved = is_within and pyo.check_optimal_termination(pyo.SolverFactory("eoq").solve(model, time_limit=60))
     assert is_solved == is_allowed
     if is_allowed:
         assert_agrees(model.eoq, point)
@@ -283,3 +284,11 @@ def test_a_block_with_terms_may_stand_in_a_hosts_disjunct(elsewhere, offer):
     assert by_solver(m) == "optimal"
     assert m.stock.item.offer == offer
     assert m.earned.value == pytest.approx(max(elsewhere, ROWS["three suppliers"]["exact"]["objective"]), rel=1e-6)
+
+
+@pytest.mark.slow
+@each(OPTIMAL)
+def test_the_solver_of_hosts_finds_each_reference_optimum(row):
+    model = solved(eoq.build_model(row["item"]))
+    assert_optimum(model.eoq.result(), row["exact"])
+    assert pyo.value(model.objective) == pytest.approx(row["exact"]["objective"], rel=1e-7)
