@@ -94,6 +94,12 @@ def test_rhythms_that_meet_too_late_are_named():
     )
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("other", [PLAIN, CASES])
+def test_a_profit_that_overflows_leaves_no_best_common_cycle(other):
+    assert eoq.solve_portfolio([other, "two-level-credit-1"], common_cycle=True).status == "unbounded"
+
+
 def test_an_item_with_packs_can_be_dropped():
     marginal = CASES | {"price": 4.2, "backorder_cost": 0, "backlog_fraction": 0}
     plan = eoq.solve_portfolio([marginal, CASES], max_order_value=600)

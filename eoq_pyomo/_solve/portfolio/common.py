@@ -9,6 +9,7 @@ from math import exp, inf, log
 import numpy as np
 
 from ..._model.ordering import rounded_down, rounded_up
+from ..._model.timeline import LARGEST_AMOUNT
 from ..._numerics.tolerances import ACTIVE
 from ..._numerics.values import Floats
 from ..._search.candidates import beats_limit
@@ -70,7 +71,10 @@ class _CommonCycle:
         if bound > -inf and (rivals := fixed.rival_lengths(np.array(_distinct(more, lengths[0], lengths[-1])), bound)):
             bound = greatest_with(rivals)
         best = fixed.known[fixed.best_length]
-        for is_open, end, why in ((low == 0, lengths[0], _FREE_ORDERS), (high == inf, lengths[-1], _ENDLESS)):
+        last = fixed.best_length if best > LARGEST_AMOUNT else lengths[-1]
+        if not any(limit.quantity.grows_with_stock for limit in edges):  # then only an overflow ends the search sooner
+            last = max((T for T, value in fixed.known.items() if value > -inf and T <= last), default=last)
+        for is_open, end, why in ((low == 0, lengths[0], _FREE_ORDERS), (high == inf, last, _ENDLESS)):
             if is_open and best > -inf and not beats_limit(best, fixed.known[end]):
                 return PortfolioOutcome("unbounded", why)
         found = fixed.plan() if best > -inf else None

@@ -46,17 +46,17 @@ class CycleRange:
         if limit is MAX_ORDERS:
             return float(rounded_up(self._size / most, self.interval)) if most else inf
         low, high = self._shortest, max(min(self.own_high, self.usual * EXTREMES[1]), self._shortest)
-        allowed = most * (1 + ALLOWED_EXCESS)
-        if self._least(limit, high) <= allowed:
+        if self._least(limit, high) <= most * (1 + ALLOWED_EXCESS):
             return inf
-        if self._least(limit, low) > allowed:
+        if self._least(limit, low) > most * (1 + ALLOWED_EXCESS):
             return 0.0
+
+        # An order at a minimum or a break costs the same over a range of cycles, of which the last is wanted.
+        target = most * (1 + 10 * ROUNDING) if self._problem.has_terms else most
 
         def excess(x: float) -> float:
             used = self._least(limit, min(max(exp(x), low), high))
-            excess = float(np.log(np.nan_to_num(used / most, nan=1e300) + 1e-300))
-            # The least orders cost the same over a whole range of cycles, of which the last is wanted.
-            return min(excess, -ROUNDING) if self._problem.has_terms and used <= allowed else excess
+            return float(np.log(np.nan_to_num(used / target, nan=1e300) + 1e-300))
 
         edge = exp(crossing(excess, log(low), log(high), noise=ROUNDING / 10))
         return max(float(rounded_down(edge, self.interval)), low)

@@ -55,7 +55,7 @@ def generate_columns(
         is_lower = (dual := generation.dual()) < bound
         bound[is_lower], prices[is_lower] = dual[is_lower], generation.prices[is_lower]
         is_converged[is_lower] = generation.is_converged()[is_lower]
-        if number == _MOST_GLOBAL_SOLVES or not generation.is_open(bound).any():
+        if number == _MOST_GLOBAL_SOLVES or not lagrangian.limits or not generation.is_open(bound).any():
             break
         generation.improve(bound, is_first=number == 0)
     return DualSolutions(bound, prices, is_converged, generation.pool, generation.priced)
