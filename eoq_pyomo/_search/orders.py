@@ -94,15 +94,17 @@ def search_orders(
     search: Callable[[SearchSpace], Search] = Search,
     *,
     only_best: bool = True,
+    item_of: Rows | None = None,
 ) -> Orders:
     """The candidates of `size` rows that share a cycle. Without `only_best`, every alternative and case has its best.
 
-    `search` gives the search of a space, whose objective must not gain from a surplus.
+    `search` gives the search of a space, whose objective must not gain from a surplus. Where the rows are already
+    alternatives, `item_of` numbers their items from 0, and only the best of each item is wanted.
     """
     if not cycle.has_choices:
         space, none = SearchSpace(cycle, size, case, cycle_times), np.full(size, np.nan)
         return _orders(space, settled(search(space)), _Nodes.of(np.arange(size), none, none, none), size)
-    return _OrderSearch(cycle, size, case, cycle_times, search).run(only_best=only_best)
+    return _OrderSearch(cycle, size, case, cycle_times, search).run(item_of, only_best=only_best)
 
 
 class _Nodes(NamedTuple):
@@ -162,17 +164,18 @@ class _OrderSearch:
             np.broadcast_to(value, count) for value in (*order_range(self._cycle), whole_pack(self._cycle))
         )
 
-    def run(self, *, only_best: bool) -> Orders:
+    def run(self, item_of: Rows | None, *, only_best: bool) -> Orders:
         size, best = self._size, np.full(self._size, -inf)
+        item_of = np.arange(size) if item_of is None else item_of
         found, waiting = self._first_round(compares=only_best and self._search is Search)
         done, parts, rounds = waiting.part(slice(0)), [found], 0
         while True:
             if only_best:
-                np.maximum.at(best, found.row, np.where(found.is_converged, found.rate, -inf))
-                waiting = waiting.part(waiting.bound > best[waiting.position % size])
+                np.maximum.at(best, item_of[found.row], np.where(found.is_converged, found.rate, -inf))
+                waiting = waiting.part(waiting.bound > best[item_of[waiting.position % size]])
             if not waiting.position.size:
                 return Orders.joined(parts)
-            rows, rounds = waiting.position % size, rounds + 1
+            rows, rounds = item_of[waiting.position % size], rounds + 1
             is_next = waiting.bound >= best_of_each(rows, waiting.bound, size)[0][rows]
             is_next |= not only_best or rounds > _ROUNDS_OF_THE_BEST
             nodes = waiting.part(is_next).new_since(done)
