@@ -7,6 +7,7 @@ from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
+import pyomo.environ as pyo
 import pytest
 from support.buyers_portfolios import any_buyer, audited, best_by_brute_force, grocer, random_portfolio
 from support.command import run
@@ -116,6 +117,16 @@ def test_the_terminal_speaks_of_packs_terms_and_what_the_saving_assumes(tmp_path
     assert "Tea from 300 units, paid in 10 days 10 300 91.2 3.724" in shown
     assert "comes from paying early. That counts the 1 of 2 items" in shown
     assert "Today is taken to be each item's current_order on its own terms, paid in full" in shown
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("limits", [{"max_order_value": 1500}, {"common_cycle": True, "joint_order_cost": 20}])
+def test_the_pyomo_model_has_the_same_optimum(limits):
+    items = [CASES | {"lead_time": WEEK, "demand_sd": 100}, BREAK]
+    model, plan = eoq.build_portfolio_model(items, **limits), eoq.solve_portfolio(items, **limits)
+    pyo.SolverFactory("eoq").solve(model, time_limit=60)
+    assert pyo.value(model.objective) == pytest.approx(plan.net_rate, rel=1e-7)
+    assert pyo.value(model.use["max_order_value"]) == pytest.approx(plan.use["max_order_value"], rel=1e-4)
 
 
 def assert_no_worse_than_brute_force(items, limits):

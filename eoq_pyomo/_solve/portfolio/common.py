@@ -73,7 +73,7 @@ class _CommonCycle:
         best = fixed.known[fixed.best_length]
         last = fixed.best_length if best > LARGEST_AMOUNT else lengths[-1]
         if not any(limit.quantity.grows_with_stock for limit in edges):  # then only an overflow ends the search sooner
-            last = max((T for T, value in fixed.known.items() if value > -inf and T <= last), default=last)
+            last = max((T for T, value in fixed.known.items() if value > -inf and last >= T), default=last)
         for is_open, end, why in ((low == 0, lengths[0], _FREE_ORDERS), (high == inf, last, _ENDLESS)):
             if is_open and best > -inf and not beats_limit(best, fixed.known[end]):
                 return PortfolioOutcome("unbounded", why)
@@ -130,7 +130,7 @@ def _greatest_bound(fixed: FixedCycles, lengths: Sequence[float], at_once: int) 
     def bounds(logs: Floats) -> Floats:
         return fixed.bounds([exact.get(x, exp(x)) for x in logs.tolist()])
 
-    return global_maximum(bounds, np.array(list(exact)), fixed.scale, at_once)
+    return global_maximum(bounds, np.array(list(exact)), fixed.scale, at_once, fixed.noise)
 
 
 def _distinct(lengths: Floats | Sequence[float], low: float, high: float) -> list[float]:

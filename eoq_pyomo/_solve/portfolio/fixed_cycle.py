@@ -36,6 +36,8 @@ class FixedCycles:
     """How many lengths cost little more than one."""
     interval = np.nan
     """What every length must be a whole multiple of."""
+    noise = 0.0
+    """What even the best length's bound may be too high by."""
     lagrangian = Lagrangian
 
     def __init__(self, problem: PortfolioProblem, groups: Sequence[GroupSpace], scale: float) -> None:
@@ -144,9 +146,9 @@ class CopiedItems(FixedCycles):
 
         def allowance(above: Floats, below: Floats) -> Floats:
             shortfall = np.fmax(max(best, (below - joint_costs).max()) - (above - joint_costs), 0.0)
-            return np.where(shortfall > self.scale, inf, _ACCURACY * shortfall)
+            return np.where(shortfall > self.scale, inf, _ACCURACY * shortfall + self.noise)
 
-        priced = copies.solve_globally(np.zeros(len(self._limits)))
+        priced = copies.solve_globally(self._nearest_prices(lengths[0]) * (self.at_once == 1))
         if not priced.columns.item.size:  # every item's cost overflows
             self.known |= dict.fromkeys(lengths, -inf)
             return

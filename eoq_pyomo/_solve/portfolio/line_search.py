@@ -16,13 +16,16 @@ _NARROWEST, _BESIDE_END = 1e-10, 1e-5
 _MOST_STEPS, _MOST_BATCHES, _MOST_SPLIT = 120, 14, 4
 
 
-def global_maximum(function: Callable[[Floats], Floats], points: Floats, scale: float, at_once: int = 1) -> float:
+def global_maximum(
+    function: Callable[[Floats], Floats], points: Floats, scale: float, at_once: int = 1, noise: float = 0.0
+) -> float:
     """An estimate, from above, of the most that the function reaches between the first point and the last.
 
     The function is called ever nearer to where it does, with up to about `at_once` rising points.
     Items that change case give it several close maxima, so no one bracket will do. Instead each interval gets a
     parabola that bends more than any nearby, and those whose parabolas reach highest are split.
-    `scale` is roughly how far the function falls within a distance of 1 from its maximum.
+    `scale` is roughly how far the function falls within a distance of 1 from its maximum, and `noise` is how far off
+    its values may be.
     """
     values = function(points)
     bound = best = float(values.max())
@@ -30,7 +33,7 @@ def global_maximum(function: Callable[[Floats], Floats], points: Floats, scale: 
         return best
     # Only the slope at an end tells whether the function peaks just short of it.
     ends = np.array([0, -1])
-    step = np.array([1, -1]) * np.minimum(_BESIDE_END, np.diff(points)[ends] / 3)
+    step = np.array([1, -1]) * np.minimum(max(_BESIDE_END, 100 * noise / scale), np.diff(points)[ends] / 3)
     new = (points[ends] + step)[values[ends] > best - scale]
     for _ in range(_MOST_STEPS if at_once == 1 else _MOST_BATCHES):
         if (new := np.setdiff1d(new, points)).size:
@@ -39,6 +42,7 @@ def global_maximum(function: Callable[[Floats], Floats], points: Floats, scale: 
         best, widths = float(values.max()), np.diff(points)
         offsets, tops = _parabolas(widths, np.maximum(values, best - scale), scale)
         tolerance = OPTIMALITY * scale if at_once == 1 else CLOSED_DUAL * (2 * scale + abs(best))
+        tolerance = max(tolerance, 4 * noise)
         bound, enough = max(float(tops.max()), best), best + tolerance + ROUNDING * abs(best)
         split = np.flatnonzero((tops > enough) & (widths > _NARROWEST))
         if not split.size:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._model.ordering import order_range, rounded_down
 from ..._numerics.roots import crossing
-from ..._numerics.tolerances import CLOSED_GAP, ROUNDING
+from ..._numerics.tolerances import CLOSED_GAP, CLOSED_GAP_OF_MANY, ROUNDING
 from ..._numerics.values import Floats, Value
 from ..._search.scale import typical_demand
 from ..table.columns import kinds_of
@@ -32,12 +32,16 @@ class OrderCycles(CopiedItems):
 
     def __init__(self, problem: PortfolioProblem, groups: Sequence[GroupSpace], scale: float) -> None:
         super().__init__(problem, groups, scale)
-        self.at_once = self.at_once if len(problem.frame) <= FEW_ITEMS else 1
+        if len(problem.frame) > FEW_ITEMS:
+            is_searched = self._limits and any(space.cycle.first_decision for _, space in groups)
+            self.at_once, self.noise = 1, CLOSED_GAP_OF_MANY * scale if is_searched else 0.0
         self.interval = common_interval(groups)
 
     def _add(self, lengths: list[float]) -> None:
         for some in [lengths] if self.at_once > 1 else [[T] for T in lengths]:
             super()._add(some)
+            if self.at_once == 1 and self.known[some[0]] == -inf:  # its prices would mislead the next length
+                self._prices.pop(some[0], None)
 
     def plan(self) -> PricedPlan | None:
         return self.plan_at(self.best_length)
@@ -63,7 +67,7 @@ class OrderCycles(CopiedItems):
             pool = self._pool_above(max(best(), bound - 10 * self.scale)) if pool is None else pool
             choices = np.array([pool.item, pool.subproblem], dtype=float)
             found = select(pool, amounts, choices, excluded, common_cycle=True, may_mix_cycles=np.isnan(self.interval))
-            if found is None or found.value + 10 * MIXING_ERROR * self.scale < best():
+            if found.value + 10 * MIXING_ERROR * self.scale <= best():
                 return
             chosen = found.columns
             excluded.append(np.array([chosen.item, chosen.subproblem]))

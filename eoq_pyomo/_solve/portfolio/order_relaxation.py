@@ -21,13 +21,13 @@ from ..._numerics.values import Floats, Rows, best_of_each
 from ..._search.orders import decided
 from ..table.columns import kinds_of
 from .columns import Columns, PricedColumns, PrimalSolution
-from .generation import FEW_ITEMS, generate_columns
+from .generation import generate_columns
 from .knapsack import best_combination
 from .lagrangian import Lagrangian
 from .limits import ALLOWED_EXCESS
 from .orders import OrderLagrangian
 from .relaxation import Relaxation
-from .selection import are_efficient, select
+from .selection import Selection, are_efficient, select
 from .spaces import GroupSpace
 
 _OFFSETS = np.append(0.0, np.outer([-1, 1], [1, 2, 3, 4, 9, 18, 36]))
@@ -36,7 +36,9 @@ _MOST_WAVES, MOST_SELECTIONS, _MOST_CHOICES, _MOST_CENTRES = 3, 8, 120, 20
 """The last two are for each item."""
 MIXING_ERROR = 3e-5
 """What a mixture of columns may fall short of the policy between them by, as a share of the items' costs."""
-_TIED_ITEMS = 12
+_TIED_ITEMS, _LARGEST_ITEMS, _MOST_ROUNDINGS = 12, 6, 6
+_REDUCED_COSTS = 1e-5, 1e-4, 1e-3, 3e-2, inf
+"""As shares of an item's costs."""
 
 
 class OrderRelaxation(Relaxation):
@@ -49,11 +51,10 @@ class OrderRelaxation(Relaxation):
     def recover_primal(self, item_at: Callable[[int], Item]) -> None:
         if self._pool is None or self._gap_is_below(self._dual.closed_gap / 10):
             return
-        pool, amounts, others = self._pool, self._orders.amounts, self._pool.part(slice(0))
-        pool = pool.part(pool.direction < 0)
-        if not self._is_few and (others := self._all_but_the_tied(pool)) is None:  # type: ignore[assignment]
-            return
-        self._improve(pool.part(~np.isin(pool.item, others.item)), others, amounts - others.use.sum(axis=1), item_at)
+        pool = self._pool.part(self._pool.direction < 0)
+        if (others := pool.part(slice(0)) if self._is_few else self._all_but_the_tied(pool)) is not None:
+            room = self._orders.amounts - others.use.sum(axis=1)
+            self._improve(pool.part(~np.isin(pool.item, others.item)), others, room, item_at)
 
     def start_from(self, plan: Columns, item_at: Callable[[int], Item]) -> None:
         orders = self._orders
@@ -90,21 +91,44 @@ class OrderRelaxation(Relaxation):
 
     def _all_but_the_tied(self, pool: Columns) -> Columns | None:
         """Of many items, the best mixture settles all but a few. Those that are nearest to a tie stay open too."""
-        orders, costs = self._orders, self._reduced_costs(pool) / self._orders.scales[pool.item]
-        for most in (1e-3, 3e-2, inf):
-            near = pool.part(costs <= most)
-            near = near.part(kinds_of([near.item, near.value, *near.use])[1])
-            if (mixed := select(near, orders.amounts)) is not None and len(mixed.weight) == orders.size:
+        orders, costs = self._orders, self._reduced_costs(pool)
+        mixed, amounts = None, orders.amounts
+        for _ in range(_MOST_ROUNDINGS):  # rounding a mixture may break a limit, unless some of it is held back
+            if (found := self._best_mixture(pool, costs / orders.scales[pool.item], amounts)) is None:
                 break
-        else:
+            mixed, plan = found, PrimalSolution(found.columns, self._prices)
+            if plan.keeps(orders.amounts):
+                self._consider(plan)
+                break
+            amounts = amounts - 1.5 * np.maximum(plan.use - orders.amounts, 0.0)
+        if mixed is None:
             return None
         is_other = (orders.choices(pool) != orders.choices(mixed.columns)[:, pool.item]).any(axis=0)
-        rivalry = best_of_each(pool.item, np.where(is_other, -self._reduced_costs(pool), -inf), orders.size)[0]
-        ranked = np.lexsort([-rivalry, mixed.weight > 1 - FEASIBILITY])
+        rivalry = best_of_each(pool.item, np.where(is_other, -costs, -inf), orders.size)[0]
         is_kept = np.ones(orders.size, dtype=bool)
-        is_kept[ranked[:_TIED_ITEMS]] = False
-        is_kept[np.argsort(self._prices @ -mixed.columns.use)[: (FEW_ITEMS - _TIED_ITEMS) // 2]] = False
+        is_kept[np.lexsort([-rivalry, mixed.weight > 1 - FEASIBILITY])[:_TIED_ITEMS]] = False
+        is_kept[np.argsort(self._prices @ -mixed.columns.use)[:_LARGEST_ITEMS]] = False
         return mixed.columns.part(is_kept)
+
+    def _best_mixture(self, pool: Columns, costs: Floats, amounts: Floats) -> Selection | None:
+        """From the columns whose reduced costs are least. Most items have only one of those."""
+        orders, best = self._orders, None
+        for most in _REDUCED_COSTS:
+            near = pool.part(costs <= most)
+            near = near.part(kinds_of([near.item, *np.array([near.value, *near.use], dtype=np.float32)])[1])
+            is_tied = (counts := np.bincount(near.item, minlength=orders.size))[near.item] > 1
+            settled, weight = near.part(~is_tied), np.ones(orders.size)
+            if not (counts.all() and is_tied.any()):
+                continue
+            if (mixed := select(near.part(is_tied), amounts - settled.use.sum(axis=1))).value > -inf:
+                weight[mixed.columns.item], value = mixed.weight, mixed.value + settled.value.sum()
+                best = Selection(_in_order(Columns.joined([settled, mixed.columns])), value, weight)
+                if (
+                    self.bound - self._prices @ (orders.amounts - amounts) - value
+                    <= self._dual.closed_gap * np.abs(best.columns.value).sum()
+                ):
+                    break
+        return best
 
     def _improve(self, pool: Columns, others: Columns, room: Floats, item_at: Callable[[int], Item]) -> None:
         """Select orders for the items in the pool, which have so much room beside the others."""
@@ -118,19 +142,22 @@ class OrderRelaxation(Relaxation):
             return
         if (start := best_combination(pool, room)) is not None:
             consider(start, 0 * self._prices)
+        if self._gap_is_below(self._dual.closed_gap / 10):
+            return
         pool, error = self._with_neighbours(pool, room), MIXING_ERROR * orders.scales[items].sum()
         for _ in range(MOST_SELECTIONS):
             near = self._within_gap(pool, room)
             near = near.part(are_efficient(near, kinds_of(list(orders.choices(near)))[0], known, self.usual_prices))
             found = select(near, room, orders.choices(near), excluded) if np.isin(items, near.item).all() else None
-            if found is None or found.value + others.value.sum() + error < self.bound - self._gap():
-                self.is_exhausted = self._is_few
+            best = self.incumbent.value if self.incumbent else -inf
+            if found is None or found.value + others.value.sum() + error <= best:
+                self.is_exhausted = self._is_few and (found is None or found.is_best)
                 return
             excluded.append(orders.choices(found.columns))
             consider(found.columns, 0 * self._prices)
             if (plan := self._with_best_times(found.columns, room, item_at)) is not None:
                 consider(*plan)
-                if self._gap_is_below(self._dual.closed_gap):
+                if self._gap_is_below(self._dual.closed_gap) or not found.is_best:
                     return
                 if len(excluded) == 1 or plan.value > found.value + error:
                     rivals = Columns.joined([self._heads(near, _MOST_CENTRES), plan.columns])

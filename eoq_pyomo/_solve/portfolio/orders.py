@@ -50,26 +50,22 @@ class OrderLagrangian(Lagrangian):
     `at_lengths` gives the best orders at given cycle lengths. A group's `cycle_length` may also differ by row.
     """
 
-    def solve_globally(self, prices: Floats, known: PricedColumns | None = None) -> PricedColumns:
-        """The best order on every alternative at these prices, by the exact search."""
-        if known is not None and np.array_equal(known.prices, prices):
-            return known
-        return self._best_orders(prices) if prices.any() else replace(self._unpriced, prices=prices)
+    _latest: PricedColumns | None = None
 
-    def _best_orders(self, prices: Floats) -> PricedColumns:
-        parts = [
-            self._searched(group, np.arange(space.size), space.cycle, prices) if settled is None else settled
-            for group, ((_, space), settled) in enumerate(zip(self.groups, self._settled, strict=True))
-        ]
-        return PricedColumns(prices, Columns.joined([*parts, self.dropping]), self.size)
+    def solve_globally(self, prices: Floats, known: PricedColumns | None = None) -> PricedColumns:
+        """Each item's best order at these prices, by the exact search. A few items get that of every alternative."""
+        if self._latest is not None and np.array_equal(self._latest.prices, prices):
+            return self._latest
+        parts, is_many = [], self.size > FEW_ITEMS * self.copies
+        for group, ((items, space), settled) in enumerate(zip(self.groups, self._settled, strict=True)):
+            rows, item_of = np.arange(space.size), np.unique(items, return_inverse=True)[1] if is_many else None
+            parts.append(self._searched(group, rows, space.cycle, prices, item_of) if settled is None else settled)
+        self._latest = PricedColumns(prices, Columns.joined([*parts, self.dropping]), self.size)
+        return self._latest
 
     def solve_locally(self, known: PricedColumns, prices: Floats) -> PricedColumns:
         """Packs and days jump as the prices move, so no column can be followed."""
         return self.solve_globally(prices, known)
-
-    @cached_property
-    def _unpriced(self) -> PricedColumns:
-        return self._best_orders(np.zeros(len(self.limits)))
 
     @cached_property
     def dropping(self) -> Columns:
@@ -85,11 +81,17 @@ class OrderLagrangian(Lagrangian):
         return least_use(self.groups, limit, if_dropped)
 
     def on_grid(self) -> Columns:
-        """Orders on every alternative, from the least to far beyond the best."""
-        columns = self._unpriced.columns
-        rows = kinds_of([columns.group, columns.subproblem])[0]
-        at = best_of_each(rows, self._unpriced.with_limits, int(rows.max()) + 1)[1]
-        return self._near(columns.part(at[at >= 0]), _FAR if self._is_few(columns) else _FAR_OF_MANY)
+        """Orders on every alternative, from the least to far beyond the best at the latest prices."""
+        assert self._latest is not None
+        columns, parts = self._latest.columns, []
+        values = np.where(columns.group >= 0, self._latest.values, -inf)
+        of_item = best_of_each(columns.item, values, self.size)[1]
+        for group, (items, space) in enumerate(self.groups):
+            own = np.flatnonzero(columns.group == group)
+            of_row = np.append(own, -1)[best_of_each(columns.subproblem[own], values[own], space.size)[1]]
+            rows = np.flatnonzero((at := np.where(of_row >= 0, of_row, of_item[items])) >= 0)
+            parts.append(columns.part(at[rows])._replace(subproblem=rows))
+        return self._near(Columns.joined(parts), _FAR if self._is_few(columns) else _FAR_OF_MANY)
 
     def around(self, columns: Columns) -> Columns:
         return self._near(columns, _NEAR if self._is_few(columns) else _NEAR_OF_MANY)
@@ -146,9 +148,9 @@ class OrderLagrangian(Lagrangian):
             for group, (_, space) in enumerate(self.groups)
         ]
 
-    def _searched(self, group: int, rows: Rows, cycle: Cycle, prices: Floats) -> Columns:
+    def _searched(self, group: int, rows: Rows, cycle: Cycle, prices: Floats, item_of: Rows | None = None) -> Columns:
         """`cycle` is that of these rows, with any decisions that have been taken."""
-        found = search_orders(cycle, len(rows), search=partial(self._search, prices=prices))
+        found = search_orders(cycle, len(rows), search=partial(self._search, prices=prices), item_of=item_of)
         found = found.part(np.argsort(found.row, kind="stable"))
         quantity = found.quantity if cycle.fixed_quantity is None else cycle.fixed_quantity[found.row]
         columns = self._of_orders(group, rows[found.row], found.x, found.y, quantity)

@@ -17,7 +17,7 @@ from ..table.columns import kinds_of
 from .columns import Columns
 from .limits import ALLOWED_EXCESS
 
-_SECONDS = 10.0
+_SECONDS, _SECONDS_WITHOUT_CHOICES = 20.0, 120.0
 _ROW_SIZE = 1e3
 """What a limit is scaled to, so that HiGHS's absolute tolerance is small beside it."""
 _SPREADS = np.geomspace(0.01, 4, 240)
@@ -31,6 +31,8 @@ class Selection(NamedTuple):
     """That of the mixture."""
     weight: Floats
     """By item: the weight of its heaviest column."""
+    is_best: bool = True
+    """False if HiGHS failed, or ran out of time."""
 
 
 def select(
@@ -41,13 +43,13 @@ def select(
     *,
     common_cycle: bool = False,
     may_mix_cycles: bool = True,
-) -> Selection | None:
-    """The best mixture that keeps the limits, if HiGHS finds one.
+) -> Selection:
+    """The best mixture that keeps the limits. If HiGHS finds none, it has no columns and a value of −∞.
 
     `choices` tells each column's choice along its first axis, and `excluded` has those of selections that are not
     wanted again. Without any, an item may mix all its columns. Under a `common_cycle`, all items mix each T alike.
     """
-    from ..._solvers.base import Settings  # most portfolios never wait for Pyomo to load
+    from ..._solvers.base import Settings, Termination  # most portfolios never wait for Pyomo to load
     from ..._solvers.milp import Affine, Milp, total
     from ..._solvers.milp_solvers import solve_milp
 
@@ -58,12 +60,14 @@ def select(
     count, (items, item) = len(pool.T), np.unique(pool.item, return_inverse=True)
     milp = Milp([0.0] * count, [1.0] * count, [False] * count, [1.0] * count)
     best = best_of_each(item, pool.value, len(items))[0]
-    losses = {column: loss for column, loss in enumerate((best[item] - pool.value).tolist()) if loss}
-    milp.cost = Affine(losses, float(np.abs(best).sum()))
+    # A fixed column gives the gap its measure and the cost its scale, since most losses may be all but 0.
+    size = float(np.abs(best).sum()) or 1.0
+    measure = milp.add_column(size, size, size=size / len(items))
+    milp.cost = Affine(dict(enumerate((best[item] - pool.value).tolist())) | {measure: 1.0})
     for weights in sums(item):
         milp.require(weights, 1, 1)
     for use, most in zip(pool.use, amounts.tolist(), strict=True):
-        scale = _ROW_SIZE / (most or 1.0)
+        scale = _ROW_SIZE / (abs(most) or 1.0)
         milp.require(Affine(dict(enumerate((scale * use).tolist()))), upper=scale * most * (1 + ALLOWED_EXCESS / 2))
     if choices is not None:
         kinds, examples = kinds_of(list(choices))
@@ -80,11 +84,13 @@ def select(
         kinds, examples = kinds_of([item, length])
         for weights, example in zip(sums(kinds), examples, strict=True):
             milp.require(weights - shares[length[example]], 0, 0)
-    point = solve_milp(milp, Settings.starting_now(_SECONDS, None, tee=False), CLOSED_GAP / 10).point
+    seconds = _SECONDS_WITHOUT_CHOICES if choices is None else _SECONDS
+    termination, point, _ = solve_milp(milp, Settings.starting_now(seconds, None, tee=False), CLOSED_GAP / 10)
+    is_best = termination in (Termination.CONVERGED, Termination.INFEASIBLE)
     if point is None:
-        return None
+        return Selection(pool.part(slice(0)), -inf, np.zeros(0), is_best)
     weight, heaviest = best_of_each(item, mixture := np.array(point[:count]), len(items))
-    return Selection(pool.part(heaviest), float(mixture @ pool.value), weight)
+    return Selection(pool.part(heaviest), float(mixture @ pool.value), weight, is_best)
 
 
 def are_efficient(pool: Columns, kinds: Rows, known: Sequence[Floats], usual_prices: Floats) -> Mask:
