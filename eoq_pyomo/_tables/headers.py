@@ -14,17 +14,18 @@ from typing import Any
 from .._errors import InvalidItem, quoted
 from .._items.names import nearest
 from .._items.values import BadValue, read
-from .._model.parameters import PARAMETERS, Kind
+from .._model.parameters import PARAMETERS
 from .._solve.table.added import ADDED
 from .._solve.table.numerals import CURRENCY, Meaning
 from .limits import HEADER_WITHIN, MOST_COLUMNS
 
-NAMES = ["model", *(name for name, parameter in PARAMETERS.items() if parameter.kind is not Kind.LAW)]
+NAMES = ["model", *PARAMETERS]
 CONVINCING = 3
 """A row that names this many parameters is a header."""
 
 _LONGEST_HEADING = 100
 _TERMS = ("payment_terms", "price_breaks")
+_LAWS = tuple(name for name, parameter in PARAMETERS.items() if parameter.variable)
 _IN_BRACKETS = re.compile(r"(.+?)\s*(?:\((.*)\)|\[(.*)\]|,\s(.*))\s*\*?")
 _BREAK = re.compile(r"[\s_\-]+|(?=[%/$€£])")
 _REMARKS = {
@@ -128,7 +129,7 @@ _BY_SQUEEZED = {squeezed(name): name for name in NAMES}
 
 def resembled(heading: str, absent: Sequence[str]) -> str | None:
     """The parameter that an unknown heading was probably meant for."""
-    key, lacking = squeezed(heading), {squeezed(name): name for name in absent if name not in ADDED}
+    key, lacking = squeezed(heading), {squeezed(name): name for name in absent if name not in (*ADDED, *_LAWS)}
     numbers = [name for name in absent if Meaning(name).is_number]
     if contained := [name for name in absent if (name in numbers or name in _TERMS) and squeezed(name) in key]:
         return max(contained, key=len)

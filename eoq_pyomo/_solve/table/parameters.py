@@ -15,6 +15,7 @@ from ..._items.declaration import Declaration
 from ..._items.item import Item, declaration_of
 from ..._items.loading import load, model_class
 from ..._items.models import General
+from ..._items.reading import read_any
 from ..._items.values import read, with_period_of
 from ..._model.parameters import PARAMETERS, STRUCTURED, Kind
 from ..._numerics.values import Floats, Mask, Rows
@@ -132,7 +133,7 @@ class ParameterColumns:
                 self.structured[name] = read_structured(parameter, cells, units)
                 codes = self.structured[name].structures.codes
             elif parameter.kind is Kind.LAW:
-                codes = read_words(cells, lambda cell: callable(read(parameter, cell))).codes
+                codes = read_words(cells, lambda cell: callable(read_any(parameter, plain_cell(name, cell)))).codes
             else:
                 self.words[name] = read_words(cells, lambda cell: read(parameter, plain_cell(name, cell)))
                 codes = self.words[name].codes
