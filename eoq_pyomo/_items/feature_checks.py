@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from .._model.cycle import Cycle
+from .._model.today import runs_too_long_today
 from .check import Check, worded
 
 
@@ -61,4 +62,9 @@ def implausible_features(cycle: Cycle) -> Iterator[Check]:
     yield worded(
         (cycle.deposit_lead > 0) & (cycle.deposit_share == 0),
         "deposit_lead has no effect, since nothing is paid in advance. Set deposit_share.",
+    )
+    yield worded(
+        runs_too_long_today(cycle),
+        "Stock would stop rising before current_order is produced, which the model does not allow, so no saving is "
+        "given. Check current_order and production_rate.",
     )

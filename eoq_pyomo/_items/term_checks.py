@@ -11,6 +11,7 @@ import numpy as np
 from .._errors import quoted
 from .._model.alternatives import offers
 from .._model.cycle import Cycle
+from .._model.today import runs_too_long_today
 from .._numerics.values import is_zero
 from .check import Check, worded
 from .reading import MOST_ALTERNATIVES, TOO_MANY
@@ -159,7 +160,7 @@ def implausible_terms(cycle: Cycle) -> Iterator[Check]:
         )
     if cycle.waste_share is not None and cycle.net_rate_today is not None:
         yield worded(
-            np.isnan(cycle.net_rate_today),
+            np.isnan(cycle.net_rate_today) & ~runs_too_long_today(cycle),
             "Today's order would waste more than waste_share even with a decay_rate of 0, so the inputs disagree and "
             "no saving is given. Check current_order, demand and shelf_life.",
         )

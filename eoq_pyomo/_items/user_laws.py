@@ -10,7 +10,7 @@ import numpy as np
 
 from .._errors import quoted
 from .._model.cycle import Cycle
-from .._model.laws import Parts
+from .._model.laws import Parts, below_zero
 from .._numerics.tolerances import ROUNDING
 from .._numerics.values import Floats, Law
 
@@ -43,7 +43,7 @@ def law_faults(cycle: Cycle) -> Iterator[str]:
             cause = next(iter(str(error).strip().splitlines()), "")[:100]
             yield f"{name} cannot be used ({type(error).__name__}: {cause}); {_REMEDY}"
         else:
-            if fault := _illegal_value(name, times, values):
+            if fault := _illegal_value(name, law, times, values):
                 yield f"{name} {fault}"
 
 
@@ -62,7 +62,7 @@ def _trace(law: Law) -> None:
         raise TypeError("abs has a kink")
 
 
-def _illegal_value(name: str, times: Floats, values: Floats) -> str | None:
+def _illegal_value(name: str, law: Law, times: Floats, values: Floats) -> str | None:
     if not np.isfinite(values[0]):
         return f"gives {values[0]} at 0; it must give a finite number there"
     if name == "demand_law":
@@ -79,9 +79,9 @@ def _illegal_value(name: str, times: Floats, values: Floats) -> str | None:
                 "must never fall",
             )
     elif name == "backlog_law":
-        illegal, rule = (values < 0) | (values > 1 + ROUNDING), "is a share, so keep it between 0 and 1"
+        illegal, rule = (below_zero(law, times) > 0) | (values > 1 + ROUNDING), "is a share, so keep it between 0 and 1"
     else:
-        illegal, rule = values < 0, "is a cost, so keep it at 0 or more"
+        illegal, rule = below_zero(law, times) > 0, "is a cost, so keep it at 0 or more"
     if not illegal.any():
         return None
     first = int(np.argmax(illegal))

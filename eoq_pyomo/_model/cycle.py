@@ -12,7 +12,7 @@ import numpy as np
 
 from .._numerics.roots import crossing
 from .._numerics.values import Law, Value, is_zero
-from .laws import PROBE_TIMES, Decay, Parts, Polynomial, raised
+from .laws import PROBE_TIMES, Decay, Parts, Polynomial, below_zero, raised
 from .parameters import PARAMETERS, STRUCTURED, Parameters
 from .terms import TERM_NUMBERS, Terms
 
@@ -126,13 +126,12 @@ class Cycle(Parameters, Terms):
 
     @cached_property
     def first_zero_of_demand(self) -> Value:
-        """When the law of fresh demand first falls to 0; infinite if it never does."""
+        """When the law of fresh demand first falls below 0, or has no value; infinite if it never does."""
         if (law := self.demand_law) is not None:
-            with np.errstate(all="ignore"):
-                negative = np.flatnonzero(law(times := self.probe_times) + np.zeros_like(times) < 0)
+            negative = np.flatnonzero(below_zero(law, times := self.probe_times) > 0)
             if not negative.size:
                 return inf
-            return float(crossing(lambda t: -law(t), times[max(negative[0] - 1, 0)], times[negative[0]]))
+            return float(crossing(lambda t: below_zero(law, t), times[max(negative[0] - 1, 0)], times[negative[0]]))
         a, b, c = self.demand, self.demand_slope, self.demand_curvature
         if is_zero(b) and is_zero(c):
             return inf

@@ -10,10 +10,21 @@ from collections.abc import Callable
 from functools import cached_property
 from math import factorial
 
+import numpy as np
+
+from .._numerics.roots import crossing
 from .._numerics.series import Integral, growing, shrinking
 from .._numerics.values import Law, Value, is_zero, summed
 from .interval import Interval, decayed_by
 from .laws import ONE, Decay, Polynomial
+from .timeline import NumericFunctions
+
+MOST_LOSS_IN_A_RUN = 1e4
+"""Quadrature follows a run until its cumulative loss is this large."""
+_STEEP_LOSS = 10.0
+"""Sums that share their nodes lose so many powers of e on stock that is being produced."""
+_FORGOTTEN = 36.0
+"""What was produced before so much loss is below rounding."""
 
 
 class _Flow:
@@ -151,6 +162,8 @@ class BuildUp(_Flow):
             return self._known
         if self._has_closed_form:
             return self._integrated(0)
+        if self._is_steep:
+            return self._stock_at(1.0)
         functions = self._functions
         added = self._interval.length * functions.weigh(functions.rule.weights, self._at_the_start)
         return (self._known + added) * functions.exp(-self._loss_until(1.0))
@@ -160,7 +173,29 @@ class BuildUp(_Flow):
         return self._known + self._interval.total(self._rate) - self.closing
 
     def _held_by_quadrature(self, weight_at: Law) -> Value:
-        functions, rule, kept = self._functions, self._functions.rule, self._kept(weight_at)
+        functions, rule = self._functions, self._functions.rule
+        if self._is_steep:
+            return self._interval.length * functions.weigh(rule.weights, functions.sample(weight_at) * self._stocks)
+        kept = self._kept(weight_at)
         added = functions.weigh(rule.weights, kept * functions.weigh(rule.heads, self._at_the_start))
         earlier = 0.0 if is_zero(self._known) else self._known * functions.weigh(rule.weights, kept)
         return self._interval.length * (earlier + self._interval.length * added)
+
+    @cached_property
+    def _is_steep(self) -> bool:
+        """A model always shares its nodes, since a sum for each would square its size."""
+        is_free = isinstance(self._functions, NumericFunctions) and not self._functions.as_in_a_model
+        return is_free and bool(np.any(self._loss_until(1.0) > _STEEP_LOSS))
+
+    @cached_property
+    def _stocks(self) -> Value:
+        return self._functions.sample(self._stock_at)
+
+    def _stock_at(self, x: Value) -> Value:
+        """By a sum of its own, over the time in which what is left was produced."""
+        loss, rule, rate_at = self._loss_until, self._functions.rule, self._interval.along(self._rate)
+        lost = loss(x)
+        since = crossing(lambda u: loss(u) - lost + _FORGOTTEN, 0.0 * lost, x + 0.0 * lost, noise=1.0)
+        times = (since + (x - since) * node for node in rule.nodes)
+        added = sum(w * rate_at(u) * np.exp(loss(u) - lost) for w, u in zip(rule.weights, times, strict=True))
+        return self._known * np.exp(-lost) + self._interval.length * (x - since) * added

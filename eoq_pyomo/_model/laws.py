@@ -67,6 +67,20 @@ class Parts(tuple[tuple[float, Law], ...]):
         return Parts((start, change(law)) for start, law in self)
 
 
+def below_zero(law: Law, times: Value) -> Value:
+    """How far a law is below 0 at these times, or 1 where it has no value. One that overflows may well have one."""
+    with np.errstate(all="ignore"):
+        values = law(times) + np.zeros_like(times)
+    if not (is_nan := np.isnan(values)).any():
+        return -values
+    try:
+        with np.errstate(all="ignore", over="raise", under="raise"):
+            law(np.min(np.asarray(times)[is_nan]))
+    except FloatingPointError:
+        return -values
+    return np.where(is_nan, 1.0, -values)
+
+
 def multiplied(law: Law, factor: Law) -> Law:
     if isinstance(law, Parts):
         return law.changed(lambda part: multiplied(part, factor))

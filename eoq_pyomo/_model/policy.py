@@ -18,12 +18,13 @@ from .timeline import NumericFunctions, NumericTimeline
 _NOISE = 4 * EPSILON
 
 
-def ledger_at(cycle: Cycle, policy: Policy, rule: Rule = EXACT) -> Ledger:
+def ledger_at(cycle: Cycle, policy: Policy, rule: Rule = EXACT, *, as_in_a_model: bool = False) -> Ledger:
     """The ledger of a policy. Its times and the cycle's parameters may be arrays that broadcast together."""
     ndim = 0
     if cycle.needs_quadrature:
         ndim = max(getattr(value, "ndim", 0) for value in (*policy, *cycle.columns.values()))
-    return Ledger(cycle, NumericTimeline(cycle.times(policy)), NumericFunctions(rule, ndim), policy.owned_stock)
+    functions = NumericFunctions(rule, ndim, as_in_a_model=as_in_a_model)
+    return Ledger(cycle, NumericTimeline(cycle.times(policy)), functions, policy.owned_stock)
 
 
 def net_rate_at(cycle: Cycle, policy: Policy) -> float:
@@ -87,8 +88,8 @@ def sufficient_rule(cycle: Cycle, policies: list[Policy]) -> Rule:
         return FOR_MODELS[0]
     exact = [ledger_at(cycle, policy) for policy in policies]
     for rule in FOR_MODELS:
-        errors = (_error(ledger_at(cycle, p, rule), e) for p, e in zip(policies, exact, strict=True))
-        if all(error <= QUADRATURE_ERROR for error in errors):
+        rough = (ledger_at(cycle, policy, rule, as_in_a_model=True) for policy in policies)
+        if all(error <= QUADRATURE_ERROR for error in map(_error, rough, exact)):
             return rule
     return FOR_MODELS[-1]
 

@@ -8,13 +8,19 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .._numerics.series import fading, growing
+import numpy as np
+
+from .._numerics.series import fading
 from .._numerics.values import Value, is_zero, summed
 from .cycle import Cycle
+from .interval import Interval
 from .laws import multiplied
 from .shortage import Shortage, weighted_backlog
 from .stock import Stock
-from .timeline import Functions, Timeline
+from .timeline import Functions, NumericTimeline, Timeline
+
+_WORTHLESS = 36.0
+"""An amount that is discounted by so many powers of e is below rounding."""
 
 
 @dataclass
@@ -62,16 +68,22 @@ class PresentValue:
         cycle, functions, rate = self.cycle, self.functions, self.cycle.real_rate
         if not cycle.allow_shortage:
             return 0.0
-        T, backlog = self.timeline.time(self.timeline.at("T")), self.shortage.backlog
-        phases = [(each, self.stock.demand_on(each)) for each in self.stock.phases(*map(self.timeline.at, ("t1", "T")))]
-
-        def worth_of_waiting(wait: Value) -> Value:
-            return self.discount(T - wait) * self.annuity(wait)
-
-        waiting = summed(weighted_backlog(cycle, *phase, worth_of_waiting) for phase in phases)
+        backlog = self.shortage.backlog
+        phases = [(each, multiplied(self.stock.demand_on(each), self.discount)) for each in self._shortage_phases()]
+        waiting = summed(weighted_backlog(cycle, *phase, self.annuity) for phase in phases)
         if cycle.production_rate is not None:  # nobody is lost, and the next run serves the queue before T
-            served = functions.integral(growing(2), rate, backlog / cycle.production_rate)
-            return cycle.backorder_cost * (waiting - cycle.production_rate * at_end * served)
+            clearing = backlog / cycle.production_rate
+            at_restart = self.discount(self.timeline.time(self.timeline.at("T")) - clearing)
+            served = cycle.production_rate * at_restart * functions.integral(fading(2), rate, clearing)
+            return cycle.backorder_cost * (waiting - served)
         # This form has the undiscounted backlog in closed form, which no quadrature gives for a long shortage.
-        lost = summed(each.total(demand, self.discount) for each, demand in phases) - backlog * at_end - rate * waiting
+        lost = summed(each.total(demand) for each, demand in phases) - backlog * at_end - rate * waiting
         return cycle.backorder_cost * waiting + cycle.lost_sale_cost * lost
+
+    def _shortage_phases(self) -> list[Interval]:
+        """On numbers, they end once demand is worth nothing, where a quadrature would waste its nodes."""
+        timeline = self.timeline
+        t1, T = map(timeline.at, ("t1", "T"))
+        if isinstance(timeline, NumericTimeline) and np.any(self.cycle.real_rate * (T - t1) > _WORTHLESS):
+            T = np.minimum(T, t1 + np.divide(_WORTHLESS, self.cycle.real_rate))
+        return self.stock.phases(t1, T)

@@ -12,6 +12,7 @@ from .._numerics.tolerances import FEASIBILITY
 from .._numerics.values import Value, is_numeric, is_zero, smaller
 from .constraints import constraints
 from .cycle import NUMBERS, Cycle, Policy
+from .flows import MOST_LOSS_IN_A_RUN
 from .ledger import Ledger
 from .parameters import DAYS
 from .policy import ledger_at, stockout_after
@@ -30,8 +31,6 @@ _PROBES = np.geomspace(1e-6, 1e4, 400)
 _FEWER = 4
 """Built-in laws turn at most twice, so every few probes will do."""
 _JUST_AFTER = 1 + 1e-12
-_MOST_LOSS = 30.0
-"""Beyond this, stock is as near its level of saturation as rounding shows."""
 _FAR = 1e6
 
 
@@ -66,10 +65,12 @@ def _longest_run(cycle: Cycle, probes: Value) -> Value:
     edges: tuple[Value, ...] = (cycle.fresh_period, *cycle.part_starts.values())
     each = (*probes, *edges, *(edge * _JUST_AFTER for edge in edges))
     times = np.sort([np.broadcast_to(time, shape) for time in each], axis=0)
-    falls = _fall(cycle, times) > FEASIBILITY
+    falls = (slopes := _fall(cycle, times)) > FEASIBILITY
     first = falls.argmax(axis=0)[None]
     low, high = (np.take_along_axis(times, at, axis=0)[0] for at in (np.maximum(first - 1, 0), first))
-    end = crossing(lambda time: _fall(cycle, time), np.where(first[0] > 0, low, 0.0), high)
+    # The slope of stock that has levelled off is rounding, and crosses 0 anywhere.
+    is_level = np.take_along_axis(slopes, np.maximum(first - 1, 0), axis=0)[0] > -FEASIBILITY
+    end = crossing(lambda time: _fall(cycle, time) - is_level * FEASIBILITY, np.where(first[0] > 0, low, 0.0), high)
     return np.where(falls.any(axis=0), np.where(high <= low * _JUST_AFTER, low, end), inf)
 
 
@@ -80,7 +81,7 @@ def _fall(cycle: Cycle, time: Value) -> Value:
     fresh = cycle.fresh_demand_at(time) + cycle.stock_effect * stock
     aged = cycle.aged_demand_at(time) + decay.hazard(np.where(age > 0, age, 1.0)) * stock
     fall = np.where(age > 0, aged, fresh) / cycle.production_rate - 1
-    is_beyond = decay(age) + cycle.stock_effect * (time - age) > _MOST_LOSS
+    is_beyond = decay(age) + cycle.stock_effect * (time - age) > MOST_LOSS_IN_A_RUN
     return np.where(is_beyond & cycle.needs_quadrature, -1.0, fall)
 
 

@@ -91,10 +91,10 @@ def _collapsed(values: Value, *candidates: Value) -> Value:
 
 
 class NumericFunctions:
-    """Functions of floats, or of arrays with `ndim` axes."""
+    """Functions of floats, or of arrays with `ndim` axes. `as_in_a_model` forgoes what a Pyomo model cannot do."""
 
-    def __init__(self, rule: Rule = EXACT, ndim: int = 0) -> None:
-        self.rule = rule
+    def __init__(self, rule: Rule = EXACT, ndim: int = 0, *, as_in_a_model: bool = False) -> None:
+        self.rule, self.as_in_a_model = rule, as_in_a_model
         self._ndim = ndim
 
     def exp(self, x: Value) -> Value:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import reduce
 
 import numpy as np
 
@@ -35,11 +34,20 @@ def with_decay_from_waste(cycle: Cycle) -> tuple[Cycle, Value]:
 
 
 def with_today(cycle: Cycle, is_consistent: Value = True) -> Cycle:
-    """The cycle with `net_rate_today`, which is NaN where its inputs disagree."""
+    """The cycle with `net_rate_today`, which is NaN where its inputs disagree or its run is too long."""
     if cycle.current_order is None:
         return cycle
     with np.errstate(all="ignore"):
-        return replace(cycle, net_rate_today=_plain(np.where(is_consistent, NET_RATE(today(cycle)[1]), np.nan)))
+        rate = np.where(is_consistent, NET_RATE(today(cycle)[1]), np.nan)
+        return replace(cycle, net_rate_today=_plain(np.where(runs_too_long_today(cycle), np.nan, rate)))
+
+
+def runs_too_long_today(cycle: Cycle) -> Value:
+    """Whether stock would stop rising before `current_order` is produced, which is outside the domain."""
+    if cycle.latest_stockout is None or cycle.current_order is None:
+        return np.False_
+    with np.errstate(all="ignore"):
+        return np.greater(today(cycle)[0].stockout, cycle.latest_stockout * (1 + FEASIBILITY))
 
 
 def today(cycle: Cycle) -> tuple[Policy, Ledger]:
@@ -116,8 +124,7 @@ def _excess(cycle: Cycle, time: Value) -> Value:
 
 def _longest(cycle: Cycle) -> Value:
     """How long an order can last at most."""
-    limits = (each for each in (cycle.shelf_life, cycle.latest_stockout) if each is not None)
-    return reduce(smaller, limits, cycle.end_of_demand)
+    return cycle.end_of_demand if cycle.shelf_life is None else smaller(cycle.end_of_demand, cycle.shelf_life)
 
 
 def _plain(value: Value) -> Value:

@@ -13,6 +13,7 @@ import numpy as np
 
 from .._model.constraints import Constraint, bounds_stockout, constraints, is_convex, nonlinear_constraints
 from .._model.cycle import Cycle
+from .._model.flows import MOST_LOSS_IN_A_RUN
 from .._model.ledger import Ledger
 from .._model.policy import ledger_at, policy_at, stockout_after
 from .._model.regions import Extent, extents, limited_ranges
@@ -28,10 +29,8 @@ SHORTEST, LONGEST = 1e-9, 1e12
 MOST_LOSS = 40.0
 """Stock is not followed past the age at which exp(40) units must be bought to sell one."""
 
-_MOST_LOSS_IN_A_RUN = 12.0
-"""Quadrature loses that many powers of e on stock that is being produced, which has all but stopped rising by then."""
 _MOST_DISCOUNT = 30.0
-"""Under `npv`, a cycle stands for an endless one once its end is discounted by exp(−30)."""
+"""Under `npv`, stock is not followed past the time that is discounted by exp(−30)."""
 
 
 class Direction(IntEnum):
@@ -75,6 +74,7 @@ class SearchSpace:
         for constraint in constraints(cycle):
             if bounds_stockout(cycle, constraint):
                 latest = np.where(exists, stockouts[1], 0.0).max(axis=0, initial=0.0)
+                latest = latest if cycle.production_rate is None else np.minimum(latest, farthest)
                 _lower_high(stockouts[0], stockouts[1], self._latest_stockout(constraint, earliest, latest))
         if cycle.owned_capacity is not None or cycle.production_rate is not None:
             self._split_by_handover(stockouts, farthest)
@@ -124,7 +124,7 @@ class SearchSpace:
 
     @cached_property
     def _endless(self) -> Floats:
-        """By row: a time that stands for one without end."""
+        """By row: a time in stock that stands for one without end."""
         longest = LONGEST * self.time_scale
         return (
             np.minimum(longest, np.divide(_MOST_DISCOUNT, self.cycle.real_rate))
@@ -136,7 +136,7 @@ class SearchSpace:
         cycle, (x_low, x_high, y_low, y_high), scale = self.cycle, self.limits, self.time_scale[self.row]
         if cycle.allow_shortage:
             x_high = np.minimum(x_high, farthest)
-            y_high = np.where(y_high < inf, y_high, y_low + 2 * self._endless[self.row])
+            y_high = np.where(y_high < inf, y_high, y_low + 2 * LONGEST * scale)
         else:
             y_high = np.minimum(y_high, farthest)
             if cycle.fresh_period is None:
@@ -153,7 +153,7 @@ class SearchSpace:
         decay, onset = cycle.marginal_decay, np.maximum(earliest, cycle.fresh_period)
         most_loss = MOST_LOSS
         if cycle.production_rate is not None:  # what is lost is then no more than what is produced
-            most_loss = _MOST_LOSS_IN_A_RUN if cycle.needs_quadrature else inf
+            most_loss = MOST_LOSS_IN_A_RUN if cycle.needs_quadrature else inf
         if decay.is_steady:
             return np.minimum(endless, onset + np.divide(most_loss, decay.steady_rate))
         age, most = onset - cycle.fresh_period, np.log(self._endless)
@@ -185,10 +185,12 @@ class SearchSpace:
 
         high = np.minimum(low + own.limit / typical_demand(cycle), most)
         for _ in range(40):
-            if not (fits := (excess(high) < 0) & (high < most)).any():
+            if not (fits := (is_within := excess(high) < 0) & (high < most)).any():
                 break
             high = np.where(fits, np.minimum(low + 4 * (high - low), most), high)
-        found[rows] = np.where(excess(low) > ROUNDING, -inf, crossing(excess, low, high))
+        # Stock that levels off may never reach its limit, which then closes no direction.
+        reached = np.where(is_within, inf, crossing(excess, low, high))
+        found[rows] = np.where(excess(low) > ROUNDING, -inf, reached)
         return found
 
     def _split_by_handover(self, stockouts: Floats, farthest: Floats) -> None:
