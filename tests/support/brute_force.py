@@ -19,11 +19,13 @@ ENDLESS = 1e9  # horizons
 class BruteForce:
     """The search of one item, a mapping whose numbers are in its time unit. `horizon` bounds the dense search of T."""
 
+    ledger_type = Ledger
+
     def __init__(self, values, horizon=None):
         self.values, self.alternatives = values, list(alternatives(values))
         self.horizon = horizon or self._horizon()
         with np.errstate(all="ignore"):
-            self.ledger = Ledger(values | self._decay_from_waste(), self.horizon)
+            self.ledger = self.ledger_type(values | self._decay_from_waste(), self.horizon)
 
     def _horizon(self):
         def given(name):
@@ -44,7 +46,7 @@ class BruteForce:
             return {}
 
         def excess(rate):
-            ledger = Ledger(self.values | {"decay_rate": rate}, self.horizon)
+            ledger = self.ledger_type(self.values | {"decay_rate": rate}, self.horizon)
             return self.today(ledger=ledger)["spoiled_share"] - self.values["waste_share"]
 
         if excess(0.0) >= 0:
@@ -66,7 +68,7 @@ class BruteForce:
         pairs = [
             (found["order_quantity"], terms.most),
             (found["T"], self._longest_cycle),
-            (found["t1"] + found["safety_stock"] / self.ledger.demand(0.0), given("shelf_life", np.inf)),
+            (found["t1"] + found["safety_stock"] / (self.ledger.demand(0.0) or 1), given("shelf_life", np.inf)),
             (found["peak_stock"], given("max_stock", np.inf)),
             (1 + given("min_fill_rate"), 1 + found["fill_rate"]),
         ]

@@ -52,7 +52,10 @@ def assert_policy(brute, result, alternatives):
         size = 1 if name in SHARES else found["order_quantity"]
         assert getattr(result, name) == pytest.approx(found[name], abs=1e-6 * size), name
     reorder_point = brute.ledger.reorder_point(terms, t1, T)
-    assert result.reorder_point == pytest.approx(reorder_point, rel=1e-6, abs=1e-6 * found["order_quantity"])
+    if reorder_point is None:  # a table has NaN
+        assert result.reorder_point is None or np.isnan(result.reorder_point)
+    else:
+        assert result.reorder_point == pytest.approx(reorder_point, rel=1e-6, abs=1e-6 * found["order_quantity"])
     assert pytest.approx(values.get("cycle_length", T), rel=1e-8) == T
     multiple = T / values.get("order_interval", T)
     assert multiple == pytest.approx(max(round(multiple), 1), rel=1e-8)

@@ -13,6 +13,7 @@ def rows(name):
 
 
 EXAMPLES, OPTIMA, POINTS, PORTFOLIOS, BUYING = map(rows, ("examples", "optima", "points", "portfolios", "buying"))
+LITERATURE = rows("literature")
 ITEMS = {row["name"]: row["item"] for row in EXAMPLES + OPTIMA}
 
 
