@@ -99,5 +99,9 @@ def peak_backlog(policy: Policy, ledger: Ledger) -> Value:
     cycle, backlog = ledger.cycle, ledger.shortage.backlog
     if cycle.production_rate is None or not cycle.allow_shortage:
         return backlog
-    restart = np.maximum(policy.cycle_time - backlog / cycle.production_rate, policy.stockout)
-    return ledger_at(cycle, policy._replace(cycle_time=restart)).shortage.backlog
+    return ledger_at(cycle, policy._replace(cycle_time=next_run(policy, ledger))).shortage.backlog
+
+
+def next_run(policy: Policy, ledger: Ledger) -> Value:
+    """When it must start, to have cleared the queue at T."""
+    return np.maximum(policy.cycle_time - ledger.shortage.backlog / ledger.cycle.production_rate, policy.stockout)

@@ -7,6 +7,7 @@ from typing import Any
 
 from .._items.item import Item, cycle_of, given_values, typed_values
 from .._items.payment_terms import payments
+from .._model.laws import Parts
 from .._model.parameters import PARAMETERS, Kind
 from .._results.amounts import counted, days, percent, short
 from .units import Units
@@ -35,7 +36,7 @@ def setting(name: str, value: Any) -> str:
 def _as_typed(item: Item, name: str) -> str:
     value, typed, parameter = getattr(item, name), typed_values(item).get(name), PARAMETERS[name]
     if parameter.kind is Kind.LAW:
-        return "a Python function"
+        return _law(value)
     if parameter.kind is Kind.PAYMENT_TERMS:
         is_plain = not cycle_of(item).has_early_discount and payments(value)[-1][1] % 1 == 0
         return value if is_plain else f"{value} ({_dates(value)})"
@@ -45,6 +46,12 @@ def _as_typed(item: Item, name: str) -> str:
         is_time = parameter.kind is Kind.DURATION and value and Units.of(item).scale() != 1
         return f"{value:,.6g} ({days(value, item.time_unit)})" if is_time else f"{value:,.10g}"
     return f"{value:,.6g} ({typed.strip()})"
+
+
+def _law(law: object) -> str:
+    if isinstance(law, Parts):
+        return "; ".join(f"{_law(part)} from t = {start:.6g}" for start, part in law)
+    return str(law) if isinstance(law, str) else "a Python function"
 
 
 def _dates(terms: str) -> str:

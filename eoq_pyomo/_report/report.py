@@ -167,6 +167,8 @@ def _policies(item: Item, comparison: Comparison) -> str:
 def _sensitivity(item: Item, best: Result) -> str:
     moves = sensitivity(item, changes=TORNADO_CHANGES)
     lines = ["Each input is moved 10% down and up in turn, and the best policy is found again."]
+    if cycle_of(item).has_user_laws:
+        lines.append("A law is no single number, so it stays as it is.")
     if (sizes := moves["objective_pct"].abs()).max() > 0:
         strongest = moves["parameter"].iloc[int(sizes.argmax())]
         lines.append(f"The {best.sense} depends most on {strongest}, which moves it by up to {sizes.max():,.1f}%.")

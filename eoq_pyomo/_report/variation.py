@@ -125,8 +125,8 @@ def units_of(frame: pd.DataFrame) -> Units:
 
 
 def shows_cases(frame: pd.DataFrame) -> bool:
-    """Under working capital one formula holds in every credit case, so a change of case is no news."""
-    return bool(frame.attrs.get("accounting") != "working-capital")
+    """Under working capital and npv one formula holds in every credit case, so a change of case is no news."""
+    return bool(frame.attrs.get("accounting") not in ("working-capital", "npv"))
 
 
 def _percent(value: float | None, base: float | None) -> float | None:

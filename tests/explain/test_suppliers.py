@@ -200,7 +200,7 @@ def test_the_stock_plot_follows_the_offer_that_won():
 def test_negative_financing_is_a_gain(price):
     result = eoq.solve(SALT.replace(price=price, credit_period="60 days"))
     ax = eoq.plot_ledger(result, ax=axes())
-    ((bar,),) = (bars for bars in ax.containers if bars.get_label() == "Gain from credit")
+    ((bar,),) = (bars for bars in ax.containers if bars.get_label() == "Gain from financing")
     assert bar.get_width() == pytest.approx(result.breakdown["financing"] * (-1 if price else 1))
     assert bar.get_x() + bar.get_width() == pytest.approx(result.objective)
 

@@ -50,7 +50,7 @@ def plot_ledger(source: Result | ItemSource, *, ax: Axes | None = None) -> Axes:
     for name, colour, chosen in (
         ("Income", BLUE, is_income & ~is_credit),
         ("Costs", ORANGE, ~is_income & (lines != 0)),
-        ("Gain from credit", SERIES[1], is_credit),
+        ("Gain from financing", SERIES[1], is_credit),
     ):
         if chosen.any():
             ax.barh(rows[chosen], lines[chosen], 0.7, (ends - lines)[chosen], color=colour, label=name)

@@ -16,7 +16,7 @@ from ..._model.ledger import Ledger
 from ..._model.notation import t1_moment, t1_of
 from ..._model.ordering import order_range, whole_pack
 from ..._model.policy import ledger_at, policy_at
-from ..._model.quantities import NET_RATE, as_objective
+from ..._model.quantities import NET_RATE, RATE_TO_CLEAR_QUEUE, as_objective
 from ..._model.regions import case_at, limited_ranges
 from ..._numerics.quadrature import GRADED
 from ..._numerics.roots import crossing
@@ -106,6 +106,7 @@ def _on_alternative(ledger: Ledger, policy: Policy, position: int, is_priced: Va
     objective, excess = as_objective(cycle, NET_RATE(ledger)), np.float64(1 if order_range(cycle)[1] < 0 else -1)
     for limit in (
         *user_limits(cycle),
+        *(each for each in constraints(cycle) if each.quantity is RATE_TO_CLEAR_QUEUE),
         *(each for each in constraints(cycle, ORDER_LIMITS) if each.side is Side.AT_MOST),
     ):
         excess = np.fmax(excess, np.minimum(limit.excess(ledger) - ACTIVE, 1.0))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -10,6 +12,7 @@ from ..._items.loading import ItemSource, load
 from ..._model.cycle import Cycle, Policy
 from ..._model.notation import public_names
 from ..._model.policy import ledger_at, policy_at
+from ..._model.production import next_run
 from ..._model.safety import review_period
 from ..._numerics.tolerances import INTERIOR_POINT
 from ..._numerics.values import Floats
@@ -31,7 +34,8 @@ _HIGHEST = 2.0
 def plot_stock(item: ItemSource, *, result: Result | None = None, ax: Axes | None = None) -> Axes:
     """Plot the stock in each store over one cycle, with backorders below zero.
 
-    On a supplier's terms it also shows the safety stock, any surplus, and when to order and to pay, in days.
+    On a supplier's terms it also shows the safety stock, any surplus, and when to order and to pay, in days. With
+    production it shades each run, in which the queue is cleared and stock builds up.
 
     Args:
         item: An item, or anything that `load` takes.
@@ -59,26 +63,38 @@ def plot_stock(item: ItemSource, *, result: Result | None = None, ax: Axes | Non
         del moments["td"]
     marks, safety = [time for time, _ in moments.values()], result.safety_stock or 0.0
 
-    times = _axis(0.0, policy.stockout, marks)
+    times = _axis(0.0, policy.stockout, [*marks, *cycle.part_starts.values()])
     stock = ledger_at(cycle, policy._replace(cycle_time=np.full_like(times, result.T))).stock
     owned, rented = (level + np.zeros_like(times) for level in stock.levels(times))
     _area(ax, scale * times, safety, safety + owned, BLUE, "Owned store" if cycle.has_rented_store else "Stock")
     if result.rented_stock:
         renting = times <= policy.rented_until
         _area(ax, scale * times[renting], owned[renting], (owned + rented)[renting], ORANGE, "Rented store, on top")
-    if result.peak_backlog:
+    low = 0.0
+    if backlog := ledger_at(cycle, policy).shortage.backlog:
         times = _axis(policy.stockout, result.T, marks)
-        still_to_come = ledger_at(cycle, policy._replace(stockout=times)).shortage.backlog
-        _area(ax, scale * times, 0.0, still_to_come - result.peak_backlog, GREY, "Backorders")
+        waiting = backlog - ledger_at(cycle, policy._replace(stockout=times)).shortage.backlog
+        if cycle.production_rate is not None:
+            waiting -= cycle.production_rate * np.maximum(times - _next_run(cycle, policy), 0.0)
+        _area(ax, scale * times, 0.0, -waiting, GREY, "Backorders")
+        low = -max(waiting.max(), 0.0)
+    if cycle.production_rate is not None:
+        shade: dict[str, Any] = {"color": SERIES[3], "alpha": 0.12, "linewidth": 0, "zorder": 0}
+        ax.axvspan(0, scale * cycle.times(policy)["tp"], label="Producing", **shade)
+        ax.axvspan(scale * _next_run(cycle, policy), scale * result.T, **shade)
 
     end = scale * max(time for time in marks if time <= _FURTHEST * result.T)
-    low, peak = -(result.peak_backlog or 0.0), max((owned + rented).max(), 0.0) + safety
+    peak = max((owned + rented).max(), 0.0) + safety
     high, notes = _draw_order(ax, cycle, result, low, peak, scale * result.T)
     span = (high - low) or 1.0
     ax.set(xlim=(-0.02 * end, 1.04 * end), ylim=(low - 0.04 * span, high + 0.22 * span))
     ax.axhline(0, color=INK, linewidth=0.8)
     _mark(ax, {symbol: scale * time for symbol, (time, _) in moments.items()}, end)
-    label_axis(ax.xaxis, f"Time since delivery ({units.times})")
+    start = "delivery" if cycle.production_rate is None else "stock starts to build"
+    label_axis(ax.xaxis, f"Time since {start} ({units.times})")
+    if cycle.deposit_share:
+        when = f"{days(cycle.deposit_lead, cycle.time_unit)} before 0" if cycle.deposit_lead else "at 0"
+        notes.append(f"Deposit: paid {when}")
     label_axis(ax.yaxis, "Stock (units)")
     legend(ax, [*notes, *(f"{symbol}: {meaning}" for symbol, (_, meaning) in moments.items())])
     return ax
@@ -114,14 +130,27 @@ def _moments(cycle: Cycle, policy: Policy) -> dict[str, tuple[float, str]]:
         meanings["t1"] = "only safety stock is left"
     if policy.rented_until > 0:
         meanings["tr"] = "rented store empty"
-    if cycle.customers_pay_on_a_date and cycle.customer_credit_period > 0:
+    if (cycle.customers_pay_on_a_date or cycle.takings_moment == "N") and cycle.customer_credit_period > 0:
         meanings["N"] = "customers pay"
+    if cycle.deposit_share == 1:
+        del meanings["M"]
+    elif cycle.deposit_share:
+        meanings["M"] = "the rest is paid"
     times, names = cycle.times(policy), public_names(cycle)
-    if cycle.lead_time:
+    if cycle.production_rate is not None:
+        meanings |= {"tp": "run ends", "T": "next run starts"}
+        if policy.stockout < policy.cycle_time:
+            times["run"] = _next_run(cycle, policy)
+            meanings |= {"run": meanings["T"], "T": "queue is cleared"}
+    elif cycle.lead_time:
         times["order"] = policy.cycle_time - cycle.lead_time % policy.cycle_time
         meanings["order"] = f"due in {days(cycle.lead_time, cycle.time_unit)}"
     moments = {names.get(symbol, symbol): (times[symbol], meaning) for symbol, meaning in meanings.items()}
     return dict(sorted(moments.items(), key=lambda moment: moment[1][0]))
+
+
+def _next_run(cycle: Cycle, policy: Policy) -> float:
+    return float(next_run(policy, ledger_at(cycle, policy)))
 
 
 def _axis(start: float, end: float, marks: list[float]) -> Floats:
