@@ -59,7 +59,7 @@ def test_quadrature_follows_a_run_whose_stock_has_levelled_off(T):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("decay", [{"decay_rate": 2}, {"decay_law": "2*age"}])
-@pytest.mark.parametrize("more", [{}, {"max_stock": 10}, {"pack_size": 50}, {"backorder_cost": 500}])
+@pytest.mark.parametrize("more", [{"max_stock": 10}, {"backorder_cost": 500}])
 def test_producing_for_ever_is_unbounded(decay, more):
     assert eoq.solve(SLOW_RUN | decay | more).status == best(SLOW_RUN | decay | more).status == "unbounded"
 

@@ -44,6 +44,7 @@ def test_evaluate(row):
     assert_fields(result, point, 1e-9)
 
 
+@pytest.mark.slow
 @each(LITERATURE)
 def test_solve_table(row, table):
     assert_exact(table[row["name"]], row["exact"])

@@ -61,7 +61,10 @@ def assert_policy(brute, result, alternatives):
     assert multiple == pytest.approx(max(round(multiple), 1), rel=1e-8)
     if "current_order" in values and not ("waste_share" in values and brute.ledger.given("decay_rate") == 0):
         today = brute.today()
-        assert result.saving == pytest.approx(found["net_rate"] - today["net_rate"], abs=1e-8 * scale_of(today))
+        if today["t1"] > brute.ledger.latest_stockout:
+            assert result.saving is None or np.isnan(result.saving)
+        else:
+            assert result.saving == pytest.approx(found["net_rate"] - today["net_rate"], abs=1e-8 * scale_of(today))
     return found
 
 

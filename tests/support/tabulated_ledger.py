@@ -35,6 +35,8 @@ def last_within(function, level, low, high, rounds=7):
 class Ledger:
     """An item's cycle for t1 up to `horizon`. The item is a mapping whose numbers are in its time unit."""
 
+    latest_stockout = np.inf
+
     def __init__(self, values, horizon):
         self.values, given = values, self.given
         self.accounting = values.get("accounting", "working-capital" if "cost_of_capital" in values else "cash")
