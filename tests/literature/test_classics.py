@@ -107,10 +107,21 @@ def test_one_deposit_stands_for_an_advance_and_a_payment_on_delivery(name, lead)
 
 
 @pytest.mark.slow
-def test_the_cap_and_the_horizon_with_a_trend_find_their_optima():
+def test_the_host_models_on_the_page_find_their_optima():
     page = {}
     for code in CODE:
         exec(code, page)
+
+    def assert_best(host, variable, profit, step):
+        assert profit(variable.value) == pytest.approx(pyo.value(host.profit), rel=1e-8)
+        assert max(profit(variable.value - step), profit(variable.value + step)) < pyo.value(host.profit)
+
+    def solved(**changes):
+        return eoq.solve(page["perishable"].replace(**changes)).net_rate
+
+    shop, store = page["shop"], page["store"]
+    assert_best(shop, shop.price, lambda price: solved(price=price, demand=2500 - 50 * price), 0.1)
+    assert_best(store, store.spending, lambda spent: solved(decay_rate=0.4 * exp(-spent / 50)) - spent, 2)
     # The cap binds: 60 / T + 100 T + 500 = 700.
     assert page["m"].eoq.T.value == pytest.approx(1 - sqrt(0.4), rel=1e-6)
 
