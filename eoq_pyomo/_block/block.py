@@ -20,16 +20,16 @@ from .._model import quantities
 from .._model.alternatives import OWN_TERMS, alternatives, in_words
 from .._model.cycle import Policy
 from .._model.notation import t1_of
-from .._model.parameters import PARAMETERS, Kind
+from .._model.parameters import Kind
 from .._numerics.memory import garbage_collection_paused
 from .._results.describe import without_policy
 from .._results.reasons import read_case
 from .._results.result import Result
 from .builder import formulate
-from .diagnostics import ledger_mismatch, on_assumed_bound, outgrown
+from .diagnostics import illegal_law, ledger_mismatch, on_assumed_bound, outgrown
 from .figures import PACKS, figure_name
 from .formulation import Formulation, hosted_parameters
-from .hosted import range_now, split, variables_in
+from .hosted import parameter_named, range_now, split, variables_in
 from .sizing import size
 
 EXPRESSIONS = (
@@ -87,7 +87,7 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
             case: The label of the one case to allow. By default every case is a disjunct.
             active: A binary variable. At 0, every quantity and rate of the block is 0.
             **parameters: Values in place of the item's own: numbers, or the host's bounded Vars, mutable Params
-                or expressions.
+                or expressions. A law may be a function that uses those, and takes the place of what it replaces.
 
         Raises:
             InvalidItem: The item, the case or a parameter cannot be used, or no policy is feasible.
@@ -186,12 +186,14 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
             off = without_policy(built.item, built.status(), "The block is switched off.", **zeros)
             return replace(off, breakdown=dict.fromkeys(self.breakdown, 0.0))
         result = built.result()
-        diagnostics = filter(None, (outgrown(built), on_assumed_bound(built), ledger_mismatch(built, result)))
+        diagnostics = filter(
+            None, (illegal_law(built), outgrown(built), on_assumed_bound(built), ledger_mismatch(built, result))
+        )
         return replace(result, warnings=[*diagnostics, *result.warnings])
 
     def _keep_parameters_legal(self) -> None:
         for name, expression in hosted_parameters(self).items():
-            (low, high), parameter = range_now(expression), PARAMETERS[name]
+            (low, high), parameter = range_now(expression), parameter_named(name)
             if low < 0 and not parameter.signed and variables_in(expression):
                 self.domain[f"{name} >= 0"] = expression >= 0
             if high > 1 and parameter.kind is Kind.SHARE:

@@ -17,6 +17,7 @@ from pyomo.gdp import Disjunct, Disjunction
 
 from .._items.item import Item, cycle_with
 from .._model.constraints import Constraint, Side, constraints
+from .._model.laws import Parts, takes_numbers
 from .._model.ledger import LINES
 from .._model.notation import public_names, t1_meaning, t1_moment
 from .._model.quantities import CYCLE_TIME, NEED, NET_RATE, OWNED_STOCK, PRODUCTION_TIME, RENTED_UNTIL, Quantity
@@ -26,7 +27,7 @@ from .._numerics.values import Range, Value, is_constant, is_zero
 from .bounds import TimeBounds
 from .figures import PACKS, BlockVariables, ChosenOrder, FigureRequest, figure_name, figures, is_plain_ceiling
 from .formulation import Formulation, hosted_parameters
-from .hosted import ExpressionRanges
+from .hosted import ExpressionRanges, variables_in
 from .offers import OfferBuilder
 from .purchasing import Purchasing
 from .workspace import Workspace
@@ -145,6 +146,7 @@ class _Builder:
             rows["the run's stock lasts until t1"] = self._figures["balance"] == 0
         if cycle.demand_law is None and self._range_of(lowest := self._last_demand())[0] < 0:
             rows["demand"] = lowest >= 0
+        rows |= self._ends_of_demand_law()
         defined = {sides[0] for sides in self.durations.values() if len(set(sides)) == 1}
         defined |= set() if cycle.allow_shortage else {("t1", "T")}
         shared = set.intersection(*(set(region.choices) for region in self.regions.values()))
@@ -206,6 +208,14 @@ class _Builder:
     def _storage_rows(self, region: Region) -> dict[str, Any]:
         added = storage_options(self._cycle)[region.rents]
         return {name: row for each in added for name, row in self._constraint_rows(each).items()}
+
+    def _ends_of_demand_law(self) -> dict[str, Any]:
+        """Where the host shapes a smooth one, it is kept from turning negative at either end."""
+        law = self._cycle.demand_law
+        if law is None or takes_numbers(law) or isinstance(law, Parts):
+            return {}
+        ends = {"first demand": law(0.0), "demand": law(self._times["T" if self._cycle.aged_demand is None else "td"])}
+        return {name: demand >= 0 for name, demand in ends.items() if not is_constant(demand) and variables_in(demand)}
 
     def _last_demand(self) -> Value:
         """Demand where its quadratic ends, if a host can make that negative; otherwise 0."""

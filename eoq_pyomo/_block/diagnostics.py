@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from pyomo.core import value
 
 from .._errors import InvalidItem
 from .._items.checks import faults, sentences
 from .._items.item import given_values
+from .._items.user_laws import law_faults
 from .._items.values import BadValue, read
 from .._model.parameters import PARAMETERS
 from .._numerics.tolerances import FEASIBILITY, ON_ASSUMED_BOUND, SOLVED_MODEL
 from .._results.result import Result
 from .formulation import Formulation, hosted_parameters
-from .hosted import range_now
+from .hosted import parameter_named, range_now
 
 
 def check_parameters(built: Formulation) -> None:
@@ -23,7 +26,7 @@ def check_parameters(built: Formulation) -> None:
     for name, number in known.items():
         if not (number == 0 and switch is not None):  # a block that can be switched off may have no demand
             try:
-                read(PARAMETERS[name], number)
+                read(parameter_named(name), number)
             except BadValue as error:
                 problems.append(f"{name} {error}")
     if switch is not None and switch.is_fixed() and value(switch) not in (0, 1):
@@ -34,12 +37,25 @@ def check_parameters(built: Formulation) -> None:
         raise InvalidItem(problems, built.block.name)
 
 
+def illegal_law(built: Formulation) -> str | None:
+    """What is wrong with a law in the block's cycle, at the values that the host now gives it."""
+    if PARAMETERS.keys() >= hosted_parameters(built.block).keys():
+        return None
+    cycle, policy = built.cycle(), built.policy()
+    found = list(law_faults(replace(cycle, max_cycle=policy.cycle_time, shelf_life=policy.stockout)))
+    if cycle.end_of_demand < (1 - SOLVED_MODEL) * policy.cycle_time:
+        found.append(f"demand_law turns negative at {cycle.end_of_demand:.4g}")
+    if not found:
+        return None
+    return f"At the host's values for {built.block.name}, {found[0]}. Tighten the bounds of the law's variables."
+
+
 def outgrown(built: Formulation) -> str | None:
     """Why the block must be built again, if a Param or a bound has moved past what it allows."""
     for name, expression in hosted_parameters(built.block).items():
         least, most = range_now(expression, as_fixed=True)
         low, high = built.allowed.get(name, (least, most))
-        least = least if PARAMETERS[name].signed else max(least, 0.0)
+        least = least if parameter_named(name).signed else max(least, 0.0)
         if least < low - FEASIBILITY * abs(high) or most > high + FEASIBILITY * abs(high):
             return (
                 f"The bounds of {built.block.name} no longer hold: it was built for {name} from {low:g} to {high:g}, "

@@ -17,8 +17,9 @@ from .._items.item import Item, cycle_of, declaration_of, given_values
 from .._items.names import canonical
 from .._model.alternatives import offers
 from .._model.cycle import Cycle
-from .._model.parameters import PARAMETERS, Kind
+from .._model.parameters import PARAMETERS, Kind, Parameter
 from .._numerics.values import Range, Value, is_constant
+from .hosted_laws import with_inputs
 from .units import in_the_items_time
 
 # These choose the form of an expression, so they must be known when the block is built.
@@ -39,12 +40,27 @@ _EARNING = (
 )
 
 
+_LAWS = [name for name, parameter in PARAMETERS.items() if parameter.kind is Kind.LAW]
+_LAW_INPUT = Parameter("", Kind.NUMBER, "a value of the host's in a law", signed=True)
+
+
+def parameter_named(name: str) -> Parameter:
+    """The row of what a block's `parameter` holds under this name."""
+    return PARAMETERS.get(name, _LAW_INPUT)
+
+
 def split(item: Item, parameters: Mapping[str, Any]) -> tuple[Item, dict[str, Any]]:
     """The item with the plain values applied and a typical value for each of the host's; and those."""
-    plain, hosted = {}, {}
+    plain: dict[str, Any] = {}
+    hosted, inputs = {}, {}
     for key, given in parameters.items():
         if isinstance(given, IndexedComponent) and given.is_indexed():
             raise InvalidItem(f"{key} is given the whole of {given.name}; give one of its members")
+        if (law := canonical(key)) in _LAWS and given is not None:
+            plain[key], inputs[law] = with_inputs(law, given, _typical_input)
+            replaced = set(PARAMETERS[law].replaces).intersection(given_values(item))
+            plain |= dict.fromkeys(replaced.difference(map(canonical, parameters)))
+            continue
         if not isinstance(given, NumericValue):
             plain[key] = given
             continue
@@ -71,6 +87,7 @@ def split(item: Item, parameters: Mapping[str, Any]) -> tuple[Item, dict[str, An
         raise InvalidItem('customer_credit_period needs accounting = "cash"')
     if cycle.sense == "cost":
         earning = [name for name in _EARNING if name in hosted and variables_in(hosted[name])]
+        earning += ["demand_law"] * any(map(variables_in, inputs.get("demand_law", {}).values()))
         if earning:
             remedy = 'use accounting="cash"'
             if declaration_of(item).takes_terms:
@@ -80,7 +97,14 @@ def split(item: Item, parameters: Mapping[str, Any]) -> tuple[Item, dict[str, An
                 f"{' and '.join(earning)} cannot be variable in a model that minimises cost, since it has no "
                 f"revenue to trade against; {remedy}"
             )
-    return item, hosted
+    return item, hosted | {name: each for own in inputs.values() for name, each in own.items()}
+
+
+def _typical_input(name: str, component: Any) -> float:
+    if fault := _fault(name, component):
+        raise InvalidItem(fault)
+    (low, high), now = range_now(component), value(component, exception=False)
+    return float(now if now is not None and low <= now <= high else (low + high) / 2)
 
 
 def _term_faults(cycle: Cycle, hosted: Mapping[str, Any]) -> Iterator[str]:
@@ -124,7 +148,7 @@ def range_now(expression: Any, *, as_fixed: bool = False) -> Range:
 def value_now(name: str, expression: Value) -> float:
     """Its current value, brought back from any rounding by which a solver overstepped 0."""
     number = float(value(expression))
-    return number if PARAMETERS[name].signed else max(number, 0.0)
+    return number if parameter_named(name).signed else max(number, 0.0)
 
 
 class ExpressionRanges:
@@ -159,7 +183,7 @@ class ExpressionRanges:
 
 
 def _fault(name: str, given: Any) -> str | None:
-    if not PARAMETERS[name].is_number or name in _STRUCTURAL:
+    if not parameter_named(name).is_number or name in _STRUCTURAL:
         return f"{name} decides the form of the block, so it must be a plain value and not {quoted(str(given))}"
     if name in _WORKED_OUT_FIRST:
         return f"{name} must be a plain value, since it is used beforehand to work out {_WORKED_OUT_FIRST[name]}"
@@ -173,7 +197,7 @@ def _fault(name: str, given: Any) -> str | None:
         return f"{name} depends on a Param that has no value yet; give it one before the block is built"
     if not (isfinite(low) and isfinite(high)):
         return f"{name} = {quoted(str(given))} has no finite range; tighten the bounds of its variables"
-    if high < 0 and not PARAMETERS[name].signed:
+    if high < 0 and not parameter_named(name).signed:
         return f"{name} = {quoted(str(given))} is negative throughout its range"
     return None
 

@@ -30,7 +30,7 @@ from .._search.single import Candidate, search_alternatives, search_grid, verdic
 from .._search.space import Direction
 from .bounds import TimeBounds, bounds_around, most_need
 from .formulation import best_on
-from .hosted import ExpressionRanges, can_be_reset, range_now
+from .hosted import ExpressionRanges, can_be_reset, parameter_named, range_now
 from .offers import own_order_range
 from .purchasing import identity
 
@@ -239,7 +239,7 @@ def regions_of(optimum: Candidate, reachable: Sequence[Region]) -> list[Region]:
 
 def _allowed(name: str, expression: Any, usual: float, typical: Cycle) -> Range | None:
     """Its range now. One that a Param can move gets room to spare, or none if the block can follow it anywhere."""
-    parameter, (low, high) = PARAMETERS[name], range_now(expression)
+    parameter, (low, high) = parameter_named(name), range_now(expression)
     if not can_be_reset(expression):
         return low if parameter.signed else max(low, 0.0), high
     shaping = (*_SHAPES_THE_BLOCK, *(_SHAPES_THE_ORDER if typical.has_choices else ()))
@@ -256,7 +256,7 @@ def _variants(item: Item, hosted: Mapping[str, Any]) -> tuple[list[Cycle], bool]
     """
     ends = {}
     for name, expression in hosted.items():
-        parameter, (low, high) = PARAMETERS[name], range_now(expression)
+        parameter, (low, high) = parameter_named(name), range_now(expression)
         least = low if parameter.signed else max(low, high / 1e4 if parameter.positive else 0.0)
         if least < high:
             ends[name] = (float(least), float(high))
@@ -265,7 +265,8 @@ def _variants(item: Item, hosted: Mapping[str, Any]) -> tuple[list[Cycle], bool]
     else:
         changes = [{name: end} for name, pair in ends.items() for end in pair]
     covers_all = len(ends) <= _MOST_CORNERED and not any(
-        can_be_reset(expression) or name in _NOT_MONOTONE for name, expression in hosted.items()
+        can_be_reset(expression) or name in _NOT_MONOTONE or name not in PARAMETERS
+        for name, expression in hosted.items()
     )
     variants = [cycle_with(item, change) for change in changes]
     # A Param may be reset to any value, so the block must also hold the optimum that its limit now cuts off.

@@ -11,20 +11,16 @@ from typing import Any, NamedTuple, NoReturn, Self
 import numpy as np
 
 from .._errors import quoted
-from .._model import functions
+from .._model.functions import FUNCTIONS, power
 from .._numerics.values import Value
 from .values import BadValue
 
 LONGEST, DEEPEST = 1_000, 30
 
-_FUNCTIONS = {
-    each.__name__: each for each in (functions.exp, functions.log, functions.sqrt, functions.sin, functions.cos)
-}
 _OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 _TOKEN = re.compile(r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<name>[^\W\d]\w*)|\*\*|\S")
 _AS_TYPED = str.maketrans("−–×·", "--**")
 _SPELLINGS = {"ln": "log(...)", "e": "exp(...)", "π": "pi"}
-_LARGEST_WHOLE_POWER = 20
 
 
 class _Operation(NamedTuple):
@@ -61,11 +57,6 @@ class Formula(str):
             else:
                 stack.append(argument if step is None else step)
         return stack[0]
-
-
-def _power(base: Value, exponent: Value) -> Value:
-    is_whole = isinstance(exponent, float) and exponent.is_integer() and 0 <= exponent <= _LARGEST_WHOLE_POWER
-    return base ** (int(exponent) if is_whole else exponent)
 
 
 class _Parser:
@@ -119,23 +110,21 @@ class _Parser:
             if self._take("^", "**"):
                 at = self._at - 1
                 self._signed()
-                self._apply(_power, 2, at)
+                self._apply(power, 2, at)
         self._depth -= 1
 
     def _operand(self) -> None:
         word, at = self._next, self._at
         if word == "(":
             return self._bracket()
-        if self._take(*_FUNCTIONS):
+        if self._take(*FUNCTIONS):
             self._bracket()
-            return self._apply(_FUNCTIONS[word], 1, at)
+            return self._apply(FUNCTIONS[word], 1, at)
         if self._take(self._variable, "pi"):
             return self._steps.append(pi if word == "pi" else None)
         if word and self._tokens[at]["name"]:
-            known = f"a formula has {self._variable}, pi, {', '.join(_FUNCTIONS)} and numbers"
-            meant = _SPELLINGS.get(word) or (
-                word.lower() if word.lower() in (*_FUNCTIONS, self._variable, "pi") else ""
-            )
+            known = f"a formula has {self._variable}, pi, {', '.join(FUNCTIONS)} and numbers"
+            meant = _SPELLINGS.get(word) or (word.lower() if word.lower() in (*FUNCTIONS, self._variable, "pi") else "")
             self._refuse(f"{quoted(word)} is unknown; {f'write {meant}' if meant else known}")
         if not word or not self._tokens[at]["number"]:
             self._refuse(f"a number, {self._variable} or a bracket must come here")

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any, ClassVar, NoReturn, Self
 
 from .._model.cycle import Cycle
+from .._model.laws import at_inputs, inputs_of
 from .._model.production import SHAPES_THE_RUN, with_longest_run
 from .checks import implausible, sentences
 from .declaration import Declaration
@@ -159,9 +160,15 @@ def cycle_of(item: Item) -> Cycle:
 
 
 def cycle_with(item: Item, values: Mapping[str, Any]) -> Cycle:
-    """The item's cycle with some parameters replaced, unchecked. Defaults follow them, but decay stays as it is."""
+    """The item's cycle with some parameters, or inputs of its laws, replaced and unchecked.
+
+    Defaults follow them, but decay stays as it is.
+    """
     if not values:
         return item._cycle
+    if item._cycle.has_user_laws:
+        laws = {name: at_inputs(law, values) for name, law in item._given.items() if inputs_of(law).keys() & values}
+        values = {**values, **laws}
     decay = {"decay_rate": item._cycle.decay_rate} if "waste_share" in item._given else {}
     cycle = item._declaration.cycle(item._given | decay | dict(values))
     if cycle.production_rate is not None and SHAPES_THE_RUN.isdisjoint(values):

@@ -16,7 +16,8 @@ from .._numerics.values import Floats, Law
 
 _REMEDY = (
     "return one number from one argument, with arithmetic and eoq.exp, log, sqrt, sin and cos alone: "
-    "no math, NumPy or Pyomo functions, and no if, abs, min or max on its argument"
+    "no math, NumPy or Pyomo functions, and no if, abs, min or max on its argument; "
+    "a law that uses a host's variables is given to EOQBlock.build"
 )
 
 

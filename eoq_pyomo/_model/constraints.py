@@ -16,6 +16,7 @@ import numpy as np
 from .._numerics.tolerances import ACTIVE, EPSILON, FEASIBILITY
 from .._numerics.values import Rows, Value, is_constant, is_numeric, is_zero, pick
 from .cycle import Cycle
+from .laws import takes_numbers
 from .ledger import Ledger
 from .ordering import rounded_up, whole_pack
 from .parameters import PARAMETERS
@@ -79,6 +80,7 @@ class Constraint(NamedTuple):
 def _end_of_demand(cycle: Cycle) -> Value | None:
     """Demand's first zero, where the fresh law runs on for the whole cycle and no host model can move it."""
     is_known = all(map(is_numeric, (cycle.demand, cycle.demand_slope, cycle.demand_curvature)))
+    is_known = is_known and (cycle.demand_law is None or takes_numbers(cycle.demand_law))
     return cycle.first_zero_of_demand if cycle.aged_demand is None and is_known else None
 
 

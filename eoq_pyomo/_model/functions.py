@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._numerics.values import Value
+from .._numerics.values import Law, Value
 
 
 def exp(x: Value) -> Value:
@@ -89,6 +89,16 @@ def cos(x: Value) -> Value:
 
 # A pickled law refers to these by module, so it must be one that never moves.
 exp.__module__ = log.__module__ = sqrt.__module__ = sin.__module__ = cos.__module__ = "eoq_pyomo"
+
+
+FUNCTIONS: dict[str, Law] = {each.__name__: each for each in (exp, log, sqrt, sin, cos)}
+_LARGEST_WHOLE_POWER = 20
+
+
+def power(base: Value, exponent: Value) -> Value:
+    """With a small whole exponent as an integer, which a block multiplies out."""
+    is_whole = isinstance(exponent, float) and exponent.is_integer() and 0 <= exponent <= _LARGEST_WHOLE_POWER
+    return base ** (int(exponent) if is_whole else exponent)
 
 
 def _elementary(name: str, x: Value) -> Value:

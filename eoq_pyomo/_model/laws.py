@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from math import factorial
 
 import numpy as np
 
-from .._numerics.values import Law, Value, is_constant, is_zero
+from .._numerics.values import Law, Value, is_constant, is_numeric, is_zero
 
 PROBE_TIMES = np.concatenate([[0.0], np.geomspace(1e-7, 1e7, 561)])
 """Where a user's law is looked at, in any time unit."""
@@ -79,6 +79,37 @@ def below_zero(law: Law, times: Value) -> Value:
     except FloatingPointError:
         return -values
     return np.where(is_nan, 1.0, -values)
+
+
+@dataclass(frozen=True, eq=False)
+class LawWithInputs:
+    """A law that also depends on some values of a host's, by name. They may be numbers or expressions."""
+
+    function: Callable[[Value, Mapping[str, Value]], Value]
+    inputs: Mapping[str, Value]
+
+    def __call__(self, argument: Value) -> Value:
+        # NumPy's floats give infinity or NaN, where Python's would raise or turn complex.
+        return self.function(np.float64(argument) if isinstance(argument, int | float) else argument, self.inputs)
+
+
+def inputs_of(law: object) -> dict[str, Value]:
+    if isinstance(law, Parts):
+        return {name: value for _, part in law for name, value in inputs_of(part).items()}
+    return dict(law.inputs) if isinstance(law, LawWithInputs) else {}
+
+
+def takes_numbers(law: Law | None) -> bool:
+    """False while it has a host's expression among its inputs."""
+    return all(map(is_numeric, inputs_of(law).values()))
+
+
+def at_inputs(law: Law, values: Mapping[str, Value]) -> Law:
+    if isinstance(law, Parts):
+        return law.changed(lambda part: at_inputs(part, values))
+    if isinstance(law, LawWithInputs):
+        return LawWithInputs(law.function, {name: values.get(name, own) for name, own in law.inputs.items()})
+    return law
 
 
 def multiplied(law: Law, factor: Law) -> Law:

@@ -13,6 +13,7 @@ from .._numerics.values import Value, is_numeric, is_zero, smaller
 from .constraints import constraints
 from .cycle import NUMBERS, Cycle, Policy
 from .flows import MOST_LOSS_IN_A_RUN
+from .laws import takes_numbers
 from .ledger import Ledger
 from .parameters import DAYS
 from .policy import ledger_at, stockout_after
@@ -38,7 +39,8 @@ def with_longest_run(cycle: Cycle) -> Cycle:
     """The cycle with the `latest_stockout` of a run throughout which stock rises. On numbers alone."""
     if cycle.production_rate is None or _is_sure_to_rise(cycle):
         return cycle
-    if not all(is_numeric(value) for name in NUMBERS if (value := getattr(cycle, name)) is not None):
+    numbers = (value for name in NUMBERS if (value := getattr(cycle, name)) is not None)
+    if not (all(map(is_numeric, numbers)) and takes_numbers(cycle.demand_law) and takes_numbers(cycle.decay_law)):
         return cycle
     with np.errstate(all="ignore"):
         run = _longest_run(

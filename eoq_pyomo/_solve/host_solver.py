@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from .._block.block import formulations_in
-from .._block.diagnostics import check_parameters, ledger_mismatch, on_assumed_bound, outgrown
+from .._block.diagnostics import check_parameters, illegal_law, ledger_mismatch, on_assumed_bound, outgrown
 from .._block.formulation import Formulation
 from .._items.item import cycle_of
 from .._numerics.tolerances import HOSTED_MODEL_ERROR
@@ -76,6 +76,8 @@ class HostSolver(LegacyInterface):
 
 def _diagnosis(built: Formulation) -> str | None:
     may_be_inexact = built.is_widened or cycle_of(built.item).needs_quadrature
-    return on_assumed_bound(built) or (
-        ledger_mismatch(built, built.result(), HOSTED_MODEL_ERROR) if may_be_inexact else None
+    return (
+        illegal_law(built)
+        or on_assumed_bound(built)
+        or (ledger_mismatch(built, built.result(), HOSTED_MODEL_ERROR) if may_be_inexact else None)
     )

@@ -56,6 +56,16 @@ def refrigeration(e):
     return best_of(lambda spent: eoq.solve(e.FISH.replace(decay_rate=e.decay_with(spent))).objective - spent, 0, 300)
 
 
+def pricing_law(e):
+    return best_of(
+        lambda p: eoq.solve(e.CHEESE.replace(price=p, demand=None, demand_law=e.demand_at(p))).objective, 250, 900
+    )
+
+
+def preservation(e):
+    return best_of(lambda spent: eoq.solve(e.BERRIES.replace(decay_law=e.decay_with(spent))).objective - spent, 0, 400)
+
+
 def two_suppliers(e):
     return max(eoq.solve(item).objective for item in e.TERMS.values())
 
@@ -88,7 +98,7 @@ def sourcing(e):
     )
 
 
-SEARCHES = [joint_pricing, supplier_credit, refrigeration, two_suppliers, depots, sourcing]
+SEARCHES = [joint_pricing, supplier_credit, refrigeration, pricing_law, preservation, two_suppliers, depots, sourcing]
 SMALL = {"depots": (2, 4), "sourcing": (4, 2)}
 
 
@@ -121,6 +131,8 @@ def test_against_scips_proof(name):
 
 
 PRINTED = {
+    "preservation": "Profit: 2,189.60",
+    "pricing_law": "Sell at 600.74",
     "depots": "Profit: 37,197.04 a year",
     "joint_pricing": "Profit: 1,308.36 a year",
     "own_law": "for 76.70 a day",
