@@ -106,7 +106,7 @@ class General(
     model="general",
     letter="G",
     defaults={"accounting": "cash"},
-    traits={"may_sell_out_fresh": True},
+    traits={"is_general": True, "may_sell_out_fresh": True},
     aged_demand=lambda _: None,
 ):
     """Any combination of features, or your own laws, on a supplier's real terms.

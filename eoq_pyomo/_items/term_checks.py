@@ -27,7 +27,7 @@ def _offers_of(cycle: Cycle) -> list[Cycle]:
 
 
 def term_faults(cycle: Cycle, given: Collection[str]) -> Iterator[Check]:
-    if not cycle.may_sell_out_fresh:  # only `general` has any of this
+    if not cycle.is_general:
         return
     each = _offers_of(cycle)
     count = sum((1 + len(offer.price_breaks or ())) * len(offer.payment_terms or [0]) for offer in each)

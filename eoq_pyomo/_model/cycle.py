@@ -48,6 +48,8 @@ class Cycle(Parameters, Terms):
     ledger reads none of these three, so a cycle that `has_choices` is first split into its `alternatives`.
     """
 
+    is_general: bool = False
+    """It is no paper's model, and may have every parameter."""
     may_sell_out_fresh: bool = False
     """Stock may run out before the fresh period ends."""
     has_convex_form: bool = False

@@ -30,7 +30,7 @@ def order_figures(policy: Policy, ledger: Ledger) -> dict[str, Value]:
     """Those that apply. NaN stands for None in a row."""
     cycle, quantity = ledger.cycle, ledger.order_quantity
     found = {each.name: each(ledger) for each in (UNIT_COST_PAID, PAID_AFTER, ORDER_VALUE)}
-    if not cycle.may_sell_out_fresh:  # the published models know no more of a supplier
+    if not cycle.is_general:  # the published models know no more of a supplier
         return found
     found |= {
         "surplus": np.where(ledger.surplus > ACTIVE * quantity, ledger.surplus, 0.0),

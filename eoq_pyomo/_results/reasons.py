@@ -130,7 +130,7 @@ def _count_the_margin(cycle: Cycle) -> list[str]:
         return ["a higher price, which each lost sale forgoes" if cycle.unit_cost else "a unit_cost and a higher price"]
     if cycle.sense == "profit":
         return []
-    setting = 'sense = "profit"' if cycle.may_sell_out_fresh else 'accounting = "cash"'
+    setting = 'sense = "profit"' if cycle.is_general else 'accounting = "cash"'
     return [f"{setting}, which counts the lost margin"]
 
 
@@ -182,9 +182,9 @@ def _some_wait_for_ever(cycle: Cycle) -> bool:
 
 
 def _limits_on(cycle: Cycle, *quantities: Quantity) -> list[str]:
-    """The parameters that limit these quantities in the item's model. Only `general` may sell out while fresh."""
+    """The parameters that limit these quantities in the item's model."""
     names = (each.name for each in CONSTRAINTS if each.quantity in quantities)
-    return [name for name in names if cycle.may_sell_out_fresh or PARAMETERS[name].models != "G"]
+    return [name for name in names if cycle.is_general or PARAMETERS[name].models != "G"]
 
 
 def _set(closers: Sequence[str]) -> str:
@@ -194,12 +194,12 @@ def _set(closers: Sequence[str]) -> str:
 def why_infeasible(cycle: Cycle, case: str | None = None) -> str:
     """For an item's cycle, or for one of its `alternatives`."""
     with np.errstate(all="ignore"):
-        if cycle.may_sell_out_fresh and (why := why_terms_clash(cycle)):
+        if cycle.is_general and (why := why_terms_clash(cycle)):
             return why
         if case is not None and (possible := _possible_cases(cycle)):
             subject = "item" if cycle.has_alternatives or in_words(cycle) == [OWN_TERMS] else "alternative"
             return f"This {subject} has no policy in case {case}. Its possible cases are: {', '.join(possible)}."
-    if cycle.may_sell_out_fresh and (calendar := calendar_of(cycle)):
+    if cycle.is_general and (calendar := calendar_of(cycle)):
         length = getattr(cycle, calendar)
         shortest = replace(cycle, cycle_length=length, order_interval=None)
         if np.any(leaves_a_queue(shortest, _SHARES * length, length)):

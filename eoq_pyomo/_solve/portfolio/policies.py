@@ -47,7 +47,7 @@ def put_plan(problem: PortfolioProblem, plan: Columns, results: Results) -> dict
 
 def _put_kept(problem: PortfolioProblem, group: Group, kept: Rows, own: Columns, results: Results) -> None:
     cycle, count = group.cycle, len(kept)
-    if is_on_calendar := problem.common_cycle and cycle.may_sell_out_fresh:
+    if is_on_calendar := problem.common_cycle and cycle.is_general:
         # It sets the packs, the safety stock and the reorder point, which the published models do not have.
         group = replace(group, cycle=ordered_every(cycle, float(own.T[0])))
     if group.cycle.has_choices:

@@ -60,7 +60,7 @@ def _enough(groups: Sequence[GroupSpace], limit: SharedLimit, least: float) -> f
         has_surplus = limit is MAX_ORDER_VALUE and order_range(cycle)[0] > 0
         return (shortest_cycle(space) == 0) & np.logical_not(has_surplus | cycle.allow_shortage)
 
-    is_open = limit.quantity.grows_with_stock and any(space.cycle.may_sell_out_fresh for _, space in groups)
+    is_open = limit.quantity.grows_with_stock and any(space.cycle.is_general for _, space in groups)
     return least * (1 + _ROOM_TO_MOVE) if is_open and by_item(groups, never_reaches).any() else least
 
 

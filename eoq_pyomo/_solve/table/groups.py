@@ -53,7 +53,7 @@ class Group:
     def fits_first_format(self) -> bool:
         """Whether the first file format had all that these rows use, and needed nothing that they leave out."""
         given = self.given | {"model"} if self.names_its_model else self.given
-        return not self.cycle.may_sell_out_fresh or fits_general(given, given, self.cycle.is_least_cost)
+        return not self.cycle.is_general or fits_general(given, given, self.cycle.is_least_cost)
 
 
 def alike(table: ParameterColumns, rows: Rows) -> Iterator[Rows]:
