@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import quoted
-from .._model.alternatives import OWN_TERMS
+from .._model.alternatives import OWN_TERMS, reads_as_alternative
 from .._model.parameters import PARAMETERS, Kind, Parameter
 from .law_reading import read_law
 from .names import canonical, nearest
@@ -103,6 +103,11 @@ def _offers(parameter: Parameter, value: object, time_unit: str) -> tuple[Offer,
         if (name := offer.get("name", f"offer {number}")) in names:
             raise BadValue(f"has the name {quoted(name)} for more than one set of terms; give each its own")
         names.add(name)
+    if clashing := sorted(name for name in names if reads_as_alternative(name, names)):
+        raise BadValue(
+            f"has the name {quoted(clashing[0])}, which is how a result names a price break or a payment date; "
+            "name the offer after its supplier, or reword it"
+        )
     return tuple(found)
 
 

@@ -6,7 +6,8 @@ further disjunct for Pyomo.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import re
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -103,3 +104,12 @@ def in_words(alternative: Cycle, size: int = 1) -> list[str]:
 
 
 _SPECIAL_DAYS = {"paid in 0 days": "paid on delivery", "paid in 1 days": "paid in 1 day"}
+_LAST_WORDS = re.compile(r"(?:^|, )(?:(?:from|under) [\d,.e+-]+ units|paid in [\d.e+-]+ days?|paid on delivery)\Z")
+
+
+def reads_as_alternative(name: str, names: Collection[str]) -> bool:
+    """Whether `in_words` could give this for a price or a date of the item's own terms, or of an offer so named."""
+    without_date = _LAST_WORDS.sub("", name)
+    return any(
+        rest != name and (not rest or rest in names) for rest in (without_date, _LAST_WORDS.sub("", without_date))
+    )

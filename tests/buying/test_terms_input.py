@@ -181,3 +181,11 @@ def test_replace_works_out_again_what_follows():
     item = TEA.replace(payment_terms="Net 73", current_order=500, waste_share=0.04)
     assert (item.credit_period, item.replace(payment_terms=None).credit_period) == (pytest.approx(0.2), 0)
     assert item.replace(demand=20000).decay_rate == pytest.approx(2 * item.decay_rate)
+
+
+@pytest.mark.parametrize("name", ["from 500 units", "under 1,000 units, paid on delivery", "Mill, paid in 10 days"])
+def test_an_offer_cannot_take_the_words_of_another_alternative(name):
+    item = {"order_cost": 40, "unit_cost": 2, "holding_cost": 1, "demand": 900}
+    eoq.General(**item, offers=[{"name": f"Farm, {name}"}, {"name": "Mill"}])
+    with pytest.raises(eoq.InvalidItem, match="how a result names a price break"):
+        eoq.General(**item, offers=[{"name": name}, {"name": "Mill"}])
