@@ -15,7 +15,7 @@ from .._errors import InvalidItem, quoted
 from .._items.names import nearest
 from .._items.values import BadValue, read
 from .._model.parameters import PARAMETERS
-from .._solve.table.added import ADDED
+from .._solve.table.added import ADDED_TO_FILES
 from .._solve.table.numerals import CURRENCY, Meaning
 from .limits import HEADER_WITHIN, MOST_COLUMNS
 
@@ -25,7 +25,6 @@ CONVINCING = 3
 
 _LONGEST_HEADING = 100
 _TERMS = ("payment_terms", "price_breaks")
-_LAWS = tuple(name for name, parameter in PARAMETERS.items() if parameter.variable)
 _IN_BRACKETS = re.compile(r"(.+?)\s*(?:\((.*)\)|\[(.*)\]|,\s(.*))\s*\*?")
 _BREAK = re.compile(r"[\s_\-]+|(?=[%/$€£])")
 _REMARKS = {
@@ -47,7 +46,7 @@ class Header:
     @property
     def original_meanings(self) -> tuple[Meaning | None, ...]:
         """Without the added parameters, which must not change how the rest of an older table is read."""
-        return tuple(meaning if meaning and meaning.name not in ADDED else None for meaning in self.meanings)
+        return tuple(meaning if meaning and meaning.name not in ADDED_TO_FILES else None for meaning in self.meanings)
 
     @property
     def score(self) -> float:
@@ -129,13 +128,15 @@ _BY_SQUEEZED = {squeezed(name): name for name in NAMES}
 
 def resembled(heading: str, absent: Sequence[str]) -> str | None:
     """The parameter that an unknown heading was probably meant for."""
-    key, lacking = squeezed(heading), {squeezed(name): name for name in absent if name not in (*ADDED, *_LAWS)}
+    key, lacking = squeezed(heading), {squeezed(name): name for name in absent if name not in ADDED_TO_FILES}
     numbers = [name for name in absent if Meaning(name).is_number]
     if contained := [name for name in absent if (name in numbers or name in _TERMS) and squeezed(name) in key]:
         return max(contained, key=len)
     if close := get_close_matches(key, lacking, 1, 0.7) or get_close_matches(key, _BY_SQUEEZED, 1, 0.88):
         return _BY_SQUEEZED[close[0]]
-    return next((name for name in numbers if name not in ADDED and heading in PARAMETERS[name].symbols.split()), None)
+    return next(
+        (name for name in numbers if name not in ADDED_TO_FILES and heading in PARAMETERS[name].symbols.split()), None
+    )
 
 
 def with_unit(name: str, unit: str) -> Meaning | None:

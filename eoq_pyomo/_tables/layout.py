@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .._errors import quoted
-from .._solve.table.added import ADDED, READ_AS, read_as
+from .._solve.table.added import ADDED_TO_FILES, READ_AS, read_as
 from .._solve.table.columns import PROBLEM
 from .._solve.table.numerals import Convention, Formatted, Meaning, read_numerals
 from .._solve.table.typed_breaks import goes_on_in
@@ -44,7 +44,7 @@ class Column:
 
     @property
     def passes_through(self) -> bool:
-        return self.meaning is None or self.meaning.name in ADDED
+        return self.meaning is None or self.meaning.name in ADDED_TO_FILES
 
     def read(self, cells: Sequence[Any], problems: dict[int, list[str]]) -> NDArray[Any]:
         """Floats if every cell of a parameter is a bare number or empty. Adds to `problems`, by position."""

@@ -12,7 +12,7 @@ import pandas as pd
 from .._errors import InvalidItem, quoted
 from .._items.names import canonical
 from .._model.parameters import PARAMETERS
-from .._solve.table.added import ADDED, READ_AS, is_internal
+from .._solve.table.added import ADDED, ADDED_TO_FILES, READ_AS, is_internal
 from .._solve.table.columns import PROBLEM
 from .._solve.table.numerals import Convention
 from .atomic import FilePath, expanded
@@ -129,23 +129,25 @@ def _columns(source: Source, first_pass: FirstPass, headings: Headings) -> tuple
     titles, meanings = source.header.headings, first_pass.meanings
     mapped = {place for place, title in enumerate(titles) if squeezed(title) in headings.renames}
     owners: dict[str, int] = {}
-    for place in sorted(range(len(titles)), key=lambda place: (place not in mapped, titles[place] not in ADDED)):
+    for place in sorted(
+        range(len(titles)), key=lambda place: (place not in mapped, titles[place] not in ADDED_TO_FILES)
+    ):
         if meaning := meanings[place]:
             owner = owners.setdefault(meaning.name, place)
             if owner != place and (owner in mapped) == (place in mapped):
                 both = f"columns {owner + 1} and {place + 1}, {quoted(titles[owner])} and {quoted(titles[place])},"
-                if meaning.name not in ADDED:
+                if meaning.name not in ADDED_TO_FILES:
                     raise InvalidItem(f"{both} are both {meaning.name}; remove or rename one")
                 first_pass.warnings.append(f"{both} are both {meaning.name}; only column {owner + 1} is read")
     marks = first_pass.marks
-    in_original = set[str]().union(*(marks[place] for name, place in owners.items() if name not in ADDED))
+    in_original = set[str]().union(*(marks[place] for name, place in owners.items() if name not in ADDED_TO_FILES))
     in_any = set[str]().union(*(marks[place] for place in owners.values()))
     # An added column may settle numbers that would be ambiguous, but never change how 1.234 is read.
     may_settle = in_any == {"."} or (source.delimiter == ";" and in_any == {","})
     columns: dict[str, Column] = {}
     for place, (title, meaning) in enumerate(zip(titles, meanings, strict=True)):
         meaning = meaning if meaning and owners[meaning.name] == place else None
-        if meaning and meaning.name not in ADDED:
+        if meaning and meaning.name not in ADDED_TO_FILES:
             name, in_file = meaning.name, in_any if may_settle else in_original
         elif title or place in first_pass.filled:
             name, in_file = _free_name(title or f"column_{place + 1}", columns), in_original | marks[place] or in_any

@@ -184,3 +184,21 @@ def test_a_frame_from_files_may_be_joined_saved_and_edited(save):
     for each in (frame, pd.read_csv(io.StringIO(saved), dtype=str), eoq.read_table(save(saved))):
         assert eoq.solve_table(each)["order_quantity"].tolist() == pytest.approx([1500, 1.5, 7])
     assert eoq.solve_table(frame.assign(max_order=40))["order_quantity"].tolist() == pytest.approx([40] * 3)
+
+
+def test_a_files_own_column_named_like_a_law_passes_through(tmp_path):
+    path = tmp_path / "items.csv"
+    published = ROW.replace("general", "two-price")
+    path.write_text(f"{HEADER},demand_law\n{ROW},seasonal\n{published},3*t\n{ROW},2\n{ROW},\n")
+    results = eoq.solve_table(eoq.read_table(path))
+    assert results["order_quantity"].tolist() == pytest.approx([BEST] * 4)
+    assert results["input_demand_law"].tolist() == ["seasonal", "3*t", "2", None]
+    assert ["demand_law' is ignored" in "".join(each) for each in results["warnings"]] == [True, True, True, False]
+
+
+def test_a_files_law_stands_in_for_demand_beside_an_unusable_cell(tmp_path):
+    path = tmp_path / "items.csv"
+    path.write_text(f"{HEADER}_law,production_rate\n{ROW},50\n")
+    ((quantity, (warning,)),) = eoq.solve_table(eoq.read_table(path))[["order_quantity", "warnings"]].to_numpy()
+    assert quantity == pytest.approx(BEST)
+    assert warning.startswith("Column 'production_rate' is ignored")

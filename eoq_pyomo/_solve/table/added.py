@@ -17,12 +17,15 @@ from numpy.typing import NDArray
 
 from ..._errors import quoted
 from ..._items.names import canonical
-from ..._model.parameters import PARAMETERS
+from ..._model.parameters import PARAMETERS, Kind
 from ..._numerics.values import Rows
 from .numerals import Convention, Meaning, read_numerals
 from .typed_breaks import read_breaks
 
 ADDED = tuple(name for name, parameter in PARAMETERS.items() if parameter.since > 1)
+LAWS = tuple(name for name, parameter in PARAMETERS.items() if parameter.kind is Kind.LAW)
+ADDED_TO_FILES = (*ADDED, *LAWS)
+"""A frame could always hold a law, as a function, but a file could not."""
 
 READ_AS = "_read_as"
 """An optional column of JSON. For a heading: its parameter, unit, decimal mark and thousands mark, or null."""
@@ -86,7 +89,7 @@ def added_columns(frame: pd.DataFrame) -> dict[str, list[AddedColumn]]:
         readings = [(rows, *of_file[heading]) for rows, of_file in files if heading in of_file]
         noted = [(rows, meaning, convention) for rows, meaning, convention in readings if meaning]
         name = noted[0][1].name if noted else None if readings else _INTERNAL.get(heading, canonical(str(heading)))
-        if name in ADDED:
+        if name in (ADDED_TO_FILES if noted else ADDED):
             found.setdefault(name, []).append(AddedColumn(position, heading, noted * Meaning(name).has_numerals))
     return {name: sorted(each, key=lambda column: column.heading != name) for name, each in found.items()}
 

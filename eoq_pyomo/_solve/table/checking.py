@@ -16,12 +16,10 @@ from ..._items.checks import DECIDE_WHAT_IS_MISSING, faults, missing
 from ..._items.item import cycle_of, given_values
 from ..._items.term_checks import waste_faults
 from ..._model.completion import completed
-from ..._model.parameters import PARAMETERS, Kind
 from ..._numerics.values import Mask, Rows, Value, pick
+from .added import LAWS
 from .groups import Group, alike, group_of, split_on, words_of
 from .parameters import ParameterColumns
-
-_LAWS = [name for name, parameter in PARAMETERS.items() if parameter.kind is Kind.LAW]
 
 
 class Checked(NamedTuple):
@@ -37,7 +35,7 @@ class Checked(NamedTuple):
 def checked(table: ParameterColumns, rows: Rows) -> Checked:
     """These rows, whose cells are all readable."""
     found = Checked([], np.full(table.size, None))
-    has_law = np.any([table.has(name)[rows] for name in _LAWS], axis=0)
+    has_law = np.any([table.has(name)[rows] for name in LAWS], axis=0)
     with np.errstate(all="ignore"):
         for some in alike(table, _complete(table, rows[~has_law], found)):
             _add_group(table, some, found)

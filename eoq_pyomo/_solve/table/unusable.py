@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..._model.parameters import PARAMETERS
 from ..._numerics.values import Rows
-from .added import ADDED
+from .added import ADDED_TO_FILES, LAWS
 from .checking import checked
 from .columns import read_words
 from .parameters import ParameterColumns
@@ -22,7 +22,7 @@ def ignore_unusable(table: ParameterColumns, rows: Rows) -> Rows:
     A row starts without its added cells, but for the fewest that stand in for a parameter which it lacks. The others
     are put back one by one, and a cell is at fault if that makes the row invalid.
     """
-    names = [name for name in ADDED if name in table.added]
+    names = [name for name in ADDED_TO_FILES if name in table.added]
     rows = rows[np.any([table.given[name][rows] for name in names], axis=0)] if names else rows[:0]
     if not rows.size:
         return rows
@@ -36,7 +36,7 @@ def ignore_unusable(table: ParameterColumns, rows: Rows) -> Rows:
             kept[name][valid] = table.given[name][valid]
         return faults
 
-    stand_ins, invalid = [name for name in names if PARAMETERS[name].stands_in_for], rows
+    stand_ins, invalid = [name for name in names if PARAMETERS[name].stands_in_for or name in LAWS], rows
     for count in range(len(stand_ins) + 1):
         for needed in combinations(stand_ins, count):
             invalid = invalid[faults_with(needed, invalid).astype(bool)]
