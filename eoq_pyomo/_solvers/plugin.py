@@ -14,16 +14,18 @@ from pathlib import Path
 from typing import IO, Any, ClassVar, Self
 
 from pyomo.common.collections import Bunch
+from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.core import SymbolMap
 from pyomo.core.base.PyomoModel import ModelSolutions
 from pyomo.core.staleflag import StaleFlagManager
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 
 from .._version import __version__
-from .base import Settings
+from .base import Outcome, Settings
+from .components import read_components
 from .factory import CONDITIONS
 from .ipopt import Ipopt, solve_continuous
-from .loading import Loader, ProblemResult
+from .loading import Loader, PlainValues, ProblemResult
 from .registry import get_ipopt
 from .suffixes import Values, import_suffixes, load_suffixes, names_matching, suffix_values, warn_of_suffixes_on_blocks
 from .transcript import Transcript
@@ -164,7 +166,11 @@ class LegacyInterface:
         started = time.monotonic()
         logger.info("%s is solving %s with %s", self.name, model.name, ipopt.identify())
         with redirect_stdout(log) if is_logged else nullcontext():
-            problem, result = self._optimise(model, ipopt, settings, **keywords)
+            try:
+                problem, result = self._optimise(model, ipopt, settings, **keywords)
+            except InfeasibleConstraintException as error:  # Pyomo's writer found a variable fixed outside its bounds
+                problem = PlainValues(model, read_components(model), (), ipopt.identify())
+                result = ProblemResult(Outcome.infeasible(str(error)))
         finished = Finished(problem, result, time.monotonic() - started, log.getvalue())
         logger.debug("%s", finished.log)
         logger.info("%s ended %s in %.3f s: %s", self.name, _condition(result), finished.seconds, finished.message)
