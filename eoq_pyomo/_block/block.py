@@ -26,7 +26,7 @@ from .._results.describe import without_policy
 from .._results.reasons import read_case
 from .._results.result import Result
 from .builder import formulate
-from .diagnostics import illegal_law, ledger_mismatch, on_assumed_bound, outgrown
+from .diagnostics import illegal_law, ledger_mismatch, on_assumed_bound, outgrown, outside_the_model
 from .figures import PACKS, figure_name
 from .formulation import Formulation, hosted_parameters
 from .hosted import parameter_named, range_now, split, variables_in
@@ -186,10 +186,8 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
             off = without_policy(built.item, built.status(), "The block is switched off.", **zeros)
             return replace(off, breakdown=dict.fromkeys(self.breakdown, 0.0))
         result = built.result()
-        diagnostics = filter(
-            None, (illegal_law(built), outgrown(built), on_assumed_bound(built), ledger_mismatch(built, result))
-        )
-        return replace(result, warnings=[*diagnostics, *result.warnings])
+        found = [check(built) for check in (illegal_law, outside_the_model, outgrown, on_assumed_bound)]
+        return replace(result, warnings=[*filter(None, (*found, ledger_mismatch(built, result))), *result.warnings])
 
     def _keep_parameters_legal(self) -> None:
         for name, expression in hosted_parameters(self).items():

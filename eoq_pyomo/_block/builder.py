@@ -20,9 +20,11 @@ from .._model.constraints import Constraint, Side, constraints
 from .._model.laws import Parts, takes_numbers
 from .._model.ledger import LINES
 from .._model.notation import public_names, t1_meaning, t1_moment
+from .._model.production import aged_outflow
 from .._model.quantities import CYCLE_TIME, NEED, NET_RATE, OWNED_STOCK, PRODUCTION_TIME, RENTED_UNTIL, Quantity
 from .._model.regions import Pair, Region, assumed_order
 from .._model.storage import storage_options
+from .._numerics.tolerances import SOLVER
 from .._numerics.values import Range, Value, is_constant, is_zero
 from .bounds import TimeBounds
 from .figures import PACKS, BlockVariables, ChosenOrder, FigureRequest, figure_name, figures, is_plain_ceiling
@@ -144,6 +146,13 @@ class _Builder:
             rows["owned store lasts until t1"] = self._figures["balance"] == 0
         if cycle.production_rate is not None:
             rows["the run's stock lasts until t1"] = self._figures["balance"] == 0
+            rows |= self._below("production_rate exceeds demand", cycle.first_demand, cycle.production_rate)
+        if "run's stock" in self._figures:
+            end = self._times["tp"]
+            outflow = aged_outflow(cycle, end, end, self._figures["run's stock"])
+            rows["stock rises until the run ends"] = self._decisions.switched(outflow - cycle.production_rate) <= 0
+        if cycle.accounting == "npv" and not is_zero(cycle.inflation):
+            rows |= self._below("inflation is below cost_of_capital", cycle.inflation, cycle.cost_of_capital)
         if cycle.demand_law is None and self._range_of(lowest := self._last_demand())[0] < 0:
             rows["demand"] = lowest >= 0
         rows |= self._ends_of_demand_law()
@@ -153,6 +162,13 @@ class _Builder:
         rows |= self._definitions(0, varying=False)
         rows |= self._orderings([pair for pair in (*assumed_order(cycle), *sorted(shared)) if pair not in defined])
         self._block.domain = _constraints(rows, "What holds in every case")
+
+    def _below(self, name: str, less: Value, more: Value) -> dict[str, Any]:
+        """A strict order between two parameters, if the host's variables have a say in it."""
+        excess = less - (1 - SOLVER) * more
+        if is_constant(excess) or not variables_in(excess):
+            return {}
+        return {name: self._decisions.switched(excess) <= 0}
 
     def _constraint_rows(self, constraint: Constraint) -> dict[str, Any]:
         """The constraint by its name, with any ratio multiplied out; nothing if no variable has a bearing on it."""

@@ -8,7 +8,8 @@ from pyomo.core import value
 
 from .._errors import InvalidItem
 from .._items.checks import faults, sentences
-from .._items.item import given_values
+from .._items.feature_checks import feature_faults
+from .._items.item import cycle_of, given_values
 from .._items.user_laws import law_faults
 from .._items.values import BadValue, read
 from .._model.parameters import PARAMETERS
@@ -62,6 +63,22 @@ def outgrown(built: Formulation) -> str | None:
                 f"which now reaches {most if most > high else least:g}. Build the block again."
             )
     return None
+
+
+def outside_the_model(built: Formulation) -> str | None:
+    """Why the ledger does not hold at the host's values, where no row of the block could rule them out."""
+    own, name = cycle_of(built.item), built.block.name
+    if not hosted_parameters(built.block) or (own.production_rate is None and own.accounting != "npv"):
+        return None
+    cycle = built.cycle()
+    if problems := sentences(feature_faults(cycle)):
+        return f"At the host's values, {name} is no item: {problems[0]}."
+    if (latest := cycle.latest_stockout) is None or built.policy().stockout <= latest * (1 + SOLVED_MODEL):
+        return None
+    return (
+        f"The stock of {name} stops rising before its run ends, which the model does not allow. At the host's values "
+        f"it may last until {latest:.6g} at most: limit {name}.stockout_time by a constraint, and solve again."
+    )
 
 
 def assumed_bound_reached(built: Formulation) -> tuple[str, bool] | None:

@@ -11,6 +11,7 @@ from .._model.cycle import NUMBERS, Cycle, Policy
 from .._model.ledger import LINES, Ledger
 from .._model.notation import public_names, t1_moment
 from .._model.ordered import OrderedTimeline, Sides
+from .._model.production import is_held_by_its_last_outflow
 from .._model.quantities import CYCLE_TIME, HORIZON, NET_INCOME, NET_RATE, SURPLUS, Quantity
 from .._model.regions import Region
 from .._model.stacking import shape_of
@@ -86,6 +87,7 @@ def figures(
     - `("quantity", name)` and `("line", name)`.
     - `("level", name)`, for each constraint that is not on a variable. See `is_plain_ceiling`.
     - `"balance"`, where tr or tp is a variable.
+    - `"run's stock"`, which is I(tp), where a row must keep it rising.
     - `"need"`, where Q is a variable.
     - For a host, `"margin"`, `"horizon"` and `"rest"`. The net rate is margin + rest / horizon.
     """
@@ -158,6 +160,8 @@ class _Writer:
                 found["level", each.name] = self._level(each)
         if cycle.owned_capacity is not None or cycle.production_rate is not None:
             found["balance"] = self._collect(ledger.stock.balance)
+        if is_held_by_its_last_outflow(cycle):
+            found["run's stock"] = self._collect(ledger.stock.peak)
         return found
 
     def _amount(self, quantity: Quantity) -> Value:

@@ -55,10 +55,25 @@ def with_longest_run(cycle: Cycle) -> Cycle:
 
 def _is_sure_to_rise(cycle: Cycle) -> bool:
     """Stock that meets one demand and is lost at one rate throughout rises towards a level that it never reaches."""
-    has_one_rate = is_zero(cycle.fresh_period) or (
-        cycle.owned_decay.is_none and is_zero(cycle.stock_effect) and is_zero(cycle.aged_stock_effect)
-    )
-    return cycle.has_level_demand and has_one_rate and cycle.owned_decay.is_steady
+    return cycle.has_level_demand and _has_one_phase(cycle) and cycle.owned_decay.is_steady
+
+
+def _has_one_phase(cycle: Cycle) -> bool:
+    """Whether the laws of aged stock hold from time 0."""
+    loses_nothing = cycle.owned_decay.is_none and is_zero(cycle.stock_effect) and is_zero(cycle.aged_stock_effect)
+    return is_zero(cycle.fresh_period) or (loses_nothing and cycle.aged_demand is None)
+
+
+def is_held_by_its_last_outflow(cycle: Cycle) -> bool:
+    """Whether a model that cannot know `latest_stockout` has one smooth `aged_outflow` to keep below P at tp."""
+    if cycle.production_rate is None or cycle.latest_stockout is not None or _is_sure_to_rise(cycle):
+        return False
+    return _has_one_phase(cycle) and cycle.owned_decay.is_smooth and cycle.demand_law is None
+
+
+def aged_outflow(cycle: Cycle, time: Value, age: Value, stock: Value) -> Value:
+    """The rate at which so much aged stock is sold and lost."""
+    return cycle.aged_demand_at(time) + cycle.owned_decay.hazard(age) * stock
 
 
 def _longest_run(cycle: Cycle, probes: Value) -> Value:
@@ -81,7 +96,7 @@ def _fall(cycle: Cycle, time: Value) -> Value:
     age, decay = np.maximum(time - cycle.fresh_period, 0.0), cycle.owned_decay
     stock = ledger_at(cycle, cycle.policy(time, time)._replace(production_time=time)).stock.built_up(time)
     fresh = cycle.fresh_demand_at(time) + cycle.stock_effect * stock
-    aged = cycle.aged_demand_at(time) + decay.hazard(np.where(age > 0, age, 1.0)) * stock
+    aged = aged_outflow(cycle, time, np.where(age > 0, age, 1.0), stock)
     fall = np.where(age > 0, aged, fresh) / cycle.production_rate - 1
     is_beyond = decay(age) + cycle.stock_effect * (time - age) > MOST_LOSS_IN_A_RUN
     return np.where(is_beyond & cycle.needs_quadrature, -1.0, fall)

@@ -7,7 +7,14 @@ from dataclasses import replace
 from typing import Any
 
 from .._block.block import formulations_in
-from .._block.diagnostics import check_parameters, illegal_law, ledger_mismatch, on_assumed_bound, outgrown
+from .._block.diagnostics import (
+    check_parameters,
+    illegal_law,
+    ledger_mismatch,
+    on_assumed_bound,
+    outgrown,
+    outside_the_model,
+)
 from .._block.formulation import Formulation
 from .._items.item import cycle_of
 from .._numerics.tolerances import HOSTED_MODEL_ERROR
@@ -55,6 +62,9 @@ class HostSolver(LegacyInterface):
         """The result, less any claim that a block's bounds or series undo. Each block is told of it."""
         with problem.values_restored():
             problem.load_result(result)
+            if reason := next((why for built in blocks if built.is_on() and (why := outside_the_model(built))), None):
+                logger.warning(reason)
+                return ProblemResult(Outcome.error(reason), exhaustive=False)
             for built in blocks:
                 make_room(built)
             if faults := [fault for built in blocks if built.is_on() and (fault := _diagnosis(built))]:
