@@ -85,6 +85,7 @@ def test_each_can_be_swept(name, ends, column, expected, label):
     assert eoq.plot_sweep(table, ax=Figure().subplots()).get_xlabel() == label
 
 
+@pytest.mark.slow
 def test_the_report_lists_them_and_says_which_bind(tmp_path):
     item = SHORT.replace(holding_cost=None, holding_rate="40%", max_order=250, min_fill_rate="95%")
     page = html.unescape(eoq.report(item, tmp_path / "report.html").read_text(encoding="utf-8"))

@@ -35,6 +35,7 @@ USES = {
 
 
 @pytest.mark.parametrize("use", USES)
+@pytest.mark.slow
 def test_the_plan_and_the_bound_agree_with_the_rounds(unlimited, use):
     m = limited(unlimited, USES[use])
     m.objective.set_value(7 - 2 * m.objective.expr)

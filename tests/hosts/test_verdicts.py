@@ -47,6 +47,7 @@ def discounts(count, least_order=4000, discounted=9, item=NAILS):
 
 
 @pytest.mark.parametrize("count", [1, pytest.param(11, marks=pytest.mark.solver("scip"))])
+@pytest.mark.slow
 def test_a_discount_beyond_the_assumed_bounds_is_taken(count):
     m = beyond_decomposition(discounts(count))
     results = run(m)

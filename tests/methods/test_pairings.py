@@ -72,6 +72,7 @@ def test_scip_proves_the_better_of_two_peaks(method):
 
 @pytest.mark.solver("scip")
 @pytest.mark.parametrize("name", [name for name in bundled() if not name.startswith(("general", "classic"))])
+@pytest.mark.slow
 def test_scip_proves_each_bundled_instance_of_the_papers(name):
     plain, result = eoq.solve(name), eoq.solve(name, solver="scip", time_limit=30)
     if plain.status == "optimal":
@@ -89,6 +90,7 @@ def test_an_item_with_no_optimum_keeps_its_status(row):
 
 
 @pytest.mark.solver("scip")
+@pytest.mark.slow
 def test_a_proof_says_which_range_it_assumed():
     item = eoq.load(ITEMS["rising-decay, strong decay"]).replace(cycle_length=None)
     free = eoq.solve(item, solver="scip")

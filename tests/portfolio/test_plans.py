@@ -76,6 +76,7 @@ def test_shadow_prices_match_finite_differences(limits):
 
 
 @pytest.mark.parametrize("seed", range(10))
+@pytest.mark.slow
 def test_no_feasible_plan_beats_the_plan_or_its_bound(seed):
     rng, items, policies = np.random.default_rng(seed), [], []
     unlimited = dict.fromkeys(("max_stock", "max_cycle", "shelf_life", "cycle_length"))
@@ -121,6 +122,7 @@ def test_ipopt_finds_a_plan_in_the_valley_between_two_hills():
     assert "gap" in plan.warnings[0]
 
 
+@pytest.mark.slow
 def test_identical_items_are_split_between_the_hills():
     plan = eoq.solve_portfolio([TWO_MINIMA] * 1000, max_space=10_000)
     assert plan.policies["t1"].round(3).nunique() == 2

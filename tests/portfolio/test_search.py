@@ -36,6 +36,7 @@ def test_no_plan_on_a_grid_beats_the_plan_or_its_bound(seed):
 
 
 @pytest.mark.parametrize("copies", [1, FEW_ITEMS])
+@pytest.mark.slow
 def test_the_best_common_cycle_may_lie_just_short_of_the_longest(copies):
     case = HARD["peak just short of the longest cycle"]
     most = copies * case["limits"]["max_order_value"]
@@ -57,6 +58,7 @@ def test_a_common_cycle_at_which_every_cost_overflows_is_passed_over():
     assert_no_worse(eoq.solve_portfolio([item, item], common_cycle=True), 2 * eoq.solve(item).net_rate)
 
 
+@pytest.mark.slow
 def test_conflicting_limits_each_get_the_least_that_would_do():
     case = HARD["conflicting limits"]
     plan = eoq.solve_portfolio(case["items"], **case["limits"])

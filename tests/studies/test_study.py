@@ -193,6 +193,7 @@ def test_a_bad_request_writes_nothing(arguments, words, tmp_path):
     assert words in ran.err
 
 
+@pytest.mark.slow
 def test_the_command_prints_the_standings(tmp_path):
     ran = run(
         "study", ITEMS[0], "--family", "ordinary", "--count", 2, "--solver", "closed-form", "-o", tmp_path / "a/b"
