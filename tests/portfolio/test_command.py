@@ -57,3 +57,10 @@ def test_bad_input_exits_2(run, tmp_path, arguments, table, fault):
     done = run(*arguments, table=table)
     assert (done.returncode, done.stdout, fault in done.stderr, "Traceback" in done.stderr) == (2, "", True, False)
     assert (tmp_path / "items.csv").read_text() == table
+
+
+@pytest.mark.slow
+def test_a_table_with_no_model_is_general_as_in_batch(run):
+    done = run("--max-space", "100", "--json", table="order_cost,holding_cost,demand\n50,3,1200\n")
+    assert json.loads(done.stdout)["net_rate"] == pytest.approx(-750)
+    assert "every row is general" in done.stderr

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ..._errors import InvalidItem, quoted
+from ..._errors import quoted
 from ..options import JsonOption
 from ..output import EXIT_NO_OPTIMUM, print_json, tell
 
@@ -43,7 +43,7 @@ def portfolio(
         tell(f"warning: {warning}")
     frame = table.frame().rename_axis("row")
     if "model" not in frame:
-        raise InvalidItem("no column is headed model; add one that names each item's model", table.name)
+        tell("no column is headed model, so every row is general")
     plan = solve_portfolio(
         frame,
         max_space=max_space,
