@@ -90,7 +90,12 @@ class LawWithInputs:
 
     def __call__(self, argument: Value) -> Value:
         # NumPy's floats give infinity or NaN, where Python's would raise or turn complex.
-        return self.function(np.float64(argument) if isinstance(argument, int | float) else argument, self.inputs)
+        with np.errstate(all="ignore"):
+            return self.function(_as_numpy(argument), {name: _as_numpy(each) for name, each in self.inputs.items()})
+
+
+def _as_numpy(value: Value) -> Value:
+    return np.float64(value) if isinstance(value, int | float) else value
 
 
 def inputs_of(law: object) -> dict[str, Value]:

@@ -65,3 +65,11 @@ def test_a_plan_at_which_a_law_is_illegal_is_not_optimal():
 def test_a_law_that_a_block_cannot_take_is_refused(bounds, law, message):
     with pytest.raises(eoq.InvalidItem, match=message):
         host(pyo.Var(bounds=bounds, initialize=0.5), "demand_law", law)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("level", [lambda x: 9000 * x**-1.5, lambda x: 900 * (x - 1) ** 0.5], ids=["pole", "root"])
+def test_a_law_may_have_no_value_at_a_bound_of_its_variable(level):
+    m = host(pyo.Var(bounds=(0, 10), initialize=2), "demand_law", lambda x: lambda t: level(x))
+    m.x.fix(4)
+    assert solved(m).item.result().objective == pytest.approx(eoq.solve(ITEM.replace(demand=level(4))).objective)
