@@ -21,6 +21,13 @@ from .headers import as_text, is_blank, whole
 from .source import BLOCK, RECALCULATE, Part, Uncalculated
 
 _SPLIT_NUMBER = re.compile(r",-?(?:0,\d+|\d{1,3},\d{3}(?:\.\d+)?),")
+_PERIOD = re.compile(r"(?:per|an?|each|\w+ly)\b")
+
+
+def _in_words(unit: str) -> str:
+    """Such as "in days", "per week" or "monthly"."""
+    unit = re.sub(r"^/ ?", "per ", unit)
+    return unit if _PERIOD.match(unit) else f"in {unit}"
 
 
 @dataclass(frozen=True)
@@ -36,7 +43,7 @@ class Column:
     @property
     def reading(self) -> str:
         """What the column is read as, for the user to check."""
-        unit = f" in {self.meaning.unit}" if self.meaning and self.meaning.unit else ""
+        unit = f" {_in_words(self.meaning.unit)}" if self.meaning and self.meaning.unit else ""
         name = self.meaning.name if self.meaning else self.name
         if self.heading == name:
             return name + unit if name.isidentifier() else quoted(name)

@@ -120,3 +120,10 @@ def test_a_terminal_gets_a_bar(capsys, monkeypatch):
     with progress.progress(2000, "rows") as advance:
         advance(1500)
     assert "1,500 of 2,000 rows" in capsys.readouterr().err
+
+
+def test_a_period_in_a_heading_is_told_without_in(batch, save):
+    header = "order_cost,unit_cost,Demand (per week),decay_rate (/day),holding_rate (monthly),credit_period (days)\n"
+    told = " ".join(batch(save(header + "40,2,100,0.01,0.01,30\n")).err.split())
+    for words in ("demand per week", "decay_rate per day", "holding_rate monthly", "credit_period in days"):
+        assert f" as {words}" in told
