@@ -12,6 +12,7 @@ import pandas as pd
 from .._model.alternatives import OWN_TERMS
 from .._model.parameters import PARAMETERS, Kind
 from .._results.amounts import days, duration, number, short
+from .._results.html import printable
 from .._results.purchase import order_size
 from .units import Units
 from .variation import COMPARED, shows_cases, units_of
@@ -109,7 +110,7 @@ def what_moves(frame: pd.DataFrame) -> list[str]:
 
 def markdown(table: TextTable) -> str:
     """A pipe table whose columns also line up as plain text, and then the notes."""
-    cells = [[cell.translate(_MARKDOWN) for cell in row] for row in (table.headings, *table.rows)]
+    cells = [[_one_line(cell).translate(_MARKDOWN) for cell in row] for row in (table.headings, *table.rows)]
     widths = [max(3, *map(len, column)) for column in zip(*cells, strict=True)]
 
     def line(row: Sequence[str], fill: str = " ") -> str:
@@ -117,24 +118,29 @@ def markdown(table: TextTable) -> str:
         return f"| {' | '.join(padded)} |"
 
     lines = [line(cells[0]), line([":"] * len(widths), "-"), *map(line, cells[1:])]
-    return "\n\n".join(["\n".join(lines), *(note.translate(_MARKDOWN) for note in table.notes)]) + "\n"
+    return "\n\n".join(["\n".join(lines), *(_one_line(note).translate(_MARKDOWN) for note in table.notes)]) + "\n"
 
 
 def latex(table: TextTable) -> str:
     """A `tabular` that needs no package, with the notes as comments."""
 
     def line(row: Sequence[str]) -> str:
-        cells = (cell.translate(_LATEX) for cell in row)
+        cells = (_one_line(cell).translate(_LATEX) for cell in row)
         return " & ".join(f"$-${cell[1:]}" if cell.startswith("-") else cell for cell in cells) + r" \\"
 
     columns = "".join("l" if position in table.left else "r" for position in range(len(table.headings)))
     lines = [
-        *(f"% {note}" for note in table.notes),
+        *(f"% {_one_line(note)}" for note in table.notes),
         rf"\begin{{tabular}}{{{columns}}}",
         *(r"\hline", line(table.headings), r"\hline", *map(line, table.rows), r"\hline"),
         r"\end{tabular}",
     ]
     return "\n".join(lines) + "\n"
+
+
+def _one_line(text: str) -> str:
+    """A line break in a user's words would end a row or a comment."""
+    return printable(" ".join(text.splitlines()))
 
 
 def _records(frame: pd.DataFrame) -> list[dict[Any, Any]]:

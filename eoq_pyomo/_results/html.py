@@ -45,8 +45,13 @@ def result_html(result: ResultFields, item: Item | None = None) -> str:
 
 
 def escaped(text: str) -> str:
-    """Text for a page, with the characters that would hide, or reorder its neighbours, written out."""
-    return html.escape(_UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text))
+    """Text for a page."""
+    return html.escape(printable(text))
+
+
+def printable(text: str) -> str:
+    """With the characters that would hide, or reorder its neighbours, written out."""
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
 def element(tag: str, text: str, attributes: str = "") -> str:

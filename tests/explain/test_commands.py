@@ -63,6 +63,16 @@ def test_markdown_is_a_pipe_table(run, tmp_path):
     assert [row[:4] for row in rows] == [["price", "-10%", "22.5", "2"], ["price", "+10%", "27.5", "3"]]
 
 
+@pytest.mark.parametrize("form", ["latex", "markdown"])
+def test_an_offers_name_stays_on_its_line(run, tmp_path, form):
+    offer = {"name": "Big\nWholesale\x1b", "unit_cost": 1.8}
+    item = {"order_cost": 40, "unit_cost": 2, "holding_cost": 0.5, "demand": 9000, "offers": [offer]}
+    (tmp_path / "item.json").write_text(json.dumps(item))
+    _, out, _ = run(f"sensitivity item.json --parameter demand --change 5% --format {form}")
+    assert out.count("Big Wholesale") == 2
+    assert "\x1b" not in out
+
+
 def test_latex_escapes_names_and_sets_minus_signs(run):
     _, out, _ = run("sensitivity two-price-3 --parameter backlog_fraction --change -5% --change 5% --format latex")
     body = [line for line in out.splitlines() if not line.startswith("%")]

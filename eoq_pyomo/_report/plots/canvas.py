@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import textwrap
 from collections.abc import Iterable, Sequence
 from itertools import groupby
@@ -17,7 +16,7 @@ from matplotlib.text import Annotation, Text
 from matplotlib.ticker import Formatter, MaxNLocator
 from matplotlib.transforms import ScaledTranslation
 
-from ..._results.html import escaped
+from ..._results.html import printable
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 BLUE, ORANGE = "#0072B2", "#E69F00"
@@ -151,14 +150,10 @@ def as_typed(texts: Iterable[Text]) -> None:
 
 def fitted(name: str, width: int = _NAME_WIDTH) -> str:
     """A user's words in a few short lines, with a long middle left out."""
-    name = _printable(" ".join(name.split()))
+    name = printable(" ".join(name.split()))
     if len(name) > _LONGEST_NAME:
         name = f"{name[: _LONGEST_NAME // 2]}…{name[-_LONGEST_NAME // 2 :]}"
     return textwrap.fill(f'"{name}"' if name.startswith("_") else name, width)  # a legend would leave that out
-
-
-def _printable(text: str) -> str:
-    return html.unescape(escaped(text))
 
 
 def bands(ax: Axes, positions: Sequence[float], names: Sequence[str]) -> None:
@@ -194,7 +189,7 @@ def name_rows(ax: Axes, names: Sequence[str]) -> None:
 def explain(ax: Axes, text: str) -> Axes:
     """Say why there is nothing to draw."""
     ax.set_axis_off()
-    lines = textwrap.fill(_printable(text), max(int(_letters_across(ax)), 20))
+    lines = textwrap.fill(printable(text), max(int(_letters_across(ax)), 20))
     as_typed([ax.text(0, 0.95, lines, transform=ax.transAxes, va="top", color=INK, linespacing=1.5, in_layout=False)])
     return ax
 
