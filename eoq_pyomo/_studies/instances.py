@@ -109,6 +109,7 @@ class Single:
 
     def _starts(self, bounds: TimeBounds, otherwise: Policy | None) -> list[Start]:
         if self.grid is None:
+            assert self.by_alternative
             return starts_on_alternatives(cycle_of(self.item), None, self.by_alternative, bounds, otherwise)
         return starts_within(self.grid, bounds, otherwise)
 
