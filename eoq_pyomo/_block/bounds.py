@@ -89,7 +89,7 @@ def most_need(cycles: Sequence[Cycle], ranges: Ranges) -> float:
     for cycle in cycles:
         stockouts = np.linspace(earliest, latest, 17) if cycle.allow_shortage else np.array([latest])
         # Past the first zero of demand, the need would seem to fall again.
-        end = min(longest, cycle.first_zero_of_demand) if cycle.aged_demand is None else longest
+        end = min(longest, cycle.end_of_demand)
         stockouts = np.minimum(stockouts, end)
         with np.errstate(all="ignore"):
             lengths = np.full_like(stockouts, end) if cycle.allow_shortage else stockouts

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from math import inf, isnan
+from math import inf
 from typing import Any
 
 import pyomo.core as pyo
@@ -17,12 +17,12 @@ from pyomo.gdp import Disjunct, Disjunction
 
 from .._model.alternatives import alternatives, in_words
 from .._model.cycle import Cycle
-from .._model.ordering import order_range, whole_pack
+from .._model.ordering import order_range
 from .._numerics.tolerances import SOLVER
 from .._numerics.values import Range, Value, is_constant, is_zero
 from .bounds import TimeBounds
 from .hosted import variables_in
-from .purchasing import AVERAGE_COST, Option, Purchasing, identity, offered_row
+from .purchasing import AVERAGE_COST, Option, Purchasing, identity, offered_row, order_step
 
 _MAY_DIFFER = ("unit_cost", "surcharge", "credit_period", "order_cost", "safety_stock")
 _ORDER_LIMITS = ("min_order", "max_order")
@@ -81,7 +81,7 @@ class OfferBuilder:
     def _described(self, cycle: Cycle) -> Purchasing:
         options, floors, ceilings = dict[str, Option](), [], []
         for position, alternative in self._each.items():
-            (least, most), step, hosted = self._ranges[position], _step(alternative), _hosted_limits(alternative)
+            (least, most), step, hosted = self._ranges[position], order_step(alternative), _hosted_limits(alternative)
             holders = [None, *["least"] * (least > step), *["min_order"] * ("min_order" in hosted)]
             options |= {f"{position + 1}{f' {by}' if by else ''}": Option(position, by) for by in holders}
             floors += [least, self._range_of(hosted["min_order"])[1] + step if "min_order" in hosted else 0.0]
@@ -107,7 +107,7 @@ class OfferBuilder:
         block.ordered = pyo.Var(doc="Units in one order")
         block.written_off = pyo.Var(bounds=(0, purchasing.most_floor), doc="Units ordered beyond the need")
         if purchasing.pack_sizes:
-            domain = pyo.Integers if any(map(_step, each)) else pyo.Reals
+            domain = pyo.Integers if any(map(order_step, each)) else pyo.Reals
             block.pack_count = pyo.Var(domain=domain, doc="Packs in one order; 0 on an offer that has none")
         return {"fixed_quantity": block.ordered, "max_order": None}
 
@@ -140,7 +140,8 @@ class OfferBuilder:
         if block.component("ordered") is None:
             return rows
         alternative, ordered, (least, most) = self._each[position], block.ordered, self._ranges[position]
-        step, hosted = _step(alternative), {name: self._linear(name, position) for name in _hosted_limits(alternative)}
+        step = order_step(alternative)
+        hosted = {name: self._linear(name, position) for name in _hosted_limits(alternative)}
         if self.purchasing.pack_sizes:
             size = alternative.pack_size
             rows["pack_size"] = block.pack_count == 0 if size is None else ordered == size * block.pack_count
@@ -183,11 +184,6 @@ def _is_linear(expression: Any) -> bool:
 def _hosted_limits(alternative: Cycle) -> dict[str, Any]:
     limits = {name: getattr(alternative, name) for name in _ORDER_LIMITS}
     return {name: limit for name, limit in limits.items() if limit is not None and not is_constant(limit)}
-
-
-def _step(alternative: Cycle) -> float:
-    """What Q is a whole multiple of, or 0."""
-    return 0.0 if isnan(pack := whole_pack(alternative)) else float(pack)
 
 
 def _differ(values: Iterable[Value]) -> bool:

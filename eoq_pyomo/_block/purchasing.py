@@ -81,8 +81,7 @@ class Purchasing:
         """The one that holds for a ledger of one of the block's alternatives."""
         cycle, position = ledger.cycle, self.position_of(ledger.cycle)
         own = {option.held_by: name for name, option in self.options.items() if option.position == position}
-        step = 0.0 if isnan(pack := whole_pack(cycle)) else pack
-        if ledger.surplus <= step + FEASIBILITY * ledger.order_quantity:
+        if ledger.surplus <= order_step(cycle) + FEASIBILITY * ledger.order_quantity:
             return own[None]
         is_own_least = ledger.order_quantity <= order_range(replace(cycle, min_order=None))[0]
         return own.get("least" if is_own_least or "min_order" not in own else "min_order", own[None])
@@ -192,3 +191,8 @@ def offered_row(name: str, position: int) -> str:
 def _whole(ends: Range) -> Range:
     low, high = ends
     return ceil(low * (1 - FEASIBILITY)), floor(high * (1 + FEASIBILITY)) if isfinite(high) else high
+
+
+def order_step(alternative: Cycle) -> float:
+    """What Q is a whole multiple of, or 0."""
+    return 0.0 if isnan(pack := whole_pack(alternative)) else float(pack)

@@ -11,9 +11,7 @@ from pyomo.core.expr.visitor import identify_mutable_parameters, identify_variab
 from .._errors import InvalidItem
 from .._items.item import Item, cycle_of, given_values
 from .._items.values import power_of_time
-from .._model.parameters import DAYS, PARAMETERS, Kind
-
-_RATES = (Kind.MONEY_RATE, Kind.UNIT_RATE, Kind.SHARE_RATE, Kind.INTEREST, Kind.DEVIATION)
+from .._model.parameters import DAYS, PARAMETERS, RATES, Kind
 
 
 def in_the_items_time(item: Item, name: str, given: Any) -> Any:
@@ -29,7 +27,7 @@ def in_the_items_time(item: Item, name: str, given: Any) -> Any:
             raise InvalidItem(f"{name} mixes units: {error}") from None
         return given
     power, factor = _time_in(unit, time_unit)
-    expected = -power_of_time(parameter, given_values(item)) if parameter.kind in _RATES else 0
+    expected = -power_of_time(parameter, given_values(item)) if parameter.kind in RATES else 0
     expected = 1 if parameter.kind is Kind.DURATION else expected
     if power not in (0, expected):
         raise InvalidItem(f"{name} must be {parameter.kind.value}, but its units are {unit}")

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from .._model.cycle import Cycle
-from .._model.parameters import PARAMETERS, STRUCTURED
+from .._model.cycle import NESTED, Cycle
+from .._model.parameters import PARAMETERS
 from .._model.safety import with_safety_stock
 from .terms import as_numbers
 
@@ -61,14 +61,11 @@ class Declaration:
         known.setdefault("aged_price", known.get("price", 0.0))
         known.setdefault("backorder_price", known["aged_price"])
         known.update(self.traits, sense=self.sense(values))
-        for name in _STRUCTURED.intersection(known):
+        for name in known.keys() & NESTED:
             known[name] = as_numbers(name, known[name], known["time_unit"])
         if "payment_terms" in known:
             known["credit_period"] = known["payment_terms"][-1][1]
         return with_safety_stock(Cycle(**known))
-
-
-_STRUCTURED = {name for name, parameter in PARAMETERS.items() if parameter.kind in STRUCTURED}
 
 
 def _buyers_defaults(values: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._errors import quoted
 from .._model.functions import FUNCTIONS, power
-from .._numerics.values import Value
+from .._numerics.values import Value, as_numpy
 from .values import BadValue
 
 LONGEST, DEEPEST = 1_000, 30
@@ -49,8 +49,7 @@ class Formula(str):
         return type(self), (str(self), self._variable)
 
     def __call__(self, argument: Value) -> Value:
-        # NumPy's floats give infinity or NaN, where Python's would raise or turn complex.
-        argument, stack = np.float64(argument) if isinstance(argument, int | float) else argument, list[Value]()
+        argument, stack = as_numpy(argument), list[Value]()
         for step in self._steps:
             if isinstance(step, _Operation):
                 stack[-step.operands :] = [step.function(*stack[-step.operands :])]

@@ -10,7 +10,7 @@ from decimal import Decimal
 from typing import Any
 
 from .._errors import quoted
-from .._model.parameters import DAYS, Kind, Parameter
+from .._model.parameters import DAYS, RATES, Kind, Parameter
 from .names import canonical, nearest
 
 _LONGEST_NUMBER = 200
@@ -32,7 +32,6 @@ _PERIODS = {
 _ADVERBS = {"yearly": "year", "annually": "year", "p.a.": "year", "pa": "year"}
 _ADVERBS |= {"monthly": "month", "weekly": "week", "daily": "day"}
 _SWITCHES = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
-_RATES = (Kind.MONEY_RATE, Kind.UNIT_RATE, Kind.SHARE_RATE, Kind.INTEREST, Kind.DEVIATION)
 _MONEY = (Kind.MONEY, Kind.MONEY_RATE)
 
 SMALLEST, LARGEST = 1e-30, 1e30
@@ -168,10 +167,10 @@ def _typed_number(parameter: Parameter, text: str, time_unit: str, per_time: flo
     if kind is Kind.DURATION and not typed["per"] and typed["period"] in _PERIODS:
         return number * DAYS[_PERIODS[typed["period"]]] / DAYS[time_unit]
     named = (_PERIODS if typed["per"] else _ADVERBS).get(typed["period"])
-    if kind in _RATES and named:
+    if kind in RATES and named:
         try:
             return float(number * (DAYS[time_unit] / DAYS[named]) ** per_time)
         except OverflowError:
             return math.inf
-    knows_periods = kind is Kind.DURATION or kind in _RATES
+    knows_periods = kind is Kind.DURATION or kind in RATES
     raise expected(parameter, text, f"; the periods are {', '.join(DAYS)}" if knows_periods else "")

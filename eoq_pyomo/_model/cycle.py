@@ -18,7 +18,8 @@ from .terms import TERM_NUMBERS, Terms
 
 NUMBERS = (*(name for name, parameter in PARAMETERS.items() if parameter.is_number), *TERM_NUMBERS)
 """The fields of a cycle that hold one number, or one for each row."""
-_NESTED = tuple(name for name, parameter in PARAMETERS.items() if parameter.kind in STRUCTURED)
+NESTED = tuple(name for name, parameter in PARAMETERS.items() if parameter.kind in STRUCTURED)
+"""The fields that hold tuples of them."""
 
 
 class Policy(NamedTuple):
@@ -284,5 +285,5 @@ class Cycle(Parameters, Terms):
             return function(value) if isinstance(value, np.ndarray) else value
 
         changes = {name: function(values) for name, values in self.columns.items()}
-        changes |= {name: nested(value) for name in _NESTED if (value := getattr(self, name))}
+        changes |= {name: nested(value) for name in NESTED if (value := getattr(self, name))}
         return replace(self, **changes) if changes else self

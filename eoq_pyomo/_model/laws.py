@@ -8,7 +8,7 @@ from math import factorial
 
 import numpy as np
 
-from .._numerics.values import Law, Value, is_constant, is_numeric, is_zero
+from .._numerics.values import Law, Value, as_numpy, is_constant, is_numeric, is_zero
 
 PROBE_TIMES = np.concatenate([[0.0], np.geomspace(1e-7, 1e7, 561)])
 """Where a user's law is looked at, in any time unit."""
@@ -91,11 +91,7 @@ class LawWithInputs:
     def __call__(self, argument: Value) -> Value:
         # NumPy's floats give infinity or NaN, where Python's would raise or turn complex.
         with np.errstate(all="ignore"):
-            return self.function(_as_numpy(argument), {name: _as_numpy(each) for name, each in self.inputs.items()})
-
-
-def _as_numpy(value: Value) -> Value:
-    return np.float64(value) if isinstance(value, int | float) else value
+            return self.function(as_numpy(argument), {name: as_numpy(each) for name, each in self.inputs.items()})
 
 
 def inputs_of(law: object) -> dict[str, Value]:

@@ -41,6 +41,9 @@ class Kind(Enum):
 STRUCTURED = (Kind.BREAKS, Kind.PAYMENT_TERMS, Kind.OFFERS)
 """A cycle holds these as nested tuples of numbers."""
 
+RATES = (Kind.MONEY_RATE, Kind.UNIT_RATE, Kind.SHARE_RATE, Kind.INTEREST, Kind.DEVIATION)
+"""Their values depend on the time unit."""
+
 
 @dataclass(frozen=True)
 class Parameter:

@@ -80,3 +80,8 @@ def best_of_each(group: Rows, values: Floats, size: int) -> tuple[Floats, Rows]:
     winners = np.flatnonzero((values == best[group]) & (values > -inf))[::-1]
     position[group[winners]] = winners
     return best, position
+
+
+def as_numpy(value: Value) -> Value:
+    """NumPy's floats give infinity or NaN, where Python's would raise or turn complex."""
+    return np.float64(value) if isinstance(value, int | float) else value
