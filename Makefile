@@ -28,8 +28,7 @@ test-lowest: $(LOWEST)/installed
 	PATH="$(CURDIR)/$(LOWEST)/bin:$$PATH" sh scripts/main_commands.sh
 
 benchmark: $(SOLVERS)/installed
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 PATH="$(CURDIR)/$(SOLVERS)/bin:$$PATH" \
-		$(SOLVERS)/bin/python -m benchmarks.$(or $(NAME),single_item)
+	PATH="$(CURDIR)/$(SOLVERS)/bin:$$PATH" $(SOLVERS)/bin/python -m benchmarks.$(or $(NAME),speed) $(ARGS)
 
 clean:
 	rm -rf $(VENV) $(SOLVERS) $(LOWEST)

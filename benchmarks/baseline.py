@@ -6,10 +6,6 @@ It covers published accounting with shortages, no limits, and decay above 0, as 
 import pyomo.environ as pyo
 
 
-def possible_cases(item) -> list[str]:
-    return ["1"] if item.credit_period <= item.fresh_period else ["2", "3"]
-
-
 def add_case(m, item, case: str):
     """Add one case's variables and region to a block. Returns its net rate and its peak stock."""
     a, b, c, d = item.demand, item.demand_slope, item.demand_curvature, item.aged_demand
@@ -55,17 +51,6 @@ def add_case(m, item, case: str):
     if item.model == "two-price":
         return (takings + S2 * backlog - C * (peak + backlog) - cost) / T, peak
     return -(cost + C * (at_td - d * x)) / T, peak
-
-
-def solve_by_hand(item) -> float:
-    """The best net rate: one model for each possible case, each sent to the `ipopt` program."""
-    best = -float("inf")
-    for case in possible_cases(item):
-        m = pyo.ConcreteModel()
-        m.objective = pyo.Objective(expr=add_case(m, item, case)[0], sense=pyo.maximize)
-        pyo.assert_optimal_termination(pyo.SolverFactory("ipopt").solve(m, timelimit=60))
-        best = max(best, pyo.value(m.objective))
-    return best
 
 
 def solve_shared_space_by_hand(items, cases, max_space: float) -> float:

@@ -1,4 +1,4 @@
-"""Seeded tables of varied items, for the catalogue and portfolio benchmarks."""
+"""Seeded tables of varied items, for the benchmarks."""
 
 import numpy as np
 import pandas as pd
@@ -67,7 +67,7 @@ def varied(kind: str, size: int, seed: int = 0, *, limits: bool = True) -> pd.Da
     if kind == "two-level-credit":
         columns["fresh_period"] = sometimes(0.5, columns["customer_credit_period"] + columns["fresh_period"])
     if kind == "general":
-        columns["decay_shape"] = sometimes(0.5, rng.uniform(0.6, 2.5, size))
+        columns["decay_shape"] = rng.uniform(0.6, 2.5, size)
     return pd.DataFrame(columns)
 
 

@@ -1,11 +1,10 @@
 """examples/depots.py at real sizes, against a MILP of the same idea written by hand for this one model.
 
-Both are timed from the data to the plan, on HiGHS, to a gap of 1e-4. The exact model is also linearised.
+Both are timed in CPU seconds from the data to the plan, on HiGHS, to a gap of 1e-4. The exact model is also linearised.
 """
 
 import resource
 import sys
-import time
 from itertools import pairwise
 
 import numpy as np
@@ -13,6 +12,7 @@ import pandas as pd
 import pyomo.environ as pyo
 
 import eoq_pyomo as eoq
+from benchmarks.timing import timed
 from examples import depots
 
 GAP = 1e-4
@@ -76,24 +76,19 @@ def linearised(sites: int, towns: int) -> float:
     return pyo.value(m.profit)
 
 
-def timed(method, size) -> tuple[float, float]:
-    start = time.perf_counter()
-    return method(*size), time.perf_counter() - start
-
-
 if __name__ == "__main__":
     for method in (decomposed, linearised, by_hand):  # imports
         method(2, 4)
     for size in [tuple(map(int, sys.argv[1:3]))] if sys.argv[1:] else [(10, 50), (20, 100), (40, 200)]:
-        profit, seconds = timed(decomposed, size)
+        profit, seconds = timed(decomposed, *size)
         memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-        theirs, their_seconds = timed(by_hand, size)
+        theirs, their_seconds = timed(by_hand, *size)
         line = (
             f"{size[0]} depots, {size[1]} towns: {seconds:.1f} s, with {memory:.2f} GB at the peak so far; "
             f"by hand {their_seconds:.1f} s. Ratio {seconds / their_seconds:.1f}; "
             f"the profits differ by {profit / theirs - 1:.0e}."
         )
         if size[0] <= 20:
-            linear, linear_seconds = timed(linearised, size)
+            linear, linear_seconds = timed(linearised, *size)
             line += f" Linearised: {linear_seconds:.1f} s, {1 - linear / profit:.0e} short."
         print(line, flush=True)

@@ -1,19 +1,18 @@
 """Many EOQBlocks with free cases under one space limit, against the hand-written NLP with its cases fixed."""
 
-import gc
 import random
 import sys
-import time
 import tracemalloc
 
 import pyomo.environ as pyo
 
 import eoq_pyomo as eoq
 from benchmarks.baseline import solve_shared_space_by_hand
+from benchmarks.timing import timed
 
 SHARE_OF_FREE_SPACE = 0.85
 REPEATS = 3
-"""Each time is the least of so many, which leaves out the imports."""
+"""Each CPU time is the least of so many, which leaves out the imports."""
 
 
 def varied_items(count: int) -> list:
@@ -39,12 +38,6 @@ def build(items):
     m.space = pyo.Constraint(expr=stock <= SHARE_OF_FREE_SPACE * pyo.value(stock))
     m.total = pyo.Objective(expr=sum(block.net_rate for block in m.sku.values()), sense=pyo.maximize)
     return m
-
-
-def timed(function, *arguments, **keywords):
-    gc.collect()
-    start = time.perf_counter()
-    return function(*arguments, **keywords), time.perf_counter() - start
 
 
 def as_it_is(m) -> dict:

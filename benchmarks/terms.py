@@ -1,13 +1,13 @@
 """What breaks, an early discount and packs add to the time of `solve_table`. An argument sets the rows."""
 
 import sys
-import time
 
 import numpy as np
 import pandas as pd
 
 import eoq_pyomo as eoq
 from benchmarks.catalogues import items_of
+from benchmarks.timing import timed
 
 ROWS, REPEATS, CHECKED, WANTED = 100_000, 3, 20, 10
 PAYMENT_TERMS = {"2/10 net 30": 30, "1/10 net 30": 30, "1/15 net 45": 45, "2/10 net 60": 60, "0.5/7 net 21": 21}
@@ -64,9 +64,8 @@ def main() -> None:
     least, results = dict.fromkeys(frames, np.inf), {}
     for _ in range(REPEATS):  # they take turns, so that a busy spell slows both alike
         for name, frame in frames.items():
-            start = time.process_time()
-            results[name] = eoq.solve_table(frame)
-            least[name] = min(least[name], time.process_time() - start)
+            results[name], seconds = timed(eoq.solve_table, frame)
+            least[name] = min(least[name], seconds)
     print("items                          rows  CPU µs each  to Ipopt")
     for name, frame in frames.items():
         check(frame, results[name])
