@@ -20,7 +20,7 @@ _MISSING_GLYPH = "Glyph .* missing"
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
-def page(title: str, parts: Iterable[str]) -> str:
+def page(title: str, parts: Iterable[str], more_css: str = "") -> str:
     body, css = "\n".join(filter(None, parts)), files(__package__).joinpath("page.css").read_text(encoding="utf-8")
     return f"""<!DOCTYPE html>
 <html lang="en">
@@ -31,7 +31,7 @@ def page(title: str, parts: Iterable[str]) -> str:
 <link rel="icon" href="data:,">
 {element("title", title)}
 <style>
-{css}</style>
+{css}{more_css}</style>
 </head>
 <body>
 <main>
@@ -46,9 +46,13 @@ def section(name: str, heading: str, *parts: str) -> str:
     return "\n".join([f'<section id="{name}">', element("h2", heading), *filter(None, parts), "</section>"])
 
 
-def scrolling_table(rows: Sequence[Sequence[str]], left: Collection[int] = (0,)) -> str:
+def bullets(lines: Sequence[str]) -> str:
+    return f"<ul>{''.join(element('li', line) for line in lines)}</ul>" if lines else ""
+
+
+def scrolling_table(rows: Sequence[Sequence[str]], left: Collection[int] = (0,), total: int | None = None) -> str:
     """A table that scrolls on its own where the screen is narrower than its figures."""
-    return f'<div class="table">{table(rows, left)}</div>'
+    return f'<div class="table">{table(rows, left, total)}</div>'
 
 
 def picture(plot: Callable[..., object], description: str, height: float = HEIGHT) -> str:

@@ -40,7 +40,7 @@ from .._version import __version__
 from .changes import with_credit_from
 from .formats import offer_switches, switches, what_moves
 from .inputs import input_rows
-from .page import page, picture, scrolling_table, section
+from .page import bullets, page, picture, scrolling_table, section
 from .plots import plot_ledger, plot_objective, plot_stock, plot_sweep, plot_tornado
 from .plots.bars import TORNADO_CHANGES
 from .plots.canvas import height_for
@@ -94,7 +94,7 @@ def _parts(item: Item, comparison: Comparison) -> Iterator[str]:
     yield f"<header>{element('h1', _title(item), 'dir=auto')}{element('p', about)}</header>"
     yield _recommendation(item, best)
     if best.warnings:
-        yield section("warnings", "Worth checking", _bullets(best.warnings))
+        yield section("warnings", "Worth checking", bullets(best.warnings))
     if best.alternatives and best.T is not None:
         yield _alternatives(best)
     if best.T is not None and best.saving is not None:
@@ -121,7 +121,7 @@ def _recommendation(item: Item, best: Result) -> str:
         verdict = _NO_POLICY.get(best.status, "No best policy was found.")
         return section("recommendation", f"No recommendation ({best.status})", paragraphs([verdict, best.message]))
     first, *rest = recommendation(item, best)
-    return section("recommendation", "Recommendation", element("p", first), _bullets(rest))
+    return section("recommendation", "Recommendation", element("p", first), bullets(rest))
 
 
 def _alternatives(best: Result) -> str:
@@ -180,7 +180,7 @@ def _sensitivity(item: Item, best: Result) -> str:
     notes += [*offer_switches(moves), *what_moves(moves)]
     height = height_for(moves["parameter"].nunique())
     chart = picture(partial(plot_tornado, moves), f"How far each input moves the {best.sense}.", height)
-    return section("sensitivity", "If an input is wrong", element("p", " ".join(lines)), chart, _bullets(notes))
+    return section("sensitivity", "If an input is wrong", element("p", " ".join(lines)), chart, bullets(notes))
 
 
 def _credit(item: Item, best: Result) -> str:
@@ -204,7 +204,7 @@ def _credit(item: Item, best: Result) -> str:
         flat = f"No credit period of up to {days(longest, item.time_unit)} on the item's own terms changes the answer."
         return section("credit", "What credit is worth", paragraphs([worth, flat]))
     chart = picture(partial(plot_sweep, steps), f"The best {best.sense} for each credit period.")
-    return section("credit", "What credit is worth", element("p", worth), chart, _bullets(switches(steps)))
+    return section("credit", "What credit is worth", element("p", worth), chart, bullets(switches(steps)))
 
 
 def _worth(best: Result, longer: Variant, offer_name: str | None = None) -> str:
@@ -235,7 +235,3 @@ def _comparison(item: Item, comparison: Comparison) -> str:
 def _inputs(item: Item) -> str:
     intro = f"Times are in {item.time_unit}s, and rates per {item.time_unit}. What is not listed has its default."
     return section("inputs", "Inputs", element("p", intro), scrolling_table(input_rows(item), left=(0, 2)))
-
-
-def _bullets(lines: list[str]) -> str:
-    return f"<ul>{''.join(element('li', line) for line in lines)}</ul>" if lines else ""

@@ -62,14 +62,18 @@ def paragraphs(texts: Iterable[str]) -> str:
     return "".join(element("p", text) for text in texts)
 
 
-def table(rows: Sequence[Sequence[str]], left: Collection[int] = (0,)) -> str:
-    """The first row holds the headings. The `left` columns hold words, and the others figures."""
+def table(rows: Sequence[Sequence[str]], left: Collection[int] = (0,), total: int | None = None) -> str:
+    """The first row holds the headings. The `left` columns hold words, and the others figures.
 
-    def line(tag: str, cells: Sequence[str]) -> str:
+    `total` is the row of the body that adds up those above it.
+    """
+
+    def line(tag: str, cells: Sequence[str], is_total: bool = False) -> str:
         sides = (f'style="text-align: {"left" if column in left else "right"}"' for column in range(len(cells)))
-        return f"<tr>{''.join(element(tag, *cell) for cell in zip(cells, sides, strict=True))}</tr>"
+        start = '<tr class="total">' if is_total else "<tr>"
+        return f"{start}{''.join(element(tag, *cell) for cell in zip(cells, sides, strict=True))}</tr>"
 
-    body = "\n".join(line("td", row) for row in rows[1:])
+    body = "\n".join(line("td", row, at == total) for at, row in enumerate(rows[1:]))
     return f"<table><thead>{line('th', rows[0])}</thead><tbody>\n{body}\n</tbody></table>"
 
 

@@ -24,6 +24,8 @@ ORDER_FIELDS = (
     *("offer", "unit_cost_paid", "paid_after", "order_value", "packs", "surplus"),
     *("reorder_point", "safety_stock", "saving", "production_time", "saving_from_discount"),
 )
+AVERAGE_ORDER = "The calendar sets the cycle"
+"""How the warning of a fraction of a pack starts."""
 
 
 def order_figures(policy: Policy, ledger: Ledger) -> dict[str, Value]:
@@ -74,7 +76,7 @@ def order_warnings(cycle: Cycle, numbers: Mapping[str, Any]) -> Iterator[Check]:
         yield Check(
             np.isnan(whole_pack(cycle)) & (numbers["packs"] % 1 > 0),
             lambda row: (
-                f"The calendar sets the cycle, so {counted(row(numbers['packs']), 'pack', 3)} is the average order. "
+                f"{AVERAGE_ORDER}, so {counted(row(numbers['packs']), 'pack', 3)} is the average order. "
                 "Real orders vary by a pack, and the stock carried between them is not costed."
             ),
         )

@@ -60,12 +60,12 @@ def _write_lines(file: BinaryIO, names: Sequence[str], parts: Iterable[bytes]) -
 
 
 def _write_workbook(file: BinaryIO, names: Sequence[str], parts: Iterable[list[tuple[Any, ...]]]) -> None:
-    with _workbook(file) as book:
+    with new_workbook(file) as book:
         sheet, bold = book.add_worksheet("Results"), book.add_format({"bold": True})
         sheet.freeze_panes(1, 0)
         for column, name in enumerate(names):
             sheet.set_column(column, column, min(max(len(name) + 4, 12), 40))
-            _write_text(sheet, 0, column, name, bold)
+            write_text(sheet, 0, column, name, bold)
         times = {datetime.datetime: "yyyy-mm-dd hh:mm:ss", datetime.date: "yyyy-mm-dd", datetime.time: "hh:mm:ss"}
         styles = {kind: book.add_format({"num_format": code}) for kind, code in times.items()}
         row = 0
@@ -80,13 +80,13 @@ def _write_workbook(file: BinaryIO, names: Sequence[str], parts: Iterable[list[t
                 elif type(cell) in styles:
                     sheet.write_datetime(row, column, cell, styles[type(cell)])
                 else:
-                    _write_text(sheet, row, column, str(cell))
+                    write_text(sheet, row, column, str(cell))
         if names:
             sheet.autofilter(0, 0, row, len(names) - 1)
 
 
 @contextmanager
-def _workbook(file: BinaryIO) -> Iterator[Any]:
+def new_workbook(file: BinaryIO) -> Iterator[Any]:
     from xlsxwriter import Workbook
     from xlsxwriter.exceptions import FileCreateError
 
@@ -103,7 +103,7 @@ def _workbook(file: BinaryIO) -> Iterator[Any]:
                 sheet.row_data_fh.close()  # left open by an interrupted run
 
 
-def _write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> None:
+def write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> None:
     if len(text) > LONGEST_CELL:
         raise InvalidItem(f"{quoted(text)} is longer than a sheet's cell can be; write .csv or .jsonl")
     if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take this for its own markup
