@@ -29,7 +29,7 @@ def program(function):
 
 
 def as_json(value):
-    return json.loads(json.dumps(value))
+    return json.loads(json.dumps(value, default=dict))  # an offer is a mapping
 
 
 def table(frame):

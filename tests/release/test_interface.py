@@ -49,7 +49,7 @@ def test_item_classes_keep_their_parameters_and_defaults_in_any_spelling(folder,
     item = cls(**given)
     assert isinstance(item, eoq.Item)
     assert item.published is None
-    assert_kept(old["parameters"], {key: getattr(item, key) for key in old["parameters"]}, ("parameters",))
+    assert_kept(old["parameters"], as_json({key: getattr(item, key) for key in old["parameters"]}), ("parameters",))
     assert eoq.load({spell("model"): spell(cls.model)} | given) == item
     assert item.replace(**{spell("order_cost"): 7}).order_cost == 7
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 from release.matching import FOLDERS, assert_kept, recorded
-from release.programs import file_table, policy, resume_study, table
+from release.programs import as_json, file_table, policy, resume_study, table
 from support.command import run
 
 import eoq_pyomo as eoq
@@ -22,7 +22,7 @@ def assert_whole(item, old):
     assert item.to_dict().keys() == old["given"].keys() | old["laws"].keys()
     assert item.to_dict().get("published") == old["given"].get("published")
     new = {
-        "parameters": {name: getattr(item, name) for name in old["parameters"]},
+        "parameters": as_json({name: getattr(item, name) for name in old["parameters"]}),
         "laws": {name: getattr(item, name)(0.5) for name in old["laws"]},
         "policy": policy(eoq.solve(item)),
     }

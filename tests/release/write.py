@@ -89,6 +89,10 @@ OWN_COLUMNS = {
     "Holding Rate": ["25%", "0.4", "see contract", "30%", "", "#N/A", "2"],
     "min_fill_rate": ["high", "99.9%", "1", "-", "0.95", "", "100%"],
 }
+STORE = ("owned_capacity", "rented_holding_cost")
+NEEDS = dict.fromkeys((*STORE, "rented_decay_rate"), STORE)
+NEEDS |= {"waste_share": ("current_order",), "inflation": ("cost_of_capital",)}
+ACCOUNTING = {"inflation": {"accounting": "npv"}}
 LAMBDAS = """
 from eoq_pyomo import exp, log
 
@@ -110,7 +114,7 @@ def printed(*arguments):
 
 def attributes(item):
     names = sorted(name for name in dir(item) if not name.startswith("_") and name != "published")
-    return {name: getattr(item, name) for name in names if not callable(getattr(item, name))}
+    return as_json({name: getattr(item, name) for name in names if not callable(getattr(item, name))})
 
 
 def described(item):
@@ -135,8 +139,23 @@ def signatures():
     return found
 
 
+def valid_sets(cls, fewest, every):
+    """Arguments that between them give every parameter but the laws, since some parameters rule out others."""
+    left = [key for key in every if not key.endswith("_law")]
+    while left:
+        given = dict(fewest)
+        for key in left:
+            more = {key: every[key]} | {other: every[other] for other in NEEDS.get(key, ())}
+            with contextlib.suppress(eoq.InvalidItem):
+                cls(**given | more | ACCOUNTING.get(key, {}))
+                given |= more | ACCOUNTING.get(key, {})
+        assert left[0] in given, f"{cls.__name__} refuses {left[0]} on its own; say in NEEDS what it comes with"
+        left = [key for key in left if key not in given]
+        yield given
+
+
 def constructions():
-    """Each class with the fewest parameters, and with all of them at values that are not the defaults."""
+    """Each class with the fewest parameters, and with each of the others at a value that is not the default."""
     unusual = {"time_unit": "month", "holding_cost_slope": 0.01, "demand_slope": 3, "demand_curvature": 0.5}
     unusual |= {"decay_shape": 1.5, "unit_space": 2, "accounting": "cash"}
     found = {}
@@ -145,17 +164,19 @@ def constructions():
         every = tomllib.loads(re.sub(r"(?m)^# (\w+ = )", r"\1", printed("new", cls.model)))
         every = {key: unusual.get(key, value) for key, value in every.items() if key != "model"}
         fewest = {key: every[key] for key in ("order_cost", "unit_cost", "price", "holding_cost", "demand")}
-        calls = {"fewest": fewest, "all": {key: value for key, value in every.items() if key != "rented_until"}}
         if name == "TwoWarehouse":
-            fewest |= {key: every[key] for key in ("owned_capacity", "rented_holding_cost")}
-            calls["rented until"] = {key: value for key, value in every.items() if key != "owned_capacity"}
+            fewest |= {key: every[key] for key in STORE}
         if name == "TwoLevelCredit":
             fewest["aged_demand"] = every["aged_demand"]
-        if name == "General":
-            calls["display"] = fewest | {"stock_effect": calls["all"].pop("stock_effect")}  # not with a rented store
-            calls["cost"] = fewest | {"accounting": "published", "sense": "cost"}
         if name in ("PartialBacklog", "RisingDecay"):
             del fewest["price"]
+        calls = {"fewest": fewest}
+        if name == "TwoWarehouse":
+            calls["rented until"] = {key: value for key, value in every.items() if key != "owned_capacity"}
+            del every["rented_until"]
+        if name == "General":
+            calls["cost"] = fewest | {"accounting": "published", "sense": "cost"}
+        calls |= {f"many {count}": given for count, given in enumerate(valid_sets(cls, fewest, every), 1)}
         for title, given in calls.items():
             item = cls(**given)
             found[f"{name}, {title}"] = {"class": name, "given": given, "parameters": attributes(item)}
