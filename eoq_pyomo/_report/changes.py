@@ -1,16 +1,20 @@
-"""An item with one parameter changed, and whatever must move with it or be held to keep its meaning."""
+"""One parameter changed, in an item or a row of a table, and whatever must move with it or be held."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from math import isnan
 from typing import Any
 
 import numpy as np
 
 from .._errors import InvalidItem
+from .._items.declaration import Declaration
 from .._items.item import Item, cycle_of, declaration_of, given_values
 from .._items.payment_terms import payments
+from .._model.cycle import Cycle
 from .._model.parameters import DAYS
 from .._results.amounts import counted, percent
 from .inputs import named_offers
@@ -23,20 +27,70 @@ _INSTEAD_OF = {
 }
 
 
+@dataclass(frozen=True)
+class Inputs:
+    """What these rules need of an item. A row of a table has it too, without the work of making an item."""
+
+    model: Declaration
+    given: Mapping[str, Any]
+    """In the item's own units."""
+    held_decay: Mapping[str, Any]
+    """What `decay_held` gives."""
+
+    @classmethod
+    def of(cls, item: Item) -> Inputs:
+        return cls(declaration_of(item), given_values(item), decay_held(cycle_of(item)))
+
+    @cached_property
+    def values(self) -> dict[str, Any]:
+        """Each parameter of the model, as an item's attribute has it."""
+        values = self.model.resolve(self.given)
+        if self.payments:
+            values["credit_period"] = self.payments[-1][1] / DAYS[values["time_unit"]]
+        return values | ({"decay_rate": self.held_decay["decay_rate"]} if self.held_decay else {})
+
+    @property
+    def payments(self) -> tuple[tuple[float, float], ...]:
+        return payments(self.given["payment_terms"]) if "payment_terms" in self.given else ()
+
+    @property
+    def time_unit(self) -> str:
+        return str(self.values["time_unit"])
+
+    @property
+    def is_least_cost(self) -> bool:
+        return self.model.sense(self.values) == "cost" and self.values["accounting"] != "published"
+
+
+def decay_held(cycle: Cycle) -> dict[str, Any]:
+    """Today's waste was seen under today's inputs. Under others it would imply a rate that nobody observed."""
+    return {} if cycle.waste_share is None else decay_held_at(cycle.decay_rate, cycle.net_rate_today)
+
+
+def decay_held_at(rate: float, net_rate_today: float | None) -> dict[str, Any]:
+    has_no_saving = net_rate_today is None or isnan(net_rate_today)
+    return {"waste_share": None, "decay_rate": rate} | ({"current_order": None} if has_no_saving else {})
+
+
 def varied(item: Item, name: str, value: Any) -> Item:
     """A number is in the item's own units. Raises `InvalidItem`."""
-    given, changes = given_values(item), {name: value}
+    return item.replace(**replacements(Inputs.of(item), name, value))
+
+
+def replacements(inputs: Inputs, name: str, value: Any) -> dict[str, Any]:
+    """The values that give a parameter this one, where None leaves a parameter out. Raises `InvalidItem`."""
+    given, changes = inputs.given, {name: value}
     if value is not None and _INSTEAD_OF.get(name) in given:
         changes[_INSTEAD_OF[name]] = None
     if name == "unit_cost" and value is not None:
-        changes |= _scaled_breaks(item, value)
-    elif name == "credit_period" and value is not None and cycle_of(item).has_early_discount:
-        changes = {"payment_terms": _with_net_date(given["payment_terms"], value * DAYS[item.time_unit])}
+        changes |= _scaled_breaks(inputs, value)
+    elif name == "credit_period" and value is not None and len(inputs.payments) > 1:
+        changes = {"payment_terms": _with_net_date(given["payment_terms"], value * DAYS[inputs.time_unit])}
     elif name == "demand_sd" and value is not None:  # a bare number would take the period of demand
-        changes[name] = f"{float(value)!r}/{item.time_unit}"
-    elif name == "price" and "price" not in given and "sense" in declaration_of(item).parameters:
-        changes["sense"] = cycle_of(item).sense
-    return item.replace(**_held_decay(item, name) | changes)
+        changes[name] = f"{float(value)!r}/{inputs.time_unit}"
+    elif name == "price" and "price" not in given and "sense" in inputs.model.parameters:
+        changes["sense"] = inputs.model.sense(inputs.values)
+    return ({} if name == "waste_share" else dict(inputs.held_decay)) | changes
 
 
 def with_credit_from(item: Item, offer_name: str, period: float) -> Item | None:
@@ -54,42 +108,34 @@ def with_credit_from(item: Item, offer_name: str, period: float) -> Item | None:
 
 def what_follows(item: Item, name: str) -> str:
     """What `varied` does beyond replacing this parameter, in sentences."""
-    return " ".join(_what_follows(item, name))
+    return " ".join(side_effects(Inputs.of(item), name))
 
 
-def _what_follows(item: Item, name: str) -> Iterator[str]:
-    cycle, given = cycle_of(item), given_values(item)
-    if name == "unit_cost" and _scaled_breaks(item, cycle.unit_cost):
+def side_effects(inputs: Inputs, name: str, *, with_rate: bool = True) -> Iterator[str]:
+    given, values = inputs.given, inputs.values
+    if name == "unit_cost" and _scaled_breaks(inputs, values["unit_cost"]):
         yield "The prices in price_breaks move in proportion to unit_cost."
     if name == "credit_period" and "payment_terms" in given:
-        kept = "; an early discount keeps its own" if cycle.has_early_discount else ""
+        kept = "; an early discount keeps its own" if len(inputs.payments) > 1 else ""
         yield f"credit_period is the date in payment_terms on which the full price is due{kept}."
-    if name == "price" and "price" not in given and cycle.is_least_cost:
+    if name == "price" and "price" not in given and inputs.is_least_cost:
         yield "The item stays at least cost, where price only values lost sales and interest earned."
     if any(name in offer or _INSTEAD_OF.get(name) in offer for offer in given.get("offers", ())):
         yield "An offer keeps the terms that it states itself."
-    if name != "decay_rate" and _held_decay(item, name):
-        per_day = f", {percent(cycle.decay_rate / DAYS[item.time_unit])} a day" if cycle.decay_shape == 1 else ""
+    if name not in ("decay_rate", "waste_share") and inputs.held_decay:
+        has_rate = with_rate and values["decay_shape"] == 1
+        per_day = f", {percent(values['decay_rate'] / DAYS[inputs.time_unit])} a day" if has_rate else ""
         yield f"Decay stays at the rate that today's waste shows{per_day}."
 
 
-def _held_decay(item: Item, name: str) -> dict[str, Any]:
-    """Today's waste was seen under today's inputs. Under others it would imply a rate that nobody observed."""
-    cycle = cycle_of(item)
-    if cycle.waste_share is None or name == "waste_share":
-        return {}
-    has_no_saving = cycle.net_rate_today is None or isnan(cycle.net_rate_today)
-    return {"waste_share": None, "decay_rate": cycle.decay_rate} | ({"current_order": None} if has_no_saving else {})
-
-
-def _scaled_breaks(item: Item, unit_cost: float) -> dict[str, Any]:
+def _scaled_breaks(inputs: Inputs, unit_cost: float) -> dict[str, Any]:
     """Each list of breaks that starts from the item's own `unit_cost`."""
-    given = given_values(item)
-    if not item.unit_cost:
+    given = inputs.given
+    if not (own := given.get("unit_cost")):
         return {}
 
     def scaled(terms: Mapping[str, Any]) -> dict[str, Any]:
-        breaks = [(start, cost / item.unit_cost * unit_cost) for start, cost in terms.get("price_breaks", ())]
+        breaks = [(start, cost / own * unit_cost) for start, cost in terms.get("price_breaks", ())]
         return {"price_breaks": breaks} if breaks else {}
 
     offers = given.get("offers", ())
@@ -100,13 +146,19 @@ def _scaled_breaks(item: Item, unit_cost: float) -> dict[str, Any]:
 
 def _with_net_date(terms: str, net_days: float) -> str:
     *discounts, _ = payments(terms)
-    if (net_days := round(net_days, 11)) <= (last := discounts[-1][1]):
+    if round(net_days, 11) <= (last := discounts[-1][1]):
         raise InvalidItem(
             f"credit_period must be longer than the {counted(last, 'day')} of the early discount in payment_terms; "
             "vary payment_terms to move both"
         )
-    early = ", ".join(f"{_digits(round(100 * share, 12))}% {_digits(due)}" for share, due in discounts)
-    return f"{early} net {_digits(net_days)}"
+    return written_terms([*discounts, (0.0, net_days)])
+
+
+def written_terms(dates: Sequence[tuple[float, float]]) -> str:
+    """The text from which `payments` reads these discounts and days."""
+    *discounts, (_, net_days) = dates
+    early = ", ".join(f"{_digits(round(100 * share, 12))}% {_digits(round(due, 11))}" for share, due in discounts)
+    return f"{early} net {_digits(round(net_days, 11))}".strip()
 
 
 def _digits(value: float) -> str:
