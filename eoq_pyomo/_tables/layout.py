@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice, zip_longest
 from typing import Any
@@ -13,21 +13,17 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .._errors import quoted
-from .._solve.table.added import ADDED_TO_FILES, READ_AS, read_as
+from .._items.names import canonical
+from .._solve.table.added import ADDED, ADDED_TO_FILES
 from .._solve.table.columns import PROBLEM
+from .._solve.table.notes import READ_AS, ColumnNote, read_as
 from .._solve.table.numerals import Convention, Formatted, Meaning, read_numerals
 from .._solve.table.typed_breaks import goes_on_in
+from .fill import filled
 from .headers import as_text, is_blank, whole
 from .source import BLOCK, RECALCULATE, Part, Uncalculated
 
 _SPLIT_NUMBER = re.compile(r",-?(?:0,\d+|\d{1,3},\d{3}(?:\.\d+)?),")
-_PERIOD = re.compile(r"(?:per|an?|each|\w+ly)\b")
-
-
-def _in_words(unit: str) -> str:
-    """Such as "in days", "per week" or "monthly"."""
-    unit = re.sub(r"^/ ?", "per ", unit)
-    return unit if _PERIOD.match(unit) else f"in {unit}"
 
 
 @dataclass(frozen=True)
@@ -41,13 +37,10 @@ class Column:
     convention: Convention
 
     @property
-    def reading(self) -> str:
-        """What the column is read as, for the user to check."""
-        unit = f" {_in_words(self.meaning.unit)}" if self.meaning and self.meaning.unit else ""
-        name = self.meaning.name if self.meaning else self.name
-        if self.heading == name:
-            return name + unit if name.isidentifier() else quoted(name)
-        return f"{quoted(self.heading)} as {name}{unit}"
+    def note(self) -> ColumnNote | None:
+        """What a frame must be told of the column, beyond its heading."""
+        is_needed = self.passes_through and (self.meaning or canonical(self.name) in ADDED)
+        return ColumnNote(self.meaning, self.convention) if is_needed else None
 
     @property
     def passes_through(self) -> bool:
@@ -86,6 +79,8 @@ class Layout:
     """The cells in the header."""
     usual_width: int
     skipped: frozenset[int]
+    fill: Mapping[str, str]
+    """From `checked_fill`."""
 
     @property
     def names(self) -> set[str]:
@@ -104,10 +99,10 @@ class Layout:
         frame = pd.DataFrame(
             {name: pd.Series(cells, index, cells.dtype) for name, cells in columns if name != PROBLEM or cells.any()}
         )
-        if note := read_as({c.name: (c.meaning, c.convention) for c in self.columns if c.passes_through}):
+        if note := read_as({column.name: column.note for column in self.columns if column.note}):
             # A frame that was saved and is read again keeps its own note, since its cells are still as first typed.
             frame[READ_AS] = frame[READ_AS].fillna(note) if READ_AS in frame else pd.Series(note, index, object)
-        return frame
+        return filled(frame, self.fill, self.names)
 
     def _arrays(self, numbered: list[tuple[int, list[Any]]]) -> list[NDArray[Any]]:
         """The row numbers, each column, and the problems."""

@@ -12,11 +12,13 @@ import pandas as pd
 from .._errors import InvalidItem, quoted
 from .._items.names import canonical
 from .._model.parameters import PARAMETERS
-from .._solve.table.added import ADDED, ADDED_TO_FILES, READ_AS, is_internal
+from .._solve.table.added import ADDED, ADDED_TO_FILES
 from .._solve.table.columns import PROBLEM
+from .._solve.table.notes import READ_AS, is_internal
 from .._solve.table.numerals import Convention
 from .atomic import FilePath, expanded
 from .delimited import DelimitedFile
+from .description import TableDescription, described
 from .first_pass import FirstPass
 from .headers import NAMES, Headings, resembled, squeezed
 from .layout import Column, Layout
@@ -59,10 +61,12 @@ def read_table(path: FilePath) -> pd.DataFrame:
 class Table:
     """A file that has had its first pass, and can be read whole or in parts. Raises `InvalidItem`.
 
-    `renames` gives the parameter of each column that is headed otherwise.
+    `renames` gives the parameter of each column that is headed otherwise, and `fill` comes from `checked_fill`.
     """
 
-    def __init__(self, path: FilePath, renames: Mapping[str, str | None] | None = None) -> None:
+    def __init__(
+        self, path: FilePath, renames: Mapping[str, str | None] | None = None, fill: Mapping[str, str] | None = None
+    ) -> None:
         if not isinstance(path, (str, os.PathLike)):
             raise InvalidItem(f"a table is the path of a CSV, TSV or xlsx file, not {quoted(path)}")
         self.name = os.fspath(path)[:500]
@@ -74,18 +78,10 @@ class Table:
             columns = _columns(source, first_pass, headings)
         width = len(source.header.headings)
         usual_width = max(first_pass.widths, key=first_pass.widths.__getitem__, default=width)
-        self.layout = Layout(columns, width, usual_width, frozenset(first_pass.skipped))
+        self.layout = Layout(columns, width, usual_width, frozenset(first_pass.skipped), fill or {})
         self.rows, self.with_gaps, self.names_general = first_pass.rows, first_pass.with_gaps, first_pass.names_general
-        self.description = f"{source.description}, header in row {source.header.row}"
-        if any(column.convention.thousands == "." for column in columns):
-            self.description += ", decimal commas"
-        if first_pass.skipped:
-            self.description += f", further header rows: {quoted(sorted(first_pass.skipped)).strip('[]')}"
-        self.warnings = [
-            *source.warnings,
-            *first_pass.warnings,
-            *_diagnostics(source, first_pass, self.layout, headings),
-        ]
+        self.description = _description(self.name, source, first_pass, self.layout, headings)
+        self.warnings = self.description.warnings
 
     def parts(self, size: int) -> Iterator[Part]:
         """At least one part, each of about `size` rows, for `layout.frame`."""
@@ -166,6 +162,25 @@ def _free_name(title: str, taken: Mapping[str, Column]) -> str:
         copies += 1
         name = f"{stem}_{copies}"
     return name
+
+
+def _description(
+    name: str, source: Source, first_pass: FirstPass, layout: Layout, headings: Headings
+) -> TableDescription:
+    form = f"{source.description}, header in row {source.header.row}"
+    if any(column.convention.thousands == "." for column in layout.columns):
+        form += ", decimal commas"
+    if first_pass.skipped:
+        form += f", further header rows: {quoted(sorted(first_pass.skipped)).strip('[]')}"
+    doubts = [*source.warnings, *first_pass.warnings, *_diagnostics(source, first_pass, layout, headings)]
+    doubts += [
+        f"--set {name} is not used, as the table has that column; an empty cell means the default"
+        for name in layout.fill
+        if name in layout.names and name != "model"
+    ]
+    filled = {name: value for name, value in layout.fill.items() if name not in layout.names}
+    columns, names_a_model = list(map(described, layout.columns)), "model" in {*layout.names, *layout.fill}
+    return TableDescription(name, first_pass.rows, form, columns, filled, doubts, names_a_model)
 
 
 def _diagnostics(source: Source, first_pass: FirstPass, layout: Layout, headings: Headings) -> Iterator[str]:

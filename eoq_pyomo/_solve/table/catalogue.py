@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,20 +11,33 @@ import pandas as pd
 from ..._errors import InvalidItem, quoted
 from ..._items.item import Item, given_values
 from ..._items.loading import ItemSource, load
-from .added import internal_heading
+from ..._items.names import canonical
 from .checking import checked, group_of_one
 from .columns import PROBLEM, is_empty
+from .notes import internal_heading
 from .parameters import ParameterColumns
+from .readable import OF_A_SUPPLIER
 from .unusable import ignore_unusable
 
 
-def as_frame(items: pd.DataFrame | Iterable[ItemSource]) -> pd.DataFrame:
-    """A table with a row for each item. One that cannot be loaded becomes a row that says why."""
+def as_frame(items: pd.DataFrame | Iterable[ItemSource], *, with_suppliers: bool = False) -> pd.DataFrame:
+    """A table with a row for each item. One that cannot be loaded becomes a row that says why.
+
+    `with_suppliers` lets a mapping hold its supplier and that supplier's charges too, which become columns.
+    """
     if isinstance(items, pd.DataFrame):
         return items
     if isinstance(items, str | dict) or not isinstance(items, Iterable):
         raise InvalidItem(f"items must be a DataFrame or a list of items, not {quoted(items)}; read_table reads a file")
-    return pd.DataFrame([_row_of(source) for source in items])
+    return pd.DataFrame(list(map(_row_with_supplier if with_suppliers else _row_of, items)))
+
+
+def _row_with_supplier(source: ItemSource) -> dict[str, Any]:
+    if not isinstance(source, Mapping):
+        return _row_of(source)
+    names = {key: name for key in source if (name := canonical(str(key))) in OF_A_SUPPLIER}
+    item = {key: value for key, value in source.items() if key not in names}
+    return _row_of(item) | {name: source[key] for key, name in names.items()}
 
 
 def _row_of(source: ItemSource) -> dict[str, Any]:
@@ -42,7 +55,7 @@ class Catalogue:
     """
 
     def __init__(self, frame: pd.DataFrame) -> None:
-        self._table = table = ParameterColumns(frame)
+        self.parameters = table = ParameterColumns(frame)
         self.size = table.size
         rows = np.flatnonzero(~table.is_faulty)
         found = checked(table, rows)
@@ -55,22 +68,22 @@ class Catalogue:
 
     def item(self, row: int) -> Item:
         """One row as an item. Raises `InvalidItem`."""
-        return self._table.item(row)
+        return self.parameters.item(row)
 
     def name(self, row: int) -> Any:
-        return self._table.cells["name"][row] if "name" in self._table.cells else None
+        return self.parameters.cells["name"][row] if "name" in self.parameters.cells else None
 
     def ignored_in(self, row: int) -> list[str]:
-        return [warnings[row] for warnings in self._table.ignored if warnings[row]]
+        return [warnings[row] for warnings in self.parameters.ignored if warnings[row]]
 
     def _add_alone(self, row: int) -> None:
-        known = self._table.cells[PROBLEM][row] if PROBLEM in self._table.cells else None
+        known = self.parameters.cells[PROBLEM][row] if PROBLEM in self.parameters.cells else None
         if isinstance(known, InvalidItem):  # from `as_frame`, whose row has no other cells
             self.problems[row] = str(known) if known.source else " | ".join(known.problems)
             return
         problems = [] if is_empty(known) else [str(known)]
         try:
-            group = group_of_one(self._table, row)
+            group = group_of_one(self.parameters, row)
         except InvalidItem as error:
             problems += error.problems
         if problems:

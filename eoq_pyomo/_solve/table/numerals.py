@@ -16,7 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._errors import quoted
-from ..._model.parameters import PARAMETERS, Kind
+from ..._model.parameters import Kind
+from .readable import READABLE
 
 _LONGEST = 200
 _CODES = "AED AUD BRL CAD CHF CNY CZK DKK EUR GBP GHS HKD HUF IDR ILS INR JPY KES KRW MXN MYR NGN NOK NZD PHP PKR"
@@ -46,11 +47,11 @@ class Meaning(NamedTuple):
 
     @property
     def is_number(self) -> bool:
-        return self.name in PARAMETERS and PARAMETERS[self.name].is_number
+        return self.name in READABLE and READABLE[self.name].is_number
 
     @property
     def is_money(self) -> bool:
-        return self.is_number and PARAMETERS[self.name].kind in (Kind.MONEY, Kind.MONEY_RATE)
+        return self.is_number and READABLE[self.name].kind in (Kind.MONEY, Kind.MONEY_RATE)
 
     @property
     def holds_breaks(self) -> bool:

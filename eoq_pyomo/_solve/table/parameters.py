@@ -56,7 +56,7 @@ class ParameterColumns:
         """The rows with an original parameter that is unreadable, or is not their model's."""
         self._read_models()
         for name, columns in added_columns(frame).items():
-            if name not in self.cells:  # a law that was put in the frame after its file was read comes first
+            if name in PARAMETERS and name not in self.cells:  # an exact name wins over a synonym
                 self._take_added(frame, name, *columns)
         # The time unit and the Weibull shape say how other values convert, so they are read first.
         for name in sorted(PARAMETERS, key=lambda name: (name != "time_unit", name != "decay_shape")):

@@ -24,10 +24,10 @@ from ..._results.orders import ORDER_FIELDS
 from ..._results.result import Result
 from ..._search.orders import Orders
 from ..._search.space import rule_for
-from .added import is_internal
 from .checking import sentences_of
 from .columns import parameter_positions
 from .groups import Group
+from .notes import is_internal
 
 _LEFT_OUT = ("breakdown", "cases", "claimed_objective", "details", "alternatives")
 _ALL_FIELDS = [each.name for each in fields(Result) if each.name not in _LEFT_OUT]

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ..._items.loading import ItemSource
-from .added import added_columns, is_internal
+from .added import added_columns
 from .catalogue import Catalogue, as_frame
 from .columns import parameter_positions
+from .notes import is_internal
 from .optimise import optimise
 from .results import Results
 

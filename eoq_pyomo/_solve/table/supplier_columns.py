@@ -1,0 +1,50 @@
+"""Whose each row is, and what that supplier asks for a delivery."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..._numerics.values import Floats
+from .added import AddedColumn, added_columns
+from .columns import EMPTY, Words, cells_of, read_numbers, why_unreadable
+from .labels import label_positions, texts_in, under_first_spelling
+from .readable import CHARGES, READABLE
+
+
+class SupplierColumns(NamedTuple):
+    """Arrays over the rows. An amount is NaN if its cell is empty or at fault, or there is no such column."""
+
+    name: NDArray[Any]
+    """Each supplier under its first spelling, or None."""
+    joint_order_cost: Floats
+    freight: Floats
+    free_freight_over: Floats
+    problems: dict[int, str]
+    """By the row's position."""
+
+
+def supplier_columns(frame: pd.DataFrame) -> SupplierColumns | None:
+    """None if the frame has no column of suppliers."""
+    if (position := label_positions(frame).get("supplier")) is None:
+        return None
+    columns = added_columns(frame)
+    amounts = {name: np.full(len(frame), np.nan) for name in CHARGES}
+    problems: dict[int, str] = {}
+    for name in filter(columns.__contains__, CHARGES):
+        amounts[name], faults = _amounts(frame, name, columns[name][0])
+        problems |= {row: f"{problems[row]} | {fault}" if row in problems else fault for row, fault in faults.items()}
+    names = under_first_spelling(texts_in(frame, position))
+    return SupplierColumns(names, **amounts, problems=dict(sorted(problems.items())))
+
+
+def _amounts(frame: pd.DataFrame, name: str, column: AddedColumn) -> tuple[Floats, dict[int, str]]:
+    cells, faults = column.converted(cells_of(frame.iloc[:, column.position]))
+    values, _, unreadable = read_numbers(READABLE[name], cells, Words(np.full(len(frame), EMPTY), []))
+    codes, reasons = why_unreadable(READABLE[name], cells[unreadable])
+    faults = {row: reasons[code] for row, code in zip(np.flatnonzero(unreadable).tolist(), codes, strict=True)} | faults
+    values[list(faults)] = np.nan
+    return values, faults
