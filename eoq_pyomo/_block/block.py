@@ -28,6 +28,7 @@ from .._results.result import Result
 from .builder import formulate
 from .diagnostics import illegal_law, ledger_mismatch, on_assumed_bound, outgrown, outside_the_model
 from .figures import PACKS, figure_name
+from .forms import read_formulation
 from .formulation import Formulation, hosted_parameters
 from .hosted import parameter_named, range_now, split, variables_in
 from .sizing import size
@@ -79,12 +80,21 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
     _formulation: Formulation | None = None
 
     @garbage_collection_paused()
-    def build(self, item: ItemSource, *, case: str | None = None, active: Any = None, **parameters: Any) -> None:
+    def build(
+        self,
+        item: ItemSource,
+        *,
+        case: str | None = None,
+        formulation: str = "series",
+        active: Any = None,
+        **parameters: Any,
+    ) -> None:
         """Add the item's variables, expressions and cases.
 
         Args:
             item: An item, or anything that `load` takes.
             case: The label of the one case to allow. By default every case is a disjunct.
+            formulation: `series` or `exponential`, as docs/formulations.md describes them.
             active: A binary variable. At 0, every quantity and rate of the block is 0.
             **parameters: Values in place of the item's own: numbers, or the host's bounded Vars, mutable Params
                 or expressions. A law may be a function that uses those, and takes the place of what it replaces.
@@ -97,6 +107,7 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
             raise ValueError(f"{self.name} is already built; use a new EOQBlock for another item")
         if not self.parent_component().is_constructed():
             raise ValueError("in an AbstractModel, call build from a rule: EOQBlock(rule=lambda b: b.build(item))")
+        formulation = read_formulation(formulation)
         item, hosted = split(load(item), parameters)
         case, switch = read_case(cycle_of(item), case), _switch(active)
         try:
@@ -110,7 +121,7 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
             self.switch = Expression(expr=switch, doc="1 while the item is stocked, and 0 otherwise")
         expressions = _WITH_TERMS if declaration_of(item).takes_terms else EXPRESSIONS
         built = formulate(
-            self, item, list(sizing.starts), sizing.bounds, expressions, sizing.allowed, [*sizing.offered]
+            self, item, list(sizing.starts), sizing.bounds, expressions, sizing.allowed, [*sizing.offered], formulation
         )
         if built.purchasing is not None:
             built.purchasing.starts = sizing.offered

@@ -28,6 +28,7 @@ from .._numerics.tolerances import SOLVER
 from .._numerics.values import Range, Value, is_constant, is_zero
 from .bounds import TimeBounds
 from .figures import PACKS, BlockVariables, ChosenOrder, FigureRequest, figure_name, figures, is_plain_ceiling
+from .forms import SERIES
 from .formulation import Formulation, hosted_parameters
 from .hosted import ExpressionRanges, variables_in
 from .offers import OfferBuilder
@@ -43,6 +44,7 @@ def formulate(
     quantities: Sequence[Quantity] = (NET_RATE,),
     allowed: Mapping[str, Range] | None = None,
     offered: Sequence[int] = (),
+    formulation: str = SERIES,
 ) -> Formulation:
     """Add an item's components to a block, with an Expression for each of these quantities.
 
@@ -50,7 +52,7 @@ def formulate(
     `allowed` has the ranges of those values. Bounds with a `rate_range` are a host's, and add the `breakdown`.
     `offered` has the positions of the `alternatives` to choose from. Without any, no choice of the item's is stated.
     """
-    builder = _Builder(block, item, regions, bounds, allowed or {})
+    builder = _Builder(block, item, regions, bounds, allowed or {}, formulation)
     builder.add_decisions(offered)
     builder.add_ledger(quantities)
     builder.add_domain()
@@ -60,7 +62,13 @@ def formulate(
 
 class _Builder:
     def __init__(
-        self, block: BlockData, item: Item, regions: Sequence[Region], bounds: TimeBounds, allowed: Mapping[str, Range]
+        self,
+        block: BlockData,
+        item: Item,
+        regions: Sequence[Region],
+        bounds: TimeBounds,
+        allowed: Mapping[str, Range],
+        formulation: str,
     ) -> None:
         self._hosted = hosted = hosted_parameters(block)
         self._block, self._cycle, self._bounds = block, cycle_with(item, hosted), bounds
@@ -68,7 +76,7 @@ class _Builder:
         self._labels = public_names(self._cycle)
         self._rows: dict[str, Any] = {}
         self.regions = _by_disjunct_name(regions)
-        self._workspace = Workspace(block, self.regions.values(), bounds, self._range_of)
+        self._workspace = Workspace(block, self.regions.values(), bounds, self._range_of, formulation)
         self.durations = self._workspace.durations
         self.purchasing: Purchasing | None = None
         self._order: ChosenOrder | None = None

@@ -11,6 +11,7 @@ from .._model.timeline import NumericFunctions
 from .._numerics.series import Integral
 from .._numerics.tolerances import SERIES_ERROR, SERIES_ERROR_FAR_OUT
 from .._numerics.values import Floats, Law, Value, is_constant
+from .forms import SERIES
 from .recording import Calls
 from .workspace import Workspace
 
@@ -79,8 +80,8 @@ def _series_length(workspace: Workspace, integral: Integral, rate: Value, length
     (slowest, fastest), longest = workspace.range_of(rate), workspace.range_of(length)[1]
     typical_time = workspace.bounds.typical_time
     largest, typical = fastest * longest, max(slowest, 0.0) * min(longest, typical_time)
-    needs_series = largest <= _SHORT_SERIES or integral.rounding_error(typical) > SERIES_ERROR
-    if not needs_series or largest > integral.reach:
+    prefers_series = workspace.formulation == SERIES and largest <= _SHORT_SERIES
+    if not (prefers_series or integral.rounding_error(typical) > SERIES_ERROR) or largest > integral.reach:
         return 0
     likely = min(largest, 3 * fastest * typical_time)
     wanted = ((likely, SERIES_ERROR), (largest, SERIES_ERROR_FAR_OUT))

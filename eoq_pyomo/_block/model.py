@@ -9,12 +9,13 @@ from .._items.loading import ItemSource, load
 from .block import EOQBlock
 
 
-def build_model(item: ItemSource, *, case: str | None = None) -> ConcreteModel:
+def build_model(item: ItemSource, *, case: str | None = None, formulation: str = "series") -> ConcreteModel:
     """One item as a Pyomo model, untransformed and initialised.
 
     Args:
         item: An item, or anything that `load` takes.
         case: The label of the one case to allow. By default every case is a disjunct.
+        formulation: `series` or `exponential`, as docs/formulations.md describes them.
 
     Returns:
         A model with the item's `EOQBlock` as `eoq`, and its profit or cost as `objective`. It is a GDP, or a plain
@@ -30,7 +31,7 @@ def build_model(item: ItemSource, *, case: str | None = None) -> ConcreteModel:
     item = load(item)
     model = ConcreteModel(name=item.model)
     model.eoq = EOQBlock()
-    model.eoq.build(item, case=case)
+    model.eoq.build(item, case=case, formulation=formulation)
     if cycle_of(item).sense == "profit":
         model.objective = Objective(expr=model.eoq.net_rate, sense=maximize, doc="Profit per time")
     else:

@@ -19,9 +19,14 @@ class Workspace:
     """Asking again for a duration or a term adds nothing, so the writing may start over."""
 
     def __init__(
-        self, block: BlockData, regions: Iterable[Region], bounds: TimeBounds, range_of: Callable[[Value], Range]
+        self,
+        block: BlockData,
+        regions: Iterable[Region],
+        bounds: TimeBounds,
+        range_of: Callable[[Value], Range],
+        formulation: str,
     ) -> None:
-        self._block, self.bounds, self.range_of = block, bounds, range_of
+        self._block, self.bounds, self.range_of, self.formulation = block, bounds, range_of, formulation
         self._region_ranges = [narrowed(bounds.ranges, region.order) for region in regions]
         self._variables: dict[Sides, Value] = {}
         self.durations: dict[str, Sides] = {}

@@ -45,8 +45,8 @@ class Coupled:
     def to_dict(self) -> dict[str, Any]:
         return {"items": [described(item) for item in self.items], "max_space": self.max_space}
 
-    def build_model(self) -> pyo.ConcreteModel:
-        return build_portfolio_model(self.items, max_space=self.max_space)
+    def build_model(self, formulation: str = "series") -> pyo.ConcreteModel:
+        return build_portfolio_model(self.items, max_space=self.max_space, formulation=formulation)
 
     def prepared(self) -> tuple[Coupled, Row]:
         plan = solve_portfolio(self.items, max_space=self.max_space)

@@ -22,7 +22,14 @@ from .coupled import Coupled
 _HEADER_LINES = 10
 
 
-def export(item: ItemSource | Coupled, path: FilePath, *, case: str | None = None, method: str = "bigm") -> list[Path]:
+def export(
+    item: ItemSource | Coupled,
+    path: FilePath,
+    *,
+    case: str | None = None,
+    method: str = "bigm",
+    formulation: str = "series",
+) -> list[Path]:
     """Write the model of `build_model` for a solver outside Python: an NLP if it has one region, or else a MINLP.
 
     Args:
@@ -30,6 +37,7 @@ def export(item: ItemSource | Coupled, path: FilePath, *, case: str | None = Non
         path: An AMPL .nl file or a GAMS .gms file.
         case: The one case to keep. By default the model has all.
         method: The reformulation of the disjunction, "bigm" or "hull".
+        formulation: As in `build_model`.
 
     Returns:
         The files written. Beside an .nl file, a .row and a .col file name its constraints and variables.
@@ -50,7 +58,11 @@ def export(item: ItemSource | Coupled, path: FilePath, *, case: str | None = Non
         raise InvalidItem(f"a model is exported by the method bigm or hull, not {quoted(method)}")
     if isinstance(item, Coupled) and case is not None:
         raise InvalidItem("a portfolio has no one case; leave case out")
-    model = item.build_model() if isinstance(item, Coupled) else build_model(item, case=case)
+    model = (
+        item.build_model(formulation)
+        if isinstance(item, Coupled)
+        else build_model(item, case=case, formulation=formulation)
+    )
     reformulate(model, way)
     files = {target if end == kind else target.with_suffix(end): text for end, text in _WRITERS[kind](model).items()}
     for name, text in files.items():

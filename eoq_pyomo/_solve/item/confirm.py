@@ -12,6 +12,7 @@ from math import inf
 from typing import NamedTuple
 
 from ..._block.bounds import TimeBounds
+from ..._block.forms import EXPONENTIAL, SERIES
 from ..._block.purchasing import identity
 from ..._block.sizing import regions_of
 from ..._items.item import Item, cycle_of, restricted_to
@@ -22,6 +23,7 @@ from ..._model.regions import limited_ranges, regions
 from ..._numerics.tolerances import SOLVER
 from ..._search.single import Candidate, search_grid
 from ..._solvers.base import Outcome, Settings, Solver, Termination
+from ..._solvers.ipopt import Ipopt
 from ..._solvers.nlp import NlpSolver
 from .enumeration import Enumeration, Solved
 from .scaled_model import bounds_for, objective_size
@@ -58,9 +60,10 @@ def confirm(
         starts = starts_within(search_grid(cycle, case), bounds, otherwise)
         if solver.proves_bound or all(each.region != best.region for each in starts):
             starts = [Start(best.region, best.policy), *(each for each in starts if each.region != best.region)]
+    formulation = EXPONENTIAL if isinstance(solver, Ipopt) else SERIES
     while True:
         floor = best.net_rate if solver.proves_bound else None
-        claim = SolverRun(item, solver, method, bounds, best, starts, floor).run(settings)
+        claim = SolverRun(item, solver, method, bounds, best, starts, floor, formulation).run(settings)
         if claim.net_rate >= best.net_rate - slack or claim.policy is None or method == "enumerate":
             break
         # A local solver's branching can stop at a worse local optimum. A bound must cover every part.

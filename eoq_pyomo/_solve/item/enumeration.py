@@ -12,6 +12,7 @@ from pyomo.core.base.constraint import ConstraintData
 from ..._block.bounds import bounds_around
 from ..._block.builder import formulate
 from ..._block.diagnostics import assumed_bound_reached
+from ..._block.forms import EXPONENTIAL
 from ..._items.item import Item, cycle_of
 from ..._model.constraints import broken_limits
 from ..._model.cycle import Cycle
@@ -195,7 +196,8 @@ class _CompiledModel:
         bounds = bounds_around([cycle], limited_ranges(cycle), policies, (min(lengths) / _ROOM, max(lengths) * _ROOM))
         self.starts, self._model = starts, ConcreteModel(name=item.model)
         block = self._model.eoq = Block()
-        self.formulation = built = formulate(block, item, list(dict.fromkeys(s.region for s in starts)), bounds)
+        regions = list(dict.fromkeys(start.region for start in starts))
+        self.formulation = built = formulate(block, item, regions, bounds, formulation=EXPONENTIAL)
         rows: list[tuple[Region | None, ConstraintData]] = [(None, row) for row in block.domain.values()]
         for name, disjunct in built.disjuncts().items():
             rows += [(built.regions[name], row) for row in disjunct.region.values()]

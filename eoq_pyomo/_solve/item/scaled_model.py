@@ -18,6 +18,7 @@ from pyomo.gdp import Disjunct
 
 from ..._block.bounds import TimeBounds, bounds_around, most_need
 from ..._block.builder import formulate
+from ..._block.forms import SERIES
 from ..._block.sizing import possible, ranges_on
 from ..._items.item import Item, cycle_of
 from ..._model.alternatives import alternatives
@@ -89,6 +90,7 @@ class ScaledModel:
         best: Candidate,
         floor: float | None,
         offered: Sequence[int] = (),
+        formulation: str = SERIES,
     ) -> None:
         cycle = cycle_of(item)
         self.regions, self.model = regions, ConcreteModel(name=item.model)
@@ -97,7 +99,7 @@ class ScaledModel:
             bounds = replace(bounds, ranges=within(cycle, bounds.ranges, regions[0].order))
         if offered:
             bounds = replace(bounds, most_need=most_need([cycle], bounds.ranges))
-        self.formulation = formulate(block, item, regions, bounds, (NET_INCOME, HORIZON), offered=offered)
+        self.formulation = formulate(block, item, regions, bounds, (NET_INCOME, HORIZON), None, offered, formulation)
         self.formulation.start_at(best.policy, best.region if best.region in regions else regions[0])
 
         size = objective_size(best.alternative or cycle, best.policy)

@@ -9,6 +9,7 @@ from math import inf, isfinite, nan
 from pyomo.core import TransformationFactory, value
 
 from ..._block.bounds import TimeBounds
+from ..._block.forms import SERIES
 from ..._block.formulation import Formulation
 from ..._items.item import Item, cycle_of
 from ..._model.constraints import broken_limits
@@ -55,7 +56,9 @@ class SolverRun:
         best: Candidate,
         starts: Sequence[Start],
         known: float | None,
+        formulation: str = SERIES,
     ) -> None:
+        self._formulation = formulation
         self._item, self._solver, self._best, cycle = item, solver, best, cycle_of(item)
         size = objective_size(best.alternative or cycle, best.policy)
         self._floor = None if known is None else known - _FLOOR_MARGIN * size
@@ -72,7 +75,7 @@ class SolverRun:
         regions, (region, policy, alternative, _) = list(dict.fromkeys(each.region for each in starts)), starts[0]
         offered = sorted({each.position for each in starts if each.position is not None})
         bounds = bounds_on(cycle_of(self._item), bounds, offered) if offered else bounds
-        scaled = ScaledModel(self._item, regions, bounds, self._best, self._floor, offered)
+        scaled = ScaledModel(self._item, regions, bounds, self._best, self._floor, offered, self._formulation)
         scaled.start_at(policy, region, alternative)
         # GDPopt's master problem could choose the counts, but it needs a disjunction.
         if len(starts) == 1 and (purchasing := scaled.formulation.purchasing) and not self._solver.branches_on_integers:

@@ -6,6 +6,7 @@ import numpy as np
 from pyomo.core import ConcreteModel, Constraint, Expression, Objective, Set, Var, maximize
 
 from ..._block.block import EOQBlock, formulation_of
+from ..._block.forms import read_formulation
 from ..._errors import InvalidItem
 from ..._items.item import cycle_of
 from ..._model.alternatives import offers
@@ -26,6 +27,7 @@ def build_portfolio_model(
     max_orders: Amount = None,
     common_cycle: bool = False,
     joint_order_cost: Amount = 0,
+    formulation: str = "series",
 ) -> ConcreteModel:
     """Build the problem of `solve_portfolio` as a Pyomo model, for `SolverFactory("eoq")`.
 
@@ -36,6 +38,7 @@ def build_portfolio_model(
         max_orders: The limit on Σ 1/T.
         common_cycle: Whether all the items have one T.
         joint_order_cost: What each joint order costs. It needs `common_cycle`.
+        formulation: That of each block, as in `build_model`.
 
     Returns:
         An unsolved model, so its status comes from the solver. `model.item[i]` is the `EOQBlock` of the i-th item,
@@ -53,6 +56,7 @@ def build_portfolio_model(
         >>> round(pyo.value(model.use["max_space"]), 4)
         100.0
     """
+    formulation = read_formulation(formulation)
     problem = read_problem(items, max_space, max_order_value, max_orders, common_cycle, joint_order_cost)
     model = ConcreteModel(name="portfolio")
     model.ITEMS = Set(initialize=range(len(problem.frame)))
@@ -62,10 +66,9 @@ def build_portfolio_model(
         start, bounds = _common_cycles(problem)
         model.cycle_length = Var(initialize=start, bounds=bounds)
     for row, block in model.item.items():
+        shared = {"cycle_length": model.cycle_length} if row in on_calendar else {}
         try:
-            block.build(
-                problem.catalogue.item(row), **({"cycle_length": model.cycle_length} if row in on_calendar else {})
-            )
+            block.build(problem.catalogue.item(row), formulation=formulation, **shared)
         except InvalidItem as error:
             raise InvalidItem(error.problems, problem.label(row)) from None
     built = [(block, cycle_of(formulation_of(block).item)) for block in model.item.values()]
