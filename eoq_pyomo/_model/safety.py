@@ -21,6 +21,11 @@ def with_safety_stock(cycle: Cycle) -> Cycle:
     return replace(cycle, protection_interval=interval, safety_stock=stock)
 
 
+def delivered_every(cycle: Cycle, base: Value) -> Cycle:
+    """The cycle on a supplier's base cycle: T is a multiple of it, and the safety stock must cover it."""
+    return with_safety_stock(replace(cycle, order_interval=base))
+
+
 def review_period(cycle: Cycle) -> Value:
     """The time between chances to order."""
     rhythm = 0.0 if cycle.order_interval is None else cycle.order_interval

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from functools import reduce
-from math import inf
+from math import inf, prod
 from operator import add
 from typing import Any, TypeAlias
 
@@ -80,6 +80,27 @@ def best_of_each(group: Rows, values: Floats, size: int) -> tuple[Floats, Rows]:
     winners = np.flatnonzero((values == best[group]) & (values > -inf))[::-1]
     position[group[winners]] = winners
     return best, position
+
+
+def sum_of_each(group: Rows, values: Value, size: int) -> Floats:
+    """Each group's sum, along the last axis."""
+    sums = [np.bincount(group, row, size) for row in np.reshape(values, (prod(np.shape(values)[:-1]), len(group)))]
+    return np.array(sums, dtype=float).reshape(*np.shape(values)[:-1], size)
+
+
+def rank_in_each(group: Rows, keys: Floats) -> Rows:
+    """Each entry's place in its group, from 0 for the least key."""
+    order, ranks = np.lexsort([keys, group]), np.empty(len(group), dtype=np.intp)
+    ranks[order] = np.arange(len(order)) - np.searchsorted(group[order], group[order])
+    return ranks
+
+
+def members_of(wanted: Rows, group: Rows) -> tuple[Rows, Rows]:
+    """Every pair of a position in `wanted` and a position in the sorted `group` that hold the same number."""
+    first = np.searchsorted(group, wanted)
+    counts = np.searchsorted(group, wanted, side="right") - first
+    owner = np.repeat(np.arange(len(wanted)), counts)
+    return owner, np.arange(len(owner)) + (first + counts - np.cumsum(counts))[owner]
 
 
 def as_numpy(value: Value) -> Value:

@@ -18,7 +18,7 @@ from pyomo.opt import SolverFactory
 from .._errors import InvalidItem, SolverUnavailable, quoted
 from .._items.item import given_values
 from .._numerics.tolerances import SOLVER
-from .._solve.table.solve import Executor
+from .._solve.work import Executor
 from .._solvers.base import Settings
 from .._solvers.factory import FactorySolver
 from .._solvers.registry import SCIP, get_solver, mismatch, read_method

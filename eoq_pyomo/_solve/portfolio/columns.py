@@ -127,15 +127,16 @@ class PricedColumns:
         return float(np.abs(self.columns.value[self.best[1]]).sum())
 
     @cached_property
-    def unbounded_column(self) -> int | None:
-        """One that shows that some item has no best policy at these prices."""
+    def unbounded_columns(self) -> Rows:
+        """For each item that has no best policy at these prices, one that shows it. The greatest comes first."""
         far = np.flatnonzero((self.columns.direction >= 0) & (self.with_limits > -inf))
         wins = far[~beats_limit(self.best[0][self.columns.item[far]], self.with_limits[far])]
-        return int(wins[np.argmax(self.with_limits[wins])]) if wins.size else None
+        wins = wins[np.argsort(-self.with_limits[wins], kind="stable")]
+        return np.asarray(wins[np.sort(np.unique(self.columns.item[wins], return_index=True)[1])])
 
     @property
     def is_bounded(self) -> bool:
-        return self.unbounded_column is None and bool((self.best[1] >= 0).all())
+        return not self.unbounded_columns.size and bool((self.best[1] >= 0).all())
 
     @property
     def is_converged(self) -> Mask:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from math import exp, inf, log
 
 import numpy as np
@@ -36,7 +35,7 @@ def solve_common_cycle(problem: PortfolioProblem, groups: Sequence[GroupSpace]) 
     # With few items, a limit may have pushed the plan to another peak at which it has no price.
     may_jump = len(problem.frame) <= FEW_ITEMS or problem.has_terms
     is_held = any(outcome.prices.values()) or (outcome.prices and may_jump)
-    free = _CommonCycle(replace(problem, limits={}), groups, cycles).solve() if is_held else outcome
+    free = _CommonCycle(problem.with_arguments(limits={}), groups, cycles).solve() if is_held else outcome
     if free.columns is None:
         return outcome
     joint_cost = problem.joint_order_cost / free.columns.T[0]
@@ -72,7 +71,7 @@ class _CommonCycle:
             bound = greatest_with(rivals)
         best = fixed.known[fixed.best_length]
         last = fixed.best_length if best > LARGEST_AMOUNT else lengths[-1]
-        if not any(limit.quantity.grows_with_stock for limit in edges):  # then only an overflow ends the search sooner
+        if not any(limit.grows_with_stock for limit in edges):  # then only an overflow ends the search sooner
             last = max((T for T, value in fixed.known.items() if value > -inf and last >= T), default=last)
         for is_open, end, why in ((low == 0, lengths[0], _FREE_ORDERS), (high == inf, last, _ENDLESS)):
             if is_open and best > -inf and not beats_limit(best, fixed.known[end]):
@@ -100,7 +99,7 @@ class _CommonCycle:
             if own.columns is not None and (plan := fixed.plan_at(float(own.columns.T[0]))) is not None:
                 marginal = {limit: price for limit, price in own.prices.items() if price > 0}
                 plans.append((plan[0], plan[1] | marginal))
-        return max(reversed(plans), key=net_rate)
+        return sorted(plans, key=net_rate)[-1]
 
     def _price_at_edge(self, limit: SharedLimit, fixed: FixedCycles) -> float:
         """What more of a limit is worth when it sets the cycle: the cycle moves with it."""
@@ -109,7 +108,7 @@ class _CommonCycle:
         edge = self._cycles.edge(limit, limits[limit] + more)
         if not more or (ends := self._cycles.ends(self._edges | {limit: edge})) is None:
             return 0.0
-        problem = replace(self._problem, limits=limits | {limit: limits[limit] + more})
+        problem = self._problem.with_arguments(limits=limits | {limit: limits[limit] + more})
         lengths = np.clip([edge, self._edges[limit]], *ends)[: min(fixed.at_once, 2)].tolist()
         moved = float(_fixed_cycles(problem, self._groups, fixed.scale).bounds(lengths).max())
         return max(moved - fixed.known[fixed.best_length], 0.0) / more

@@ -19,6 +19,7 @@ from .spaces import GroupSpace, by_item, common_interval, least_use, longest_com
 EXTREMES = 1e-9, 1e9
 """The multiples of the usual cycle that stand for 0 and ∞."""
 _VANISHING = 1e-4
+_LENGTHS, _REFINEMENTS = np.array([1e-6, *np.geomspace(0.01, 100, 13)]), 5
 _NO_CYCLE = "No common cycle suits every item: {}. Loosen their limits, or order them apart."
 
 
@@ -45,9 +46,10 @@ class CycleRange:
         """The shortest cycle that this much of max_orders allows, or the longest that another limit does."""
         if limit is MAX_ORDERS:
             return float(rounded_up(self._size / most, self.interval)) if most else inf
-        low, high = self._shortest, max(min(self.own_high, self.usual * EXTREMES[1]), self._shortest)
+        high = max(min(self.own_high, self.usual * EXTREMES[1]), self._shortest)
         if self._least(limit, high) <= most * (1 + ALLOWED_EXCESS):
             return inf
+        low = self._least_at(limit)
         if self._least(limit, low) > most * (1 + ALLOWED_EXCESS):
             return 0.0
 
@@ -77,7 +79,7 @@ class CycleRange:
             clash = f"{first} needs at least {self.own_low:.6g}, and {second} allows at most {self._highs.min():.6g}"
             return PortfolioOutcome("infeasible", _NO_CYCLE.format(clash))
         on_stock = [limit for limit in limits if limit is not MAX_ORDERS]
-        least = {limit: self._least(limit, self._shortest) for limit in on_stock}
+        least = {limit: self._least(limit, self._least_at(limit)) for limit in on_stock}
         least[MAX_ORDERS] = self._size / self.own_high
         if short := [
             limit
@@ -93,6 +95,18 @@ class CycleRange:
             MAX_ORDERS: self._size / high
         }
         return too_tight(limits, {limit: need * (1 + CLOSED_GAP) for limit, need in enough.items() if need < inf}, "or")
+
+    def _least_at(self, limit: SharedLimit) -> float:
+        """The cycle that needs least of a limit. Payables include any surplus, which a short cycle buys more often."""
+        if limit.grows_with_stock:
+            return self._shortest
+        lengths = rounded_up(self.usual * _LENGTHS, self.interval).clip(self._shortest, self.own_high)
+        for _ in range(_REFINEMENTS):
+            lengths = np.unique(lengths)
+            at = int(np.argmin([self._least(limit, T) for T in lengths.tolist()]))
+            best, (low, high) = float(lengths[at]), lengths[[max(at - 1, 0), min(at + 1, len(lengths) - 1)]]
+            lengths = np.append(rounded_up(np.geomspace(low, high, 6), self.interval).clip(low, high), best)
+        return best
 
     def _least(self, limit: SharedLimit, T: float) -> float:
         return least_use(with_cycles(self._groups, [T]), limit)

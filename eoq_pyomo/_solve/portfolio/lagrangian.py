@@ -20,12 +20,11 @@ from ..._numerics.values import Floats, Mask, Rows, Value, best_of_each
 from ..._search.candidates import Candidates, Starts
 from ..._search.directions import may_stay_short
 from ..._search.grid import FINE
-from ..._search.scale import time_scale
 from ..._search.search import Search
 from ..._search.space import Direction, SearchSpace
 from ..table.columns import kinds_of
 from .columns import Columns, PricedColumns
-from .limits import SharedLimit
+from .limits import SharedLimit, payment, priced_time_scale
 from .spaces import GroupSpace, count_of, least_use, objective_scales, with_cycles
 
 _OFFSETS = np.append(0.0, np.outer([-1, 1], np.geomspace(1e-5, 0.2, 11)))
@@ -167,14 +166,11 @@ class Lagrangian:
             return [each for each in zip(self.limits, self._prices_of(cycle, prices), strict=True) if np.any(each[1])]
 
         def objective(ledger: Ledger) -> Value:
-            return self._value(ledger) - sum(price * limit.use_in(ledger) for limit, price in charged(ledger.cycle))
+            return self._value(ledger) - payment(ledger, charged(ledger.cycle))
 
         if self.minimised or not prices.any():
             return Search(space, objective if self.minimised else NET_RATE)
-        charges = charged(space.cycle)
-        per_order = sum(price for limit, price in charges if limit.quantity is CYCLE_TIME)
-        per_unit = sum(price * limit.per_unit(space.cycle) for limit, price in charges)
-        return Search(space, objective, time_scale(space.cycle, per_order, 2 * per_unit))
+        return Search(space, objective, priced_time_scale(space.cycle, charged(space.cycle)))
 
     def _local_optima(self, group: int, search: Search, starts: Starts) -> Columns:
         (items, space), found = self.groups[group], search.local_optima(starts)

@@ -12,9 +12,10 @@ from ..._items.item import cycle_of
 from ..._model.alternatives import offers
 from ..._model.ordering import rounded_up
 from ..._numerics.values import Range
+from ..table.catalogue import as_frame
 from .cycle_range import CycleRange
-from .limits import SHARED_LIMITS
-from .problem import Amount, Items, PortfolioProblem, read_problem
+from .limits import MAX_PAYABLES, SHARED_LIMITS
+from .problem import Amount, Items, PortfolioProblem, by_limit, read_problem
 
 _REACH = 100.0
 
@@ -28,6 +29,7 @@ def build_portfolio_model(
     common_cycle: bool = False,
     joint_order_cost: Amount = 0,
     formulation: str = "series",
+    max_payables: Amount = None,
 ) -> ConcreteModel:
     """Build the problem of `solve_portfolio` as a Pyomo model, for `SolverFactory("eoq")`.
 
@@ -39,6 +41,7 @@ def build_portfolio_model(
         common_cycle: Whether all the items have one T.
         joint_order_cost: What each joint order costs. It needs `common_cycle`.
         formulation: That of each block, as in `build_model`.
+        max_payables: The limit on what is owed to suppliers, on average.
 
     Returns:
         An unsolved model, so its status comes from the solver. `model.item[i]` is the `EOQBlock` of the i-th item,
@@ -57,7 +60,9 @@ def build_portfolio_model(
         100.0
     """
     formulation = read_formulation(formulation)
-    problem = read_problem(items, max_space, max_order_value, max_orders, common_cycle, joint_order_cost)
+    limits = by_limit(max_space, max_order_value, max_orders, max_payables)
+    arguments = limits | {"common_cycle": common_cycle, "joint_order_cost": joint_order_cost}
+    problem = read_problem(PortfolioProblem(as_frame(items)), arguments)
     model = ConcreteModel(name="portfolio")
     model.ITEMS = Set(initialize=range(len(problem.frame)))
     model.item = EOQBlock(model.ITEMS)
@@ -72,7 +77,8 @@ def build_portfolio_model(
         except InvalidItem as error:
             raise InvalidItem(error.problems, problem.label(row)) from None
     built = [(block, cycle_of(formulation_of(block).item)) for block in model.item.values()]
-    totals = {limit.name: sum(limit.expression(*each) for each in built) for limit in SHARED_LIMITS}
+    limits_stated = [limit for limit in SHARED_LIMITS if limit is not MAX_PAYABLES or limit in problem.limits]
+    totals = {limit.name: sum(limit.expression(*each) for each in built) for limit in limits_stated}
     model.use = Expression(list(totals), initialize=totals)
     for limit, most in problem.limits.items():
         model.add_component(limit.name, Constraint(expr=model.use[limit.name] <= most))
@@ -100,7 +106,7 @@ def _on_calendar(problem: PortfolioProblem) -> set[int]:
 def _common_cycles(problem: PortfolioProblem) -> tuple[float, Range]:
     """A usual one, and bounds that reach far beyond it where the items and the limits allow."""
     with np.errstate(all="ignore"):
-        cycles = CycleRange(problem, problem.spaces())
+        cycles = CycleRange(problem, problem.spaces)
         ends = cycles.ends({limit: cycles.edge(limit, most) for limit, most in problem.limits.items()})
     if (own := cycles.ends({})) is None:
         raise InvalidItem(cycles.why_empty({}).message)

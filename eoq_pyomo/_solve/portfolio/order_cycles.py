@@ -66,7 +66,9 @@ class OrderCycles(CopiedItems):
         while len(excluded) < MOST_SELECTIONS and bound - best() > CLOSED_GAP * (abs(bound) + self.scale):
             pool = self._pool_above(max(best(), bound - 10 * self.scale)) if pool is None else pool
             choices = np.array([pool.item, pool.subproblem], dtype=float)
-            found = select(pool, amounts, choices, excluded, common_cycle=True, may_mix_cycles=np.isnan(self.interval))
+            found = select(
+                pool, amounts, choices, excluded, calendar=0 * pool.item, may_mix_cycles=np.isnan([self.interval])
+            )
             if found.value + 10 * MIXING_ERROR * self.scale <= best():
                 return
             chosen = found.columns

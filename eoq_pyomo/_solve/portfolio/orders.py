@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import cached_property, partial
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._model.constraints import constraints
+from ..._model.best_order import fix_order, least_order
 from ..._model.cycle import Cycle
-from ..._model.ordering import order_for, order_range, rounded_up, whole_pack
+from ..._model.ordering import order_range, rounded_up, whole_pack
 from ..._numerics.roots import crossing
-from ..._numerics.tolerances import FEASIBILITY, ROUNDING
+from ..._numerics.tolerances import ROUNDING
 from ..._numerics.values import Floats, Mask, Rows, Value, best_of_each, pick
 from ..._search.orders import decided, search_orders
 from ..._search.search import Search
@@ -210,16 +209,10 @@ class OrderLagrangian(Lagrangian):
         (items, space), use = self.groups[group], np.empty((len(self.limits), len(x)))
         value, fixed = np.empty(len(x)), np.empty(len(x)) if quantity is None else quantity
         for block in Search(space).blocks(len(x), 4):
-            ledger = space.ledger(rows[block], x[block], y[block])
-            cycle, need, is_broken = ledger.cycle, ledger.need, False
+            ledger, is_broken = space.ledger(rows[block], x[block], y[block]), False
             if quantity is None:
-                ordered = order_for(cycle, need)
-                fixed[block] = np.where(np.isnan(whole_pack(cycle)) & (ordered == need), np.nan, ordered)
-                is_broken = ~(ordered <= order_range(cycle)[1] * (1 + ROUNDING))
-                for constraint in constraints(cycle):
-                    is_broken |= constraint.excess(ledger) > FEASIBILITY
-            # The stock does not depend on the order, so it need not be worked out again.
-            ledger.cycle = replace(cycle, fixed_quantity=np.where(np.isnan(fixed[block]), need, fixed[block]))
+                fixed[block], is_broken = least_order(ledger)
+            fix_order(ledger, fixed[block])
             value[block] = np.where(is_broken, -inf, self._value(ledger))
             for own, limit in zip(use, self.limits, strict=True):
                 own[block] = limit.use_in(ledger)

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from math import inf
 
 import numpy as np
+import pandas as pd
 
 from ..._model.notation import t1_of
 from ..._model.policy import ledger_at, policy_at
 from ..._model.quantities import as_objective
-from ..._numerics.values import Rows
+from ..._model.safety import delivered_every
 from ..._search.orders import Orders
 from ..._search.space import rule_for
 from ..table.groups import Group
 from ..table.results import Results
 from .columns import Columns
 from .limits import MAX_ORDER_VALUE, SHARED_LIMITS
+from .outcome import PortfolioOutcome
 from .problem import PortfolioProblem
 from .spaces import delivery_interval, ordered_every
 
@@ -27,17 +30,40 @@ _DROPPED = (
 _DROPPED_AT_ONCE = 2_000
 
 
-def put_plan(problem: PortfolioProblem, plan: Columns, results: Results) -> dict[str, float]:
+def policies_of(problem: PortfolioProblem, outcome: PortfolioOutcome, planned: Results) -> pd.DataFrame:
+    """Every row of the table, with the results of those that are planned."""
+    results, rows = planned, list(problem.left_out)
+    if rows:
+        results = Results(len(problem.table))
+        results.put(problem.rows, **planned.columns)
+        statuses, messages = zip(*problem.left_out.values(), strict=True)
+        results.put(rows, status=statuses, message=messages)
+    results.shows_orders = planned.shows_orders or problem.by_supplier
+    if not problem.by_supplier:
+        return results.beside(problem.table)
+    multiples = np.full(len(problem.table), np.nan)
+    if outcome.columns is not None and outcome.bases is not None:
+        multiples[problem.rows] = np.round(outcome.columns.T / outcome.bases)
+    policies = results.beside(problem.table, multiple=multiples if np.isnan(multiples).any() else multiples.astype(int))
+    return policies.assign(supplier=problem.suppliers.of_table)
+
+
+def put_plan(problem: PortfolioProblem, outcome: PortfolioOutcome, results: Results) -> dict[str, float]:
     """Put each item's policy in its row. Returns the use of each limit."""
-    use = {limit.name: 0.0 for limit in SHARED_LIMITS}
-    for group in problem.catalogue.groups:
-        is_kept = plan.T[group.rows] < inf
-        if (kept := np.flatnonzero(is_kept)).size:
-            _put_kept(problem, group, kept, plan.part(group.rows[kept]), results)
-            cycle = group.cycle.take(kept)
-            for limit in SHARED_LIMITS:
-                use[limit.name] += float(limit.use(cycle, results.columns[limit.quantity.name][group.rows[kept]]).sum())
-        dropped = np.flatnonzero(~is_kept)
+    plan, use = outcome.columns, {limit.name: 0.0 for limit in SHARED_LIMITS}
+    assert plan is not None
+    calendar = "order_interval" if problem.by_supplier else "cycle_length" if problem.common_cycle else None
+    for group, (planned, orders) in zip(problem.catalogue.groups, planned_orders(problem, outcome), strict=True):
+        results.put_orders(planned, orders)
+        rows, cycle = group.rows[orders.row], group.cycle.take(orders.row)
+        for limit in SHARED_LIMITS:
+            use[limit.name] += float(limit.use(cycle, *(results.columns[q.name][rows] for q in limit.quantities)).sum())
+        if calendar and cycle.is_general:  # the plan's calendar is no limit of the item's own
+            own = getattr(cycle, calendar)
+            is_own = np.broadcast_to(own is not None and own > 0, len(rows))
+            for names in results.columns["active_limits"][rows[~is_own]]:
+                names.remove(calendar)
+        dropped = np.flatnonzero(plan.T[group.rows] == inf)
         for start in range(0, len(dropped), _DROPPED_AT_ONCE):
             part = group.part(dropped[start : start + _DROPPED_AT_ONCE])
             for name, amount in _put_dropped(part, plan.part(part.rows), results).items():
@@ -45,22 +71,22 @@ def put_plan(problem: PortfolioProblem, plan: Columns, results: Results) -> dict
     return use
 
 
-def _put_kept(problem: PortfolioProblem, group: Group, kept: Rows, own: Columns, results: Results) -> None:
-    cycle, count = group.cycle, len(kept)
-    if is_on_calendar := problem.common_cycle and cycle.is_general:
-        # It sets the packs, the safety stock and the reorder point, which the published models do not have.
-        group = replace(group, cycle=ordered_every(cycle, float(own.T[0])))
-    if group.cycle.has_choices:
-        alternative, day = own.subproblem // len(group.rows), own.T + 0 * delivery_interval(group.cycle.take(kept))
+def planned_orders(problem: PortfolioProblem, outcome: PortfolioOutcome) -> Iterator[tuple[Group, Orders]]:
+    """Each group on the plan's calendar, and the order of each of its rows that is not dropped."""
+    plan = outcome.columns
+    assert plan is not None
+    for group in problem.catalogue.groups:
+        cycle, kept = group.cycle, np.flatnonzero(plan.T[group.rows] < inf)
+        # A calendar sets the packs, the safety stock and the reorder point, which the published models do not have.
+        if cycle.is_general and outcome.bases is not None:
+            cycle = delivered_every(cycle, outcome.bases[group.rows])
+        elif cycle.is_general and problem.common_cycle:
+            cycle = ordered_every(cycle, float(plan.T[0]))
+        own, count = plan.part(group.rows[kept]), len(kept)
+        alternative = own.subproblem // len(group.rows) * cycle.has_choices
+        day = own.T + 0 * delivery_interval(cycle.take(kept))
         found = own.x, own.T, own.value, own.value, own.value, np.full(count, True), own.direction
-        orders = Orders(kept, alternative, own.quantity, day, np.full(count, None), *found)
-        results.put_orders(group, orders)
-    else:
-        results.put_policies(group.part(kept), own.x, own.T, rule_for(cycle))
-    if is_on_calendar:
-        is_own = np.zeros(len(group.rows), dtype=bool) | (cycle.cycle_length is not None and cycle.cycle_length > 0)
-        for names in results.columns["active_limits"][group.rows[kept[~is_own[kept]]]]:
-            names.remove("cycle_length")
+        yield replace(group, cycle=cycle), Orders(kept, alternative, own.quantity, day, np.full(count, None), *found)
 
 
 def _put_dropped(group: Group, own: Columns, results: Results) -> dict[str, float]:

@@ -30,7 +30,10 @@ from .columns import PrimalSolution
 from .lagrangian import Lagrangian
 from .limits import SHARED_LIMITS, SharedLimit
 
-_QUANTITIES = (NET_RATE, *dict.fromkeys(each.quantity for each in SHARED_LIMITS if each.quantity.variable is None))
+_QUANTITIES = (
+    NET_RATE,
+    *dict.fromkeys(each for limit in SHARED_LIMITS for each in limit.quantities if not each.variable),
+)
 _MOST_SOLVES = 3
 _ROOM = 30.0
 _SECONDS = 20.0

@@ -1,21 +1,23 @@
-"""The arguments of `solve_portfolio`, checked."""
+"""The arguments of `solve_portfolio`, checked, and the rows that a plan leaves out."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
+import numpy as np
 import pandas as pd
 
-from ..._errors import InvalidItem, quoted
+from ..._errors import InvalidItem
 from ..._items.loading import ItemSource
 from ..._items.values import BadValue, read
 from ..._model.parameters import Kind, Parameter
-from ..._numerics.values import is_zero
-from ..table.catalogue import Catalogue, as_frame
-from ..table.columns import is_empty
+from ..._numerics.values import Rows, is_zero
+from ..suppliers.terms import Suppliers, read_suppliers
+from ..table.catalogue import Catalogue
+from ..table.identity import IS_A_TOTAL, full_label, total_rows
 from .limits import SHARED_LIMITS, SharedLimit
 from .spaces import GroupSpace
 
@@ -23,17 +25,51 @@ Items: TypeAlias = pd.DataFrame | Iterable[ItemSource]
 Amount: TypeAlias = float | str | None
 
 _KINDS = {limit.name: limit.kind for limit in SHARED_LIMITS}
-_KINDS |= {"common_cycle": Kind.SWITCH, "joint_order_cost": Kind.MONEY}
+_KINDS |= {"common_cycle": Kind.SWITCH, "joint_order_cost": Kind.MONEY, "by_supplier": Kind.SWITCH}
 _MOST_NAMED = 20
+
+
+class Unplanned(NamedTuple):
+    """Why a row has no policy, and what to do."""
+
+    status: str
+    message: str
 
 
 @dataclass(frozen=True)
 class PortfolioProblem:
-    frame: pd.DataFrame
-    catalogue: Catalogue
-    limits: dict[SharedLimit, float]
-    common_cycle: bool
-    joint_order_cost: float
+    """Some rows of a table. A row's number is its position among those, unless it says otherwise."""
+
+    table: pd.DataFrame
+    left_out: Mapping[int, Unplanned] = field(default_factory=dict)
+    """By the position in the table."""
+    limits: dict[SharedLimit, float] = field(default_factory=dict)
+    common_cycle: bool = False
+    joint_order_cost: float = 0.0
+    by_supplier: bool = False
+
+    @cached_property
+    def rows(self) -> Rows:
+        """Their positions in the table."""
+        return np.delete(np.arange(len(self.table)), list(self.left_out))
+
+    @cached_property
+    def frame(self) -> pd.DataFrame:
+        return self.table.iloc[self.rows] if self.left_out else self.table
+
+    @cached_property
+    def catalogue(self) -> Catalogue:
+        return Catalogue(self.frame)
+
+    @cached_property
+    def suppliers(self) -> Suppliers:
+        return read_suppliers(self.table, self.rows, self.catalogue)
+
+    @cached_property
+    def time_unit(self) -> str:
+        """That of most rows."""
+        counts = {unit: len(rows) for unit, rows in self._rows_by_unit.items()}
+        return max(counts, key=counts.__getitem__, default="year")
 
     @cached_property
     def has_terms(self) -> bool:
@@ -41,46 +77,77 @@ class PortfolioProblem:
         cycles = [group.cycle for group in self.catalogue.groups]
         return any(cycle.has_choices or (self.common_cycle and not is_zero(cycle.demand_sd)) for cycle in cycles)
 
+    @cached_property
     def spaces(self) -> list[GroupSpace]:
         groups, common_cycle = self.catalogue.groups, self.common_cycle
         return [GroupSpace.of_alternatives(group.rows, group.cycle, common_cycle=common_cycle) for group in groups]
 
     def label(self, row: int) -> str:
-        return _label(self.frame, self.catalogue, row)
+        return full_label(self.frame, row)
+
+    def invalid_rows(self) -> dict[int, str]:
+        problems = dict(self.suppliers.problems) if self.by_supplier else {}
+        for unit, rows in self._rows_by_unit.items():
+            if unit != self.time_unit:
+                clash = f"is {unit} here and {self.time_unit} for {self.label(self._rows_by_unit[self.time_unit][0])}"
+                problems |= dict.fromkeys(rows, f"time_unit must be the same for every item, but {clash}")
+        for row, problem in self.catalogue.problems.items():
+            problems[row] = f"{problem} | {problems[row]}" if row in problems else problem
+        return dict(sorted(problems.items()))
+
+    def without(self, rows: Mapping[int, Unplanned]) -> PortfolioProblem:
+        more = {int(self.rows[row]): why for row, why in rows.items()}
+        return replace(self, left_out={**self.left_out, **more}) if rows else self
+
+    def with_arguments(self, **arguments: Any) -> PortfolioProblem:
+        """The same rows, which need not be read again."""
+        found = replace(self, **arguments)
+        vars(found)["catalogue"] = self.catalogue
+        return found
+
+    @cached_property
+    def _rows_by_unit(self) -> dict[str, list[int]]:
+        found: dict[str, list[int]] = {}
+        for group in self.catalogue.groups:
+            found.setdefault(group.cycle.time_unit, []).extend(group.rows.tolist())
+        return found
 
 
-def read_problem(items: Items, *arguments: Amount) -> PortfolioProblem:
-    """The items, and the other arguments of `solve_portfolio` in their order. Raises `InvalidItem`."""
-    frame = as_frame(items)
-    catalogue = Catalogue(frame)
-    faulty = sorted(catalogue.problems)
-    problems = [f"{_label(frame, catalogue, row)}: {catalogue.problems[row]}" for row in faulty[:_MOST_NAMED]]
-    if len(faulty) > _MOST_NAMED:
-        problems.append(f"and {len(faulty) - _MOST_NAMED:,} more items are invalid; solve_table lists them all")
-    if not len(frame):
-        problems.append("there are no items; a portfolio needs at least one")
-    units = {group.cycle.time_unit: int(group.rows[0]) for group in catalogue.groups}
-    if len(units) > 1:
-        examples = " and ".join(f"{unit} for {_label(frame, catalogue, row)}" for unit, row in units.items())
-        problems.append(f"time_unit must be the same for every item, but is {examples}")
-    given = {}
-    for name, value in zip(_KINDS, arguments, strict=True):
+def by_limit(*amounts: Amount) -> dict[str, Amount]:
+    return {limit.name: amount for limit, amount in zip(SHARED_LIMITS, amounts, strict=True)}
+
+
+def without_totals(table: pd.DataFrame) -> PortfolioProblem:
+    totals = np.flatnonzero(total_rows(table)).tolist()
+    return PortfolioProblem(table, dict.fromkeys(totals, Unplanned("skipped", IS_A_TOTAL)))
+
+
+def read_problem(
+    rows: PortfolioProblem, arguments: Mapping[str, Amount], *, allows_invalid: bool = False
+) -> PortfolioProblem:
+    """These rows with the other arguments of `solve_portfolio`, by name. Raises `InvalidItem`."""
+    given, faults = {}, []
+    for name, value in arguments.items():
         try:
             if value is not None:
-                given[name] = read(Parameter(name, _KINDS[name], ""), value, next(iter(units), "year"))
+                given[name] = read(Parameter(name, _KINDS[name], ""), value, rows.time_unit)
         except BadValue as error:
-            problems.append(f"{name} {error}")
-    common_cycle, joint_order_cost = given.get("common_cycle", False), given.get("joint_order_cost", 0.0)
-    if joint_order_cost and not common_cycle:
-        problems.append("joint_order_cost is paid when all items are ordered together; set common_cycle too")
-    if problems:
-        raise InvalidItem(problems)
-    limits = {limit: given[limit.name] for limit in SHARED_LIMITS if limit.name in given}
-    return PortfolioProblem(frame, catalogue, limits, common_cycle, joint_order_cost)
-
-
-def _label(frame: pd.DataFrame, catalogue: Catalogue, row: int) -> str:
-    """An item as a message names it: by its index, under the index's own name if it has one."""
-    index, name = frame.index[row : row + 1].tolist()[0], catalogue.name(row)
-    kind = frame.index.name if isinstance(frame.index.name, str) else "item"
-    return f"{kind} {quoted(index)}" + ("" if is_empty(name) else f" ({quoted(name)})")
+            faults.append(f"{name} {error}")
+    limits = {limit: given.pop(limit.name) for limit in SHARED_LIMITS if limit.name in given}
+    problem = rows.with_arguments(limits=limits, **given)
+    if problem.by_supplier and (problem.common_cycle or problem.joint_order_cost):
+        faults.append(
+            "by_supplier gives each supplier its own cycle, so leave out common_cycle, and give joint_order_cost "
+            "as a column"
+        )
+    elif problem.joint_order_cost and not problem.common_cycle:
+        faults.append("joint_order_cost is paid when all items are ordered together; set common_cycle too")
+    if not len(problem.frame):
+        raise InvalidItem(["there are no items; a portfolio needs at least one", *faults])
+    invalid = [] if allows_invalid else list(problem.invalid_rows().items())
+    named = [f"{problem.label(row)}: {why}" for row, why in invalid[:_MOST_NAMED]]
+    if len(invalid) > _MOST_NAMED:
+        named.append(f"and {len(invalid) - _MOST_NAMED:,} more items are invalid; solve_table lists them all")
+    if named or faults:
+        raise InvalidItem(named + faults)
+    return problem

@@ -7,24 +7,20 @@ A convex item stays so when it pays for its orders, and without a shortage also 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from math import inf
 
 import numpy as np
 
-from ..._model.ledger import Ledger
-from ..._model.quantities import NET_RATE
 from ..._numerics.newton import Problems, maximise
 from ..._numerics.polygon import Rectangle
 from ..._numerics.values import Floats, Rows, Value
 from ..._search.space import SearchSpace
 from .columns import Columns
 from .generation import FEW_ITEMS
-from .limits import SharedLimit
+from .limits import MAX_PAYABLES, Prices, payment, priced_rate
 from .problem import PortfolioProblem
 from .spaces import GroupSpace
-
-Prices = Mapping[SharedLimit, float]
 
 _PARTS, _MOST_SPLITS, _MOST_INTERVALS = 8, 9, 30_000
 _FIRST_STEP = 3.0
@@ -35,8 +31,10 @@ def is_proven(
 ) -> bool:
     """Whether no plan is better by `tolerance`, given that the search's bound says so."""
     prices = {limit: price for limit, price in prices.items() if price}
-    on_stock = [limit for limit in prices if limit.quantity.grows_with_stock]
+    on_stock = [limit for limit in prices if limit.grows_with_stock]
     if problem.has_terms or np.isinf(plan.T).any() or not all(space.is_convex.all() for _, space in groups):
+        return False
+    if MAX_PAYABLES in prices:  # it raises the cost of a backorder, whose margin convexity rests on
         return False
     has_shortage = any(space.cycle.allow_shortage for _, space in groups)
     if not problem.common_cycle and not (on_stock and has_shortage):
@@ -47,11 +45,11 @@ def is_proven(
     most = float(plan.value.sum() - problem.joint_order_cost / plan.T[0]) + tolerance - worth
     if problem.common_cycle:
         return not has_shortage and _best_together(problem, groups, prices, float(plan.T[0])) <= most
-    if any(limit.quantity.counts_shortage for limit in on_stock):
+    if any(limit.counts_shortage for limit in on_stock):
         return False
     values = np.empty(len(plan.T))
     for items, space in groups:
-        values[items] = _priced(space.ledger(np.arange(space.size), plan.x[items], plan.T[items]), prices)
+        values[items] = priced_rate(space.ledger(np.arange(space.size), plan.x[items], plan.T[items]), prices.items())
     most_of_each = values + (most - values.sum()) / len(values)
     return all(_stays_below(space, prices, most_of_each[items], plan.T[items]) for items, space in groups)
 
@@ -65,7 +63,7 @@ def _best_together(problem: PortfolioProblem, groups: Sequence[GroupSpace], pric
 
     def total(_: Rows, x: Floats, y: Floats) -> Floats:
         ledgers = (space.ledger(np.array([row]), x, y) for _, space in groups for row in range(space.size))
-        return np.asarray(sum(_priced(ledger, prices) for ledger in ledgers) - problem.joint_order_cost / y)
+        return np.asarray(sum(priced_rate(ledger, prices.items()) for ledger in ledgers) - problem.joint_order_cost / y)
 
     return float(_maxima(total, Rectangle(0 * lows, 0 * lows, lows, highs), T + 0 * lows).max())
 
@@ -76,18 +74,16 @@ def _stays_below(space: SearchSpace, prices: Prices, most: Floats, T: Floats) ->
     In an interval of those a policy pays at least for the stock of the earliest, and with that payment it is convex.
     """
     on_stock = {
-        limit: price
-        for limit, price in prices.items()
-        if limit.quantity.grows_with_stock and space.cycle.allow_shortage
+        limit: price for limit, price in prices.items() if limit.grows_with_stock and space.cycle.allow_shortage
     }
     others = {limit: price for limit, price in prices.items() if limit not in on_stock}
     rows, box = space.row, space.bounds
 
     def convex_part(which: Rows, x: Floats, y: Floats) -> Value:
-        return _priced(space.ledger(rows[which], x, y), others)
+        return priced_rate(space.ledger(rows[which], x, y), others.items())
 
     for _ in range(_MOST_SPLITS):
-        paid = _payment(space.ledger(rows, box.x_low, box.y_low), on_stock)
+        paid = payment(space.ledger(rows, box.x_low, box.y_low), on_stock.items())
         at = np.flatnonzero(~(_maxima(convex_part, box, T[rows]) - paid <= most[rows]))
         if not at.size or not on_stock or at.size * _PARTS > _MOST_INTERVALS:
             break
@@ -108,11 +104,3 @@ def _maxima(rate: Callable[[Rows, Floats, Floats], Value], box: Rectangle, T: Fl
     y = np.clip(T, box.y_low, box.y_high)
     found = maximise(Problems(functions, box, T), np.minimum(box.x_high, y), y, _FIRST_STEP)
     return np.where(found.is_converged, found.rate, inf)
-
-
-def _priced(ledger: Ledger, prices: Prices) -> Value:
-    return NET_RATE(ledger) - _payment(ledger, prices)
-
-
-def _payment(ledger: Ledger, prices: Prices) -> Value:
-    return sum(price * limit.use_in(ledger) for limit, price in prices.items())

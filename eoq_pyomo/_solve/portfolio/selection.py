@@ -33,6 +33,8 @@ class Selection(NamedTuple):
     """By item: the weight of its heaviest column."""
     is_best: bool = True
     """False if HiGHS failed, or ran out of time."""
+    mixture: Floats = np.zeros(0)
+    """The weight of each column in the pool."""
 
 
 def select(
@@ -41,13 +43,15 @@ def select(
     choices: Floats | None = None,
     excluded: Sequence[Floats] = (),
     *,
-    common_cycle: bool = False,
-    may_mix_cycles: bool = True,
+    calendar: Rows | None = None,
+    may_mix_cycles: Mask | None = None,
+    gap: float = CLOSED_GAP / 10,
 ) -> Selection:
     """The best mixture that keeps the limits. If HiGHS finds none, it has no columns and a value of −∞.
 
     `choices` tells each column's choice along its first axis, and `excluded` has those of selections that are not
-    wanted again. Without any, an item may mix all its columns. Under a `common_cycle`, all items mix each T alike.
+    wanted again. Without any, an item may mix all its columns. The items on one `calendar` mix each T alike, and
+    take just one unless it `may_mix_cycles`. The first is by column, and the second by calendar.
     """
     from ..._solvers.base import Settings, Termination  # most portfolios never wait for Pyomo to load
     from ..._solvers.milp import Affine, Milp, total
@@ -68,7 +72,8 @@ def select(
         milp.require(weights, 1, 1)
     for use, most in zip(pool.use, amounts.tolist(), strict=True):
         scale = _ROW_SIZE / (abs(most) or 1.0)
-        milp.require(Affine(dict(enumerate((scale * use).tolist()))), upper=scale * most * (1 + ALLOWED_EXCESS / 2))
+        terms = dict(zip((used := np.flatnonzero(use)).tolist(), (scale * use[used]).tolist(), strict=True))
+        milp.require(Affine(terms), upper=scale * most * (1 + ALLOWED_EXCESS / 2))
     if choices is not None:
         kinds, examples = kinds_of(list(choices))
         is_chosen = {tuple(choices[:, example].tolist()): milp.add_binary() for example in examples}
@@ -77,20 +82,21 @@ def select(
         for earlier in excluded:
             same = [is_chosen[key] for key in map(tuple, earlier.T.tolist()) if key in is_chosen]
             milp.require(total(same), upper=len(items) - 1)
-    if common_cycle:
-        lengths, length = np.unique(pool.T, return_inverse=True)
-        shares = [Affine({milp.add_column(0.0, 1.0, is_integer=not may_mix_cycles): 1.0}) for _ in lengths]
-        milp.require(total(shares), 1, 1)
+    if calendar is not None and may_mix_cycles is not None:
+        length, examples = kinds_of([calendar, pool.T])
+        shares = [
+            Affine({milp.add_column(0.0, 1.0, is_integer=not may): 1.0}) for may in may_mix_cycles[calendar[examples]]
+        ]
         kinds, examples = kinds_of([item, length])
         for weights, example in zip(sums(kinds), examples, strict=True):
             milp.require(weights - shares[length[example]], 0, 0)
     seconds = _SECONDS_WITHOUT_CHOICES if choices is None else _SECONDS
-    termination, point, _ = solve_milp(milp, Settings.starting_now(seconds, None, tee=False), CLOSED_GAP / 10)
+    termination, point, _ = solve_milp(milp, Settings.starting_now(seconds, None, tee=False), gap)
     is_best = termination in (Termination.CONVERGED, Termination.INFEASIBLE)
     if point is None:
         return Selection(pool.part(slice(0)), -inf, np.zeros(0), is_best)
     weight, heaviest = best_of_each(item, mixture := np.array(point[:count]), len(items))
-    return Selection(pool.part(heaviest), float(mixture @ pool.value), weight, is_best)
+    return Selection(pool.part(heaviest), float(mixture @ pool.value), weight, is_best, mixture)
 
 
 def are_efficient(pool: Columns, kinds: Rows, known: Sequence[Floats], usual_prices: Floats) -> Mask:

@@ -12,7 +12,7 @@ from ..._numerics.tolerances import CLOSED_GAP
 from ..._numerics.values import Value
 from ..._search.space import SearchSpace
 from .lagrangian import Lagrangian
-from .limits import ALLOWED_EXCESS, MAX_ORDER_VALUE, SharedLimit
+from .limits import ALLOWED_EXCESS, MAX_ORDER_VALUE, MAX_PAYABLES, SharedLimit
 from .order_relaxation import OrderRelaxation
 from .orders import OrderLagrangian
 from .outcome import BORDERLINE, PortfolioOutcome, too_tight, unbounded
@@ -60,7 +60,7 @@ def _enough(groups: Sequence[GroupSpace], limit: SharedLimit, least: float) -> f
         has_surplus = limit is MAX_ORDER_VALUE and order_range(cycle)[0] > 0
         return (shortest_cycle(space) == 0) & np.logical_not(has_surplus | cycle.allow_shortage)
 
-    is_open = limit.quantity.grows_with_stock and any(space.cycle.is_general for _, space in groups)
+    is_open = limit is MAX_PAYABLES or (limit.grows_with_stock and any(space.cycle.is_general for _, space in groups))
     return least * (1 + _ROOM_TO_MOVE) if is_open and by_item(groups, never_reaches).any() else least
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from math import inf
 from typing import NamedTuple
 
@@ -15,16 +16,17 @@ from ..._model.cycle import Cycle
 from ..._model.ledger import Ledger
 from ..._model.ordering import order_for, order_range, rounded_down, rounded_up
 from ..._model.policy import ledger_at
-from ..._model.quantities import CYCLE_TIME, NEED, NET_RATE, ORDER_VALUE
+from ..._model.quantities import CYCLE_TIME, NEED, NET_RATE
 from ..._model.safety import with_safety_stock
 from ..._model.stacking import side_by_side
 from ..._numerics.roots import crossing
 from ..._numerics.tolerances import ROUNDING
 from ..._numerics.values import Floats, Mask, Rows, Value, best_of_each, is_zero
+from ..._search.orders import search_orders
 from ..._search.scale import carrying_cost, typical_demand
 from ..._search.search import Search
 from ..._search.space import SearchSpace
-from .limits import SharedLimit
+from .limits import MAX_ORDER_VALUE, MAX_ORDERS, MAX_PAYABLES, SharedLimit
 
 _MOST_DELIVERIES = 10**7
 
@@ -62,6 +64,16 @@ def count_of(groups: Sequence[GroupSpace]) -> int:
 def ordered_every(cycle: Cycle, length: Value) -> Cycle:
     """The cycle on a calendar, which its safety stock must cover too. The length must suit any `order_interval`."""
     return with_safety_stock(replace(cycle, cycle_length=length, order_interval=None))
+
+
+def on_any_day(alternative: Cycle) -> Cycle:
+    """An alternative on a calendar, as if T were free. Its order stays an average, of any size that it allows."""
+    if alternative.min_order is None and alternative.pack_size is None:
+        return replace(alternative, order_interval=None)
+    least, most = order_range(alternative)
+    max_order = np.where(least <= most, np.nan if alternative.max_order is None else alternative.max_order, least / 2)
+    limits = {"min_order": least, "max_order": None if np.isnan(max_order).all() else max_order[()]}
+    return replace(alternative, order_interval=None, pack_size=None, **limits)
 
 
 def with_cycles(groups: Sequence[GroupSpace], lengths: Floats | Sequence[float]) -> list[GroupSpace]:
@@ -138,15 +150,28 @@ def least_use(groups: Sequence[GroupSpace], limit: SharedLimit, if_dropped: Valu
 
     def of_rows(space: SearchSpace) -> Value:
         cycle = space.cycle
-        if limit.quantity is CYCLE_TIME:
+        if limit is MAX_ORDERS:
             return limit.use(cycle, np.maximum(longest_cycle(space), 0.0))
-        if limit.quantity is ORDER_VALUE and cycle.has_choices:
+        if limit is MAX_PAYABLES:
+            return _least_payables(space)
+        if limit is MAX_ORDER_VALUE and cycle.has_choices:
             quantity, none = order_for(cycle, _least(space, NEED)), np.zeros(space.size)
             ledger = ledger_at(replace(cycle, fixed_quantity=quantity), cycle.policy(none, none))
             return np.where(quantity < inf, limit.use_in(ledger), inf)
         return _least(space, limit.use_in)
 
     return float(np.minimum(by_item(groups, of_rows, np.fmin), if_dropped).sum())
+
+
+def _least_payables(space: SearchSpace) -> Floats:
+    """They may be least anywhere: decay adds to them in a long cycle, and a surplus in a short one."""
+    cycle = space.cycle
+    if cycle.order_interval is not None:  # a calendar that allows any day has no days to branch on
+        days = delivery_interval(cycle)
+        cycle = on_any_day(cycle) if np.isnan(days).all() else cycle
+    search = partial(Search, objective=lambda ledger: -MAX_PAYABLES.use_in(ledger))
+    found = search_orders(cycle, space.size, search=search)
+    return -best_of_each(found.row, np.fmax(found.rate, -inf), space.size)[0]
 
 
 def _least(space: SearchSpace, amount: Callable[[Ledger], Value]) -> Floats:

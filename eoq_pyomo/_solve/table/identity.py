@@ -84,6 +84,14 @@ def row_labels(frame: pd.DataFrame) -> Sequence[str]:
     return RowLabels(frame)
 
 
+def full_label(frame: pd.DataFrame, position: int) -> str:
+    """For an error, whose row must be found: its number, with its SKU or else its name."""
+    (sku,), (name,) = identifiers(row := frame.iloc[[position]])
+    if sku is not None:
+        return f"{row_labels(row)[0]} in {_numbered(frame, position)}"
+    return _numbered(frame, position) + (f" ({quoted(name)})" if name else "")
+
+
 def _numbered(frame: pd.DataFrame, position: int) -> str:
     """By the index, under the index's own name if it has one."""
     index = frame.index[position]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import fields, replace
 from typing import Any
 
@@ -107,18 +107,18 @@ class Results:
             for row, sentence in sentences_of(check, group):
                 warnings[row].append(sentence)
 
-    def beside(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """The input's names and its own extra columns, then the results, under the input's index."""
+    def beside(self, frame: pd.DataFrame, **more: Any) -> pd.DataFrame:
+        """The input's names and its own extra columns, then the results and any `more`, under the input's index."""
         known = parameter_positions(frame)
         extra = [
             at for at, heading in enumerate(frame.columns) if at not in known.values() and not is_internal(heading)
         ]
         names = frame.iloc[:, known["name"]].array if "name" in known else np.full(len(frame), None)
-        shown = _ALL_FIELDS if self.shows_orders else FIELDS
+        shown = {name: self.columns[name] for name in (_ALL_FIELDS if self.shows_orders else FIELDS)} | more
         arrays = [
             names,
             *(frame.iloc[:, position].array for position in extra),
-            *(self.columns[name] for name in shown),
+            *shown.values(),
         ]
         columns = {position: pd.Series(array, dtype=array.dtype, copy=False) for position, array in enumerate(arrays)}
         table = pd.DataFrame(columns, copy=True)
@@ -132,7 +132,7 @@ def _empty_lists(size: int) -> Any:
         return np.fromiter(([] for _ in range(size)), dtype=object, count=size)
 
 
-def _own_heading(heading: Any, frame: pd.DataFrame, taken: list[str]) -> Any:
+def _own_heading(heading: Any, frame: pd.DataFrame, taken: Container[str]) -> Any:
     if heading not in taken:
         return heading
     while heading in frame.columns:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from typing import Any, Protocol
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 
 from ..._items.loading import ItemSource
+from ..work import Executor, Work
 from .added import added_columns
 from .catalogue import Catalogue, as_frame
 from .columns import parameter_positions
@@ -19,12 +19,6 @@ from .results import Results
 _ROWS_AT_ONCE = 131_072
 """Bounds the working memory, whatever the table's length."""
 _FEWEST_SENT, _MOST_SENT, _CHUNKS_WANTED = 250, 32_768, 8
-
-
-class Executor(Protocol):
-    """A `concurrent.futures` executor or a Dask client."""
-
-    def submit(self, function: Callable[..., Any], /, *arguments: Any) -> Any: ...
 
 
 def solve_table(frame: pd.DataFrame | Iterable[ItemSource], *, executor: Executor | None = None) -> pd.DataFrame:
@@ -63,8 +57,7 @@ def results_of(frame: pd.DataFrame, executor: Executor | None = None) -> Results
     if executor is not None:
         size = min(max(-(-len(frame) // _CHUNKS_WANTED), _FEWEST_SENT), _MOST_SENT)
     chunks = [items.iloc[start : start + size] for start in range(0, len(frame) or 1, size)]
-    solved = list(map(_solve_chunk, chunks)) if executor is None else _solve_on(executor, chunks)
-    return Results.joined(solved)
+    return Results.joined(list(Work.on(executor).map(_solve_chunk, chunks)))
 
 
 def _solve_chunk(chunk: pd.DataFrame) -> Results:
@@ -80,21 +73,3 @@ def _solve_chunk(chunk: pd.DataFrame) -> Results:
         results.put_result(row, solve(catalogue.item(row)))
         results.columns["warnings"][row] = [*catalogue.ignored_in(row), *results.columns["warnings"][row]]
     return results
-
-
-def _solve_on(executor: Executor, chunks: list[pd.DataFrame]) -> list[Results]:
-    import cloudpickle  # pickle cannot carry a lambda to another process
-
-    futures = [executor.submit(_solve_pickled, cloudpickle.dumps(chunk)) for chunk in chunks]
-    try:
-        return [future.result() for future in futures]
-    except BaseException:
-        for future in futures:
-            future.cancel()
-        raise
-
-
-def _solve_pickled(chunk: bytes) -> Results:
-    import pickle
-
-    return _solve_chunk(pickle.loads(chunk))

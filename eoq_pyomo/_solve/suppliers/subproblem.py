@@ -1,0 +1,94 @@
+"""Every supplier's best schedules at some prices for the shared limits, found a few suppliers at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import zip_longest
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._numerics.tolerances import OPTIMALITY
+from ..._numerics.values import Floats, Rows, best_of_each
+from ..._search.candidates import beats_limit
+from ..table.columns import kinds_of
+from ..work import Work
+from .assortment import Assortment, Options
+from .bases import searched_bases
+from .multiples import Multiples, Schedules
+from .own_cycles import OwnCycles, own_cycles
+
+_ITEMS_AT_ONCE = 1_000
+"""Enough to hide Python's overhead, and few enough to keep several workers busy."""
+_BIN, _FAR = 0.03, 0.5
+"""Of the bases within one bin of their logarithm, the best is kept. A bin is wider far from a supplier's best."""
+
+
+class PricedSchedules(NamedTuple):
+    """Items and suppliers have their numbers in the whole assortment."""
+
+    plan: Options
+    """Each item's part in its supplier's best schedule. A supplier that has none is left out."""
+    schedules: Schedules
+    """The best ones, and others over a wide range of bases."""
+    ends: Rows
+    """By supplier: −1 if an ever shorter base is as good as any, 1 if an ever longer one is, and else 0."""
+
+
+class Subproblem:
+    def __init__(self, assortment: Assortment, work: Work) -> None:
+        self.assortment, self._work = assortment, work
+        ends = np.cumsum(np.bincount(assortment.supplier))
+        cuts = np.flatnonzero(np.diff((ends - 1) // _ITEMS_AT_ONCE)) + 1
+        self._suppliers = np.split(np.arange(assortment.count), cuts)
+        self._first_items = np.append(0, ends)[np.append(0, cuts)]
+
+    def own_cycles(self) -> list[tuple[Assortment, OwnCycles]]:
+        """Part by part, with no prices."""
+        parts, free = list(self._parts()), np.zeros(len(self.assortment.limits))
+        return list(zip(parts, self._work.map(partial(_own_cycles, prices=free), parts), strict=True))
+
+    def solve(
+        self,
+        prices: Floats,
+        progress: tuple[float, float],
+        known: Sequence[OwnCycles] = (),
+        tolerance: float = OPTIMALITY,
+    ) -> PricedSchedules:
+        """`progress` has the shares of the whole job before and after it. `known` is for these prices."""
+        tasks = zip_longest(self._parts(), known)
+        solved, found = self._work.map(partial(_solve, prices=prices, tolerance=tolerance), tasks), []
+        for (plan, schedules, ends), suppliers, first in zip(solved, self._suppliers, self._first_items, strict=True):
+            schedules = schedules._replace(supplier=suppliers[schedules.supplier])
+            found.append((plan._replace(item=plan.item + first), schedules, ends))
+            done = np.searchsorted(self.assortment.supplier, suppliers[-1], "right") / len(self.assortment.supplier)
+            self._work.reach(progress[0] + done * (progress[1] - progress[0]))
+        plans, pools, all_ends = zip(*found, strict=True)
+        return PricedSchedules(Options.joined(plans), Schedules.joined(pools), np.concatenate(all_ends))
+
+    def _parts(self) -> Iterator[Assortment]:
+        return map(self.assortment.among, self._suppliers)
+
+
+@np.errstate(all="ignore")
+def _own_cycles(assortment: Assortment, prices: Floats) -> OwnCycles:
+    return own_cycles(assortment, prices)
+
+
+@np.errstate(all="ignore")
+def _solve(task: tuple[Assortment, OwnCycles | None], prices: Floats, tolerance: float) -> PricedSchedules:
+    assortment, own = task[0], task[1] or own_cycles(task[0], prices)
+    multiples, everyone = Multiples(assortment, own, prices), np.arange(assortment.count)
+    found = searched_bases(multiples, tolerance, only_best=not assortment.limits)
+    values = found.priced(prices)
+    best, at = best_of_each(found.supplier, values, assortment.count)
+    first, last = np.searchsorted(found.supplier, everyone), np.searchsorted(found.supplier, everyone, "right") - 1
+    is_level = best - values[np.array([first, last])] <= 100 * OPTIMALITY * own.scale
+    is_level[0] &= np.isnan(assortment.deliveries.order_interval)
+    is_level[1] |= ~beats_limit(best, values[last]) & (values[last] > -np.inf)
+    plan = multiples.options_of(everyone[at >= 0], found.base[at[at >= 0]])
+    distance = np.log(found.base / found.base[at[found.supplier]])
+    bins, examples = kinds_of([found.supplier, np.round(np.arcsinh(distance / _FAR) * _FAR / _BIN)])
+    kept = best_of_each(bins, values, len(examples))[1]
+    return PricedSchedules(plan, found.part(kept[kept >= 0]), np.where(is_level[0], -1, is_level[1]))

@@ -1,0 +1,96 @@
+"""The suppliers of a table's rows, and the terms that all the rows of one supplier share."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from math import inf
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..._errors import InvalidItem, quoted
+from ..._numerics.tolerances import FEASIBILITY, ROUNDING
+from ..._numerics.values import Floats, Rows, Value, best_of_each
+from ..table.catalogue import Catalogue
+from ..table.supplier_columns import supplier_columns
+
+_DEFAULTS = {"joint_order_cost": 0.0, "freight": 0.0, "free_freight_over": inf, "order_interval": np.nan}
+_NO_COLUMN = "by_supplier needs a column headed supplier, and there is none"
+_NO_SUPPLIER = "supplier is empty; fill it in, since each supplier's items are planned together"
+_OWN_TERMS = {
+    "offers": "offers cannot be planned by supplier; keep the one that you buy on as the row's own terms",
+    "cycle_length": "cycle_length cannot be planned by supplier; give the supplier's rhythm as order_interval",
+}
+
+
+class Deliveries(NamedTuple):
+    """What each of some suppliers asks for a delivery, and how often it makes one."""
+
+    joint_order_cost: Floats
+    freight: Floats
+    free_freight_over: Floats
+    order_interval: Floats
+    """NaN for one that delivers on any day."""
+
+    def part(self, which: Any) -> Deliveries:
+        return Deliveries._make(column[which] for column in self)
+
+    def shortfall(self, order_value: Value) -> Floats:
+        """What a delivery of this value lacks to come free. It is 0 or less for one that does."""
+        return np.asarray(self.free_freight_over * (1 - ROUNDING) - order_value)
+
+    def freight_on(self, order_value: Value) -> Floats:
+        return np.where(self.shortfall(order_value) > 0, self.freight, 0.0)
+
+    def cost_rate(self, order_value: Value, base: Value) -> Floats:
+        """What deliveries of this value cost per time."""
+        return np.asarray((self.joint_order_cost + self.freight_on(order_value)) / base)
+
+
+class Suppliers(NamedTuple):
+    """In the order in which the rows first name them."""
+
+    names: NDArray[Any]
+    of_item: Rows
+    """Each row's supplier, or −1."""
+    of_table: NDArray[Any]
+    """The name in every row of the table, or None."""
+    deliveries: Deliveries
+    problems: Mapping[int, str]
+    """The rows that cannot be planned by supplier."""
+
+
+def read_suppliers(table: pd.DataFrame, rows: Rows, catalogue: Catalogue) -> Suppliers:
+    """Those of these rows of a table, which `catalogue` holds. Raises `InvalidItem` if it has no such column.
+
+    A term need be typed in only one of a supplier's rows, and holds even if that row is not among these.
+    """
+    if (columns := supplier_columns(table)) is None:
+        raise InvalidItem(_NO_COLUMN)
+    of_item, names = pd.factorize(columns.name[rows])
+    of_row = pd.Index(names, dtype=object).get_indexer(pd.Index(columns.name, dtype=object))
+    problems = [dict.fromkeys(np.flatnonzero(of_item < 0).tolist(), _NO_SUPPLIER)]
+    problems.append({int(np.searchsorted(rows, at)): why for at, why in columns.problems.items() if at in rows})
+    given = {name: getattr(columns, name) for name in _DEFAULTS if name in columns._fields}
+    given["order_interval"] = np.full(len(table), np.nan)
+    for group in catalogue.groups:
+        cycle = group.cycle
+        if cycle.order_interval is not None:
+            given["order_interval"][rows[group.rows]] = cycle.order_interval
+        has = {"offers": bool(cycle.offers), "cycle_length": cycle.cycle_length is not None and cycle.cycle_length > 0}
+        for name, why in _OWN_TERMS.items():
+            problems.append(dict.fromkeys(group.rows[np.broadcast_to(has[name], len(group.rows))].tolist(), why))
+    shared = {}
+    for name, values in given.items():
+        known = (of_row >= 0) & ~np.isnan(values)
+        most, least = (sign * best_of_each(of_row[known], sign * values[known], len(names))[0] for sign in (1, -1))
+        shared[name] = np.where(most > -inf, most, _DEFAULTS[name])
+        for at in np.flatnonzero(most > least * (1 + FEASIBILITY)).tolist():
+            clash = f"{name} must be the same in all rows of {quoted(names[at])}, but is {least[at]:g} and {most[at]:g}"
+            problems.append(dict.fromkeys(np.flatnonzero(of_item == at).tolist(), clash))
+    joined: dict[int, str] = {}
+    for row, why in (each for some in problems for each in some.items()):
+        joined[row] = f"{joined[row]} | {why}" if row in joined else why
+    return Suppliers(names, of_item, columns.name, Deliveries(**shared), joined)
