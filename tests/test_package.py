@@ -166,7 +166,7 @@ DECLARED = {"_model.parameters", "_items.signatures"}
     ("word", "homes"),
     [
         ("max_stock", {*DECLARED, "_model.constraints"}),
-        ("min_fill_rate", {*DECLARED, "_model.constraints"}),
+        ("min_fill_rate", {*DECLARED, "_model.constraints", "_tables.vocabulary"}),
         ("t1_is_decay_start", {"_items.models", "_model.cycle", "_model.notation"}),
     ],
 )

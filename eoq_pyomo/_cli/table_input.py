@@ -63,9 +63,14 @@ def read_frame(
 
 
 def _describe(table: TableDescription) -> None:
+    from .._solve.table.readable import LABELS
+
     tell(f"{table.name}: {counted_rows(table.rows)}; {table.source}")
     _tell_list("read", (column.in_words for column in table.columns if column.read_as))
-    _tell_list("passed through", (column.passed_as for column in table.columns if column.passed_as))
+    _tell_list(
+        "passed through",
+        (column.passed_as for column in table.columns if column.passed_as and column.read_as in ("", *LABELS)),
+    )
     _tell_list("filled in", (f"{name} = {value}" for name, value in table.filled.items()))
     for warning in table.warnings:
         tell(f"warning: {harmless(warning)}")

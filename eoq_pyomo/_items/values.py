@@ -12,6 +12,7 @@ from typing import Any
 from .._errors import quoted
 from .._model.parameters import DAYS, RATES, Kind, Parameter
 from .names import canonical, nearest
+from .rhythms import days_between_deliveries
 
 _LONGEST_NUMBER = 200
 _TYPED = re.compile(
@@ -140,11 +141,15 @@ def _number(parameter: Parameter, value: object, time_unit: str, per_time: float
 
 
 def _typed_number(parameter: Parameter, text: str, time_unit: str, per_time: float) -> float:
+    if parameter.name == "order_interval" and (days := days_between_deliveries(text)) is not None:
+        return days / DAYS[time_unit]
     kind = parameter.kind
     typed = _matched(text)
     if typed is None:
         has_comma = re.search(r"\d,\d", text)
         hint = "; write a decimal point, and no thousands separator" if has_comma else ""
+        if parameter.name == "order_interval":
+            hint = '; delivery days are written "Mon/Wed/Fri", "Mon-Fri", "twice a week" or "every 2 weeks"'
         raise expected(parameter, text, hint)
     number, is_percent = float(typed["number"]), typed["sign"] == "%"
     if is_percent and kind in _MONEY:

@@ -16,6 +16,7 @@ from .._results.counted_warnings import WarningCounts
 from .._solve.table.catalogue import Catalogue
 from .._solve.table.first_format import fits_general
 from .._solve.table.identity import row_labels
+from .._solve.table.readable import BREAK_HALVES
 from .._solve.table.solve import results_of
 from .layout import Layout
 from .reading import Table
@@ -84,8 +85,11 @@ def job_for(table: Table, encode: Callable[[pd.DataFrame], Any], workers: Worker
     job, present, fill = Job(table.layout, encode), table.layout.names, table.layout.fill
     has_unnamed = "model" in table.with_gaps or "model" not in present
     has_general = table.names_general or (has_unnamed and model_class(fill.get("model")) is General)
-    always = (present - table.with_gaps) | (fill.keys() - (present - {"model"}))
-    sometimes = present | fill.keys()
+    may_be_ignored = {
+        column.meaning.name for column in table.layout.columns if column.meaning and column.passes_through
+    }
+    always = (present - table.with_gaps - may_be_ignored) | (fill.keys() - (present - {"model"}))
+    sometimes = present | fill.keys() | ({"price_breaks"} if present.intersection(BREAK_HALVES) else set())
     if not has_general or fits_general(always, sometimes, "sense" in sometimes):
         return job
     size = part_size(table.rows, table.layout.width, workers.count)

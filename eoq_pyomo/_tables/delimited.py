@@ -58,7 +58,7 @@ class DelimitedFile:
         with closing(self._lines()) as source:
             to_parse, lines = tee(source)
             reader = csv.reader(to_parse, delimiter=self._dialect.delimiter, skipinitialspace=self._dialect.is_padded)
-            rows, first_row, size = list[list[str]](), 1, self.header.row
+            rows, first_row, size = list[list[str]](), 1, self.header.row or BLOCK
             while True:
                 start = reader.line_num
                 try:
@@ -69,7 +69,7 @@ class DelimitedFile:
                     return
                 block_lines = list(islice(lines, reader.line_num - start))
                 _refuse_past_limits(rows, block_lines, first_row)
-                if first_row == 1:
+                if first_row <= self.header.row:
                     self._header_lines = len(block_lines)
                 else:
                     self._check_quotes(rows, block_lines, first_row)
@@ -110,7 +110,7 @@ class DelimitedFile:
             raise self._why_no_header()
         dialect = max(found, key=lambda dialect: found[dialect].score)
         with closing(self._lines()) as lines:
-            cells = next(islice(dialect.parse(lines), found[dialect].row - 1, None))
+            cells = next(islice(dialect.parse(lines), found[dialect].row - any(found[dialect].headings), None))
         padded = Dialect(dialect.delimiter, is_padded=True)
         dialect = padded if padded in found and any(cell.startswith(" ") for cell in cells[1:]) else dialect
         return dialect, found[dialect]

@@ -37,14 +37,21 @@ class TableDescription(NamedTuple):
     names_a_model: bool
 
 
-def described(column: Column) -> ColumnDescription:
+def described(column: Column, label: str) -> ColumnDescription:
     own = column.name if column.name.isidentifier() else quoted(column.name)
     passed_as = own if column.heading in (column.name, "") else f"{quoted(column.heading)} as {column.name}"
-    read_as = _in_words(column.meaning) if column.meaning else ""
+    read_as = _in_words(column.meaning) if column.meaning else label
     return ColumnDescription(column.heading or column.name, read_as, passed_as * column.passes_through)
 
 
 def _in_words(meaning: Meaning) -> str:
-    """Such as "lead_time in days", "demand per week" or "demand monthly"."""
+    """Such as "lead_time in days", "demand per week" or "min_order times pack_size"."""
     unit = re.sub(r"^/ ?", "per ", meaning.unit)
-    return f"{meaning.name} {unit if _PERIOD.match(unit) or not unit else f'in {unit}'}".strip()
+    words = [
+        meaning.name,
+        str(meaning.tier or ""),
+        "" if meaning.question else unit if _PERIOD.match(unit) or not unit else f"in {unit}",
+        f"after multiplying by {meaning.scale:.4g}" * (meaning.scale != 1),
+        f"{'times' if meaning.power > 0 else 'over'} {meaning.times}" * bool(meaning.times),
+    ]
+    return " ".join(filter(None, words))

@@ -13,8 +13,11 @@ from .._items.models import General
 from .._items.names import canonical
 from .._solve.table.first_format import ONCE_NEEDED
 from .._solve.table.numerals import Meaning, note_decimal_marks
+from .._solve.table.readable import LABELS
 from .._solve.table.typed_breaks import numerals_in
-from .headers import CONVINCING, Headings, as_text, is_blank, with_unit
+from .exact_names import with_unit
+from .headers import CONVINCING, Header, Headings, as_text, is_blank
+from .percentages import Percentages
 from .source import Source
 
 _WORD_IN_A_CELL = re.compile(r"\n\s*[A-Za-z_]{5}")
@@ -44,6 +47,10 @@ class FirstPass:
         """Whether some row names that model."""
         self.warnings: list[str] = []
         self._original = {place for place, meaning in enumerate(source.header.original_meanings) if meaning}
+        self.percentages = {at: Percentages(m) for at, m in enumerate(self.meanings) if m and Percentages.may_be_in(m)}
+        needed = {at for at, m in enumerate(self.meanings) if m and m.name in ("order_cost", "demand")}
+        self._telling = self._original | needed
+        """The columns in which a word may be a heading."""
         self._numeric = [place for place, meaning in enumerate(self.meanings) if meaning and meaning.has_numerals]
         self._breaks = {place for place, meaning in enumerate(self.meanings) if meaning and meaning.holds_breaks}
         for block in source.blocks():
@@ -77,8 +84,10 @@ class FirstPass:
             is_settled = self.with_point or self.marks[place] or self.original_marks
             if not is_settled and (found := _THREE_DECIMALS.search(joined)):
                 self.with_point = found[0]
-            if place in self._original and _WORD_IN_A_CELL.search(f"\n{joined}"):
+            if place in self._telling and _WORD_IN_A_CELL.search(f"\n{joined}"):
                 self._skip_headers(rows, place)
+        for place, percentages in self.percentages.items():
+            percentages.add(columns[place] if place < len(columns) else ())
         for place, (heading, cells) in enumerate(zip(self._header.headings, columns, strict=False)):
             if not heading and not is_blank(cells):
                 self.filled.add(place)
@@ -104,13 +113,13 @@ class FirstPass:
         for number, row in list(rows.items()):
             if place < len(row) and _WORD_IN_A_CELL.match(f"\n{row[place]}"):
                 found = self._headings.header(number, row)
-                if all(a == b for a, b in zip_longest(self._header.original_meanings, found.original_meanings)):
+                if _heads_alike(self._header, found, place):
                     self.skipped.add(number)
                     del rows[number]
                     for at, (ours, theirs) in enumerate(zip_longest(self._header.meanings, found.meanings)):
                         if ours and ours != theirs:
                             self._pass_through(at, f"row {number} heads it differently")
-                elif found.score >= CONVINCING:
+                elif found.score >= CONVINCING or (self._header.score < CONVINCING <= found.known):
                     raise InvalidItem(
                         f"row {number} is a second header, whose columns differ from those of row "
                         f"{self._header.row}; put each table in its own file"
@@ -120,8 +129,8 @@ class FirstPass:
         """Whether this is a row of units, such as "days" under credit_period. If so, they are noted."""
         units: dict[int, Meaning | None] = {}
         for place, (meaning, cell) in enumerate(zip(self.meanings, row, strict=False)):
-            if meaning and meaning.name != "time_unit" and (text := as_text(cell).strip(" ()[]-–")):
-                units[place] = with_unit(meaning.name, text)
+            if meaning and meaning.name not in ("time_unit", *LABELS) and (text := as_text(cell).strip(" ()[]-–")):
+                units[place] = _in_unit(meaning, text)
         if not units or not all(units[place] for place in units.keys() & self._original or units):
             return False
         for place, meaning in units.items():
@@ -135,3 +144,21 @@ class FirstPass:
         if self.meanings[place]:
             self.meanings[place] = None
             self.warnings.append(f"column {quoted(self._header.headings[place])} only passes through, as {reason}")
+
+
+def _heads_alike(header: Header, other: Header, place: int) -> bool:
+    """Whether a row repeats the header in the original parameters, and in this column."""
+    pairs = zip_longest(header.original_meanings, other.original_meanings)
+    return all(ours == theirs for ours, theirs in pairs) and header.meanings[place] == other.meanings[place]
+
+
+def _in_unit(meaning: Meaning, unit: str) -> Meaning | None:
+    """The heading's meaning, with a unit from the row under it."""
+    if meaning.name == "holding_cost" and meaning.times:
+        return meaning if unit == "%" else None
+    if not (found := with_unit(meaning.name, unit)) or not found.unit:
+        return found and meaning
+    if found.unit == "%":
+        return meaning._replace(unit=meaning.unit if meaning.unit.startswith("%") else f"% {meaning.unit}".strip())
+    is_percent = meaning.unit.startswith("%") and not found.unit.startswith("%")
+    return meaning._replace(unit=f"% {found.unit}" if is_percent else found.unit, question="")

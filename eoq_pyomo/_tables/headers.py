@@ -3,75 +3,122 @@
 from __future__ import annotations
 
 import re
-import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from dataclasses import dataclass, field
 from difflib import get_close_matches
-from functools import lru_cache
 from itertools import islice
 from typing import Any
 
 from .._errors import InvalidItem, quoted
-from .._items.names import nearest
-from .._items.values import BadValue, read
-from .._model.parameters import PARAMETERS
 from .._solve.table.added import ADDED_TO_FILES
-from .._solve.table.numerals import CURRENCY, Meaning
+from .._solve.table.numerals import Meaning, starts_with_a_number
+from .._solve.table.readable import CHARGES
+from .exact_names import LONGEST_HEADING, NAMES, exact_meaning, squeezed
 from .limits import HEADER_WITHIN, MOST_COLUMNS
+from .mapping import Target, target_of
+from .precedence import Precedence
+from .synonyms import Synonym, synonym_of
 
-NAMES = ["model", *PARAMETERS]
 CONVINCING = 3
-"""A row that names this many parameters is a header."""
+"""A row that names this many of the original parameters is a header."""
 
-_LONGEST_HEADING = 100
-_TERMS = ("payment_terms", "price_breaks")
-_IN_BRACKETS = re.compile(r"(.+?)\s*(?:\((.*)\)|\[(.*)\]|,\s(.*))\s*\*?")
-_BREAK = re.compile(r"[\s_\-]+|(?=[%/$€£])")
-_REMARKS = {
-    "payment_terms": re.compile(r"(?:in )?(?:days|d)", re.IGNORECASE),
-    "price_breaks": re.compile(rf"json|(?:in )?(?:{CURRENCY.pattern})", re.IGNORECASE),
-    "offers": re.compile("json", re.IGNORECASE),
-}
-"""What a heading may add to a parameter that is not one number. It changes nothing."""
+_ORIGINAL = frozenset(NAMES) - frozenset(ADDED_TO_FILES)
+_CHARGES = {squeezed(name): Meaning(name) for name in CHARGES}
+_HAS_A_WORD = re.compile(r"[^\W\d_]{2}")
+
+_Row = tuple[int, Sequence[Any]]
 
 
 @dataclass(frozen=True)
 class Header:
     row: int
-    """Counted from 1, as a spreadsheet does."""
+    """Counted from 1, as a spreadsheet does. With no `headings` at all, it is the row before the first item."""
     headings: tuple[str, ...]
     meanings: tuple[Meaning | None, ...]
     above: tuple[Sequence[Any], ...] = ()
+    mapped: Mapping[int, Target | None] = field(default_factory=dict)
+    synonyms: frozenset[int] = frozenset()
+    """The columns whose heading is known, but is no parameter's own name. Not all are read."""
+    warnings: Mapping[int, str] = field(default_factory=dict)
+    questions: frozenset[int] = frozenset()
+    """The warnings that may be why a row is invalid."""
 
     @property
     def original_meanings(self) -> tuple[Meaning | None, ...]:
-        """Without the added parameters, which must not change how the rest of an older table is read."""
-        return tuple(meaning if meaning and meaning.name not in ADDED_TO_FILES else None for meaning in self.meanings)
+        """Those that the first release read. The others must not change how the rest of an older table is read."""
+        return tuple(
+            meaning if meaning and meaning.name in _ORIGINAL and not meaning.times and at not in self.synonyms else None
+            for at, meaning in enumerate(self.meanings)
+        )
+
+    @property
+    def known(self) -> int:
+        return len(self.synonyms.union(at for at, meaning in enumerate(self.meanings) if meaning))
 
     @property
     def score(self) -> float:
-        """The number of original parameters, or a half if there are only added ones."""
-        return len({meaning.name for meaning in self.original_meanings if meaning}) or any(self.meanings) / 2
+        """The number of original parameters if that is convincing. Below that, it grows with every known heading."""
+        originals = len({meaning.name for meaning in self.original_meanings if meaning})
+        weight = self.known + originals / CONVINCING
+        return originals if originals >= CONVINCING else CONVINCING * weight / (weight + 1)
 
 
 class Headings:
-    """Reads headings, with the user's own `renames`: a heading, and its parameter or None to pass it through."""
+    """Reads headings, with the user's own `renames`: a heading or a column's number, and its name or None.
 
-    def __init__(self, renames: Mapping[str, str | None]) -> None:
-        self.renames = {squeezed(heading): name and _target(name) for heading, name in renames.items()}
-        self._typed = list(renames)
+    A synonym of one of the `filled` names is not read.
+    """
+
+    def __init__(self, renames: Mapping[str, str | None], filled: Set[str] = frozenset()) -> None:
+        self._renames = {squeezed(heading): target_of(name) if name else None for heading, name in renames.items()}
+        self._typed, self._filled = list(renames), filled
+        self._places = {key: int(key) - 1 for key in self._renames if re.fullmatch("[1-9][0-9]{0,3}", key)}
 
     def header(self, row: int, cells: Sequence[Any], above: Sequence[Sequence[Any]] = ()) -> Header:
-        headings = tuple(as_text(cell).lstrip("\ufeff").strip() for cell in cells[:MOST_COLUMNS])
-        meanings = tuple(self.renames.get(squeezed(heading), _meaning(heading)) or None for heading in headings)
-        return Header(row, headings, meanings, tuple(above))
+        """With the renames that name a heading."""
+        return self._header(row, cells, above, by_number=False)
 
-    def find(self, rows: Iterable[tuple[int, Sequence[Any]]]) -> Header | None:
+    def _header(self, row: int, cells: Sequence[Any], above: Sequence[Sequence[Any]], *, by_number: bool) -> Header:
+        headings = tuple(as_text(cell).lstrip("\ufeff").strip() for cell in cells[:MOST_COLUMNS])
+        keys = list(map(squeezed, headings))
+        mapped = {at: self._renames[key] for at, key in enumerate(keys) if key in self._renames}
+        if by_number:
+            mapped |= {at: self._renames[key] for key, at in self._places.items() if key not in keys and at < len(keys)}
+        settled, warnings, synonyms = dict[int, Meaning](), dict[int, str](), dict[int, Synonym]()
+        for at, heading in enumerate(headings):
+            if target := mapped.get(at):
+                settled[at], warnings[at] = target.under(heading)
+            elif at in mapped or len(heading) > LONGEST_HEADING or not _HAS_A_WORD.search(keys[at]):
+                continue
+            elif meaning := exact_meaning(heading) or _CHARGES.get(keys[at]):
+                settled[at] = meaning
+            elif (synonym := synonym_of(heading)).names:
+                synonyms[at] = synonym
+        chosen = Precedence(headings, synonyms, settled, self._filled)
+        meanings = tuple(map((settled | chosen.meanings).get, range(len(headings))))
+        warnings = {at: warning for at, warning in sorted((warnings | chosen.warnings).items()) if warning}
+        return Header(
+            row, headings, meanings, tuple(above), mapped, frozenset(synonyms), warnings, frozenset(chosen.questions)
+        )
+
+    def find(self, rows: Iterable[_Row]) -> Header | None:
         """Of these numbered rows, the first that is plainly a header, or else the one that is most like one."""
-        filled = ((number, cells) for number, cells in rows if not is_blank(cells))
+        filled = islice(((number, cells) for number, cells in rows if not is_blank(cells)), HEADER_WITHIN)
+        if not self._places:
+            return self._likeliest(filled)
+        listed = list(filled)
+        found = self._likeliest(iter(listed))
+        if (
+            not found
+            or sum(bool(m) and not h.isdigit() for h, m in zip(found.headings, found.meanings, strict=True)) < 2
+        ):
+            return self._before_the_numbers(listed) or (found and self._by_number(found))
+        return self._by_number(found)
+
+    def _likeliest(self, rows: Iterator[_Row]) -> Header | None:
         above: list[Sequence[Any]] = []
         best = None
-        for number, cells in islice(filled, HEADER_WITHIN):
+        for number, cells in rows:
             header = self.header(number, cells, above)
             if header.score >= CONVINCING:
                 return header
@@ -80,13 +127,38 @@ class Headings:
             above.append(cells)
         return best
 
+    def _by_number(self, header: Header) -> Header:
+        return self._header(header.row, header.headings, header.above, by_number=True)
+
+    def _before_the_numbers(self, rows: list[_Row]) -> Header | None:
+        """The items start where a column that is mapped by its number first holds one. Headings may precede them."""
+        numeric = [
+            at for key, at in self._places.items() if (target := self._renames[key]) and target.meaning.is_number
+        ]
+        width = max(self._places.values()) + 1
+        for index, (number, cells) in enumerate(rows):
+            texts = [as_text(cell).strip() for cell in cells]
+            if len(texts) < width or _only_counts(texts) or not any(starts_with_a_number(texts[at]) for at in numeric):
+                continue
+            above = [cells for _, cells in rows[:index]]
+            if above and len(above[-1]) >= width and not is_blank([above[-1][at] for at in numeric]):
+                return self._header(*rows[index - 1], above[:-1], by_number=True)
+            return self._header(number - 1, [""] * len(cells), above, by_number=True)
+        return None
+
     def refuse_absent(self, header: Header) -> None:
         present = {squeezed(heading): heading for heading in header.headings}
         for heading in self._typed:
-            if squeezed(heading) not in present:
-                guess = get_close_matches(squeezed(heading), present, n=1)
+            key = squeezed(heading)
+            if key not in present and self._places.get(key, MOST_COLUMNS) >= len(header.headings):
+                guess = get_close_matches(key, present, n=1)
                 fix = f"did you mean {quoted(present[guess[0]])}?" if guess else "the form is --map COLUMN=NAME"
                 raise InvalidItem(f"--map names the column {quoted(heading)}, which the table lacks; {fix}")
+
+
+def _only_counts(texts: list[str]) -> bool:
+    """A frame that is saved without names has the header 0, 1, 2."""
+    return any(texts == list(map(str, range(first, first + len(texts)))) for first in (0, 1))
 
 
 def no_header(first_row: Sequence[Any] | None) -> InvalidItem:
@@ -97,7 +169,8 @@ def no_header(first_row: Sequence[Any] | None) -> InvalidItem:
     start = quoted(", ".join(filter(None, map(as_text, first_row))), 100)
     return InvalidItem(
         f"no header was found: none of the first {HEADER_WITHIN} rows names a parameter, such as order_cost (the "
-        f"table starts with {start}); head each column with its parameter, or give --map COLUMN=NAME"
+        f"table starts with {start}); head each column with its parameter, or map columns by heading or by number, "
+        "as in --map 3=unit_cost"
     )
 
 
@@ -115,69 +188,3 @@ def as_text(cell: Any) -> str:
 def whole(cell: Any) -> Any:
     """A sheet stores 12345 as 12345.0."""
     return int(cell) if type(cell) is float and cell.is_integer() and abs(cell) < 1e16 else cell
-
-
-def squeezed(heading: str) -> str:
-    """A heading without regard to case, spacing or decoration."""
-    plain = unicodedata.normalize("NFKC", heading[:_LONGEST_HEADING]).casefold()
-    return re.sub(r"^#|[\s_\-.:*\"'\xad\u200b-\u2015\ufeff]", "", plain)
-
-
-_BY_SQUEEZED = {squeezed(name): name for name in NAMES}
-
-
-def resembled(heading: str, absent: Sequence[str]) -> str | None:
-    """The parameter that an unknown heading was probably meant for."""
-    key, lacking = squeezed(heading), {squeezed(name): name for name in absent if name not in ADDED_TO_FILES}
-    numbers = [name for name in absent if Meaning(name).is_number]
-    if contained := [name for name in absent if (name in numbers or name in _TERMS) and squeezed(name) in key]:
-        return max(contained, key=len)
-    if close := get_close_matches(key, lacking, 1, 0.7) or get_close_matches(key, _BY_SQUEEZED, 1, 0.88):
-        return _BY_SQUEEZED[close[0]]
-    return next(
-        (name for name in numbers if name not in ADDED_TO_FILES and heading in PARAMETERS[name].symbols.split()), None
-    )
-
-
-def with_unit(name: str, unit: str) -> Meaning | None:
-    """The meaning of a column of this parameter, if it can be in this unit."""
-    if name in _REMARKS:
-        return Meaning(name) if _REMARKS[name].fullmatch(unit.strip()) else None
-    if not Meaning(name).is_number:
-        return None
-    if Meaning(name).is_money:
-        unit = CURRENCY.sub("", unit, count=1)
-    unit = re.sub(r"^(?:in\b|1(?=/))", "", unit.strip().lower()).strip()
-    unit = re.sub(r"\b(?:percent|pct)\b", "%", re.sub(r"\b(?:pcs|pieces?|items?)\b", "unit", unit))
-    try:
-        sizes = {read(PARAMETERS[name], f"1 {unit}", time_unit) for time_unit in ("year", "day")}
-    except BadValue:
-        return None
-    return Meaning(name, "" if sizes == {1} else unit)
-
-
-@lru_cache(maxsize=1024)
-def _meaning(heading: str) -> Meaning | None:
-    if len(heading) > _LONGEST_HEADING:
-        return None
-    if name := _BY_SQUEEZED.get(squeezed(heading)):
-        return Meaning(name)
-    heading = " ".join(heading.split())
-    if (found := _IN_BRACKETS.fullmatch(heading)) and (name := _BY_SQUEEZED.get(squeezed(found[1]))):
-        return with_unit(name, "".join(found.groups("")[1:]))
-    for gap in _BREAK.finditer(heading):
-        unit = heading[gap.end() :].replace("_", " ")
-        # "Price unit" is a column of words such as "kg", and the d of "shelf_life_d" could be anything.
-        is_telling = not re.fullmatch(r"units?|items?|pieces?|in|[a-z]|", unit.lower())
-        name = _BY_SQUEEZED.get(squeezed(heading[: gap.start()]))
-        if name and is_telling and (meaning := with_unit(name, unit)):
-            return meaning
-    return None
-
-
-def _target(name: str) -> Meaning:
-    if meaning := _meaning(name):
-        return meaning
-    guess = nearest(name, NAMES)
-    fix = f"did you mean {guess}?" if guess else "the form is --map COLUMN=NAME, and `eoq-pyomo new` lists the names"
-    raise InvalidItem(f"--map: {quoted(name)} is not a parameter; {fix}")

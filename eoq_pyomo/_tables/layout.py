@@ -14,10 +14,11 @@ from numpy.typing import NDArray
 
 from .._errors import quoted
 from .._items.names import canonical
-from .._solve.table.added import ADDED, ADDED_TO_FILES
+from .._solve.table.added import READ_BY_HEADING
 from .._solve.table.columns import PROBLEM
 from .._solve.table.notes import READ_AS, ColumnNote, read_as
 from .._solve.table.numerals import Convention, Formatted, Meaning, read_numerals
+from .._solve.table.readable import label_in
 from .._solve.table.typed_breaks import goes_on_in
 from .fill import filled
 from .headers import as_text, is_blank, whole
@@ -35,16 +36,17 @@ class Column:
     meaning: Meaning | None
     """None for a column that only passes through."""
     convention: Convention
+    passes_through: bool
+    is_mapped: bool = False
+    question: str = ""
+    """Why it is not read, if a row may be invalid for lack of it."""
 
     @property
     def note(self) -> ColumnNote | None:
         """What a frame must be told of the column, beyond its heading."""
-        is_needed = self.passes_through and (self.meaning or canonical(self.name) in ADDED)
-        return ColumnNote(self.meaning, self.convention) if is_needed else None
-
-    @property
-    def passes_through(self) -> bool:
-        return self.meaning is None or self.meaning.name in ADDED_TO_FILES
+        is_known_by_heading = canonical(self.name) in READ_BY_HEADING or (self.is_mapped and label_in(self.name))
+        is_needed = self.passes_through and (self.meaning or self.question or is_known_by_heading)
+        return ColumnNote(self.meaning, self.convention, self.question) if is_needed else None
 
     def read(self, cells: Sequence[Any], problems: dict[int, list[str]]) -> NDArray[Any]:
         """Floats if every cell of a parameter is a bare number or empty. Adds to `problems`, by position."""

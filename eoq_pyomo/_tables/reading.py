@@ -10,31 +10,34 @@ from contextlib import contextmanager
 import pandas as pd
 
 from .._errors import InvalidItem, quoted
-from .._items.names import canonical
-from .._model.parameters import PARAMETERS
-from .._solve.table.added import ADDED, ADDED_TO_FILES
-from .._solve.table.columns import PROBLEM
-from .._solve.table.notes import READ_AS, is_internal
-from .._solve.table.numerals import Convention
+from .._solve.table.labels import labels_among
+from .._solve.table.readable import LABELS
 from .atomic import FilePath, expanded
 from .delimited import DelimitedFile
 from .description import TableDescription, described
+from .exact_names import NAMES
 from .first_pass import FirstPass
-from .headers import NAMES, Headings, resembled, squeezed
-from .layout import Column, Layout
+from .headers import Headings
+from .hints import hint_for
+from .layout import Layout
+from .naming import columns_of
+from .precedence import rivals_of
 from .source import Cells, Part, Source
+from .wording import wording_of
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _ROWS_AT_ONCE = 20_000
 
 
-def read_table(path: FilePath) -> pd.DataFrame:
+def read_table(path: FilePath, *, columns: Mapping[str, str | None] | None = None) -> pd.DataFrame:
     """Read a table of items, one to a row, for `solve_table` or `solve_portfolio`.
 
     Whatever looks like a mistake, such as a misspelt heading, gives a `UserWarning`.
 
     Args:
         path: A CSV, TSV or xlsx file, in any common dialect and number format.
+        columns: What `--map` gives a command: for a heading or a column's number, its parameter with any unit, or None
+            for a column that is not to be read.
 
     Returns:
         A frame in which parameters have their canonical names, and numbers no separators or currency signs. A value
@@ -52,7 +55,7 @@ def read_table(path: FilePath) -> pd.DataFrame:
         ...     read_table(Path(folder, "items.csv")).to_dict("records")
         [{'SKU': '007', 'order_cost': 1250.5, 'credit_period': '30 days'}]
     """
-    table = Table(path)
+    table = Table(path, {str(heading): name for heading, name in (columns or {}).items()})
     for warning in table.warnings:
         warnings.warn(f"{table.name}: {warning}", stacklevel=2)
     return table.frame().reset_index(drop=True)
@@ -70,12 +73,12 @@ class Table:
         if not isinstance(path, (str, os.PathLike)):
             raise InvalidItem(f"a table is the path of a CSV, TSV or xlsx file, not {quoted(path)}")
         self.name = os.fspath(path)[:500]
-        headings = Headings(renames or {})
+        headings = Headings(renames or {}, (fill or {}).keys())
         with self._naming_the_file():
             self._source = source = _open(path, headings)
             headings.refuse_absent(source.header)
             first_pass = FirstPass(source, headings)
-            columns = _columns(source, first_pass, headings)
+            columns = columns_of(source, first_pass)
         width = len(source.header.headings)
         usual_width = max(first_pass.widths, key=first_pass.widths.__getitem__, default=width)
         self.layout = Layout(columns, width, usual_width, frozenset(first_pass.skipped), fill or {})
@@ -121,74 +124,56 @@ def _open(source: FilePath, headings: Headings) -> Source:
     return Workbook(path, headings)
 
 
-def _columns(source: Source, first_pass: FirstPass, headings: Headings) -> tuple[Column, ...]:
-    titles, meanings = source.header.headings, first_pass.meanings
-    mapped = {place for place, title in enumerate(titles) if squeezed(title) in headings.renames}
-    owners: dict[str, int] = {}
-    for place in sorted(
-        range(len(titles)), key=lambda place: (place not in mapped, titles[place] not in ADDED_TO_FILES)
-    ):
-        if meaning := meanings[place]:
-            owner = owners.setdefault(meaning.name, place)
-            if owner != place and (owner in mapped) == (place in mapped):
-                both = f"columns {owner + 1} and {place + 1}, {quoted(titles[owner])} and {quoted(titles[place])},"
-                if meaning.name not in ADDED_TO_FILES:
-                    raise InvalidItem(f"{both} are both {meaning.name}; remove or rename one")
-                first_pass.warnings.append(f"{both} are both {meaning.name}; only column {owner + 1} is read")
-    marks = first_pass.marks
-    in_original = set[str]().union(*(marks[place] for name, place in owners.items() if name not in ADDED_TO_FILES))
-    in_any = set[str]().union(*(marks[place] for place in owners.values()))
-    # An added column may settle numbers that would be ambiguous, but never change how 1.234 is read.
-    may_settle = in_any == {"."} or (source.delimiter == ";" and in_any == {","})
-    columns: dict[str, Column] = {}
-    for place, (title, meaning) in enumerate(zip(titles, meanings, strict=True)):
-        meaning = meaning if meaning and owners[meaning.name] == place else None
-        if meaning and meaning.name not in ADDED_TO_FILES:
-            name, in_file = meaning.name, in_any if may_settle else in_original
-        elif title or place in first_pass.filled:
-            name, in_file = _free_name(title or f"column_{place + 1}", columns), in_original | marks[place] or in_any
-        else:
-            continue
-        convention = Convention.decide(marks[place], in_file, source.delimiter) if meaning else Convention()
-        columns[name] = Column(place, title, name, meaning, convention)
-    return tuple(columns.values())
-
-
-def _free_name(title: str, taken: Mapping[str, Column]) -> str:
-    is_reserved = canonical(title) in (*PARAMETERS, "model", PROBLEM) and canonical(title) not in ADDED
-    name = stem = f"input_{title}" if is_reserved or (is_internal(title) and title != READ_AS) else title
-    copies = 1
-    while name in taken:
-        copies += 1
-        name = f"{stem}_{copies}"
-    return name
-
-
 def _description(
     name: str, source: Source, first_pass: FirstPass, layout: Layout, headings: Headings
 ) -> TableDescription:
-    form = f"{source.description}, header in row {source.header.row}"
+    header = source.header
+    form = f"{source.description}, {f'header in row {header.row}' if any(header.headings) else 'no header'}"
     if any(column.convention.thousands == "." for column in layout.columns):
         form += ", decimal commas"
     if first_pass.skipped:
         form += f", further header rows: {quoted(sorted(first_pass.skipped)).strip('[]')}"
-    doubts = [*source.warnings, *first_pass.warnings, *_diagnostics(source, first_pass, layout, headings)]
+    doubts = [
+        *source.warnings,
+        *header.warnings.values(),
+        *first_pass.warnings,
+        *_diagnostics(source, first_pass, layout, headings),
+    ]
     doubts += [
         f"--set {name} is not used, as the table has that column; an empty cell means the default"
         for name in layout.fill
         if name in layout.names and name != "model"
     ]
     filled = {name: value for name, value in layout.fill.items() if name not in layout.names}
-    columns, names_a_model = list(map(described, layout.columns)), "model" in {*layout.names, *layout.fill}
+    labels = {place: label for label, place in _labels(layout).items()}
+    columns = [described(column, labels.get(place, "")) for place, column in enumerate(layout.columns)]
+    names_a_model = "model" in {*layout.names, *layout.fill}
     return TableDescription(name, first_pass.rows, form, columns, filled, doubts, names_a_model)
 
 
+def _labels(layout: Layout) -> dict[str, int]:
+    """As the frame's reader will find them, by their position among the columns."""
+    columns = layout.columns
+    known = {c.meaning.name: at for at, c in enumerate(columns) if c.meaning and c.meaning.name in LABELS}
+    found = labels_among(
+        ["" if column.note else column.name for column in columns],
+        known | dict.fromkeys(layout.fill.keys() & LABELS, -1),
+    )
+    return {label: at for label, at in found.items() if at >= 0}
+
+
 def _diagnostics(source: Source, first_pass: FirstPass, layout: Layout, headings: Headings) -> Iterator[str]:
-    absent = [name for name in NAMES if name not in layout.names]
+    header, present = source.header, {*layout.names, *layout.fill}
+    absent = [name for name in NAMES if present.isdisjoint(rivals_of(name))]
     for column in layout.columns:
-        is_unknown = source.header.meanings[column.place] is None and squeezed(column.heading) not in headings.renames
-        if is_unknown and (name := resembled(column.heading, absent)):
-            yield f"column {quoted(column.heading)} is not a parameter, and only passes through; did you mean {name}?"
+        is_known = header.meanings[column.place] or column.place in {*header.mapped, *header.synonyms}
+        if not is_known and (hint := hint_for(column.heading, absent)):
+            yield hint
+    currencies = {
+        wording_of(c.heading[:100]).currency: c.heading for c in layout.columns if c.meaning and c.meaning.is_money
+    }
+    if len(named := [quoted(heading) for currency, heading in currencies.items() if currency]) > 1:
+        yield f"columns {' and '.join(named)} name different currencies, which are not converted"
     if first_pass.with_point and not first_pass.original_marks and source.delimiter not in (",", ";"):
         example = first_pass.with_point
         yield f"the point in numbers such as {example} is read as a decimal point, not as marking thousands"

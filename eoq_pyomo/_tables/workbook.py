@@ -13,7 +13,8 @@ from zipfile import BadZipFile, ZipFile
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from .._errors import InvalidItem, quoted
-from .._model.parameters import PARAMETERS, Kind
+from .._model.parameters import Kind
+from .._solve.table.readable import READABLE
 from .archive import Archive, Sheet
 from .grid import cell_name
 from .headers import CONVINCING, Header, Headings, as_text, is_blank, no_header
@@ -73,16 +74,23 @@ class Workbook:
             if header := headings.find(_as_headings(sheet, headings)):
                 has_rows = not all(map(is_blank, grid.rows_from(header.row)))
                 merit = min(header.score, CONVINCING), has_rows
-                if merit == (CONVINCING, True):
+                if has_rows and (header.score >= CONVINCING or _gives_demand(header)):
                     tables.append(entry.name)
                 if best is None or merit > best[0]:
                     best = merit, (sheet, header)
         if best is None:
             raise no_header(first_row)
+        read = best[1][0].name
         self.warnings += [
-            f"sheet {quoted(name)} holds a table too, but only {quoted(tables[0])} is read" for name in tables[1:]
+            f"sheet {quoted(name)} holds a table too, but only {quoted(read)} is read"
+            for name in tables
+            if name != read
         ]
         return best[1]
+
+
+def _gives_demand(header: Header) -> bool:
+    return header.known >= CONVINCING and any(meaning and meaning.name == "demand" for meaning in header.meanings)
 
 
 def _as_headings(sheet: Sheet, headings: Headings) -> Iterator[tuple[int, list[Any]]]:
@@ -93,7 +101,7 @@ def _as_headings(sheet: Sheet, headings: Headings) -> Iterator[tuple[int, list[A
             if cell != "" and (way := sheet.scan.formats.get((row, column))):
                 [stored] = headings.header(row, [cell]).meanings
                 if stored is None or stored.is_number:
-                    shown = way.as_heading(cell, PARAMETERS[stored.name].kind if stored else None)
+                    shown = way.as_heading(cell, READABLE[stored.name].kind if stored else None)
                     if stored or any(headings.header(row, [shown]).meanings):
                         cells[column] = shown
         yield row + 1, cells
@@ -136,7 +144,7 @@ def _refuse_scattered(sheet: Sheet, header: Header) -> None:
 
 def _numeric_columns(header: Header) -> dict[int, Kind]:
     """A number of payment terms is a time, and its format may show it in months."""
-    kinds = {name: each.kind for name, each in PARAMETERS.items() if each.is_number} | {"payment_terms": Kind.DURATION}
+    kinds = {name: each.kind for name, each in READABLE.items() if each.is_number} | {"payment_terms": Kind.DURATION}
     meanings = enumerate(header.meanings)
     return {column: kinds[meaning.name] for column, meaning in meanings if meaning and meaning.name in kinds}
 
@@ -144,7 +152,7 @@ def _numeric_columns(header: Header) -> dict[int, Kind]:
 def _doubts(sheet: Sheet, header: Header) -> Iterator[str]:
     """Where a parameter's stored value is read, but may not be what the sheet shows."""
     numeric, scan = _numeric_columns(header), sheet.scan
-    for cell in sheet.grid.row(header.row - 1):
+    for cell in sheet.grid.row(header.row - 1) if header.row else ():
         if type(cell) is Uncalculated:
             yield f"the heading in {cell.cell} is a formula with no value, so its column is not read; {RECALCULATE}"
     read = {column for column, meaning in enumerate(header.meanings) if meaning and meaning.name != "name"}

@@ -126,9 +126,9 @@ def test_a_number_of_payment_terms_is_in_the_unit_that_it_shows(table, code, per
     assert (cycle.credit_period, bool(ignored)) == (period, not period)
 
 
-def test_terms_in_an_unknown_unit_get_a_hint(table):
-    with pytest.warns(UserWarning, match="did you mean payment_terms"):
-        eoq.read_table(table({"Payment terms (months)": 2}))
+def test_terms_in_months_are_a_credit_period(table):
+    cycle, ignored = first_row(table({"Payment terms (months)": 3}))
+    assert (cycle.credit_period, ignored) == (pytest.approx(0.25), "")
 
 
 @pytest.mark.parametrize(

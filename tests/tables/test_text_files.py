@@ -46,7 +46,7 @@ SAME = {
     "empty columns": "".join(f",{line},,\n" for line in CLEAN.splitlines()),
     "separator after each row": HEADER + ROWS.replace("\n", ",\n"),
     "headings": "sku,NAME, Model ,Order Cost,holding-cost,\u200bDemand*,CreditPeriod\n" + ROWS,
-    "units in headings": "sku,name,model,Order cost (€),holding_cost_usd,Demand [units],Credit period (days)\n"
+    "units in headings": "sku,name,model,Order cost (€),holding_cost_eur,Demand [units],Credit period (days)\n"
     + ROWS.replace("30 days", "30"),
     "row of units": HEADER + ",,,EUR,EUR/unit,pcs,days\n" + ROWS.replace("30 days", "30"),
     "header again": CLEAN.replace("\n010", f"\n\ufeff{HEADER}010"),
@@ -106,8 +106,8 @@ def test_a_heading_gives_its_unit_to_bare_numbers(save, heading, cell, name, val
         ("credit_perod", "credit_period"),
         ("Decay", "decay_rate"),
         ("theta", "decay_rate"),
-        ("Shelf life (hours)", "shelf_life"),
-        ("Supplier credit period", "credit_period"),
+        ("Shelf lfe (hours)", "shelf_life"),
+        ("Prise", "price"),
     ],
 )
 def test_a_column_that_looks_like_a_parameter_gets_a_warning(save, heading, meant):
@@ -142,7 +142,7 @@ def test_a_row_that_an_unquoted_comma_has_shifted_is_marked(save, row):
 
 REFUSED = {
     "the table is empty": "\n\n",
-    "no header was found.*'Item, Cost'": "Item,Cost\nMilk,2\n",
+    "no header was found.*'Item, Colour'": "Item,Colour\nMilk,2\n",
     "columns 2 and 3, 'Order cost' and 'order_cost', are both order_cost": "model,Order cost,order_cost\n",
     "row 4 is a second header": CLEAN + "sku,name,model,demand,holding_cost,order_cost\n",
     "row 2 opens a quotation mark": HEADER + '1,"Oats,general,1,1,1,\n' + ROWS,

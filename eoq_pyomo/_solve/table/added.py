@@ -35,6 +35,8 @@ class AddedColumn(NamedTuple):
     heading: Hashable
     numerals: list[tuple[Rows, Meaning, Convention]]
     """The rows that came from a file, and how that file writes the column."""
+    others: tuple[Hashable, ...] = ()
+    """The headings of any columns that are read together with it."""
 
     def converted(self, cells: NDArray[Any]) -> tuple[NDArray[Any], dict[int, str]]:
         """The cells as an item takes them, and the fault in each row whose number is ambiguous."""
@@ -52,8 +54,15 @@ class AddedColumn(NamedTuple):
         """For each reason, the warning that a row is solved without its cell."""
         name = internal_name(self.heading)
         what = f"The option --set {name}" if name else f"Column {quoted(self.heading)}"
+        what += f", with {', '.join(map(quoted, self.others))}," if self.others else ""
         sentences = (reason if reason.endswith("?") else f"{reason}." for reason in reasons)
         return np.array([f"{what} is ignored in this row: {sentence}" for sentence in sentences], dtype=object)
+
+
+def questions_in(frame: pd.DataFrame) -> list[str]:
+    """Why some column of a frame's file is not read, if a row may be invalid for lack of it."""
+    notes = (each for _, of_file in notes_by_file(frame) for each in of_file.values())
+    return list(dict.fromkeys(note.question for note in notes if note.question))
 
 
 def added_columns(frame: pd.DataFrame) -> dict[str, list[AddedColumn]]:

@@ -87,6 +87,7 @@ class Catalogue:
         except InvalidItem as error:
             problems += error.problems
         if problems:
-            self.problems[row] = " | ".join([*problems, *self.ignored_in(row)])
+            questions = self.parameters.questions if any(" is missing" in each for each in problems) else []
+            self.problems[row] = " | ".join([*problems, *self.ignored_in(row), *questions])
         else:
             self.groups.append(group)

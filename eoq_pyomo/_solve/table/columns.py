@@ -16,7 +16,8 @@ from ..._items.reading import read_any
 from ..._items.values import BadValue, out_of_range, read
 from ..._model.parameters import PARAMETERS, Parameter
 from ..._numerics.values import Floats, Mask, Rows, Value
-from .added import ADDED
+from .added import ADDED, AddedColumn
+from .readable import READABLE
 
 PROBLEM = "_problem"
 """An optional column of faults that a file's reader has already found."""
@@ -133,6 +134,16 @@ def read_numbers(parameter: Parameter, cells: NDArray[Any], units: Words, per_ti
     values = np.full(len(cells), np.nan)
     values[rows] = np.array([number(row) for row in rows[first].tolist()])[kinds]
     return Numbers(values, given, given & np.isnan(values))
+
+
+def amounts_in(frame: pd.DataFrame, name: str, column: AddedColumn) -> tuple[Floats, dict[int, str]]:
+    """A column of money or of units, with NaN where it is empty or at fault, and the fault in each such row."""
+    cells, faults = column.converted(cells_of(frame.iloc[:, column.position]))
+    values, _, unreadable = read_numbers(READABLE[name], cells, Words(np.full(len(frame), EMPTY), []))
+    codes, reasons = why_unreadable(READABLE[name], cells[unreadable])
+    faults = {row: reasons[code] for row, code in zip(np.flatnonzero(unreadable).tolist(), codes, strict=True)} | faults
+    values[list(faults)] = np.nan
+    return values, faults
 
 
 def kinds_of(keys: list[NDArray[Any]]) -> tuple[Rows, Rows]:

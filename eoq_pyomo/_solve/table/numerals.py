@@ -34,6 +34,7 @@ _GROUPED = {
     ".": re.compile(r"(?:[1-9]\d{0,2}([,' ])\d{3}(?:\1\d{3})*|[1-9]\d?(?:,\d\d)+,\d{3})(?:\.\d*)?"),  # or lakhs
     ",": re.compile(r"[1-9]\d{0,2}([.' ])\d{3}(?:\1\d{3})*(?:,\d*)?"),
 }
+_COUNT = re.compile(r"(?:/ ?|per )?(?:units?|pcs?\.?|pieces?|items?|ea|each)", re.IGNORECASE)
 _PLAIN = str.maketrans("", "", "0123456789.eE+- \n")
 _TO_POINT = {".": str.maketrans("", "", ",' "), ",": str.maketrans(",", ".", ".' ")}
 
@@ -44,6 +45,17 @@ class Meaning(NamedTuple):
     name: str
     unit: str = ""
     """What a bare number in the column is in: "days" under "Credit period (days)"."""
+    scale: float = 1.0
+    """What it is multiplied by to be in that unit: 1000 under "Demand (000s)"."""
+    tier: int = 0
+    """The price break that it is a half of, if they are numbered."""
+    times: str = ""
+    """A parameter of the same row that it is multiplied by, to this `power`: "MOQ (cases)" by `pack_size`."""
+    power: int = 1
+    fraction_below: float = 0.0
+    """Under a heading in percent, a smaller number is a fraction."""
+    question: str = ""
+    """If a bare number has several readings: the rest of a sentence that starts with it, and says how to choose."""
 
     @property
     def is_number(self) -> bool:
@@ -93,7 +105,7 @@ def read_numerals(
     cells: Sequence[Any], meaning: Meaning, convention: Convention, problems: dict[int, list[str]]
 ) -> NDArray[Any]:
     """A column as an item takes its values: floats if every cell is a bare number or empty. Adds to `problems`."""
-    if not meaning.unit:
+    if not (meaning.unit or meaning.question) and meaning.scale == 1:
         if all(type(cell) is float for cell in cells):  # a sheet's numbers
             return np.array(cells)
         with suppress(TypeError, ValueError):
@@ -128,7 +140,7 @@ def read_numeral(cell: Any, meaning: Meaning, convention: Convention) -> Any:
     if isinstance(cell, str):
         return _from_text(cell, meaning, Convention() if type(cell) is Formatted else convention)
     if type(cell) in (float, int):
-        return f"{cell!r} {meaning.unit}" if meaning.unit else float(cell)
+        return _in_columns_unit(repr(cell), "", meaning, " ")
     return f"the date or time {cell}" if isinstance(cell, date | time | timedelta) else cell
 
 
@@ -139,9 +151,33 @@ def _from_text(text: str, meaning: Meaning, convention: Convention) -> float | s
     if (found := resolve(text, convention, is_money=meaning.is_money)) is None:
         return text.strip()
     number, unit = found
-    if unit in ("", "%"):  # the cell's own unit overrides the heading's, but "2%" under "per day" needs both
-        unit = meaning.unit if meaning.unit.startswith(unit) else f"{unit} {meaning.unit}".strip()
-    return f"{number}{'' if unit.startswith(('%', '/')) else ' '}{unit}" if unit else float(number)
+    if _COUNT.fullmatch(unit) and (meaning.unit or meaning.question or meaning.scale != 1):
+        unit = ""  # "100 units" under "Weekly demand" is still for a week
+    if unit in ("", "%") or (meaning.question and meaning.unit == "days" and unit.isalpha()):
+        return _in_columns_unit(number, unit, meaning)
+    return _joined(number, unit)  # the cell's own unit overrides the heading's
+
+
+def _in_columns_unit(number: str, own_unit: str, meaning: Meaning, gap: str = "") -> float | str:
+    """A bare number, or a percentage: "2%" under "per day" needs both units."""
+    if meaning.question and own_unit != "%":
+        raise Ambiguous(f"{quoted(_joined(number, own_unit))} {meaning.question}")
+    scale = meaning.scale * (100 if not own_unit and abs(float(number)) < meaning.fraction_below else 1)
+    if scale != 1:
+        number = f"{float(number) * scale:.15g}"
+    return _joined(
+        number, meaning.unit if meaning.unit.startswith(own_unit) else f"{own_unit} {meaning.unit}".strip(), gap
+    )
+
+
+def _joined(number: str, unit: str, gap: str = "") -> float | str:
+    return f"{number}{gap if unit.startswith(('%', '/')) else ' '}{unit}" if unit else float(number)
+
+
+def starts_with_a_number(text: str) -> bool:
+    """Whether this is one cell's number, with any unit."""
+    readings, unit = _split(text, is_money=True)
+    return bool(readings) and not re.search("[;|\t]", text) and "," not in unit
 
 
 def note_decimal_marks(texts: Iterable[str], joined: str, seen: set[str]) -> None:

@@ -19,7 +19,8 @@ from ..._items.reading import read_any
 from ..._items.values import read, with_period_of
 from ..._model.parameters import PARAMETERS, STRUCTURED, Kind
 from ..._numerics.values import Floats, Mask, Rows
-from .added import AddedColumn, added_columns
+from .added import AddedColumn, added_columns, questions_in
+from .break_pairs import paired_breaks
 from .columns import (
     EMPTY,
     PROBLEM,
@@ -55,13 +56,20 @@ class ParameterColumns:
         self.is_faulty = is_filled(self.cells[PROBLEM]) if PROBLEM in self.cells else np.zeros(self.size, dtype=bool)
         """The rows with an original parameter that is unreadable, or is not their model's."""
         self._read_models()
-        for name, columns in added_columns(frame).items():
+        self.questions = questions_in(frame)
+        added = added_columns(frame)
+        for name, (column, *repeats) in added.items():
             if name in PARAMETERS and name not in self.cells:  # an exact name wins over a synonym
-                self._take_added(frame, name, *columns)
+                self._take_added(name, column, cells_of(frame.iloc[:, column.position]), {})
+                self._ignore_repeats(frame, name, column, repeats)
+        if "price_breaks" not in self.cells and (pairs := paired_breaks(frame, added)):
+            self._take_added("price_breaks", *pairs)
         # The time unit and the Weibull shape say how other values convert, so they are read first.
         for name in sorted(PARAMETERS, key=lambda name: (name != "time_unit", name != "decay_shape")):
             if name in self.cells and name != "name":
                 self._read(name)
+        for name in sorted(self.added, key=lambda name: name == "holding_cost"):  # its unit_cost may be by the pack
+            self._multiply(name)
 
     def has(self, name: str) -> Mask:
         return self.given[name] if name in self.given else np.zeros(self.size, dtype=bool)
@@ -102,13 +110,14 @@ class ParameterColumns:
         self.models = Words(codes, list(map(declaration_of, classes)))
         self.is_faulty |= codes == UNREADABLE
 
-    def _take_added(self, frame: pd.DataFrame, name: str, column: AddedColumn, *repeats: AddedColumn) -> None:
-        """Take the cells of an added parameter, in the rows whose model has it."""
-        cells, warnings = cells_of(frame.iloc[:, column.position]), np.full(self.size, None)
+    def _take_added(self, name: str, column: AddedColumn, cells: NDArray[Any], known: dict[int, str]) -> None:
+        """Take an added column's cells, in the rows whose model has its parameter and that have no `known` fault."""
+        warnings = np.full(self.size, None)
         self.added[name] = column, warnings
         self.ignored.append(warnings)
         is_foreign = self.of_models(lambda model: name not in model.parameters)
         self.cells[name], faults = column.converted(emptied(cells, is_foreign))
+        faults |= known
         self.ignore(name, np.array(list(faults), dtype=np.intp), Words(np.arange(len(faults)), [*faults.values()]))
         rows = np.flatnonzero(is_foreign)[is_filled(cells[is_foreign])]
         reasons = [
@@ -116,6 +125,8 @@ class ParameterColumns:
             for model in self.models.values
         ]
         self.ignore(name, rows, Words(self.models.codes[rows], reasons))
+
+    def _ignore_repeats(self, frame: pd.DataFrame, name: str, column: AddedColumn, repeats: list[AddedColumn]) -> None:
         for repeat in repeats:
             warning = repeat.warnings([f"{name} is read from column {quoted(column.heading)}"])
             self.ignored.append(np.where(is_filled(cells_of(frame.iloc[:, repeat.position])), warning, np.array(None)))
@@ -124,6 +135,8 @@ class ParameterColumns:
         parameter, units = PARAMETERS[name], self.word_column("time_unit")
         if name == "demand_sd":
             self._give_deviations_a_period()
+        if name == "holding_cost" and name in self.added and any(m.times for _, m, _ in self.added[name][0].numerals):
+            parameter = PARAMETERS["holding_rate"]  # until it is multiplied
         cells = self.cells[name]
         if parameter.is_number:
             power = self.numbers.get(parameter.per_time_from)
@@ -144,6 +157,18 @@ class ParameterColumns:
             self.ignore(name, np.flatnonzero(unreadable), why_unreadable(parameter, cells[unreadable]))
         else:
             self.is_faulty |= unreadable | (given & self.of_models(lambda model: name not in model.parameters))
+
+    def _multiply(self, name: str) -> None:
+        """Convert a column that is counted by the pack, or as a share of the unit's cost."""
+        for rows, meaning, _ in self.added[name][0].numerals:
+            if meaning.times:
+                rows = rows[self.given[name][rows]]
+                lacking, rows = rows[~self.has(meaning.times)[rows]], rows[self.has(meaning.times)[rows]]
+                reason = f"{name} cannot be worked out without {meaning.times}"
+                self.ignore(name, lacking, Words(np.zeros_like(lacking), [reason]))
+                if rows.size:
+                    self.numbers[name][rows] *= self.numbers[meaning.times][rows] ** meaning.power
+                    self.cells[name][rows] = self.numbers[name][rows].tolist()
 
     def _give_deviations_a_period(self) -> None:
         demands, cells = self.cells.get("demand"), self.cells["demand_sd"]

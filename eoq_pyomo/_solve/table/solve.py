@@ -12,6 +12,7 @@ from ..work import Executor, Work
 from .added import added_columns
 from .catalogue import Catalogue, as_frame
 from .columns import parameter_positions
+from .identity import IS_A_TOTAL, total_rows
 from .notes import is_internal
 from .optimise import optimise
 from .results import Results
@@ -57,7 +58,10 @@ def results_of(frame: pd.DataFrame, executor: Executor | None = None) -> Results
     if executor is not None:
         size = min(max(-(-len(frame) // _CHUNKS_WANTED), _FEWEST_SENT), _MOST_SENT)
     chunks = [items.iloc[start : start + size] for start in range(0, len(frame) or 1, size)]
-    return Results.joined(list(Work.on(executor).map(_solve_chunk, chunks)))
+    results = Results.joined(list(Work.on(executor).map(_solve_chunk, chunks)))
+    for warnings in results.columns["warnings"][total_rows(frame)]:
+        warnings.append(IS_A_TOTAL)
+    return results
 
 
 def _solve_chunk(chunk: pd.DataFrame) -> Results:

@@ -9,10 +9,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..._numerics.values import Floats
-from .added import AddedColumn, added_columns
-from .columns import EMPTY, Words, cells_of, read_numbers, why_unreadable
+from .added import added_columns
+from .columns import amounts_in
 from .labels import label_positions, texts_in, under_first_spelling
-from .readable import CHARGES, READABLE
+from .readable import CHARGES
 
 
 class SupplierColumns(NamedTuple):
@@ -35,16 +35,7 @@ def supplier_columns(frame: pd.DataFrame) -> SupplierColumns | None:
     amounts = {name: np.full(len(frame), np.nan) for name in CHARGES}
     problems: dict[int, str] = {}
     for name in filter(columns.__contains__, CHARGES):
-        amounts[name], faults = _amounts(frame, name, columns[name][0])
+        amounts[name], faults = amounts_in(frame, name, columns[name][0])
         problems |= {row: f"{problems[row]} | {fault}" if row in problems else fault for row, fault in faults.items()}
     names = under_first_spelling(texts_in(frame, position))
     return SupplierColumns(names, **amounts, problems=dict(sorted(problems.items())))
-
-
-def _amounts(frame: pd.DataFrame, name: str, column: AddedColumn) -> tuple[Floats, dict[int, str]]:
-    cells, faults = column.converted(cells_of(frame.iloc[:, column.position]))
-    values, _, unreadable = read_numbers(READABLE[name], cells, Words(np.full(len(frame), EMPTY), []))
-    codes, reasons = why_unreadable(READABLE[name], cells[unreadable])
-    faults = {row: reasons[code] for row, code in zip(np.flatnonzero(unreadable).tolist(), codes, strict=True)} | faults
-    values[list(faults)] = np.nan
-    return values, faults

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from itertools import combinations
+from itertools import chain, combinations
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,9 @@ from .checking import checked
 from .columns import read_words
 from .parameters import ParameterColumns
 
+_ALWAYS_NEEDED = ("order_cost", "demand")
+"""No row is mended by leaving out a synonym of these."""
+
 
 def ignore_unusable(table: ParameterColumns, rows: Rows) -> Rows:
     """Leave out of these invalid rows the added cells at fault. Returns the rows that this mends.
@@ -22,7 +25,7 @@ def ignore_unusable(table: ParameterColumns, rows: Rows) -> Rows:
     A row starts without its added cells, but for the fewest that stand in for a parameter which it lacks. The others
     are put back one by one, and a cell is at fault if that makes the row invalid.
     """
-    names = [name for name in ADDED_TO_FILES if name in table.added]
+    names = [name for name in PARAMETERS if name in table.added and name not in _ALWAYS_NEEDED]
     rows = rows[np.any([table.given[name][rows] for name in names], axis=0)] if names else rows[:0]
     if not rows.size:
         return rows
@@ -36,13 +39,14 @@ def ignore_unusable(table: ParameterColumns, rows: Rows) -> Rows:
             kept[name][valid] = table.given[name][valid]
         return faults
 
-    stand_ins, invalid = [name for name in names if PARAMETERS[name].stands_in_for or name in LAWS], rows
-    for count in range(len(stand_ins) + 1):
-        for needed in combinations(stand_ins, count):
+    stand_ins = [name for name in names if PARAMETERS[name].stands_in_for or PARAMETERS[name].required or name in LAWS]
+    invalid = rows
+    for needed in chain.from_iterable(combinations(stand_ins, count) for count in range(len(stand_ins) + 1)):
+        if invalid.size:
             invalid = invalid[faults_with(needed, invalid).astype(bool)]
     rows = np.setdiff1d(rows, invalid)
     # A rate on money clashes with every choice at once, so it is tried last, and alone takes the blame.
-    for name in sorted(names, key=lambda name: name in stand_ins):
+    for name in sorted(names, key=lambda name: name in stand_ins and name in ADDED_TO_FILES):
         some = rows[table.given[name][rows] & ~kept[name][rows]]
         is_at_fault = (faults := faults_with((name,), some)).astype(bool)
         table.ignore(name, some[is_at_fault], read_words(faults[is_at_fault], str))

@@ -1,0 +1,83 @@
+"""`--map`: the columns that their user names, and how a message offers to name one."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import NamedTuple
+
+from .._errors import InvalidItem, quoted
+from .._items.names import canonical, nearest
+from .._solve.table.numerals import Meaning
+from .._solve.table.readable import READABLE
+from . import vocabulary as known
+from .exact_names import LONGEST_HEADING, exact_meaning
+from .synonyms import synonym_of
+from .wording import Misfit, Wording, in_units, wording_of
+
+_PER_ONE = known.COUNTS | {"order", "po", "delivery", "shipment", "setup", "sku"}
+_OTHER_UNITS = known.PACKS | known.MEASURES - {"cbm"} | {"pallet", "pallets", "dozen", "dozens", "minutes", "shifts"}
+
+
+class Target(NamedTuple):
+    """What follows the equals sign."""
+
+    meaning: Meaning
+    wording: Wording
+
+    def under(self, heading: str) -> tuple[Meaning, str]:
+        """The meaning in the heading's units, unless it has its own; and a warning, if that may not be meant."""
+        name, said = self.meaning.name, wording_of(heading[:LONGEST_HEADING])
+        if not self.meaning.is_number or self.meaning.times:
+            return self.meaning, ""
+        wording, column = self.wording.over(said), f"column {quoted(heading)}"
+        if name == "holding_cost" and wording.percent:
+            as_share = in_units("holding_rate", wording)._replace(name=name, times="unit_cost", power=1)
+            return as_share, f"{column} is a percentage, so holding_cost is that share of unit_cost, as holding_rate is"
+        try:
+            meaning = self.meaning if wording == self.wording else in_units(name, wording)
+        except Misfit as misfit:
+            return self.meaning, f"{column} is {misfit} by its heading, and {name} is not; it is read as it stands"
+        if name == "decay_rate" and not wording.period and "waste_share" in synonym_of(heading).names:
+            return meaning, (
+                f"{column} is read as decay_rate, a share of the stock lost in each year or time_unit. If it is the "
+                "share of what is ordered that spoils, map it to waste_share, which needs current_order"
+            )
+        if not self.wording.period and (unit := _unconverted(name, said.words)):
+            return meaning, f"{column} is read as it stands: {quoted(unit)} in its heading is not converted"
+        return meaning, ""
+
+
+def _unconverted(name: str, words: tuple[str, ...]) -> str:
+    if name == "pack_size":
+        return ""
+    after_per = (f"per {word}" for before, word in pairwise(words) if before == "per" and word not in _PER_ONE)
+    return next(after_per, "") or next(filter(_OTHER_UNITS.__contains__, words), "")
+
+
+def target_of(text: str) -> Target:
+    """Raises `InvalidItem`."""
+    if canonical(text) in READABLE:
+        return Target(Meaning(canonical(text)), Wording())
+    if meaning := exact_meaning(text) or synonym_of(text[:LONGEST_HEADING]).meaning:
+        return Target(meaning, wording_of(text))
+    guess = nearest(text, ["model", *READABLE])
+    fix = f"did you mean {guess}?" if guess else "the form is --map COLUMN=NAME, and `eoq-pyomo new` lists the names"
+    if (synonym := synonym_of(text[:LONGEST_HEADING])).misfit:
+        fix = f"it is {synonym.misfit}, and {synonym.choices[0]} is not"
+    raise InvalidItem(f"--map: {quoted(text)} is not a parameter; {fix}")
+
+
+def map_options(headings: tuple[str, ...], place: int, targets: Iterable[str]) -> str:
+    """Options that can be pasted into a shell. A heading that could not be is given by its column's number.
+
+    >>> map_options(("Cost", "a=b"), 0, ["unit_cost", "order_cost"]), map_options(("Cost", "a=b"), 1, ["price"])
+    ('--map "Cost=unit_cost" or --map "Cost=order_cost"', '--map "2=price"')
+    """
+    heading = headings[place]
+    is_plain = (
+        heading.isprintable() and headings.count(heading) == 1 and not re.search(r'["=`!\\]|\$[^)\] /]|^-', heading)
+    )
+    *others, last = (f'--map "{heading if heading and is_plain else place + 1}={target}"' for target in targets)
+    return f"{', '.join(others)} or {last}" if others else last

@@ -1,0 +1,144 @@
+"""What a heading that is not a parameter's own name means, or may mean."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
+from typing import NamedTuple
+
+from .._model.parameters import Kind
+from .._solve.table.numerals import Meaning
+from .._solve.table.readable import BREAK_HALVES, CHARGES, READABLE
+from . import vocabulary as known
+from .wording import Misfit, Wording, in_units, wording_of
+
+_FOR_AN_ORDER = ("order_cost", *CHARGES)
+_COUNTED = (Kind.MONEY, Kind.MONEY_RATE, Kind.UNITS, Kind.UNIT_RATE, Kind.DEVIATION, Kind.NUMBER)
+_IN_PACKS = dict.fromkeys(("min_order", "max_order", "current_order"), 1)
+_IN_PACKS |= dict.fromkeys(("unit_cost", "price", "unit_space"), -1)
+"""The power of `pack_size` that turns each into units."""
+_NAMES_A_UNIT = re.compile(r"(?<!per)(?<!/)[ _]unit$|(?<=[a-z])(?<![pP]er)Unit$|(?<!PER)(?<!per)[ _]U(?:nit|NIT)$")
+"""As in "Price unit", which heads words such as "kg"."""
+
+
+class Synonym(NamedTuple):
+    """All fields are empty for a heading that is not known."""
+
+    meaning: Meaning | None = None
+    may_be: str = ""
+    """What an ambiguous heading may be, or with a `meaning`, what its bare numbers may be."""
+    choices: tuple[str, ...] = ()
+    """The names that it may stand for, each with any unit that it needs."""
+    misfit: str = ""
+    """Why it cannot be its one choice."""
+    is_either_price: bool = False
+    measure: str = ""
+    """Such as kg, which is not converted."""
+
+    @property
+    def names(self) -> set[str]:
+        return {self.meaning.name} if self.meaning else {choice.split()[0] for choice in self.choices}
+
+
+@lru_cache(maxsize=4096)
+def synonym_of(heading: str) -> Synonym:
+    """The longest phrase among the heading's words decides.
+
+    >>> synonym_of("base_weekly_demand").meaning[:2], synonym_of("Cost").choices
+    (('demand', 'per week'), ('unit_cost', 'order_cost'))
+    """
+    if re.fullmatch(known.DELIVERY_DAYS, re.sub(r"[\W_]+|\bof\b", "", heading.casefold())):
+        choices = ("lead_time (days)", "order_interval (days)", "order_interval (per week)")
+        return Synonym(Meaning("order_interval", "days"), "a lead time, an interval or a count of deliveries", choices)
+    if _NAMES_A_UNIT.search(heading):
+        return Synonym()
+    wording = wording_of(heading)
+    for key, dropped in _keys(wording.words):
+        if name := _name_for(key, wording):
+            return _fitted(name, key, wording, dropped)
+    for key, dropped in _keys(wording.words):
+        for pattern, (may_be, names) in known.AMBIGUOUS.items():
+            if re.fullmatch(pattern, key):
+                return _ambiguous(may_be, names, wording, dropped, is_either_price=pattern == known.EITHER_PRICE)
+    return Synonym()
+
+
+def _keys(words: tuple[str, ...]) -> Iterator[tuple[str, frozenset[str]]]:
+    """The words run together, with ever more of those that only qualify them left out."""
+    counts = known.COUNTS | known.MEASURES
+    for spare in (frozenset[str](), counts, counts | known.PACKS):
+        for left_out in (spare, spare | known.QUALIFIERS):
+            if not left_out or not left_out.isdisjoint(words):
+                rest = [word for word in words if word not in left_out and word not in known.JOINING]
+                yield "".join(rest), spare.intersection(words) - known.QUALIFIERS
+                if rest == ["cost"] and "per" in words and spare.intersection(words):  # "Cost per case"
+                    yield "unitcost", spare.intersection(words)
+    if len(words) == 2 and words[0] in known.PACKS and words[1] == "cost":
+        yield "unitcost", frozenset(words[:1])
+
+
+def _name_for(key: str, wording: Wording) -> str | None:
+    if wording.is_per and re.fullmatch(known.DELIVERIES, key):
+        return "order_interval"
+    tables: list[Mapping[str, str]] = [known.SYNONYMS, known.IN_SOME_PERIOD]
+    if wording.period:
+        is_in_days = (wording.period, wording.periods) == ("day", 1)  # as a number of payment terms always is
+        tables.insert(len(tables) * is_in_days, known.WITH_A_PERIOD)
+    if wording.percent is not None:
+        tables.insert(len(tables) * bool(wording.period and "spoil" in key), known.WITH_A_PERCENTAGE)
+    name = next((name for table in tables for name, pattern in table.items() if re.fullmatch(pattern, key)), None)
+    if name == "demand" and wording.period and not wording.is_per and key in ("units", "qty", "quantity", "volume"):
+        return None
+    return name or _BY_WORDS.get(key)
+
+
+_BY_WORDS = {
+    "".join(word for word in name.split("_") if word not in known.JOINING): name
+    for name, row in READABLE.items()
+    if row.is_number
+}
+
+
+def _fitted(name: str, key: str, wording: Wording, dropped: frozenset[str]) -> Synonym:
+    if wording.number and name not in BREAK_HALVES:
+        return Synonym()
+    try:
+        meaning = _counted(in_units(name, wording), dropped)
+    except Misfit as misfit:
+        return Synonym(choices=(name,), misfit=str(misfit))
+    measure = "" if name == "unit_space" else next(iter(sorted(dropped & known.MEASURES)), "")
+    if not wording.period and re.fullmatch(known.IN_SOME_PERIOD.get(name, "-"), key):
+        return Synonym(meaning, "for any period", with_periods(name), measure=measure)
+    return Synonym(meaning, measure=measure)
+
+
+def _counted(meaning: Meaning, dropped: frozenset[str]) -> Meaning:
+    """In the units or the packs that the heading counts. Raises `Misfit`."""
+    is_counted = READABLE[meaning.name].kind in _COUNTED and meaning.name not in _FOR_AN_ORDER
+    if not dropped.isdisjoint(known.PACKS):
+        if meaning.name not in _IN_PACKS:
+            raise Misfit("counted by the pack")
+        return meaning._replace(times="pack_size", power=_IN_PACKS[meaning.name])
+    if dropped and not is_counted and not (meaning.name == "holding_rate" and meaning.unit.startswith("%")):
+        raise Misfit("counted in units")
+    return meaning
+
+
+def _ambiguous(
+    may_be: str, names: tuple[str, ...], wording: Wording, dropped: frozenset[str], *, is_either_price: bool
+) -> Synonym:
+    fitting = [name for name in names if _fitted(name, "", wording, dropped).meaning]
+    if not fitting or not dropped.isdisjoint(known.PACKS):
+        return Synonym()
+    choices = [
+        each for name in fitting for each in (with_periods(name) if name == "demand" and not wording.period else [name])
+    ]
+    return Synonym(None, may_be, tuple(choices), is_either_price=is_either_price)
+
+
+def with_periods(name: str) -> tuple[str, ...]:
+    if READABLE[name].kind is Kind.DURATION:
+        counts = ("order_interval (per week)",) * (name == "order_interval")
+        return (*(f"{name} ({period})" for period in ("days", "weeks", "months")), *counts)
+    return tuple(f"{name} per {period}" for period in ("day", "week", "month", "year"))
