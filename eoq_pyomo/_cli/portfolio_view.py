@@ -8,71 +8,49 @@ from functools import partial
 import pandas as pd
 
 from .._model.parameters import DAYS
-from .._numerics.tolerances import PROVEN_GAP
+from .._report.plan.findings import (
+    its_net_rate,
+    saving_of,
+    supplier_table,
+    what_is_proven,
+    what_it_saves,
+    what_limits_cost,
+    what_today_is,
+)
 from .._results.amounts import money, number, short
-from .._results.purchase import saving_in_words
 from .._solve.portfolio.limits import SHARED_LIMITS
 from .._solve.portfolio.result import Portfolio
-from .output import print_table, say, tell
+from .._solve.table.identity import identifiers, row_labels
+from .output import print_table, say
+from .plan_view import show_table
 
-_MOST_ROWS, _MOST_WARNINGS = 30, 10
+_MOST_ROWS = 30
 _FIGURES = {"t1": "t1", "T": "T", "order_quantity": "Order", "peak_stock": "Peak stock", "net_rate": "Net rate"}
-_TODAY = (
-    "Today is taken to be each item's current_order on its own terms, paid in full on the last day, with no shortage, "
-    "the safety stock of those terms, no joint order cost, and no limit of its own or shared."
-)
 
 
-def show_portfolio(plan: Portfolio, *, with_policies: bool) -> None:
+def show_portfolio(frame: pd.DataFrame, plan: Portfolio, *, with_policies: bool) -> None:
     if plan.net_rate is None:
         say(f"No best plan ({plan.status}). {plan.message}")
         return
     policies, unit = plan.policies, plan.time_unit
-    labels = _labels(policies)
-    _show_item_warnings(labels, policies["warnings"].tolist())
-    say(f"The plan's net rate is {number(plan.net_rate)} per {unit}.", style="bold")
-    for line in _findings(plan):
+    say(its_net_rate(plan), style="bold")
+    saving = saving_of(plan)
+    against_today = [] if saving is None else [" ".join(what_it_saves(plan, saving)), *what_today_is(plan)]
+    for line in (*what_limits_cost(plan), *what_is_proven(plan), *against_today):
         say(line)
     say()
     print_table(["", "Used", "Limit", f"One more is worth, per {unit}"], _limit_rows(plan))
+    if plan.suppliers is not None:
+        say()
+        show_table(supplier_table(plan))
     if with_policies:
         shown = policies.head(_MOST_ROWS)
-        columns = {"Item": labels[:_MOST_ROWS]} | (_orders(shown, unit) if _has_terms(policies) else _policies(shown))
+        columns = {"Item": _labels(frame)} | (_orders(shown, unit) if _has_terms(policies) else _policies(shown))
         words = [at for at, heading in enumerate(columns) if heading in ("Item", "Case", "Terms")]
         say()
         print_table(list(columns), zip(*columns.values(), strict=True), left=words)
         if len(policies) > _MOST_ROWS:
             say(f"... and {len(policies) - _MOST_ROWS:,} more. Write them all with -o OUT.", style="dim")
-
-
-def _findings(plan: Portfolio) -> list[str]:
-    lines = []
-    if plan.limits and (plan.cost_of_limits is None or plan.free_net_rate is None):
-        lines.append("Without the limits there would be no best plan.")
-    elif plan.cost_of_limits and plan.free_net_rate is not None and _limits_cost(plan):
-        cost, free = number(plan.cost_of_limits), number(plan.free_net_rate)
-        lines.append(f"The limits cost {cost} per {plan.time_unit}: without them it would be {free}.")
-    elif plan.limits:
-        lines.append("The limits cost nothing.")
-    if plan.bound is not None:
-        lines.append(f"Its upper bound is {number(plan.bound)}, a gap of {plan.gap:.4%}.")
-    return [*lines, plan.message, *_savings(plan)]
-
-
-def _limits_cost(plan: Portfolio) -> bool:
-    """A limit that rules out a pack, a break or a delivery day can cost something and have no price."""
-    size = plan.policies["net_rate"].abs().sum()
-    return any(plan.shadow_prices.values()) or bool((plan.cost_of_limits or 0.0) > PROVEN_GAP * size)
-
-
-def _savings(plan: Portfolio) -> list[str]:
-    policies = plan.policies
-    if plan.net_rate is None or "saving" not in policies or not (count := int(policies["saving"].count())):
-        return []
-    joint_cost = policies["net_rate"].sum() - plan.net_rate
-    saving, early = policies["saving"].sum() - joint_cost, policies["saving_from_discount"].sum()
-    counts = [f"That counts the {count:,} of {len(policies):,} items that have a saving."] * (count < len(policies))
-    return [" ".join([saving_in_words(saving, early, plan.time_unit), *counts]), _TODAY]
 
 
 def _limit_rows(plan: Portfolio) -> list[list[str]]:
@@ -83,8 +61,10 @@ def _limit_rows(plan: Portfolio) -> list[list[str]]:
     ]
 
 
-def _labels(policies: pd.DataFrame) -> list[str]:
-    return [f"row {row}" if pd.isna(name) else str(name) for row, name in policies["name"].items()]
+def _labels(frame: pd.DataFrame) -> list[str]:
+    """Of the first rows: the SKU, and the name too where there are both."""
+    named = zip(row_labels(frame)[:_MOST_ROWS], *identifiers(frame.head(_MOST_ROWS)), strict=True)
+    return [f"{label} {name}" if sku and name else label for label, sku, name in named]
 
 
 def _has_terms(policies: pd.DataFrame) -> bool:
@@ -118,11 +98,3 @@ def _orders(policies: pd.DataFrame, unit: str) -> dict[str, list[str]]:
 
 def _figure(value: float | None, as_text: Callable[[float], str] = number) -> str:
     return "" if value is None or pd.isna(value) else as_text(value)
-
-
-def _show_item_warnings(labels: list[str], warnings: list[list[str]]) -> None:
-    found = [(label, warning) for label, own in zip(labels, warnings, strict=True) for warning in own]
-    for label, warning in found[:_MOST_WARNINGS]:
-        tell(f"warning: {label}: {warning}")
-    if len(found) > _MOST_WARNINGS:
-        tell(f"warning: {len(found) - _MOST_WARNINGS:,} more are in the warnings column of the policies")

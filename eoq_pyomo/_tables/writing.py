@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime
 import math
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -30,6 +30,9 @@ class TableWriter:
     """Writes the column names and the encoded parts to a binary file."""
     most_rows: float = math.inf
 
+    def write_frame(self, file: BinaryIO, frame: pd.DataFrame) -> None:
+        self.write(file, [str(name) for name in frame.columns], [self.encode(frame)])
+
     def refuse_too_many(self, rows: int) -> None:
         if rows > self.most_rows:
             raise InvalidItem(f"a sheet holds {self.most_rows:,} rows, and there are {rows:,}; write .csv or .jsonl")
@@ -40,14 +43,18 @@ def write_table(frame: pd.DataFrame, path: FilePath) -> None:
     form = format_of(path)
     form.refuse_too_many(len(frame))
     with replacing(path) as file:
-        form.write(file, [str(name) for name in frame.columns], [form.encode(frame)])
+        form.write_frame(file, frame)
 
 
 def format_of(path: FilePath) -> TableWriter:
+    return FORMATS[extension_of(path, FORMATS)]
+
+
+def extension_of(path: FilePath, known: Collection[str]) -> str:
     extension = expanded(path).suffix.lower()
-    if extension not in FORMATS:
-        raise InvalidItem(f"the extension chooses the format; use one of {', '.join(FORMATS)}", os.fspath(path))
-    return FORMATS[extension]
+    if extension not in known:
+        raise InvalidItem(f"the extension chooses the format; use one of {', '.join(known)}", os.fspath(path))
+    return extension
 
 
 def _write_csv(file: BinaryIO, names: Sequence[str], parts: Iterable[bytes], delimiter: str) -> None:

@@ -30,7 +30,7 @@ def test_it_shows_use_prices_and_what_the_limits_cost(run):
     assert "The limits cost 300.00 per year: without them it would be -1,200.00." in lines
     assert "Space 200.00 200.00 4.500" in lines
     assert "Convexity proves that this plan is the global optimum." in lines
-    assert [line[:8] for line in lines[-2:]] == ["[red]Tea", "row 3 1 "]
+    assert [line.partition(" 1 ")[0] for line in lines[-2:]] == ["007 [red]Tea", "008"]
 
 
 def test_json_and_a_file_of_policies(run, tmp_path):
