@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from pyomo.core import ConcreteModel, Objective, maximize, minimize
+from pyomo.core.base.block import BlockData
 
 from .._items.item import cycle_of
 from .._items.loading import ItemSource, load
+from .._model.cycle import Cycle
 from .block import EOQBlock
 
 
@@ -32,8 +34,11 @@ def build_model(item: ItemSource, *, case: str | None = None, formulation: str =
     model = ConcreteModel(name=item.model)
     model.eoq = EOQBlock()
     model.eoq.build(item, case=case, formulation=formulation)
-    if cycle_of(item).sense == "profit":
-        model.objective = Objective(expr=model.eoq.net_rate, sense=maximize, doc="Profit per time")
-    else:
-        model.objective = Objective(expr=-model.eoq.net_rate, sense=minimize, doc="Cost per time")
+    model.objective = objective_of(cycle_of(item), model.eoq)
     return model
+
+
+def objective_of(cycle: Cycle, block: BlockData) -> Objective:
+    if cycle.sense == "profit":
+        return Objective(expr=block.net_rate, sense=maximize, doc="Profit per time")
+    return Objective(expr=-block.net_rate, sense=minimize, doc="Cost per time")

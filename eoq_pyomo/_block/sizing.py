@@ -105,7 +105,7 @@ def size(item: Item, hosted: Mapping[str, Any], case: str | None) -> Sizing:
         needed = [*(each.policy.cycle_time for each in optima), *(min(T, 2 * _ROOM * usual) for T in lengths)]
         longest = max(_ROOM * usual, 2 * max([ranges["T"][0], *needed]))
     anchors = [each.policy for each in optima if _is_comparable(each, optima[0])]
-    anchors = anchors or [_any_policy(typical, ranges, usual)]
+    anchors = anchors or [any_policy(typical, ranges, usual)]
     shortest = min(_FLOOR * min([usual, *lengths]), *(policy.cycle_time / 2 for policy in anchors))
     bounds = bounds_around([typical, *variants], ranges, anchors, (shortest, longest))
 
@@ -208,7 +208,7 @@ def _starts(
     for region in reachable:
         if region not in starts:
             with np.errstate(all="ignore"):
-                policy = _any_policy(cycle, narrowed(bounds.ranges, region.order), usual)
+                policy = any_policy(cycle, narrowed(bounds.ranges, region.order), usual)
                 fitting = [each for each in cycles if region.holds(each.times(policy), 0.0)] or cycles
                 taken = best_on(fitting, policy).cycle if len(cycles) > 1 or cycle.has_choices else None
                 starts[region] = Candidate(
@@ -290,7 +290,7 @@ def _agree(a: Region, b: Region) -> bool:
     return a.rents == b.rents and not any((y, x) in b.order for x, y in a.order)
 
 
-def _any_policy(cycle: Cycle, ranges: Ranges, usual: float) -> Policy:
+def any_policy(cycle: Cycle, ranges: Ranges, usual: float) -> Policy:
     stockout = float(np.clip(usual, *ranges["t1"]))
     T = max(float(np.clip(usual, *ranges["T"])), stockout)
     return policy_at(cycle, stockout if cycle.allow_shortage else np.clip(T, *ranges["td"]), T).as_floats()

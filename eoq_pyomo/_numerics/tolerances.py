@@ -57,6 +57,8 @@ HOSTED_MODEL_ERROR = 1e-7
 
 SOLVER = 1e-6
 """Within this, a solver other than our own tuned Ipopt keeps a limit, and agrees with a known objective."""
+SOLVER_GAP = 3e-7
+"""A global solver stops at this gap, which leaves its own rounding room within `SOLVER`."""
 SOLVED_MODEL = 1e-5
 """What a block's values may be off by after any solver, on that solver's default settings."""
 ANSWER_CHECK = 1e-4

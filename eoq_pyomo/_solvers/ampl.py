@@ -14,6 +14,7 @@ from pyomo.core import Var
 from pyomo.repn.plugins.nl_writer import NLWriter
 
 from .base import OUT_OF_TIME, Outcome, Settings, Solver
+from .effort import Work, count_in
 from .programs import Program, error_line, run_program
 from .starts import finite_starts
 
@@ -43,17 +44,30 @@ class NlFileSolver(Solver):
 
 
 def run_ampl(
-    name: str, program: Program, folder: Path, options: Mapping[str, Any], settings: Settings
+    name: str,
+    program: Program,
+    folder: Path,
+    options: Mapping[str, Any],
+    settings: Settings,
+    work: Mapping[Work, str],
+    *,
+    interrupts: bool = False,
 ) -> tuple[Any, Outcome]:
-    """Solve the folder's model.nl. Returns the parsed .sol file or None, and what to report if it is unusable."""
+    """Solve the folder's model.nl. Returns the parsed .sol file or None, and what to report if it is unusable.
+
+    `work` has the patterns by which the program's log gives its counts.
+    """
     # Imported here, since the routes that run in this process never need it.
     from pyomo.contrib.solver.common.util import SolverError
     from pyomo.contrib.solver.solvers.asl_sol_reader import parse_asl_sol_file
 
     (folder / f"{name}.opt").write_text("".join(f"{key} {_word(value)}\n" for key, value in options.items()))
     environment = {key: value for key, value in program.environment.items() if key != f"{name}_options"}
-    if (log := run_program([program.path, "model.nl", "-AMPL"], folder, environment, settings)) is None:
+    log = run_program([program.path, "model.nl", "-AMPL"], folder, environment, settings, interrupts=interrupts)
+    if log is None:
         return None, OUT_OF_TIME
+    for kind, pattern in work.items():
+        count_in(log, kind, pattern)
     failure = Outcome.error(f"the {name} program gave no answer: {error_line(log)}")
     try:
         with (folder / "model.sol").open() as file:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from math import inf
 from numbers import Real
+from types import MappingProxyType
 from typing import Any
 
 from .._errors import InvalidItem, SolverUnavailable
@@ -22,10 +23,12 @@ class Settings:
     tee: bool = False
     deadline: float = inf
     load_incumbent: bool = False
-    """Load the best feasible point at the time limit. Only SCIP can."""
+    """Load the best feasible point at the time limit, if the solver has one."""
     rel_gap: float | None = None
     """The relative gap at which a search over discrete choices may stop, if the user gave one."""
     needs_multipliers: bool = True
+    checks_answer: bool = True
+    """Whether Ipopt's point is held to the model's rows. It can miss one once it is moved within its bounds."""
 
     @classmethod
     def starting_now(
@@ -76,6 +79,8 @@ class Outcome:
     bound: float | None = None
     """A global solver's proven bound, in the objective's own sense."""
     solution: SolutionStatus = SolutionStatus.NONE
+    is_bound_proven: bool = True
+    """False if the bound rests on a search whose optima could be local."""
 
     @classmethod
     def optimal(cls, message: str = "", bound: float | None = None) -> Outcome:
@@ -114,6 +119,12 @@ class Outcome:
 OUT_OF_TIME = Outcome(Termination.TIME_LIMIT, "the time limit was reached")
 
 
+def out_of_time(settings: Settings, *, has_point: bool, bound: float | None = None) -> Outcome:
+    """For a solver that stopped by itself at the time limit."""
+    solution = SolutionStatus.FEASIBLE if has_point and settings.load_incumbent else SolutionStatus.NONE
+    return replace(OUT_OF_TIME, bound=bound, solution=solution)
+
+
 class Solver(ABC):
     """A solver, installed or not. It keeps no state between runs."""
 
@@ -126,6 +137,8 @@ class Solver(ABC):
     gives_duals = False
     tuned_options: Sequence[Mapping[str, Any]] = ({},)
     """Options for a small, scaled model, to try in turn while a run ends in an error. `solve` applies none."""
+    stopping_options: Mapping[str, Any] = MappingProxyType({})
+    """The options that every run gets, since the solver would not stop without them."""
 
     @abstractmethod
     def version(self) -> str | None:
@@ -144,7 +157,7 @@ class Solver(ABC):
     def solve(self, model: Any, settings: Settings) -> Outcome:
         """Solve a model with one objective and no open disjunction. Values are loaded if the outcome has a point."""
         self.require()
-        return OUT_OF_TIME if settings.seconds_left <= 0 else self._solve(model, settings)
+        return OUT_OF_TIME if settings.seconds_left <= 0 else self._solve(model, settings.over(self.stopping_options))
 
     @abstractmethod
     def _solve(self, model: Any, settings: Settings) -> Outcome: ...

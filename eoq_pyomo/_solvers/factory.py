@@ -21,7 +21,7 @@ from pyomo.opt import ResultsFormat, SolverFactory, SolverStatus, TerminationCon
 from pyomo.opt.solver import SystemCallSolver
 
 from .._errors import quoted
-from .base import OUT_OF_TIME, Outcome, Settings, Solver, Termination
+from .base import OUT_OF_TIME, Outcome, Settings, Solver, Termination, out_of_time
 from .scip import Scip
 
 CONDITIONS = {
@@ -70,15 +70,18 @@ class FactorySolver(Solver):
                 if results is None:
                     return Outcome.error(f"{self.name} wrote a .sol file with no status code")
                 outcome = read_outcome(results, f"{self.name} says: {results.solver.termination_condition}")
-                if outcome.is_optimal and len(results.solution):
+                bound = _bound(model, results) if self.proves_bound else None
+                if outcome.is_optimal:
+                    outcome = Outcome.optimal(bound=bound)
+                elif outcome.termination is Termination.TIME_LIMIT:
+                    outcome = out_of_time(settings, has_point=len(results.solution) > 0, bound=bound)
+                if outcome.has_point and len(results.solution):
                     model.solutions.load_from(results)
         except TimeoutExpired:
             return OUT_OF_TIME
         except Exception as error:  # a plugin may raise anything, such as for a nonlinear model
             return Outcome.error(f"{self.name} raised {type(error).__name__}: {quoted(str(error), 200)}")
-        if outcome.is_optimal:
-            return Outcome.optimal(bound=_bound(model, results) if self.proves_bound else None)
-        return OUT_OF_TIME if outcome.termination is Termination.TIME_LIMIT else outcome
+        return outcome
 
 
 def read_outcome(results: Any, message: str) -> Outcome:

@@ -58,7 +58,7 @@ class Ipopt(NlpSolver):
         problem = Problem(model, self)
         with problem.values_restored() as variables, finite_starts(variables), np.errstate(all="ignore"):
             result = strategy(problem, settings)
-            if result.state is not None and result.answer is not None:
+            if settings.checks_answer and result.state is not None and result.answer is not None:
                 fault = problem.verify(result.state, result.answer)
                 result = ProblemResult(Outcome.error(fault)) if fault else result
         return problem, result

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .base import Outcome, Settings
+from .effort import count
 from .ipopt import Ipopt, one_thread, outcome_of
 from .ipopt_options import run_options
 from .nl import NlFile, NlpResult, Request
@@ -58,7 +59,9 @@ class _CasadiEngine:
             return NlpResult(Outcome.error(message), request.start)
         with one_thread():
             found = solver(**self.graph.arguments(request))
-        status = solver.stats()["return_status"]
+        statistics = solver.stats()
+        status = statistics["return_status"]
+        count("iterations", statistics["iter_count"])
         if status == "NonIpopt_Exception_Thrown":  # how CasADi reports Ctrl-C
             raise KeyboardInterrupt
         return self.graph.result(request, outcome_of(status), found["x"], found["f"], found["lam_g"], found["lam_x"])

@@ -17,6 +17,7 @@ from pyomo.common.tee import capture_output
 
 from .._numerics.values import Floats
 from .base import Outcome, Settings
+from .effort import count
 from .ipopt import Ipopt, known_multipliers, one_thread, outcome_of
 from .ipopt_options import run_options
 from .nl import NlFile, NlpResult, Request
@@ -57,11 +58,13 @@ class _CyipoptEngine:
         self._callbacks.parameters = given["p"]
         bounds = {"lb": given["lbx"], "ub": given["ubx"], "cl": given["lbg"], "cu": given["ubg"]}
         problem = cyipopt.Problem(len(given["x0"]), len(given["lbg"]), self._callbacks, **bounds)
+        self._callbacks.iterations = 0
         for name, setting in ({"option_file_name": ""} | run_options(settings, cyipopt.IPOPT_VERSION)).items():
             if not _accepts(problem, name, setting):
                 return NlpResult(Outcome.error(f"Ipopt refused the option {name}"), request.start)
         with one_thread(), _log_on_sys_stdout() if settings.tee else nullcontext():
             x, found = problem.solve(given["x0"])
+        count("iterations", self._callbacks.iterations)
         by_column = known_multipliers(found["mult_x_U"] - found["mult_x_L"], request, cyipopt.IPOPT_VERSION)
         return self.graph.result(request, outcome_of(found["status"]), x, found["obj_val"], found["mult_g"], by_column)
 
@@ -111,6 +114,7 @@ class _Callbacks:
         }
         self._functions["h"] = casadi.Function("h", [x, p, weight, multipliers], [hessian])
         self.parameters: Floats = np.zeros(p.numel())
+        self.iterations = 0
 
     def _call(self, name: str, x: Floats, *more: Any) -> Floats:
         # Buffers spare the conversion to and from CasADi's matrices, which costs more than the function.
@@ -138,6 +142,10 @@ class _Callbacks:
 
     def hessian(self, x: Floats, multipliers: Floats, weight: float) -> Floats:
         return self._call("h", x, weight, multipliers)
+
+    def intermediate(self, mode: int, iteration: int, *progress: float) -> bool:
+        self.iterations = iteration
+        return True
 
     def jacobianstructure(self) -> Any:
         return self._structures[0]

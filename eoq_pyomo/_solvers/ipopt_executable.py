@@ -12,12 +12,15 @@ import numpy as np
 
 from .ampl import run_ampl
 from .base import Outcome, Settings, Termination
+from .effort import Work
 from .ipopt import STATUS_OF_AMPL_CODE, Ipopt, known_multipliers, outcome_of
 from .ipopt_casadi import IPOPT_CASADI
 from .ipopt_options import run_options
 from .nl import NlFile, NlpResult, Request
 from .nlp import Engine
 from .programs import Program, find_program
+
+_WORK: dict[Work, str] = {"iterations": r"^Number of Iterations\.*: *(\d+)"}
 
 
 class ExecutableIpopt(Ipopt):
@@ -41,7 +44,7 @@ class ExecutableIpopt(Ipopt):
 def _run(ipopt: Program, program: NlFile, request: Request, settings: Settings) -> NlpResult:
     with tempfile.TemporaryDirectory(prefix="eoq-pyomo-") as folder:
         Path(folder, "model.nl").write_text(program.text_for(request), newline="\n")
-        solution, failure = run_ampl("ipopt", ipopt, Path(folder), _options(ipopt, request, settings), settings)
+        solution, failure = run_ampl("ipopt", ipopt, Path(folder), _options(ipopt, request, settings), settings, _WORK)
     if solution is None:
         is_overdetermined = failure.termination is Termination.ERROR and _has_too_many_equations(request)
         return NlpResult(outcome_of("Not_Enough_Degrees_Of_Freedom") if is_overdetermined else failure, request.start)

@@ -17,6 +17,7 @@ from pyomo.opt import SolverFactory
 
 from .._errors import SolverUnavailable
 from .base import Settings, Termination
+from .effort import count
 from .factory import CONDITIONS, FactorySolver, quiet_pyomo
 from .milp import Affine, LinearRow, Milp
 
@@ -134,6 +135,7 @@ def _with_highs(milp: Milp, settings: Settings, gap: float) -> MilpResult:
             status.kTimeLimit: Termination.TIME_LIMIT,
         },
     )
+    count("nodes", max(info.mip_node_count, 0))
     termination = meanings.get(highs.getModelStatus(), Termination.ERROR)
     if termination in (Termination.INFEASIBLE, Termination.ERROR):
         return MilpResult(termination)

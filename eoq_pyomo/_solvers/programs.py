@@ -38,8 +38,15 @@ def find_program(name: str) -> Program | None:
     return None
 
 
-def run_program(command: Sequence[str], folder: Path, environment: Mapping[str, str], settings: Settings) -> str | None:
-    """What the program printed, or None if it had to be stopped."""
+def run_program(
+    command: Sequence[str],
+    folder: Path,
+    environment: Mapping[str, str],
+    settings: Settings,
+    *,
+    interrupts: bool = False,
+) -> str | None:
+    """What the program printed, or None if it had to be stopped. With `interrupts`, it gets Ctrl-C at the limit."""
     lines: list[str] = []
     with subprocess.Popen(
         command,
@@ -55,7 +62,10 @@ def run_program(command: Sequence[str], folder: Path, environment: Mapping[str, 
         reader = threading.Thread(target=_relay, args=(process.stdout, lines, settings.tee), daemon=True)
         try:
             reader.start()
-            reader.join(min(max(settings.seconds_left, 0) + GRACE_SECONDS, 1e6))
+            reader.join(min(max(settings.seconds_left, 0), 1e6))
+            if interrupts and reader.is_alive() and os.name == "posix":
+                process.send_signal(signal.SIGINT)
+            reader.join(GRACE_SECONDS)
             finished = not reader.is_alive()
         finally:
             with contextlib.suppress(ProcessLookupError, PermissionError):

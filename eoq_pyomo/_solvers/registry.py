@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Mapping
 from functools import cache
 from typing import Any, Literal, NamedTuple, cast
 
@@ -17,15 +18,13 @@ from .ipopt_casadi import IPOPT_CASADI as IPOPT_CASADI
 from .ipopt_cyipopt import Cyipopt
 from .ipopt_executable import ExecutableIpopt
 from .loading import ProblemResult
+from .methods import mismatch, read_method
 from .nl import NlFile, Unsupported
 from .nlp import Engine
 from .problem import Problem
 from .scip import Scip
 
 logger = logging.getLogger("eoq_pyomo")
-
-METHODS = ("enumerate", "bigm", "hull", "gdpopt")
-REFORMULATIONS = ("bigm", "hull")
 
 _EXECUTABLE = ExecutableIpopt()
 _ROUTES = (Cyipopt(), _EXECUTABLE, IPOPT_CASADI)
@@ -77,7 +76,7 @@ def get_solver(name: object) -> Solver:
     solver = FactorySolver(name, list(SOLVERS))
     solver.proves_bound, solver.branches_on_integers = name in _GLOBAL, name != "eoq.ipopt"
     if name in ("scip_direct", "scip_persistent"):
-        solver.tuned_options = SCIP.tuned_options
+        solver.tuned_options, solver.stopping_options = SCIP.tuned_options, SCIP.stopping_options
     return solver
 
 
@@ -99,17 +98,23 @@ def self_test(solver: Solver) -> SelfTest:
     """Solve a tiny NLP, since a solver that is installed may still not work."""
     if (version := solver.version()) is None:
         return SelfTest(solver.name, "missing", solver.install)
+    outcome, is_right = solve_tiny_problem(solver, {})
+    if is_right:
+        return SelfTest(solver.name, "works", version)
+    fault = outcome.message or "its answer is wrong"
+    return SelfTest(solver.name, "broken", f"{version}: {fault}. Install it again: {solver.install}")
+
+
+def solve_tiny_problem(solver: Solver, options: Mapping[str, Any]) -> tuple[Outcome, bool]:
+    """With whether the answer is right."""
     model = ConcreteModel()
     model.x = Var(bounds=(0.1, 10), initialize=1)
     model.cost = Objective(expr=4 / model.x + model.x)
     try:
-        outcome = solver.solve(model, Settings.starting_now(10, None, False))
+        outcome = solver.solve(model, Settings.starting_now(10, options, False))
     except Exception as error:  # a library that was built against other versions may raise anything
         outcome = Outcome.error(f"it raised {type(error).__name__}: {quoted(str(error), 200)}")
-    if outcome.is_optimal and abs(model.x.value - 2) < 0.01:
-        return SelfTest(solver.name, "works", version)
-    fault = outcome.message or "its answer is wrong"
-    return SelfTest(solver.name, "broken", f"{version}: {fault}. Install it again: {solver.install}")
+    return outcome, outcome.is_optimal and abs(model.x.value - 2) < 0.01
 
 
 @cache
@@ -122,27 +127,9 @@ def _works(route: Ipopt, version: str | None) -> bool:
     return test.state == "works"
 
 
-def read_method(method: object) -> str:
-    """A method's name as the user gave it, in its own spelling. Raises `InvalidItem`."""
-    word = "".join(filter(str.isalnum, str(method).lower()))
-    if word not in METHODS:
-        raise InvalidItem(f"method {quoted(method)} is unknown; give one of {', '.join(METHODS)}")
-    return word
-
-
 def read_pairing(solver: object, method: object) -> tuple[Solver, str]:
     """Raises `InvalidItem`."""
     pairing = get_solver(solver), read_method(method)
     if fault := mismatch(*pairing):
         raise InvalidItem(fault)
     return pairing
-
-
-def mismatch(solver: Solver, method: str) -> str | None:
-    """Why this solver cannot be used with this method."""
-    if method in REFORMULATIONS and not solver.branches_on_integers:
-        return (
-            f"method {method} needs a MINLP solver, and {solver.name} cannot branch on binary variables; "
-            "give the solver scip or bonmin, or the method enumerate or gdpopt"
-        )
-    return None

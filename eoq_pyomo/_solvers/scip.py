@@ -9,19 +9,20 @@ from dataclasses import replace
 from functools import cache
 from importlib import util
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any
 
-from .._numerics.tolerances import SOLVER
+from .._numerics.tolerances import SOLVER_GAP
 from .ampl import NlFileSolver
-from .base import OUT_OF_TIME, Outcome, Settings, SolutionStatus, Termination
+from .base import OUT_OF_TIME, Outcome, Settings, Termination, out_of_time
+from .effort import count_in
 from .programs import error_line, find_program, run_program, same_modules
 
 _SCRIPT = (sys.executable, "-P", str(Path(__file__).with_name("scip_script.py")))
 _COMMANDS = "set load options.set read model.nl optimize write statistics model.stats write solution model.sol quit"
 _INFINITY = 1e20
-_DEFAULTS = {"limits/gap": SOLVER}  # SCIP's own default of 0 is never reached on a nonlinear model
 _TUNED = {
-    "limits/gap": 3e-7,
+    "limits/gap": SOLVER_GAP,
     "numerics/feastol": 1e-8,
     # Replacing a variable by a difference of others leaves large terms that cancel.
     "presolving/donotaggr": True,
@@ -41,6 +42,7 @@ class Scip(NlFileSolver):
     name = "scip"
     install = 'pip install pyscipopt (or, in a clone: pip install ".[global]")'
     proves_bound = True
+    stopping_options = MappingProxyType({"limits/gap": SOLVER_GAP})  # its own 0 is never reached on a nonlinear model
     # Most proofs take a few dozen nodes. Where SCIP stalls or its LPs fail, other settings usually succeed.
     tuned_options = (
         _TUNED | _WHOLE_SUMS | {"limits/nodes": 400},
@@ -54,7 +56,7 @@ class Scip(NlFileSolver):
         return _pyscipopt() or (program.version if (program := find_program("scip")) else None)
 
     def _solve_file(self, folder: Path, columns: int, settings: Settings) -> tuple[Outcome, list[float]]:
-        options = {**settings.time_option("limits/time"), **_DEFAULTS, **settings.options}
+        options = {**settings.time_option("limits/time"), **settings.options}
         (folder / "options.set").write_text("".join(f"{name} = {_written(value)}\n" for name, value in options.items()))
         (folder / "model.col").write_text("".join(f"column{column}\n" for column in range(columns)))
         if _pyscipopt():
@@ -63,12 +65,15 @@ class Scip(NlFileSolver):
             program = find_program("scip")
             assert program is not None
             log = run_program([program.path, "-c", _COMMANDS], folder, program.environment, settings)
-        outcome = OUT_OF_TIME if log is None else _outcome(log, _text_of(folder / "model.stats"))
+        statistics = _text_of(folder / "model.stats")
+        count_in(statistics, "iterations", r"^  (?:primal|dual|lex dual|barrier|diving/probing) LP *: +\S+ +\d+ +(\d+)")
+        count_in(statistics, "nodes", r"^  nodes \(total\) *: +(\d+)")
+        outcome = OUT_OF_TIME if log is None else _outcome(log, statistics)
         solution = "" if log is None else _text_of(folder / "model.sol")
         if "objective value" not in solution:
             return Outcome.error("SCIP's answer has no values") if outcome.is_optimal else outcome, []
-        if settings.load_incumbent and outcome.termination is Termination.TIME_LIMIT and columns:
-            outcome = replace(outcome, solution=SolutionStatus.FEASIBLE)
+        if outcome.termination is Termination.TIME_LIMIT:
+            outcome = out_of_time(settings, has_point=columns > 0, bound=outcome.bound)
         found = dict(re.findall(r"^column(\d+)\s+(\S+)", solution, re.MULTILINE))
         return outcome, [float(found.get(str(column), 0)) for column in range(columns)]
 

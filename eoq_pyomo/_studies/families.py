@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from math import sqrt
 from numbers import Integral
@@ -12,37 +13,42 @@ import numpy as np
 from numpy.random import Generator
 
 from .._errors import InvalidItem, quoted
-from .._items.item import Item, declaration_of
+from .._items.item import Item, cycle_of, declaration_of
 from .._items.loading import load, model_class
 from .._items.models import MODELS
 from .._items.names import canonical
 from .._results.result import Result
 from .._solve.item.solve import solve
 from .coupled import Coupled
+from .hosts import HostInstance
 from .instances import REFERENCE_SOLVER
+from .networks import Depots, Sourcing
 
 _MOST_INSTANCES = 100_000
 _MOST_DRAWS = 100
-_OfItems: TypeAlias = Literal["ordinary", "boundary", "two-peaks", "tiny-rates", "badly-scaled"]
+_OfItems: TypeAlias = Literal["ordinary", "boundary", "two-peaks", "tiny-rates", "badly-scaled", "terms"]
 
 
 @overload
 def generate(family: _OfItems = ..., *, model: str | None = ..., count: int = ..., seed: int = ...) -> list[Item]: ...
 @overload
-def generate(family: str, *, model: str | None = ..., count: int = ..., seed: int = ...) -> list[Item | Coupled]: ...
+def generate(
+    family: str, *, model: str | None = ..., count: int = ..., seed: int = ...
+) -> list[Item | HostInstance]: ...
 def generate(
     family: str = "ordinary", *, model: str | None = None, count: int = 6, seed: int = 0
-) -> Sequence[Item | Coupled]:
+) -> Sequence[Item | HostInstance]:
     """Draw test instances, each of which has an optimum.
 
     Args:
-        family: "ordinary", "boundary", "two-peaks", "tiny-rates", "badly-scaled" or "coupled".
-        model: The instances' model. By default the six take turns.
+        family: "ordinary", "boundary", "two-peaks", "tiny-rates", "badly-scaled" or "terms", of items; or "coupled",
+            "network" or "sourcing", of hosts.
+        model: The model of the items. By default those that the family can have take turns.
         count: How many. A larger count only adds instances.
         seed: The same seed gives the same instances on every machine.
 
     Returns:
-        A list of items; or for "coupled", of portfolios that `study` and `export` take.
+        A list of items, or of hosts that `study` and `export` take. A host's `build_model()` gives it as a Pyomo model.
 
     Raises:
         InvalidItem: An argument is not valid.
@@ -58,11 +64,22 @@ def generate(
         raise InvalidItem(f"count must be a whole number from 0 to {_MOST_INSTANCES:,}, not {quoted(count)}")
     if not isinstance(seed, Integral) or seed < 0:
         raise InvalidItem(f"seed must be a whole number of 0 or more, not {quoted(seed)}")
-    models = list(MODELS) if model is None else [model_class(model).model]
+    allowed = _ONLY_MODELS.get(name, list(MODELS))
+    models = allowed if model is None else [model_class(model).model]
+    if models[0] not in allowed:
+        raise InvalidItem(f"the family {name} has no model {models[0]}; give {' or '.join(allowed)}, or leave it out")
     return [_member(name, models[n % len(models)], seed, n // len(models) + 1) for n in range(count)]
 
 
-def _member(family: str, model: str, seed: int, number: int) -> Item | Coupled:
+def member_named(name: str) -> Item | HostInstance | None:
+    """The instance that `generate` gives this name, if any."""
+    parts = re.fullmatch(r"([a-z-]+)/([a-z-]+)/(\d{1,20})\.([1-9]\d{0,5})", name)
+    if parts is None or parts[1] not in FAMILIES or parts[2] not in _ONLY_MODELS.get(parts[1], MODELS):
+        return None
+    return _member(parts[1], parts[2], int(parts[3]), int(parts[4]))
+
+
+def _member(family: str, model: str, seed: int, number: int) -> Item | HostInstance:
     name = f"{family}/{model}/{seed}.{number}"
     rng = np.random.default_rng(crc32(name.encode()))
     for _ in range(_MOST_DRAWS):
@@ -113,9 +130,13 @@ def _draw(model: str, rng: Generator, money: float = 1.0, units: float = 1.0, ti
     return {"model": model} | {name: given for name, given in (every | own).items() if name in known}
 
 
-def _solved(values: dict[str, Any]) -> tuple[Item, Result]:
+def _rounded(number: float) -> float:
     """Five digits keep an instance readable, and the same on every machine."""
-    item = load({name: float(f"{x:.5g}") if isinstance(x, float) else x for name, x in values.items()})
+    return float(f"{number:.5g}")
+
+
+def _solved(values: dict[str, Any]) -> tuple[Item, Result]:
+    item = load({name: _rounded(x) if isinstance(x, float) else x for name, x in values.items()})
     return item, solve(item, solver=REFERENCE_SOLVER.name, time_limit=None)
 
 
@@ -188,15 +209,75 @@ def _coupled(model: str, rng: Generator) -> Coupled | None:
     """From 5 to 20 items, in a store that holds 60% to 90% of what they would take unlimited."""
     drawn = [_solved(_draw(model, rng)) for _ in range(rng.integers(5, 21))]
     stocked = [(item, result.peak_stock) for item, result in drawn if result.peak_stock is not None]
-    room = float(f"{rng.uniform(0.6, 0.9) * sum(peak for _, peak in stocked):.5g}")
+    room = _rounded(rng.uniform(0.6, 0.9) * sum(peak for _, peak in stocked))
     return Coupled("", tuple(item for item, _ in stocked), room) if len(stocked) >= 5 else None
 
 
-FAMILIES: dict[str, Callable[[str, Generator], Item | Coupled | None]] = {
+def _steady(model: str, rng: Generator) -> dict[str, Any]:
+    """A product with one demand, one price and no shortage."""
+    kept = ("model", "order_cost", "unit_cost", "price", "holding_cost", "demand", "decay_rate", "credit_period")
+    values = _draw(model, rng)
+    return {name: values[name] for name in (*kept, "interest_charged", "interest_earned")} | {"accounting": "cash"}
+
+
+def _terms(model: str, rng: Generator) -> Item | None:
+    """Price breaks around the classic order, and by chance packs, an early discount and a second supplier."""
+    values = _steady(model, rng)
+    cost, usual = values["unit_cost"], sqrt(values["order_cost"] * values["demand"] / values["holding_cost"])
+    steps = range(1, rng.integers(2, 5))
+    quantities = usual * rng.uniform(0.6, 1.2) * rng.uniform(1.4, 2) ** np.array(steps)
+    costs = cost * (1 - rng.uniform(0.005, 0.03)) ** np.array(steps)
+    values["price_breaks"] = [[round(least), _rounded(each)] for least, each in zip(quantities, costs, strict=True)]
+    values["discount_type"] = "incremental" if rng.random() < 0.25 else "all-units"
+    if rng.random() < 0.5:
+        values["pack_size"] = max(round(usual / rng.uniform(4, 20)), 1)
+    if rng.random() < 0.5:
+        values |= {"credit_period": None, "payment_terms": f"{rng.integers(1, 3)}/10 net {rng.choice([30, 45, 60])}"}
+    if rng.random() < 0.5:
+        terms = {"unit_cost": cost * rng.uniform(0.93, 0.99), "order_cost": values["order_cost"] * rng.uniform(1.5, 3)}
+        values["offers"] = [{name: _rounded(x) for name, x in terms.items()} | {"min_order": round(1.5 * usual)}]
+    return _if_solvable(values)
+
+
+def _network(model: str, rng: Generator) -> Depots | None:
+    """From 2 to 5 depots, and twice as many towns, at random places. Haulage and rent take part of the margin."""
+    if (item := _if_solvable(_steady(model, rng))) is None:
+        return None
+    cycle, depots = cycle_of(item), int(rng.integers(2, 6))
+    margin, distances = cycle.price - cycle.unit_cost, rng.random((depots, 1, 2)) - rng.random((2 * depots, 2))
+    demand = tuple(map(_rounded, cycle.demand * rng.uniform(0.5, 2, 2 * depots)))
+    haulage = tuple(tuple(map(_rounded, row)) for row in 0.5 * margin * np.linalg.norm(distances, axis=2))
+    return Depots("", item, demand, haulage, _rounded(rng.uniform(0.05, 0.2) * margin * cycle.demand))
+
+
+def _sourcing(model: str, rng: Generator) -> Sourcing | None:
+    """From 3 to 8 items and 2 or 3 suppliers, each with its own cost, cost of ordering and credit period."""
+    suppliers, offers = int(rng.integers(2, 4)), []
+    for values in [_draw(model, rng) for _ in range(rng.integers(3, 9))]:
+        spreads = {"unit_cost": 1.03, "order_cost": 1.5, "credit_period": 2.0}
+        terms = [
+            {name: values[name] * x ** rng.uniform(-1, 1) for name, x in spreads.items()} for _ in range(suppliers)
+        ]
+        if len(own := tuple(filter(None, (_if_solvable(values | each) for each in terms)))) == suppliers:
+            offers.append(own)
+    if len(offers) < 3:
+        return None
+    cycles = [cycle_of(own[0]) for own in offers]
+    demand, spend = [each.demand for each in cycles], sum(each.demand * each.unit_cost for each in cycles)
+    fees = tuple(map(_rounded, spend * rng.uniform(0.002, 0.01, suppliers)))
+    # With the largest item to spare, there is always room for the next item at the least loaded supplier.
+    return Sourcing("", tuple(offers), fees, _rounded(sum(demand) / suppliers + max(demand)))
+
+
+_ONLY_MODELS = {"terms": ["general"], "network": ["two-price", "general"]}
+FAMILIES: dict[str, Callable[[str, Generator], Item | HostInstance | None]] = {
     "ordinary": _ordinary,
     "boundary": _boundary,
     "two-peaks": _two_optima,
     "tiny-rates": _tiny_rates,
     "badly-scaled": _badly_scaled,
+    "terms": _terms,
     "coupled": _coupled,
+    "network": _network,
+    "sourcing": _sourcing,
 }

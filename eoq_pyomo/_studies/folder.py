@@ -6,18 +6,22 @@ import csv
 import io
 import json
 import os
+import re
 from collections.abc import Mapping
+from itertools import takewhile
 from typing import Any
 
 import pandas as pd
 
+from .._block.forms import SERIES
 from .._errors import InvalidItem, quoted
 from .._tables.atomic import FilePath, expanded, replacing
 from .._tables.formats import csv_header, csv_rows
-from .instances import Row
+from .design import algorithm_for
 from .scoring import COLUMNS, scored
+from .trial import CLOSED_FORM, Row
 
-FORMAT = 1
+FORMAT = 2
 """Raise it when a folder's files change in a way that an earlier release would misread."""
 _FIXED = ("seed", "time_limit")
 
@@ -37,12 +41,18 @@ class Folder:
         self.write("study.json", json.dumps({"format": FORMAT} | self.record, indent=1).encode())
         self.write_runs(scored(self.rows))
 
-    def add(self, row: Row) -> None:
+    def add(self, row: Row) -> Row:
+        """The row as it is stored: its log is in a file, and `log` has that file's name."""
         try:
+            if log := row.get("log"):
+                row = row | {"log": _log_name(row)}
+                (self.path / "logs").mkdir(exist_ok=True)
+                (self.path / row["log"]).write_text(log, encoding="utf-8")
             with self._runs.open("ab") as file:
                 file.write(csv_rows(scored([row]), ","))
         except OSError as error:
-            raise InvalidItem(f"runs.csv cannot be written: {error.strerror}", self._source) from None
+            raise InvalidItem(f"a run cannot be written: {error.strerror}", self._source) from None
+        return row
 
     def write_runs(self, frame: pd.DataFrame) -> None:
         self.write("runs.csv", csv_header(COLUMNS, ",") + (csv_rows(frame, ",") if len(frame) else b""))
@@ -63,7 +73,8 @@ class Folder:
             record: dict[str, Any] = json.loads(path.read_bytes())
             if record.pop("format") > FORMAT:
                 raise self._refuse("a later release of eoq-pyomo wrote this study; upgrade, or else")
-            shapes = {"instances": dict, "options": dict, "environments": list}
+            record.setdefault("given_options", {name: {} for name in record["options"]})
+            shapes = {"instances": dict, "options": dict, "given_options": dict, "environments": list}
             if all(isinstance(record[name], kind) for name, kind in shapes.items()) and set(_FIXED) <= set(record):
                 return record
         except InvalidItem:
@@ -73,7 +84,7 @@ class Folder:
         raise self._refuse("its study.json is damaged, or is not a study's")
 
     def _merged(self, old: dict[str, Any] | None, new: Mapping[str, Any]) -> dict[str, Any]:
-        """More instances, solvers, methods or starts may join a study. Nothing in it may change."""
+        """More runs of any kind may join a study. Nothing in it may change."""
         if old is None:
             return dict(new)
         for name in _FIXED:
@@ -82,9 +93,13 @@ class Folder:
         for name, instance in new["instances"].items():
             if old["instances"].get(name, instance) != instance:
                 raise self._refuse(f"its study has a different instance named {quoted(name)}")
+        for name, options in new["given_options"].items():
+            if (earlier := old["given_options"].get(name, options)) != options:
+                raise self._refuse(f"its study gave {name} the options {quoted(earlier, 200)}; give those, or else")
         (now,) = new["environments"]
         environments = old["environments"] + [now] * (not any(_covers(each, now) for each in old["environments"]))
-        return old | {name: old[name] | new[name] for name in ("instances", "options")} | {"environments": environments}
+        joined = {name: old[name] | new[name] for name in ("instances", "options", "given_options")}
+        return old | joined | {"environments": environments}
 
     def _earlier_rows(self) -> list[Row]:
         if not self._runs.exists():
@@ -93,10 +108,25 @@ class Folder:
         names = {each["fingerprint"]: name for name, each in self.record["instances"].items()}
         try:
             lines = csv.DictReader(io.StringIO(whole_lines.decode("utf-8-sig"), newline=""))
-            rows = [{name: _read(kind, line[name]) for name, kind in COLUMNS.items()} for line in lines]
+            is_first_format = "algorithm" not in (lines.fieldnames or ())
+            names_read = list(takewhile("algorithm".__ne__, COLUMNS)) if is_first_format else COLUMNS
+            rows = [{name: _read(COLUMNS[name], line[name]) for name in names_read} for line in lines]
+            rows = list(map(_from_first_format, rows)) if is_first_format else rows
             return [row | {"instance": names[row["fingerprint"]]} for row in rows]
         except (ValueError, KeyError, TypeError, AttributeError, csv.Error):
             raise self._refuse("its runs.csv has been changed and cannot be read; restore it, or else") from None
+
+
+def _from_first_format(row: Row) -> Row:
+    """Every solver was then assisted, on the one formulation that there was."""
+    is_solver, algorithm = row["solver"] != CLOSED_FORM, algorithm_for(row["solver"], row["method"], row["model"])
+    return row | {"algorithm": algorithm, "formulation": SERIES if is_solver else "", "assist": is_solver}
+
+
+def _log_name(row: Row) -> str:
+    words = [row["instance"][:60], row["fingerprint"], row["solver"], row["method"], row["formulation"]]
+    words += ["assisted" if row["assist"] else "unassisted", str(row["start"])]
+    return f"logs/{'_'.join(re.sub(r'[^A-Za-z0-9.]+', '-', word).strip('-.') for word in words)}.log"
 
 
 def _covers(earlier: Mapping[str, Any], now: Mapping[str, Any]) -> bool:

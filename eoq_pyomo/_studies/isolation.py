@@ -16,7 +16,7 @@ from typing import Any
 import cloudpickle
 
 from .._solvers.programs import same_modules
-from .instances import NOT_SCORED
+from .trial import NOT_SCORED
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 

@@ -1,38 +1,37 @@
-"""Instances × solvers × methods × starting points."""
+"""Instances × solvers × methods × formulations × starting points."""
 
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, wait
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import dataclass
 from math import isfinite
-from numbers import Integral, Real
-from typing import Any, NamedTuple
+from numbers import Real
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from pyomo.opt import SolverFactory
 
-from .._errors import InvalidItem, SolverUnavailable, quoted
-from .._items.item import given_values
+from .._errors import InvalidItem, quoted
 from .._numerics.tolerances import SOLVER
 from .._solve.work import Executor
 from .._solvers.base import Settings
 from .._solvers.factory import FactorySolver
-from .._solvers.registry import SCIP, get_solver, mismatch, read_method
 from .._tables.atomic import FilePath
+from .design import Design, algorithm_for
 from .environment import environment
 from .folder import Folder
-from .inputs import Inputs, Instance, read_instances
-from .instances import CLOSED_FORM, NOT_SCORED, Row, fingerprint
+from .inputs import Inputs, Instance, formulations_for, not_whole, read_instances
+from .instances import fingerprint, seeds_of
 from .isolation import close_workers, packed, run_isolated
-from .scoring import scored
+from .scoring import Key, scored
+from .trial import CLOSED_FORM, HOST_SOLVER, NOT_SCORED, Report, Row, Trial, perform, solver_named
 
 logger = logging.getLogger("eoq_pyomo")
 
-_DEFAULT_SOLVERS = ("ipopt", "scip", "bonmin")
 _MOST_RUNS = 1_000_000
 _MOST_PENDING = 256
 
@@ -42,31 +41,42 @@ def study(
     *,
     solvers: Iterable[str] | None = None,
     methods: Iterable[str] = ("enumerate",),
+    formulations: Iterable[str] = ("series",),
+    options: Mapping[str, Mapping[str, Any]] | None = None,
+    assist: bool = True,
     starts: int = 1,
     seed: int = 0,
     time_limit: float = 10,
     folder: FilePath | None = None,
     executor: Executor | None = None,
 ) -> pd.DataFrame:
-    """Run each solver by each method that suits it on each item, and score every answer by the exact ledger.
+    """Run each solver by each method that suits it on each instance, and score every answer by the exact ledger.
 
     Args:
-        items: Items, anything that `load` takes, portfolios from `generate`, or a table.
-        solvers: Names as for `solve`, or "closed-form". By default that, and Ipopt, SCIP and Bonmin if installed.
-        methods: Any of "enumerate", "bigm", "hull" and "gdpopt".
-        starts: The starting points of each pairing. The first is the package's own, and the others are random.
+        items: Items, anything that `load` takes, instances from `generate`, or a table. Or your own hosts: each a
+            `ConcreteModel`, or a function that builds one and may take the keyword `formulation`.
+        solvers: Names as for `solve`, "closed-form", or for hosts "eoq". By default the closed forms, and Ipopt,
+            SCIP and Bonmin if installed.
+        methods: Any of "enumerate", "bigm", "hull", "mbigm", "gdpopt.loa", "gdpopt.enumerate" and "mindtpy".
+            "gdpopt" is the first of GDPopt's two with Ipopt, and the second with other solvers.
+        formulations: Any of those of `build_model`.
+        options: Each solver's own options, by its name.
+        assist: If False, a solver runs on its own defaults, and its model owes nothing to the reference solve.
+        starts: The starting points of each pairing. All but the first are random.
         seed: The seed of the random starts.
-        time_limit: The seconds after which a run, which has its own process, is stopped.
-        folder: Gets the runs as they finish, then a summary and a performance profile. The same call resumes it.
+        time_limit: The seconds that a solver gets for one run, which has its own process.
+        folder: Gets the runs and their logs as they finish, then a summary and performance profiles. The same call
+            resumes it.
         executor: A `concurrent.futures` executor or a Dask client, which makes several runs at once.
 
     Returns:
-        A row for each run, with its `objective`, `gap`, `success` and times. Its `status` is `optimal`, `unbounded`,
-        `infeasible`, `time_limit`, `failed`, or for a closed form `evaluated`. It is `error` if this package's own
-        code ended the run, which then counts neither for nor against the solver.
+        A row for each run, with its `objective`, `bound`, times and counts, and whether it `found` the optimum and
+        it was `proved_by_run`. Its `status` is `optimal`, `unbounded`, `infeasible`, `time_limit`, `failed`, or for
+        a closed form `evaluated`. Two count neither for nor against a solver: `not_applicable` where there is no
+        model for it to solve, and `error` where this package's own code ended the run.
 
     Raises:
-        InvalidItem: An item or an argument is not valid, or the folder holds a different study.
+        InvalidItem: An instance or an argument is not valid, or the folder holds a different study.
         SolverUnavailable: A solver that was named is not installed.
 
     Example:
@@ -74,24 +84,17 @@ def study(
         >>> runs[["solver", "success"]].values.tolist(), round(float(runs.gap.max()), 3)
         ([['ipopt', True], ['closed-form', False]], 0.02)
     """
-    return Study(items, solvers, methods, starts, seed, time_limit, folder, executor).run()
-
-
-class Key(NamedTuple):
-    instance: str
-    solver: str
-    method: str
-    start: int
+    design = Design(solvers, methods, formulations, options, assist)
+    return Study(items, design, starts, seed, time_limit, folder, executor).run()
 
 
 class Study:
-    """Checks the request and opens its folder. Raises `InvalidItem` or `SolverUnavailable` before any run."""
+    """Checks the request and opens its folder. Raises `InvalidItem` before any run."""
 
     def __init__(
         self,
         items: Inputs,
-        solvers: Iterable[str] | None,
-        methods: Iterable[str],
+        design: Design,
         starts: int,
         seed: int,
         time_limit: float,
@@ -99,33 +102,27 @@ class Study:
         executor: Executor | None,
     ) -> None:
         _check_numbers(starts, seed, time_limit)
-        self._seed, self._time_limit = int(seed), float(time_limit)
+        self._design, self._seed, self._time_limit = design, int(seed), float(time_limit)
         self._executor = executor
         if executor is not None and hasattr(executor, "get_executor"):  # a Dask client
             self._executor = executor.get_executor(pure=False)
         self._instances = {instance.name: instance for instance in read_instances(items)}
-        self._versions, pairings = _pairings(solvers, methods)
-        if (count := len(self._instances) * len(pairings) * starts) > _MOST_RUNS:
+        if (count := len(self._instances) * len(design.pairings) * len(design.formulations) * starts) > _MOST_RUNS:
             raise InvalidItem(f"this study has {count:,} runs, and the most is {_MOST_RUNS:,}; split it")
-        self.keys = [
-            Key(name, solver, method, start)
-            for name in self._instances
-            for solver, method in pairings
-            for start in range(1 if solver == CLOSED_FORM else starts)
-        ]
+        self.keys = [key for instance in self._instances.values() for key in _keys(instance, design, starts)]
         described = {name: instance.to_dict() for name, instance in self._instances.items()}
         self._fingerprints = {name: fingerprint(name, parameters) for name, parameters in described.items()}
         self.record = {
             "seed": self._seed,
             "time_limit": self._time_limit,
             "tolerance": SOLVER,
-            "environments": [environment(self._versions, executor)],
-            "options": {n: [{}] if n == CLOSED_FORM else list(get_solver(n).tuned_options) for n in self._versions},
+            "environments": [environment(design.versions, executor)],
+            "options": {name: _tuned_options(name) for name in design.versions},
+            "given_options": design.options,
             "instances": {n: {"fingerprint": self._fingerprints[n], "parameters": p} for n, p in described.items()},
         }
         self._folder = None if folder is None else Folder(folder, self.record)
-        earlier = self._folder.rows if self._folder else []
-        self._rows = {Key(*(row[name] for name in Key._fields)): row for row in earlier}
+        self._rows = {Key.of(row): row for row in (self._folder.rows if self._folder else [])}
         self.to_run = [key for key in self.keys if key not in self._rows or self._rows[key]["status"] == NOT_SCORED]
 
     def run(self, advance: Callable[[int], None] = lambda _: None) -> pd.DataFrame:
@@ -133,13 +130,7 @@ class Study:
         try:
             with closing(self._finished()) as finished:
                 for key, row in finished:
-                    message = " ".join(row.get("message", "").split())
-                    known = {"version": self._versions[key.solver], "fingerprint": self._fingerprints[key.instance]}
-                    self._rows[key] = row = key._asdict() | row | known | {"message": message}
-                    if row["status"] == NOT_SCORED:
-                        logger.warning("A run of %s on %s is not scored: %s", key.solver, quoted(key.instance), message)
-                    if self._folder:
-                        self._folder.add(row)
+                    self._keep(key, row)
                     advance(1)
         finally:
             close_workers()
@@ -152,6 +143,15 @@ class Study:
             self._folder.write("summary.md", summary(frame, self._folder.record).encode())
             self._folder.write("profile.png", profile_png(frame))
         return frame.iloc[: len(self.keys)].copy()
+
+    def _keep(self, key: Key, found: Row) -> None:
+        kind, message = self._instances[key.instance].kind, " ".join(found.get("message", "").split())
+        row = key._asdict() | found | {"model": kind, "algorithm": algorithm_for(key.solver, key.method, kind)}
+        row |= {"version": self._design.versions[key.solver], "fingerprint": self._fingerprints[key.instance]}
+        row |= {"message": message}
+        if row["status"] == NOT_SCORED:
+            logger.warning("A run of %s on %s is not scored: %s", key.solver, quoted(key.instance), message)
+        self._rows[key] = self._folder.add(row) if self._folder else row
 
     def _finished(self) -> Generator[tuple[Key, Row], None, None]:
         """Yields each run's key and row as it ends."""
@@ -182,74 +182,73 @@ class Study:
         instance: Instance | None = None
         for key in self.to_run:
             if instance is None or instance.name != key.instance:
-                with np.errstate(all="ignore"):
-                    instance, shared = self._instances[key.instance].prepared()
+                instance, shared = _prepared(self._instances[key.instance])
             if "status" in shared:
                 yield key, shared, None
                 continue
-            plugin = _users_plugin(key.solver)
-            seeds = (self._seed, int(self._fingerprints[key.instance][1:], 16), key.start)
-            laws = (given for item in instance.items for given in given_values(item).values() if callable(given))
-            yield key, shared, packed(_Run(instance, key, seeds, self._time_limit, plugin), [plugin, *laws])
+            plugin, algorithm = _users_plugin(key.solver), algorithm_for(key.solver, key.method, instance.kind)
+            seeds, options = seeds_of(self._seed, self._fingerprints[key.instance]), self._design.options[key.solver]
+            trial = Trial(key.solver, algorithm, key.formulation, key.assist, key.start, seeds)
+            job = _Run(instance, trial, options, self._time_limit, plugin)
+            yield key, shared, packed(job, [plugin, *instance.users_code()])
 
 
 @dataclass(frozen=True)
 class _Run:
     instance: Instance
-    key: Key
-    seeds: tuple[int, ...]
+    trial: Trial
+    options: Mapping[str, Any]
     time_limit: float
     plugin: Any
 
-    def __call__(self) -> Row:
+    def __call__(self, report: Report) -> Row:
         if self.plugin is not None:
-            SolverFactory.register(self.key.solver)(self.plugin)
-        rng = np.random.default_rng(self.seeds) if self.key.start else None
+            SolverFactory.register(self.trial.solver_name)(self.plugin)
         with np.errstate(all="ignore"):
-            if self.key.solver == CLOSED_FORM:
-                return self.instance.by_closed_form()
-            settings = Settings.starting_now(self.time_limit, None, False)
-            return self.instance.run(get_solver(self.key.solver), self.key.method, rng, settings)
+            return perform(
+                lambda: self.instance.build(self.trial),
+                lambda: Settings.starting_now(self.time_limit, self.options, tee=True),
+                report,
+            )
+
+
+def _keys(instance: Instance, design: Design, starts: int) -> Iterator[Key]:
+    for solver, method in design.pairings:
+        if solver == CLOSED_FORM:
+            yield Key(instance.name, solver, method, 0, "", False)
+            continue
+        for formulation in formulations_for(instance, design.formulations):
+            yield from (
+                Key(instance.name, solver, method, start, formulation, design.assist) for start in range(starts)
+            )
+
+
+def _prepared(instance: Instance) -> tuple[Instance, Row]:
+    try:
+        with np.errstate(all="ignore"):
+            return instance.prepared()
+    except Exception as error:  # it costs this instance's rows, and not the study
+        return instance, {
+            "status": NOT_SCORED,
+            "message": f"the reference solve raised {type(error).__name__}: {error}",
+        }
+
+
+def _tuned_options(name: str) -> list[Mapping[str, Any]]:
+    return [{}] if name in (CLOSED_FORM, HOST_SOLVER) else list(solver_named(name).tuned_options)
 
 
 def _users_plugin(solver: str) -> Any:
     """The class of a solver that was registered with Pyomo in this process, which a worker would not know."""
-    is_pyomos = solver in SolverFactory and isinstance(get_solver(solver), FactorySolver)
+    is_pyomos = solver in SolverFactory and isinstance(solver_named(solver), FactorySolver)
     plugin = SolverFactory.get_class(solver) if is_pyomos else None
     home = getattr(getattr(plugin, "func", plugin), "__module__", "")  # this package registers partial functions
     return None if home.partition(".")[0] in ("pyomo", "eoq_pyomo") else plugin
 
 
 def _check_numbers(starts: object, seed: object, time_limit: object) -> None:
-    problems = [
-        f"{name} must be a whole number of {least} or more, not {quoted(number)}"
-        for name, number, least in (("starts", starts, 1), ("seed", seed, 0))
-        if not isinstance(number, Integral) or int(number) < least
-    ]
+    problems = not_whole(starts=(starts, 1), seed=(seed, 0))
     if not (isinstance(time_limit, Real) and isfinite(time_limit) and float(time_limit) > 0):
         problems.append(f"time_limit must be a number of seconds above 0, not {quoted(time_limit)}")
     if problems:
         raise InvalidItem(problems)
-
-
-def _pairings(solvers: Iterable[str] | None, methods: Iterable[str]) -> tuple[dict[str, str], list[tuple[str, str]]]:
-    """Each solver's version, and the pairings that can run. A solver that was asked for must have one."""
-    ways = list(dict.fromkeys(map(read_method, [methods] if isinstance(methods, str) else methods)))
-    names = [*_DEFAULT_SOLVERS, CLOSED_FORM] if solvers is None else [solvers] if isinstance(solvers, str) else solvers
-    versions, pairings = {}, []
-    for name, solver in {solver.name: solver for solver in map(get_solver, names)}.items():
-        if name.lower().replace("_", "-").replace(" ", "-") == CLOSED_FORM:
-            versions[CLOSED_FORM] = CLOSED_FORM
-            pairings.append((CLOSED_FORM, "paper"))
-            continue
-        with suppress(*(InvalidItem, SolverUnavailable) if solvers is None else ()):
-            suited = [(name, method) for method in ways if not mismatch(solver, method)]
-            if not suited:
-                raise InvalidItem(mismatch(solver, ways[0]) or "" if ways else "a study needs at least one method")
-            versions[name] = solver.identify()
-            pairings += suited
-    if not pairings:
-        raise InvalidItem("a study needs at least one solver")
-    if solvers is None and len(pairings) == 1:
-        raise InvalidItem(f"no installed solver suits these methods; install SCIP with: {SCIP.install}")
-    return versions, list(dict.fromkeys(pairings))

@@ -3,66 +3,67 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._numerics.tolerances import SOLVER
-from .instances import CLOSED_FORM, NOT_SCORED
+from .standings import LABELS, SHIFT, StudyTable, effort, is_wrong, labelled, scored_runs, standings, varying_labels
+from .trial import CLOSED_FORM, NOT_APPLICABLE, NOT_SCORED
 
-SHIFT = 0.1
-"""Seconds added to each time before the geometric mean, so that the quickest runs do not decide it."""
-HEADINGS = ("Solver", "Method", "Runs", "Success", "Wrong", "Time limit", "Failed", "Mean time (s)", "Worst gap")
 _MOST_LISTED = 100
-_RUN = ["instance", "solver", "method", "start", "status", "message"]
-
-
-def solvable(frame: pd.DataFrame) -> pd.DataFrame:
-    """The scored runs on instances that have an optimum, with their whole time as `seconds`."""
-    runs = frame[frame["best_objective"].notna() & (frame["status"] != NOT_SCORED)]
-    return runs.assign(seconds=runs["build_seconds"].fillna(0) + runs["solve_seconds"].fillna(0))
-
-
-def standings(frame: pd.DataFrame, time_limit: float) -> list[list[str]]:
-    """A row under `HEADINGS` for each pairing."""
-    rows = []
-    for (solver, method), runs in solvable(frame).groupby(["solver", "method"]):
-        has_answer, is_late = runs["objective"].notna(), runs["status"] == "time_limit"
-        seconds = runs["seconds"] if solver == CLOSED_FORM else runs["seconds"].where(runs["success"], time_limit)
-        counts = [has_answer & ~runs["success"], is_late, ~has_answer & ~is_late]
-        mean = np.exp(np.log(seconds + SHIFT).mean()) - SHIFT
-        worst = f"{runs['gap'].max():.1e}" if has_answer.any() else "-"
-        tally = [f"{len(runs):,}", f"{runs['success'].mean():.1%}", *(f"{each.sum():,}" for each in counts)]
-        rows.append([str(solver), str(method), *tally, f"{mean:.3f}", worst])
-    return rows
 
 
 def summary(frame: pd.DataFrame, record: Mapping[str, Any]) -> str:
-    instances = frame.drop_duplicates("fingerprint")
+    every, runs = labelled(frame), scored_runs(frame)
+    instances = every[~every["status"].isin([NOT_SCORED, NOT_APPLICABLE])].drop_duplicates("fingerprint")
     without = instances[instances["best_objective"].isna()]
-    unscored = frame[frame["status"] == NOT_SCORED]
+    naming = ["instance", *(name for name in varying_labels(every) if name != "kind"), "start", "status", "message"]
     parts = [
         "# Solver study",
-        f"Instances: {len(instances):,}, of which {instances['proven'].sum():,} have a proven optimum and "
-        f"{len(without):,} have none. Runs: {len(frame):,}. Seed: {record['seed']}. "
-        f"Time limit: {record['time_limit']:g} s a run.",
-        _table(HEADINGS, standings(frame, record["time_limit"]), words=2),
-        f"A run is a success if the exact ledger of its policy is within {SOLVER:g} of the best known value, and "
-        "any bound that it gives holds. It is wrong if it gives any other answer. The time is a shifted geometric "
-        f"mean of build and solve time, with a shift of {SHIFT:g} s; a solver's run that is no success counts as "
-        "the time limit. Instances with no optimum are left out.",
-        "![Performance profile](profile.png)",
-        *_approximations(solvable(frame)),
-        *_listed("Runs that were no success", _misses(solvable(frame))),
-        *_listed("Runs that eoq-pyomo itself ended, which are not scored", unscored[_RUN]),
-        *_listed("Instances with no optimum", without[["instance", "status", "message"]]),
+        f"Instances: {frame['fingerprint'].nunique():,}, of which {instances['proven'].sum():,} have a proven optimum "
+        f"and {len(without):,} have none that is known. Runs: {len(frame):,}. Seed: {record['seed']}. "
+        f"Time limit: {record['time_limit']:g} s a run.{_in_common(every)}",
+        markdown(standings(frame, record["time_limit"])),
+        f"A run has found the optimum if the exact ledger of its answer is within {SOLVER:g} of the best known value, "
+        "even at the time limit. It has proved it if its own proven bound is that near too. It is wrong if it calls a "
+        "worse answer optimal, or gives a bound that does not hold. Each time is a geometric mean of the CPU time of "
+        f"whole runs, with a shift of {SHIFT:g} s, in which a solver's miss counts as the time limit. Instances with "
+        "no optimum are left out, and so are runs that are not applicable or not scored.",
+        "![Performance profiles](profile.png)",
+        *_section("Median model size and effort", effort(frame)),
+        *_approximations(runs),
+        *_listed("Runs that were no success", _misses(runs)[naming]),
+        *_listed("Runs that were not applicable", every.loc[every["status"] == NOT_APPLICABLE, naming]),
+        *_listed(
+            "Runs that eoq-pyomo itself ended, which are not scored", every.loc[every["status"] == NOT_SCORED, naming]
+        ),
+        *_listed("Instances with no known optimum", without[["instance", "status", "message"]]),
+        *_section("Options that were given", _options(record)),
         "## Environment",
         *map(_environment, record["environments"]),
-        "study.json has every solver's options and every instance's parameters, and runs.csv every run.",
+        "study.json has every solver's options and every instance's parameters, runs.csv every run, and logs what "
+        "each printed.",
     ]
     return "\n\n".join(parts) + "\n"
+
+
+def _in_common(runs: pd.DataFrame) -> str:
+    """What the tables have no column for, since it is the same in every run."""
+    values = {name: set(runs[name]) - {""} for name in ("formulation", "assistance")}
+    return "".join(f" {LABELS[name]}: {own.pop()}." for name, own in values.items() if len(own) == 1)
+
+
+def _options(record: Mapping[str, Any]) -> StudyTable:
+    given = record["given_options"].items()
+    rows = [[solver, name, str(setting)] for solver, options in given for name, setting in options.items()]
+    return StudyTable(["Solver", "Option", "Value"], rows, 3)
+
+
+def _section(title: str, table: StudyTable) -> list[str]:
+    return [f"## {title}", markdown(table)] if table.rows else []
 
 
 def _approximations(runs: pd.DataFrame) -> list[str]:
@@ -71,24 +72,28 @@ def _approximations(runs: pd.DataFrame) -> list[str]:
         gaps = own["gap"].dropna()
         losses = [f"{gaps.median():.3%}", f"{gaps.max():.3%}"] if len(gaps) else ["-", "-"]
         rows.append([str(model), f"{len(own):,}", f"{len(gaps):,}", *losses])
-    headings = ("Model", "Instances", "With a closed form", "Median gap", "Worst gap")
-    return ["## What the closed forms cost", _table(headings, rows, words=1)] if rows else []
+    headings = ["Model", "Instances", "With a closed form", "Median gap", "Worst gap"]
+    return _section("What the closed forms cost", StudyTable(headings, rows, 1))
 
 
 def _misses(runs: pd.DataFrame) -> pd.DataFrame:
     """Wrong answers first, as they are the ones that would mislead."""
-    misses = runs[~runs["success"] & (runs["solver"] != CLOSED_FORM)].sort_values("gap", ascending=False, kind="stable")
-    wrong = [f"wrong, by {gap:.1e}" if gap > SOLVER else "its bound does not hold" for gap in misses["gap"]]
-    misses = misses.assign(message=np.where(misses["gap"].notna(), wrong, misses["message"]))
-    return misses[_RUN]
+    misses = runs[~runs["success"] & (runs["solver"] != CLOSED_FORM)]
+    misses = misses.assign(wrong=is_wrong(misses)).sort_values(["wrong", "gap"], ascending=False, kind="stable")
+    facts = zip(misses["message"], misses["gap"], misses["wrong"], strict=True)
+    return misses.assign(message=[_why_missed(*each) for each in facts])
+
+
+def _why_missed(message: str, gap: float, is_wrong: bool) -> str:
+    if is_wrong:
+        return f"wrong, by {gap:.1e}" if gap > SOLVER else "its bound does not hold"
+    return message if np.isnan(gap) else f"{message.removesuffix('.')}; its incumbent has a gap of {gap:.1e}"
 
 
 def _listed(title: str, frame: pd.DataFrame) -> list[str]:
-    if frame.empty:
-        return []
     headings = [name.capitalize() for name in frame.columns]
     more = [f"runs.csv has {len(frame) - _MOST_LISTED:,} more."] if len(frame) > _MOST_LISTED else []
-    return [f"## {title}", _table(headings, frame.head(_MOST_LISTED).to_numpy().tolist(), len(headings)), *more]
+    return [*_section(title, StudyTable(headings, frame.head(_MOST_LISTED).to_numpy().tolist(), len(headings))), *more]
 
 
 def _environment(environment: Mapping[str, Any]) -> str:
@@ -102,10 +107,9 @@ def _environment(environment: Mapping[str, Any]) -> str:
     return "\n".join(f"- {_plain(line)}" for line in lines)
 
 
-def _table(headings: Sequence[str], rows: Iterable[Sequence[Any]], words: int) -> str:
-    """The first `words` columns hold words, and the others figures."""
-    rule = ["---" if position < words else "--:" for position in range(len(headings))]
-    return "\n".join(f"| {' | '.join(map(_plain, row))} |" for row in (headings, rule, *rows))
+def markdown(table: StudyTable) -> str:
+    rule = ["---" if position < table.words else "--:" for position in range(len(table.headings))]
+    return "\n".join(f"| {' | '.join(map(_plain, row))} |" for row in (table.headings, rule, *table.rows))
 
 
 def _plain(cell: object) -> str:

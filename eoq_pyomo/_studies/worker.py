@@ -7,6 +7,7 @@ and can hang or crash without harm. Where forking is not safe, each run starts a
 from __future__ import annotations
 
 import contextlib
+import io
 import multiprocessing
 import os
 import pickle
@@ -17,21 +18,31 @@ import time
 import traceback
 from collections.abc import Callable
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from .._block.forms import SERIES
 from .._items.loading import load
 from .._solvers.base import OUT_OF_TIME, Settings
 from .._solvers.ipopt import Ipopt
+from .._solvers.methods import LOA, REFORMULATIONS
 from .._solvers.nl import Unsupported
-from .._solvers.registry import METHODS, get_solver, self_test
-from .instances import CLOSED_FORM, NOT_SCORED, Row, Single
+from .._solvers.programs import GRACE_SECONDS
+from .._solvers.registry import self_test
+from .instances import Single
+from .measures import cpu_seconds, cpu_seconds_of_children
+from .trial import CLOSED_FORM, NOT_APPLICABLE, NOT_SCORED, NotApplicable, Report, Row, Stage, Trial, solver_named
 
 _FORKS = sys.platform == "linux"
-_GRACE_SECONDS = 1.0
-_START_SECONDS = 120.0
-_GDPOPT = "pyomo.contrib.gdpopt"
+_GRACE_SECONDS = GRACE_SECONDS + 0.5
+"""A program has its own grace first, in which to hand over its incumbent and bound."""
+_STOP_SECONDS = 0.5
+_OWN_SECONDS = 600.0
+"""For building a model, and for checking an answer."""
+_ALGORITHMS = ("pyomo.contrib.gdpopt", "pyomo.contrib.mindtpy")
+_LOG, _LONGEST_LOG = "run.log", 1_000_000
 
 
 def serve(solver: str) -> None:
@@ -57,18 +68,20 @@ def _unwind(number: int, frame: object) -> None:
 def _warm_up(name: str) -> None:
     """Load what a first run would, so that no run's time includes it. No outside solver runs here."""
     with contextlib.suppress(Exception), np.errstate(all="ignore"):  # the runs will report it
-        for module in ("study", "coupled"):
+        for module in ("study", "families"):
             import_module(f".{module}", __package__)
         if name == CLOSED_FORM:
             return
-        solver = get_solver(name)
+        solver = solver_named(name)
         solver.require()
         is_linked = isinstance(solver, Ipopt) and solver.route(in_process=True) is solver.route()
         if is_linked:  # the first Ipopt library that a process loads serves both routes
             self_test(solver)
         instance, _ = Single("", load("partial-backlog-2")).prepared()
-        for method in METHODS:
-            instance.run(solver, method, None, Settings.starting_now(5 * is_linked * (method == "gdpopt"), None, False))
+        for algorithm in ("enumerate", *REFORMULATIONS, LOA):
+            attempt = instance.build(Trial(name, algorithm, SERIES, assist=True))
+            attempt.solve(Settings.starting_now(5 * is_linked * (algorithm == LOA), None, False))
+        import_module("highspy")
 
 
 def _supervise(solver: str, job: bytes, time_limit: float) -> Row:
@@ -76,24 +89,49 @@ def _supervise(solver: str, job: bytes, time_limit: float) -> Row:
     receiver, sender = context.Pipe(duplex=False)
     with tempfile.TemporaryDirectory(prefix="eoq-pyomo-", ignore_cleanup_errors=True) as scratch, receiver:
         process = context.Process(target=_perform, args=(solver, job, scratch, sender))
+        used_before = cpu_seconds_of_children()
         process.start()
         sender.close()
-        began, row = time.perf_counter(), None
+        stage, row, used, began, has_crashed = Stage.BUILDING, dict[str, Any](), 0.0, time.perf_counter(), False
+        allowed = min(time_limit + _GRACE_SECONDS, 1e6)
         try:
-            if receiver.poll(_START_SECONDS):
-                receiver.recv()
-                began = time.perf_counter()
-            if receiver.poll(min(time_limit + _GRACE_SECONDS, 1e6)):
-                row = receiver.recv()
-            else:
-                row = {"status": "time_limit", "message": f"{OUT_OF_TIME.message}, and the run had to be stopped"}
+            while stage is not Stage.DONE and receiver.poll(allowed if stage is Stage.SOLVING else _OWN_SECONDS):
+                stage, known, used = receiver.recv()
+                row, began = row | known, time.perf_counter()
         except EOFError:
-            process.join(_GRACE_SECONDS)
+            has_crashed = True
+            process.join(_STOP_SECONDS)
         finally:
             seconds = time.perf_counter() - began
             _stop(process)
-    row = row or {"status": "failed", "message": f"the run crashed, with exit code {process.exitcode}"}
-    return {"solve_seconds": seconds} | row
+        if stage is not Stage.DONE:
+            row |= _cut_short(stage, process.exitcode if has_crashed else None)
+        if stage is Stage.SOLVING:
+            while_solving = cpu_seconds_of_children() - used_before - used
+            row |= {"solve_seconds": seconds, "cpu_seconds": row["cpu_seconds"] + max(while_solving, 0.0)}
+        return row | {"log": _log_in(Path(scratch))}
+
+
+def _cut_short(stage: Stage, exit_code: int | None) -> Row:
+    """For a run that crashed, or with no exit code had to be stopped."""
+    what = "had to be stopped" if exit_code is None else f"crashed, with exit code {exit_code}"
+    if stage is not Stage.SOLVING:
+        return {"status": NOT_SCORED, "message": f"the run {what} while {stage.name.lower()}"}
+    if exit_code is None:
+        return {"status": "time_limit", "message": f"{OUT_OF_TIME.message}, and the run {what}"}
+    return {"status": "failed", "message": f"the run {what}"}
+
+
+def _log_in(scratch: Path) -> str:
+    """Of a long one, its beginning and its end."""
+    if not (path := scratch / _LOG).exists():
+        return ""
+    with path.open("rb") as file:
+        text = file.read(_LONGEST_LOG // 2)
+        if (left_out := path.stat().st_size - _LONGEST_LOG) > 0:
+            file.seek(left_out, os.SEEK_CUR)
+            text += f"\n[{left_out:,} bytes are left out]\n".encode()
+        return (text + file.read(_LONGEST_LOG // 2)).decode(errors="replace")
 
 
 def _perform(solver: str, job: bytes, scratch: str, sender: Any) -> None:
@@ -103,26 +141,47 @@ def _perform(solver: str, job: bytes, scratch: str, sender: Any) -> None:
     tempfile.tempdir = scratch
     if not _FORKS:
         _warm_up(solver)
-    sender.send("ready")
+    _print_to(Path(scratch, _LOG))
+    stage = Stage.BUILDING
+
+    def report(new_stage: Stage, row: Row) -> None:
+        nonlocal stage
+        stage = new_stage
+        sys.stdout.flush()
+        sender.send((stage, row, cpu_seconds()))
+
     try:
-        run: Callable[[], Row] = pickle.loads(job)
-        row = run()
+        run: Callable[[Report], Row] = pickle.loads(job)
+        row = run(report)
+    except (NotApplicable, Unsupported) as error:
+        row = {"status": NOT_APPLICABLE, "message": str(error)}
     except Exception as error:
-        status = "failed" if _is_the_solvers(error) else NOT_SCORED
+        traceback.print_exc()
+        status = "failed" if stage is Stage.SOLVING and _is_the_solvers(error) else NOT_SCORED
         row = {"status": status, "message": f"the run raised {type(error).__name__}: {str(error)[:200]}"}
-    sender.send(row)
+    report(Stage.DONE, row)
+
+
+def _print_to(path: Path) -> None:
+    """Whatever Python, a library or a program prints from now on, line by line, so that a kill loses none of it."""
+    for stream in (sys.stdout, sys.stderr):
+        assert isinstance(stream, io.TextIOWrapper)
+        stream.reconfigure(encoding="utf-8", errors="replace", line_buffering=True)
+    with path.open("ab") as log:
+        for descriptor in (1, 2):
+            os.dup2(log.fileno(), descriptor)
 
 
 def _is_the_solvers(error: Exception) -> bool:
-    """Whether the solver or GDPopt is at fault, and not this package's code around them."""
+    """Whether the solver or one of Pyomo's algorithms is at fault, and not this package's code around them."""
     modules = [frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_tb(error.__traceback__)]
-    innermost = next((name for name in reversed(modules) if name.startswith(("eoq_pyomo", _GDPOPT))), "")
-    return isinstance(error, (Unsupported, MemoryError)) or innermost.startswith(_GDPOPT)
+    innermost = next((name for name in reversed(modules) if name.startswith(("eoq_pyomo", *_ALGORITHMS))), "")
+    return isinstance(error, MemoryError) or innermost.startswith(_ALGORITHMS)
 
 
 def _stop(process: Any) -> None:
     process.terminate()
-    process.join(_GRACE_SECONDS / 2)
+    process.join(_STOP_SECONDS)
     with contextlib.suppress(AttributeError, OSError):  # Windows has no groups, and this one may have ended
         os.killpg(process.pid, signal.SIGKILL)
     process.kill()

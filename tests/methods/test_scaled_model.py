@@ -9,7 +9,8 @@ import eoq_pyomo as eoq
 from eoq_pyomo._model.cycle import Policy
 from eoq_pyomo._model.policy import net_rate_at
 from eoq_pyomo._solve.item.scaled_model import ScaledModel, bounds_for, objective_size
-from eoq_pyomo._studies.instances import Single, _policy_in
+from eoq_pyomo._studies.instances import Single
+from eoq_pyomo._studies.random_starts import policy_in
 
 
 class PolicyWithT(Policy):
@@ -26,7 +27,8 @@ def test_the_restated_income_is_the_exact_ledgers(model):
             continue
         cycle, bounds = item._cycle, bounds_for(item._cycle, best.policy)
         restated = ScaledModel(item, [best.region], bounds, best, None)
-        others = (_policy_in(cycle, bounds, best.region, best.policy.cycle_time, rng.random(2)) for _ in "abc")
+        draws = [(best.policy.cycle_time * 4 ** (2 * length - 1), share) for length, share in rng.random((3, 2))]
+        others = (policy_in(cycle, bounds, best.region, *each) for each in draws)
         for policy in map(PolicyWithT._make, (best.policy, *others)):
             restated.start_at(policy, best.region)
             if any(row.slack() < -1e-9 for row in restated.block.domain.values()):

@@ -6,13 +6,17 @@ import pytest
 
 from eoq_pyomo._studies.profile import ratios
 from eoq_pyomo._studies.scoring import scored
-from eoq_pyomo._studies.summary import standings
+from eoq_pyomo._studies.standings import scored_runs, standings
 
 
 def row(solver, objective, **more):
     known = {"fingerprint": "x1", "sense": "cost", "best_objective": 100.0, "scale": 100.0, "proven": False}
-    run = {"solver": solver, "method": "bigm", "start": 0, "status": "optimal", "solve_seconds": 1.0}
+    run = {"solver": solver, "algorithm": "bigm", "start": 0, "status": "optimal", "solve_seconds": 1.0}
     return known | run | {"objective": objective} | more
+
+
+def profile(frame, goal):
+    return ratios(scored_runs(frame), goal, ["solver", "algorithm"]).to_numpy().tolist()
 
 
 def test_a_better_run_displaces_the_reference_and_its_proof():
@@ -39,5 +43,5 @@ def test_a_miss_costs_the_time_limit_and_never_enters_a_profile():
             row("b", None, fingerprint="x2", status="time_limit"),
         ]
     )
-    assert standings(frame, time_limit=9.9)[0] == ["a", "bigm", "2", "50.0%", "1", "0", "0", "1.900", "2.0e-02"]
-    assert ratios(frame).to_numpy().tolist() == [[1, pytest.approx(2)], [inf, inf]]
+    assert standings(frame, 9.9).rows[0] == ["a", "bigm", "2", "50.0%", "0.0%", "1", "0", "0", "1.900", "-", "2.0e-02"]
+    assert profile(frame, "found") == [[1, pytest.approx(2)], [inf, inf]]

@@ -11,6 +11,7 @@ from methods.rogues import rogue_bonmin, rogue_plugin
 from support.command import run
 
 import eoq_pyomo as eoq
+from eoq_pyomo._studies.design import Design
 from eoq_pyomo._studies.instances import Single
 from eoq_pyomo._studies.study import Study
 
@@ -36,10 +37,10 @@ def test_every_run_is_scored_by_the_exact_ledger(tmp_path):
         assert not paper.success
     assert set(runs[runs.instance == items[2]].status) == {"unbounded"}
     pd.testing.assert_series_equal(pd.read_csv(tmp_path / "runs.csv").objective, runs.objective)
-    assert f"| {IPOPT} | gdpopt | 4 | 100.0% |" in (tmp_path / "summary.md").read_text()
+    assert f"| {IPOPT} | gdpopt.loa | 4 | 100.0% | 0.0% |" in (tmp_path / "summary.md").read_text()
     assert (tmp_path / "profile.png").read_bytes().startswith(b"\x89PNG")
     record = json.loads((tmp_path / "study.json").read_text())
-    assert (record["format"], record["seed"], record["environments"][0]["hardware"]["cores"]) == (1, 0, os.cpu_count())
+    assert (record["format"], record["seed"], record["environments"][0]["hardware"]["cores"]) == (2, 0, os.cpu_count())
     assert eoq.load(record["instances"][ITEMS[0]]["parameters"])._cycle == eoq.load(ITEMS[0])._cycle
 
 
@@ -71,7 +72,7 @@ def test_an_interrupted_study_resumes(tmp_path):
 
     items = [eoq.load(ITEMS[0]).replace(name="=1+1 | <b>"), ITEMS[1]]
     with pytest.raises(KeyboardInterrupt):
-        Study(items, [IPOPT], ["enumerate"], 2, 0, 10, tmp_path, None).run(interrupt)
+        Study(items, Design([IPOPT]), 2, 0, 10, tmp_path, None).run(interrupt)
     before = pd.read_csv(tmp_path / "runs.csv")
     with (tmp_path / "runs.csv").open("a") as file:
         file.write("partial-backlog-2,ipopt-ca")
@@ -92,7 +93,7 @@ def test_an_interrupted_study_resumes(tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "text", "words"),
-    [("runs.csv", "mine", "not a study's"), ("study.json", "[]", "damaged"), ("study.json", '{"format": 2}', "later")],
+    [("runs.csv", "mine", "not a study's"), ("study.json", "[]", "damaged"), ("study.json", '{"format": 3}', "later")],
 )
 def test_a_folder_that_holds_something_else_is_left_alone(name, text, words, tmp_path):
     (tmp_path / name).write_text(text)

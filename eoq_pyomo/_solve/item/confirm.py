@@ -64,7 +64,7 @@ def confirm(
     while True:
         floor = best.net_rate if solver.proves_bound else None
         claim = SolverRun(item, solver, method, bounds, best, starts, floor, formulation).run(settings)
-        if claim.net_rate >= best.net_rate - slack or claim.policy is None or method == "enumerate":
+        if claim.net_rate >= best.net_rate - slack or not claim.outcome.is_optimal or method == "enumerate":
             break
         # A local solver's branching can stop at a worse local optimum. A bound must cover every part.
         others = [] if solver.proves_bound else _without(claim, starts, best)
@@ -106,7 +106,7 @@ def _polished(item: Item, rough: Solved, route: NlpSolver, settings: Settings) -
 def _fault(claim: Claim, best: Candidate, slack: float) -> Outcome | None:
     if claim.outcome.termination is Termination.TIME_LIMIT:
         return claim.outcome
-    if claim.policy is None:  # the search has found an optimum, so no other verdict can be right
+    if not claim.outcome.is_optimal:  # the search has found an optimum, so no other verdict can be right
         return Outcome.error(claim.outcome.message)
     if (shortfall := best.net_rate - min(claim.net_rate, claim.bound or claim.net_rate)) > slack:
         return Outcome.error(f"it says optimal, but a policy that Ipopt found is better by {shortfall:.3g}")

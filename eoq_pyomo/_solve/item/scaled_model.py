@@ -120,6 +120,10 @@ class ScaledModel:
         rate, earned = self.model.rate, float(NET_RATE(self.formulation.ledger_on(alternative, policy)))
         rate.set_value(min(rate.ub, max(rate.lb, earned / self._unit)))
 
+    def columns(self) -> list[Any]:
+        """The continuous variables that a solver sees."""
+        return [self.model.rate, *self.model.scaled.values()]
+
     def read_answer(self) -> Region:
         """Give the block's own variables a solver's values, and say which region it chose."""
         for variable, scaled, size in self._columns:

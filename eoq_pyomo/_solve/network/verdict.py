@@ -64,7 +64,7 @@ def with_bound(result: ProblemResult, bound: Bound, sign: int) -> ProblemResult:
     least = min(bound.cost, cost)
     gap = [] if cost == inf else [f"The gap is {relative_gap(cost, least):.2g}."]
     outcome = result.outcome.adding(*gap, _PROVEN if bound.is_proven else _SEARCHED)
-    return replace(result, outcome=replace(outcome, bound=sign * least))
+    return replace(result, outcome=replace(outcome, bound=sign * least, is_bound_proven=bound.is_proven))
 
 
 def _holds(bound: Bound, cost: float) -> bool:
