@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from math import inf
 from typing import Any, NamedTuple, Self
@@ -241,6 +241,11 @@ class Cycle(Parameters, Terms):
         return self.has_user_laws or self.accounting == "npv" or not is_steady
 
     @property
+    def has_plain_integrands(self) -> bool:
+        """Whether any quadrature is of falling stock alone, under the built-in laws."""
+        return not self.has_user_laws and self.accounting != "npv" and self.production_rate is None
+
+    @property
     def decays(self) -> bool:
         return not (self.owned_decay.is_none and self.rented_decay.is_none)
 
@@ -286,4 +291,9 @@ class Cycle(Parameters, Terms):
 
         changes = {name: function(values) for name, values in self.columns.items()}
         changes |= {name: nested(value) for name in NESTED if (value := getattr(self, name))}
-        return replace(self, **changes) if changes else self
+        if not changes:
+            return self
+        # As `replace` would, but many times faster with so many fields. The search calls this in its inner loop.
+        cycle, own = object.__new__(type(self)), vars(self)
+        vars(cycle).update({name: own[name] for name in self.__dataclass_fields__}, **changes)
+        return cycle

@@ -14,7 +14,7 @@ import numpy as np
 
 from .._numerics.roots import crossing
 from .._numerics.series import Integral, growing, shrinking
-from .._numerics.values import Law, Value, is_zero, summed
+from .._numerics.values import Law, Value, is_zero, summed, whole_power
 from .interval import Interval, decayed_by
 from .laws import ONE, Decay, Polynomial
 from .timeline import NumericFunctions
@@ -92,7 +92,7 @@ class _Flow:
         if n not in self._growth:
             rate, length = self._loss.steady_rate, self._interval.length
             if is_zero(rate):
-                self._growth[n] = length**n / factorial(n) if n else 1.0
+                self._growth[n] = whole_power(length, n) / factorial(n) if n else 1.0
             else:
                 self._growth[n] = self._functions.integral(type(self)._family(n), rate, length)
         return self._growth[n]
@@ -104,17 +104,28 @@ class _Flow:
         if loss.is_steady:
             return lambda x: loss.steady_rate * interval.length * x
         at, before = interval.decay_along(loss), decayed_by(interval.age, loss, self._functions)
-        return lambda x: at(x) - before
+        return at if is_zero(before) else lambda x: at(x) - before
 
     @cached_property
     def _at_the_start(self) -> Value:
         """At each node, the stock at the start of the interval that its rate stands for."""
-        rate_at = self._interval.along(self._rate)
-        return self._functions.sample(lambda x: rate_at(x) * self._functions.exp(self._loss_until(x)))
+        rate_at, functions = self._interval.along(self._rate), self._functions
+        if isinstance(functions, NumericFunctions):
+            return rate_at(functions.nodes) * self._loss_at_nodes[1]
+        return functions.sample(lambda x: rate_at(x) * functions.exp(self._loss_until(x)))
 
     def _kept(self, weight_at: Law) -> Value:
         """At each node, the weight on what is left of a unit at the start."""
-        return self._functions.sample(lambda x: weight_at(x) * self._functions.exp(-self._loss_until(x)))
+        functions = self._functions
+        if isinstance(functions, NumericFunctions):
+            return weight_at(functions.nodes) * functions.exp_of_minus(*self._loss_at_nodes)
+        return functions.sample(lambda x: weight_at(x) * functions.exp(-self._loss_until(x)))
+
+    @cached_property
+    def _loss_at_nodes(self) -> tuple[Value, Value]:
+        """With its exponential. On numbers, every integral over the interval shares these."""
+        loss = self._functions.sample(self._loss_until)
+        return loss, self._functions.exp(loss)
 
 
 class Drawdown(_Flow):

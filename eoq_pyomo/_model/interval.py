@@ -11,6 +11,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from math import factorial
 
+import numpy as np
+
 from .._numerics.series import fading
 from .._numerics.values import Law, Value, is_zero, summed
 from .laws import ONE, Decay, Parts, Polynomial
@@ -101,10 +103,14 @@ class Interval:
 
     def along(self, law: Law) -> Law:
         """A law of time, as a function of x."""
+        if isinstance(law, Polynomial) and law.is_constant:
+            return law
         return self._shifted(law, self.start, smooth=isinstance(law, Polynomial))
 
     def decay_along(self, decay: Decay) -> Law:
         """Cumulative decay, as a function of x."""
+        if isinstance(self.length, np.ndarray) and is_zero(self.age) and decay.law is None:
+            return decay.stretched(self.length)  # all of a row's lengths then share the powers of x
         return self._shifted(decay, self.age, smooth=decay.is_smooth)
 
     def _shifted(self, law: Law, origin: Value, *, smooth: bool) -> Law:

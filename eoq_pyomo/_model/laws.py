@@ -168,6 +168,12 @@ class Decay:
             return self.drawn + (self.law(age * (1 + _STEP)) - self.law(age * (1 - _STEP))) / (2 * _STEP * age)
         return self.drawn + self.rate * self.shape * age ** (self.shape - 1) + self.growth * age
 
+    def stretched(self, length: Value) -> Decay:
+        """x -> Λ(length · x), where there is no `law`."""
+        rate = self.rate if is_zero(self.rate) else self.rate * length**self.shape
+        growth = self.growth if is_zero(self.growth) else self.growth * length**2
+        return Decay(rate, growth, self.shape, drawn=self.drawn if is_zero(self.drawn) else self.drawn * length)
+
     @property
     def steady_rate(self) -> Value:
         return self.rate if is_zero(self.drawn) else self.drawn if is_zero(self.rate) else self.rate + self.drawn
@@ -175,7 +181,9 @@ class Decay:
     def _decayed(self, age: Value) -> Value:
         if self.law is not None:
             return self.law(age)
-        total = 0.0 if is_zero(self.rate) else self.rate * (age if self._is_linear else age**self.shape)
+        if is_zero(self.rate):
+            return 0.0 if is_zero(self.growth) else self.growth / 2 * age**2
+        total = self.rate * (age if self._is_linear else age**self.shape)
         return total if is_zero(self.growth) else total + self.growth / 2 * age**2
 
     @property

@@ -9,13 +9,15 @@ import numpy as np
 from .._numerics.quadrature import EXACT, FOR_MODELS, Rule
 from .._numerics.roots import crossing
 from .._numerics.tolerances import EPSILON, QUADRATURE_ERROR, ROUNDING
-from .._numerics.values import Value
+from .._numerics.values import Value, is_constant
 from .cycle import Cycle, Policy
 from .ledger import Ledger
 from .quantities import NET_RATE
+from .steady_store import SteadyStore, has_steady_store
 from .timeline import NumericFunctions, NumericTimeline
 
 _NOISE = 4 * EPSILON
+_MILD_LOSS = 4.0
 
 
 def ledger_at(cycle: Cycle, policy: Policy, rule: Rule = EXACT, *, as_in_a_model: bool = False) -> Ledger:
@@ -45,7 +47,9 @@ def policy_at(cycle: Cycle, first: Value, cycle_time: Value, rule: Rule = EXACT)
     policy, fits = policy._replace(owned_stock=np.minimum(needed, capacity)), needed <= capacity * (1 + ROUNDING)
     if np.all(fits):
         return policy
-    return policy._replace(rented_until=np.where(fits, 0.0, _handover_for(cycle, stockout, rule))[()])
+    is_steady = has_steady_store(cycle)
+    handover = SteadyStore(cycle).handover(stockout, needed) if is_steady else _handover_for(cycle, stockout, rule)
+    return policy._replace(rented_until=np.where(fits, 0.0, handover)[()])
 
 
 def _handover_for(cycle: Cycle, stockout: Value, rule: Rule) -> Value:
@@ -68,6 +72,8 @@ def _handover_for(cycle: Cycle, stockout: Value, rule: Rule) -> Value:
 
 def stockout_after(cycle: Cycle, handover: Value, latest: Value, rule: Rule = EXACT) -> Value:
     """When the owned store empties if tr or tp is at `handover`, or `latest` if it lasts that long."""
+    if has_steady_store(cycle):
+        return np.minimum(SteadyStore(cycle).stockout(handover), latest)
     return crossing(lambda stockout: -_balance(cycle, handover, stockout, rule), handover, latest, noise=_NOISE)
 
 
@@ -80,6 +86,18 @@ def _balance(cycle: Cycle, handover: Value, stockout: Value, rule: Rule) -> Valu
         size = size + 1e-3 * np.abs(cycle.first_demand) * stockout + 1e-200
     # The root finder's interpolation would not follow an exponential.
     return np.arcsinh(ledger_at(cycle, policy, rule).stock.balance / size)
+
+
+def decays_mildly(cycle: Cycle, policy: Policy) -> Value:
+    """Whether the `SMOOTH` rule gives the ledger of this policy to rounding, as the `EXACT` one does."""
+    if (
+        not cycle.needs_quadrature
+        or not cycle.has_plain_integrands
+        or not (is_constant(cycle.decay_shape) and cycle.decay_shape == 1)
+    ):
+        return False
+    age = np.maximum(policy.stockout - policy.decay_start, 0.0)
+    return cycle.owned_decay(age) <= _MILD_LOSS
 
 
 def sufficient_rule(cycle: Cycle, policies: list[Policy]) -> Rule:

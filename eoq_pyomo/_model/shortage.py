@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from .._numerics.series import fading, hyperbolic
-from .._numerics.values import Law, Value, is_zero, summed
+from .._numerics.values import Law, Value, is_zero, summed, whole_power
 from .cycle import Cycle
 from .interval import Interval
 from .laws import ONE, Polynomial
@@ -48,7 +48,7 @@ def _in_closed_form(cycle: Cycle, interval: Interval, demand: Polynomial, least_
         rate = rate / (1 + rate * least_wait) if family is hyperbolic else rate
     coefficients = demand.looking_back_from(interval.timeline.time(interval.ends))
     moments = [
-        length**n / n if is_zero(rate) else functions.integral(family(n), rate, length)
+        whole_power(length, n) / n if is_zero(rate) else functions.integral(family(n), rate, length)
         for n in range(1, len(coefficients) + 2)
     ]
     backlog = share * summed(c * moment for c, moment in zip(coefficients, moments, strict=False))

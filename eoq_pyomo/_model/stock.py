@@ -11,7 +11,7 @@ from .cycle import Cycle
 from .flows import BuildUp, Drawdown
 from .interval import Interval, decayed_by
 from .laws import ONE, Decay, shortfall
-from .timeline import Functions, Moment, Timeline
+from .timeline import Functions, Moment, NumericTimeline, Timeline
 
 
 class Sales(NamedTuple):
@@ -30,6 +30,7 @@ class Stock:
     ) -> None:
         self._cycle, self._timeline, self._functions = cycle, timeline, functions
         self._start, self._td, self._t1 = timeline.at("0"), timeline.at("td"), timeline.at("t1")
+        self._drawdowns: dict[tuple[float, ...], Drawdown] = {}
         self._handover = timeline.at(cycle.handover or "0")
         self._owned = self._selling(cycle.owned_decay, self._handover, self._t1)
         self._rented = self._selling(cycle.rented_decay, self._start, self._handover) if cycle.has_rented_store else []
@@ -127,8 +128,16 @@ class Stock:
         found: list[Drawdown] = []
         for each in reversed(self.phases(since, until)):
             closing = found[0].opening if found else 0.0
-            found.insert(0, Drawdown(each, self.demand_on(each), self._loss_on(each, decay), closing))
+            found.insert(0, self._drawdown(each, self._loss_on(each, decay), closing))
         return found
+
+    def _drawdown(self, interval: Interval, loss: Decay, closing: Value) -> Drawdown:
+        """On numbers, the lines that ask about the same stock share its integrals."""
+        flow = Drawdown(interval, self.demand_on(interval), loss, closing)
+        if not isinstance(self._timeline, NumericTimeline):
+            return flow
+        key = (*map(id, (interval.begins, interval.ends, loss, closing)), interval.is_aged, interval.part_start)
+        return self._drawdowns.setdefault(key, flow)
 
     def _left_to_sell(self, moment: Moment) -> Value:
         return self._selling(self._cycle.owned_decay, self._timeline.later(self._handover, moment), self._t1)[0].opening
@@ -155,7 +164,7 @@ class Stock:
             during = interval.until(self._handover)
             yield self._build_up(during, self.built_up(timeline.earlier(during.begins, self._handover)))
             interval = interval.since(self._handover)
-        yield Drawdown(interval, self.demand_on(interval), loss, self._left_to_sell(interval.ends))
+        yield self._drawdown(interval, loss, self._left_to_sell(interval.ends))
 
     @cached_property
     def _survival(self) -> Value:

@@ -12,6 +12,7 @@ from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
+from .._numerics.integrals import Integrals
 from .._numerics.quadrature import EXACT, Rule
 from .._numerics.series import Integral
 from .._numerics.values import Floats, Law, Value
@@ -57,19 +58,26 @@ class Functions(Protocol):
 
 
 class NumericTimeline:
-    """Moments as floats or arrays."""
+    """Moments as floats or arrays.
+
+    Where two moments fall in the same order in every policy, the earlier is that very moment and one span is the
+    number 0. That spares the work on phases that no policy has, and on axes that a phase does not vary along.
+    """
 
     def __init__(self, times: Mapping[str, Value]) -> None:
         self._times = times
+        self._orders: dict[tuple[int, int], tuple[Moment, Moment, bool]] = {}
 
     def at(self, name: str) -> Moment:
         return self._times[name]
 
     def earlier(self, a: Moment, b: Moment) -> Moment:
-        return min(a, b) if isinstance(a, float) and isinstance(b, float) else _collapsed(np.minimum(a, b), a, b)
+        a, b = (b, a) if _size(b) < _size(a) else (a, b)
+        return a if self._never_after(a, b) else b if self._never_after(b, a) else np.minimum(a, b)
 
     def later(self, a: Moment, b: Moment) -> Moment:
-        return max(a, b) if isinstance(a, float) and isinstance(b, float) else _collapsed(np.maximum(a, b), a, b)
+        a, b = (b, a) if _size(b) < _size(a) else (a, b)
+        return a if self._never_after(b, a) else b if self._never_after(a, b) else np.maximum(a, b)
 
     def time(self, moment: Moment) -> Value:
         return moment
@@ -77,17 +85,21 @@ class NumericTimeline:
     def span(self, a: Moment, b: Moment) -> Value:
         if a is b:
             return 0.0
-        # NumPy's floats overflow to infinity, where Python's would raise.
-        return np.float64(max(gap, 0.0)) if isinstance(gap := b - a, float) else _collapsed(np.maximum(gap, 0.0), 0.0)
+        if isinstance(a, float) and isinstance(b, float):
+            return np.float64(max(b - a, 0.0))  # NumPy's floats overflow to infinity, where Python's would raise
+        return 0.0 if self._never_after(b, a) else b - a if self._never_after(a, b) else np.maximum(b - a, 0.0)
+
+    def _never_after(self, a: Moment, b: Moment) -> bool:
+        if isinstance(a, float) and isinstance(b, float):
+            return a <= b
+        if (key := (id(a), id(b))) not in self._orders:  # the entry keeps both alive, and so their ids taken
+            holds = np.less_equal(a, b)
+            self._orders[key] = a, b, holds.size > 0 and bool(holds.all())
+        return self._orders[key][2]
 
 
-def _collapsed(values: Value, *candidates: Value) -> Value:
-    """A single number where a whole array equals it, which spares the work on phases that no policy has."""
-    if values.size:
-        for candidate in candidates:
-            if isinstance(candidate, float) and values.item(0) == candidate and (values == candidate).all():
-                return candidate
-    return values
+def _size(value: Value) -> int:
+    return value.size if isinstance(value, np.ndarray) else 0
 
 
 class NumericFunctions:
@@ -95,29 +107,36 @@ class NumericFunctions:
 
     def __init__(self, rule: Rule = EXACT, ndim: int = 0, *, as_in_a_model: bool = False) -> None:
         self.rule, self.as_in_a_model = rule, as_in_a_model
-        self._ndim = ndim
+        self.nodes = rule.nodes.reshape(-1, *[1] * ndim)
+        """The rule's, along an axis before the arrays' own."""
+        self._integrals: dict[tuple[int, int], tuple[Value, Integrals]] = {}
 
-    def exp(self, x: Value) -> Value:
+    @staticmethod
+    def exp(x: Value) -> Value:
         # Capped, so that a policy that keeps stock far too long has a huge cost and not a NaN.
         return np.exp(np.minimum(x, _LARGEST_EXPONENT))
 
+    def exp_of_minus(self, x: Value, exp_of_x: Value) -> Value:
+        """exp(−x). A division is many times faster than an exponential."""
+        return 1 / exp_of_x
+
     def integral(self, integral: Integral, rate: Value, length: Value) -> Value:
+        if _size(rate) > 1 or _size(length) > 1:
+            if (key := (id(rate), id(length))) not in self._integrals:
+                self._integrals[key] = rate, Integrals(rate, length, self.exp)
+            return self._integrals[key][1].of(integral)
         z = np.multiply(rate, length)
-        largest = np.abs(z).max(initial=0.0) if z.ndim else abs(z)
-        if largest < integral.small:
-            return length**integral.order * integral.series(z, largest)
+        if (size := np.abs(z).max(initial=0.0) if z.ndim else abs(z)) < integral.small:
+            return length**integral.order * integral.series(z, size)
         with np.errstate(all="ignore"):
-            closed = integral.closed(z, self.exp, np.log1p) / np.power(rate, integral.order)
-            if not z.ndim or not (is_small := np.abs(z) < integral.small).any():
-                return closed
-            return np.where(is_small, length**integral.order * integral.series(z, integral.small), closed)
+            return integral.closed(z, self.exp, np.log1p) / np.power(rate, integral.order)
 
     def off_zero(self, span: Value) -> Value:
         return span
 
     def sample(self, law: Law) -> Value:
-        nodes = self.rule.nodes.reshape(-1, *[1] * self._ndim)
-        return law(nodes) * np.ones_like(nodes)
+        values = law(nodes := self.nodes)
+        return values if np.ndim(values) == nodes.ndim and len(values) > 1 else values * np.ones_like(nodes)
 
     def weigh(self, weights: Floats, vector: Value) -> Value:
-        return np.tensordot(weights, vector, axes=1)[()]
+        return (weights @ vector.reshape(len(vector), -1)).reshape(weights.shape[:-1] + vector.shape[1:])[()]

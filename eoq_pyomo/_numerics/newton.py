@@ -229,6 +229,9 @@ def _fit(problems: Problems, which: Rows, bounds: Rectangle, x: Floats, y: Float
         centre_x = np.maximum(np.minimum(x, np.minimum(bounds.x_high, second - k) - h), bounds.x_low + h)
     xs = centre_x + h * STENCIL[:, None, None] if h.any() else centre_x[None, None]
     seconds = second + k * STENCIL[None, :, None] if k.any() else second[None, None]
+    xs = np.minimum(np.maximum(xs, bounds.x_low), bounds.x_high)  # against rounding
+    if not problems.takes_difference:
+        seconds = np.minimum(np.maximum(seconds, bounds.y_low), bounds.y_high)
     values, ys = problems.functions(which, xs, seconds), xs + seconds if problems.takes_difference else seconds
     values[0] *= ys
     for excess, is_ratio in zip(values[1:], problems.are_ratios, strict=True):

@@ -51,6 +51,9 @@ EXACT = Rule(160, grading=4)
 SMOOTH, GRADED = Rule(20), Rule(40, grading=3)
 """Rank many policies at once: where every law is smooth, and where one may not be at 0."""
 
+ROUGHER = {SMOOTH: Rule(6), GRADED: Rule(8, grading=2)}
+"""Enough to find starts by, where the laws are the built-in ones."""
+
 FINER = {SMOOTH: GRADED, GRADED: Rule(80, grading=4)}
 """The rule that checks each of those."""
 

@@ -13,7 +13,7 @@ from functools import cache, cached_property
 from math import factorial, inf
 
 from .tolerances import EPSILON
-from .values import Law, Value
+from .values import Law, Value, whole_power
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,8 @@ class Integral:
     """Below this z the closed form loses more than four digits."""
     reach: float = inf
     """Beyond this z the series converges too slowly to use."""
+    next_order: Callable[[], Integral] | None = None
+    """The integral whose series is this one's tail, up to its sign."""
 
     def terms(self, z: float, precision: float = EPSILON) -> list[float]:
         """The coefficients that matter, to this relative precision, for arguments up to z."""
@@ -39,7 +41,8 @@ class Integral:
         """The series to machine precision, for arguments up to `largest`, which is at most `small`."""
         *rest, total = self._coefficients[: 1 + bisect_left(self._thresholds, largest)]
         for coefficient in reversed(rest):
-            total = total * z + coefficient
+            total *= z  # in place, from the second term on
+            total += coefficient
         return total
 
     @cached_property
@@ -59,13 +62,19 @@ class Integral:
 
 
 def _exp_head(z: Value, terms: int) -> Value:
-    return sum(z**i / factorial(i) if i else 1.0 for i in range(terms))
+    return sum(whole_power(z, i) / factorial(i) if i else 1.0 for i in range(terms))
 
 
 @cache
 def growing(n: int) -> Integral:
     """exp(rate · u), integrated n times from 0 to length."""
-    return Integral(n, cache(lambda i: 1 / factorial(i + n)), lambda z, exp, _: exp(z) - _exp_head(z, n), 0.5)
+    return Integral(
+        n,
+        cache(lambda i: 1 / factorial(i + n)),
+        lambda z, exp, _: exp(z) - _exp_head(z, n),
+        0.5,
+        next_order=lambda: growing(n + 1),
+    )
 
 
 @cache
@@ -76,6 +85,7 @@ def shrinking(n: int) -> Integral:
         cache(lambda i: (-1) ** i / factorial(i + n)),
         lambda z, exp, _: (-1) ** n * (exp(-z) - _exp_head(-z, n)),
         0.5,
+        next_order=lambda: shrinking(n + 1),
     )
 
 
@@ -96,7 +106,8 @@ def hyperbolic(n: int) -> Integral:
     return Integral(
         n,
         cache(lambda i: (-1) ** i / (i + n)),
-        lambda z, _, log1p: (-1) ** (n - 1) * sum(((-z) ** i / i for i in range(1, n)), log1p(z)),
+        lambda z, _, log1p: (-1) ** (n - 1) * sum((whole_power(-z, i) / i for i in range(1, n)), log1p(z)),
         0.1,
         reach=0.3,
+        next_order=lambda: hyperbolic(n + 1),
     )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from functools import reduce
 from math import inf, prod
-from operator import add
+from operator import add, mul
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -51,6 +51,13 @@ def is_numeric(value: Value) -> bool:
 def summed(terms: Iterable[Value]) -> Value:
     """From left to right. Since Python 3.12, `sum` rounds floats otherwise than what stands in for them."""
     return reduce(add, terms, 0)
+
+
+def whole_power(base: Value, exponent: int) -> Value:
+    """NumPy raises an array to a power above 2 many times more slowly than it multiplies."""
+    if exponent < 1 or not isinstance(base, np.ndarray):
+        return base**exponent
+    return reduce(mul, [base] * exponent)
 
 
 def ratio(amount: Value, whole: Value) -> Value:

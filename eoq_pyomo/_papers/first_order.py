@@ -19,8 +19,12 @@ _EXACT_FOR_POLYNOMIALS = Rule(10)
 
 
 class _Linearised(NumericFunctions):
-    def exp(self, x: Value) -> Value:
+    @staticmethod
+    def exp(x: Value) -> Value:
         return 1 + x
+
+    def exp_of_minus(self, x: Value, exp_of_x: Value) -> Value:
+        return 1 - x
 
 
 def propose(cycle: Cycle, case: str | None) -> Proposal | None:

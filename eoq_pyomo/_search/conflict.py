@@ -19,8 +19,9 @@ def conflicting_limits(cycle: Cycle) -> list[Constraint]:
     on_times = sorted((each for each in limits if each.quantity.variable), key=lambda each: each.limit)
     if len(on_quantities) == 1 and on_quantities[0].quantity.grows_with_stock and on_quantities[0].limit > 0:
         forcing = [each for each in on_times if each.side is not Side.AT_MOST]
-        if len(forcing) == 1:  # the usual clash, and a table may have thousands
-            return on_quantities + forcing
+        # The usual clash, and a table may have thousands. Of the model's own least times, the latest forces the stock.
+        if len(forcing) == 1 or (forcing and all(each.is_domain for each in forcing)):
+            return on_quantities + forcing[-1:]
     needed = []
     for constraint in on_quantities + on_times:
         if has_policy(looser := _without(cycle, constraint)):

@@ -25,9 +25,17 @@ class Grid(NamedTuple):
     fresh_shares: Floats
     """Where the start of decay is a decision: its position in its range."""
 
+    def shape(self, cycle: Cycle) -> tuple[int, int]:
+        """The most points that a subproblem has along each axis."""
+        others = self.shortage if cycle.allow_shortage else self.fresh_shares
+        return self._steps(cycle).size, 1 if cycle.first_decision is None else others.size
+
+    def _steps(self, cycle: Cycle) -> Floats:
+        return self.stock if cycle.owned_capacity is None else self.stock_with_capacity
+
     def points(self, cycle: Cycle, bounds: Rectangle, scale: Floats) -> tuple[Floats, Floats]:
         """x and y, on axes for the stock-out time, the other decision and the subproblem."""
-        steps = (self.stock if cycle.owned_capacity is None else self.stock_with_capacity)[:, None, None]
+        steps = self._steps(cycle)[:, None, None]
         if cycle.allow_shortage:
             x = _spread(bounds.x_low, bounds.x_high, scale, steps)
             return x, _spread(np.maximum(x, bounds.y_low), bounds.y_high, scale, self.shortage[:, None])
@@ -108,7 +116,7 @@ def constrained_starts(maxima: tuple[Rows, Rows, Rows], rates: Floats, violation
         best = rates[side].argmax(axis=0), subproblems
         is_start[side][best] |= has_boundary & (rates[side][best] > -inf)
     is_start[local_maxima(np.where(is_start.any(axis=(0, 1)) | np.isnan(violations), -inf, -violations))] = True
-    i, j, subproblem = np.nonzero(is_start)
+    subproblem, i, j = np.nonzero(is_start.transpose(2, 0, 1))
     return i, j, subproblem
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from itertools import pairwise, starmap
 from math import inf
 
 import numpy as np
@@ -21,14 +22,16 @@ from .candidates import Candidates, Starts
 from .directions import corners, direction_reached, heads_outward, never_reordered, rescaled
 from .grid import FINE, Grid, constrained_starts, grid_for, local_maxima, prospects
 from .scale import carrying_cost
-from .space import Direction, SearchSpace
+from .space import Direction, SearchSpace, rule_for_starts
 
 SEARCH_SOLVER = "vectorised-newton"
 """What a result names as its solver where the answer is the search's own."""
 
-_POINTS_AT_ONCE = 45_000
-"""Enough to hide Python's overhead, and few enough to stay in the processor's cache. The costs of a point that
-`blocks` works with were tuned on the catalogue benchmark, and change nothing but speed."""
+_VALUES_AT_ONCE, _MOST_ROWS = 120_000, 7500
+"""In one array: enough to hide Python's overhead, and few enough to stay in the processor's cache. These change
+nothing but speed."""
+_LEAST_SHARE = 8
+"""A region with less than a block over this does not repay a block of its own."""
 _STEEP = 100.0
 """Below this variation, as a multiple of the rate, finite differences give a closed form's value to rounding."""
 _TANGENT_REACH = 1e-2
@@ -53,7 +56,7 @@ class Search:
         space, found = self.space, self.local_optima(self.starts(), only_best=only_best)
         finite = np.where(found.direction < 0, found.rate, -inf)
         best = best_of_each(space.row[found.subproblem], finite, space.size)[1]
-        best, (ends, directions) = best[best >= 0], corners(space)
+        best, (ends, directions) = np.sort(best[best >= 0]), corners(space)
         if not space.cycle.needs_quadrature and not space.nonlinear:
             best = best[~(found.variation[best] <= _STEEP * np.abs(found.rate[best]))]
         optima = Starts(*found[:3]).part(best)
@@ -80,7 +83,9 @@ class Search:
         is_simple = space.is_convex[space.row] & (self.objective is NET_RATE)
         if is_simple.all():
             return self._classic_policies(np.arange(len(is_simple)))
-        found = self._grid_maxima(np.flatnonzero(~is_simple), grid_for(space.cycle))
+        rough = Search(space.with_rule(rule_for_starts(space)), self.objective)
+        rough._scale = self._scale
+        found = rough._grid_maxima(np.flatnonzero(~is_simple), grid_for(space.cycle))
         return Starts.joined([self._classic_policies(np.flatnonzero(is_simple)), *(starts for starts, *_ in found)])
 
     def grid_optima(self) -> Candidates:
@@ -99,10 +104,10 @@ class Search:
     def local_optima(self, starts: Starts, *, only_best: bool = False) -> Candidates:
         """Where Newton's method ends from each start."""
         space, subproblem = self.space, starts.subproblem
-        rows, by_wait = space.row[subproblem], self._is_separable()
+        rows, regions, by_wait = space.row[subproblem], space.region[subproblem], self._is_separable()
 
         def functions(which: Rows, x: Floats, second: Floats) -> Floats:
-            return self.evaluate(rows[which], x, second, by_wait=by_wait)
+            return self.evaluate(rows[which], x, second, by_wait=by_wait, regions=regions[which])
 
         are_ratios = [each.quantity.per is not None for each in space.nonlinear]
         is_open = space.limits.y_high[subproblem] == inf
@@ -129,14 +134,17 @@ class Search:
         """The objective; −∞ where it is undefined, or the point breaks a nonlinear constraint."""
         return _where_feasible(self.evaluate(rows, x, y))
 
-    def evaluate(self, rows: Rows, x: Floats, second: Floats, *, by_wait: bool = False) -> Floats:
+    def evaluate(
+        self, rows: Rows, x: Floats, second: Floats, *, by_wait: bool = False, regions: Rows | None = None
+    ) -> Floats:
         """The objective and each nonlinear constraint's excess, along a new first axis.
 
         The last axis runs over the rows. `second` is the cycle time, or with `by_wait` the length of the shortage.
         """
         space = self.space
         values = np.empty((1 + len(space.nonlinear), *np.broadcast_shapes(x.shape, second.shape)))
-        for block in self.blocks(len(rows), 6 if by_wait else max(values[0, ..., :1].size, 4)):
+        stockouts = x if space.cycle.allow_shortage else values[0]
+        for block in self.blocks(len(rows), values[0, ..., :1].size, regions, stockouts[..., :1].size):
             some, xs, seconds = rows[block], x[..., block], second[..., block]
             ledger = space.ledger(some, xs, xs + seconds if by_wait else seconds)
             if by_wait:  # one shortage serves every stock-out time
@@ -145,11 +153,26 @@ class Search:
             self._measured(ledger, some, values[..., block])
         return values
 
-    def blocks(self, count: int, points_each: int) -> Iterator[slice]:
-        """Slices of so many rows that their points fit in the processor's cache."""
-        nodes = self.space.rule.size // 6 if self.space.cycle.needs_quadrature else 1
-        size = max(_POINTS_AT_ONCE // min(points_each * nodes, 150 if nodes > 1 else 45), 1)
-        return (slice(start, start + size) for start in range(0, count, size))
+    def blocks(
+        self, count: int, points_each: int, regions: Rows | None = None, stocks_each: int = 1
+    ) -> Iterator[slice]:
+        """Slices of so many rows that their points fit in the processor's cache.
+
+        Among a row's points are `stocks_each` lengths of stock, each of which may need a quadrature.
+        A ledger is cheaper within one region, so a long run of the same entry in `regions` gets slices of its own.
+        """
+        nodes = self.space.rule.size if self.space.cycle.needs_quadrature else 1
+        on_nodes = stocks_each if self.space.cycle.has_plain_integrands else points_each
+        values = max(points_each * (1 if self.space.cycle.allow_shortage else 2), on_nodes * nodes, 1)
+        size = min(max(_VALUES_AT_ONCE // values, 1), _MOST_ROWS)
+        cuts = [0, count]
+        if regions is not None and count > size // _LEAST_SHARE:
+            starts = np.flatnonzero(np.diff(regions, prepend=-1, append=-1))
+            long = np.flatnonzero(np.diff(starts) > size // _LEAST_SHARE)
+            cuts = np.unique([*cuts, *starts[long], *starts[long + 1]]).tolist()
+        for first, last in pairwise(cuts):
+            parts = -((first - last) // size)
+            yield from starmap(slice, pairwise(first + (last - first) * n // max(parts, 1) for n in range(parts + 1)))
 
     def undo_tangent_gains(self, points: Starts, rate: Floats, ceiling: Floats) -> None:
         """Move a point back, in place, onto a side at which a constraint that it oversteps is already active.
@@ -176,7 +199,7 @@ class Search:
     def _reevaluated(self, points: Starts) -> Floats:
         """The `feasible_rates` by a finer quadrature, and the largest line of each point's ledger."""
         space, found = self.space, np.empty((2, len(points.y)))
-        for block in self.blocks(len(points.y), 12 if space.cycle.needs_quadrature else 3):
+        for block in self.blocks(len(points.y), 1, space.region[points.subproblem], 2):
             subproblem, x, y = points.part(block)
             ledger = space.ledger(rows := space.row[subproblem], x, y, FINER[space.rule])
             values = self._measured(ledger, rows, np.empty((1 + len(space.nonlinear), len(y))))
@@ -190,7 +213,11 @@ class Search:
         latest, longest = space.latest[:, rows := space.row[subproblem]]
         longer = np.minimum(y + later, longest)
         return np.asarray(
-            self.feasible_rates(rows, np.minimum(x + later, np.minimum(latest, longer)), longer).max(axis=0)
+            _where_feasible(
+                self.evaluate(
+                    rows, np.minimum(x + later, np.minimum(latest, longer)), longer, regions=space.region[subproblem]
+                )
+            ).max(axis=0)
         )
 
     def _measured(self, ledger: Ledger, rows: Rows, values: Floats) -> Floats:
@@ -221,7 +248,8 @@ class Search:
     def _grid_maxima(self, subproblem: Rows, grid: Grid) -> Iterator[tuple[Starts, Floats, tuple[Rows, Rows, Rows]]]:
         """Block by block: the starts, the grid's rates, and where among those the starts lie."""
         space = self.space
-        for block in self.blocks(len(subproblem), grid.stock.size * grid.shortage.size // 3):
+        height, width = grid.shape(space.cycle)
+        for block in self.blocks(len(subproblem), height * width, space.region[subproblem], height):
             some = subproblem[block]
             x, y = grid.points(space.cycle, space.bounds.part(some), self._scale[some])
             values = self.evaluate(space.row[some], x, y)

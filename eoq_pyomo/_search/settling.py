@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from copy import copy
 from math import inf
 
 import numpy as np
@@ -81,8 +80,8 @@ def _is_doubtful(space: SearchSpace, found: Candidates) -> Mask:
 
 def _refined(search: Search, guesses: Candidates) -> Candidates:
     """The best point of each guess's subproblem, by a finer quadrature. The exact one checks it."""
-    space, subproblem = copy(search.space), guesses.subproblem
-    space.rule, space.bounds = FINER[space.rule], _widened(space, guesses)
+    space, subproblem = search.space.with_rule(FINER[search.space.rule]), guesses.subproblem
+    space.bounds = _widened(space, guesses)
     finer, rows = Search(space, search.objective), space.row[subproblem]
 
     def merit(x: Floats, y: Floats) -> Floats:

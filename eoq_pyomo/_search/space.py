@@ -5,6 +5,7 @@ In a rectangle, x is the cycle's `first_decision`, or 0 if it has none, and y is
 
 from __future__ import annotations
 
+from copy import copy
 from enum import IntEnum
 from functools import cached_property
 from math import inf
@@ -18,7 +19,7 @@ from .._model.ledger import Ledger
 from .._model.policy import ledger_at, policy_at, stockout_after
 from .._model.regions import Extent, extents, limited_ranges
 from .._numerics.polygon import Rectangle
-from .._numerics.quadrature import GRADED, SMOOTH, Rule
+from .._numerics.quadrature import GRADED, ROUGHER, SMOOTH, Rule
 from .._numerics.roots import crossing
 from .._numerics.tolerances import FEASIBILITY, ROUNDING
 from .._numerics.values import Floats, Mask, Range, Rows, Value, is_zero, pick
@@ -89,6 +90,12 @@ class SearchSpace:
     def each(self, value: Value) -> Floats:
         """A value as an array over the rows."""
         return np.broadcast_to(np.asarray(value, dtype=float), self.size)
+
+    def with_rule(self, rule: Rule) -> SearchSpace:
+        """The same subproblems, with another quadrature."""
+        space = copy(self)
+        space.rule = rule
+        return space
 
     def ledger(self, rows: Rows, x: Value, y: Value, rule: Rule | None = None) -> Ledger:
         """The ledger of these rows, which the last axis of the times runs over. `rule` replaces the search's own."""
@@ -223,6 +230,12 @@ class SearchSpace:
 def rule_for(cycle: Cycle) -> Rule:
     """The quadrature that the search uses."""
     return SMOOTH if cycle.decays_smoothly and not cycle.has_user_laws else GRADED
+
+
+def rule_for_starts(space: SearchSpace) -> Rule:
+    """A few nodes show where the local optima are, unless an integrand may be of any shape."""
+    cycle = space.cycle
+    return ROUGHER[space.rule] if cycle.has_plain_integrands and cycle.owned_capacity is None else space.rule
 
 
 def sides_of(cycle: Cycle, extent: Extent) -> tuple[Value, ...]:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..._model.alternatives import alternatives
-from ..._model.constraints import is_convex
+from ..._model.constraints import is_convex, nonlinear_constraints, without_limits
 from ..._numerics.values import Rows
 from ..._results.reasons import why_infeasible, why_unbounded
 from ..._search.candidates import Verdict
@@ -17,6 +19,8 @@ from .results import Results
 
 _ROWS_AT_ONCE = 131_072
 """Of all the alternatives together. It bounds the working memory."""
+_FEWEST_APART = 200
+"""Fewer rows do not repay the fixed cost of another search."""
 
 
 def optimise(group: Group, results: Results) -> Rows:
@@ -25,8 +29,21 @@ def optimise(group: Group, results: Results) -> Rows:
     if group.cycle.has_user_laws:  # only Ipopt's model is checked for being exact enough in them
         return group.rows
     size = max(_ROWS_AT_ONCE // len(alternatives(group.cycle)), 1)
-    parts = (group.part(slice(start, start + size)) for start in range(0, len(group.rows), size))
+    parts = (
+        each.part(slice(at, at + size)) for each in _by_constraints(group) for at in range(0, len(each.rows), size)
+    )
     return np.concatenate([_optimise(part, results) for part in parts])
+
+
+def _by_constraints(group: Group) -> list[Group]:
+    """The rows that have none of the group's nonlinear constraints apart, since their search is much cheaper."""
+    nonlinear, is_free = nonlinear_constraints(group.cycle), np.ones(len(group.rows), dtype=bool)
+    for each in nonlinear:
+        is_free &= not each.is_domain and np.isnan(each.limit)
+    if not nonlinear or is_free.sum() < _FEWEST_APART:
+        return [group]
+    free = group.part(is_free)
+    return [replace(free, cycle=without_limits(free.cycle, nonlinear)), group.part(~is_free)]
 
 
 def _optimise(group: Group, results: Results) -> Rows:

@@ -14,10 +14,10 @@ from ..._items.checks import implausible
 from ..._model.alternatives import in_words
 from ..._model.constraints import active_limits
 from ..._model.cycle import Policy
-from ..._model.policy import ledger_at, policy_at
+from ..._model.policy import decays_mildly, ledger_at, policy_at
 from ..._model.regions import case_at
 from ..._numerics.memory import garbage_collection_paused
-from ..._numerics.quadrature import Rule
+from ..._numerics.quadrature import EXACT, SMOOTH, Rule
 from ..._numerics.values import Floats
 from ..._results.describe import figures, policy_warnings
 from ..._results.orders import ORDER_FIELDS
@@ -86,13 +86,15 @@ class Results:
 
     def put_policies(self, group: Group, first: Floats, cycle_time: Floats, rule: Rule) -> None:
         """The exact figures of the best policies. `rule` need only be exact enough to load the stores."""
-        size = _ROWS_AT_ONCE // (16 if group.cycle.needs_quadrature else 1)
-        for block in (slice(start, start + size) for start in range(0, len(group.rows), size)):
-            part = group.part(block)
-            self._put_block(part, policy_at(part.cycle, first[block], cycle_time[block], rule))
+        is_mild = np.broadcast_to(decays_mildly(group.cycle, group.cycle.policy(first, cycle_time)), len(first))
+        for exact, at in ((SMOOTH, np.flatnonzero(is_mild)), (EXACT, np.flatnonzero(~is_mild))):
+            size = _ROWS_AT_ONCE * 10 // exact.size if group.cycle.needs_quadrature else _ROWS_AT_ONCE
+            for block in (at[start : start + size] for start in range(0, len(at), size)):
+                part = group.part(block)
+                self._put_block(part, policy_at(part.cycle, first[block], cycle_time[block], rule), exact)
 
-    def _put_block(self, group: Group, policy: Policy) -> None:
-        cycle, rows, ledger = group.cycle, group.rows, ledger_at(group.cycle, policy)
+    def _put_block(self, group: Group, policy: Policy, rule: Rule) -> None:
+        cycle, rows, ledger = group.cycle, group.rows, ledger_at(group.cycle, policy, rule)
         numbers = {name: value + np.zeros(len(rows)) for name, value in figures(policy, ledger).items()}
         active = {name: np.broadcast_to(is_active, len(rows)) for name, is_active in active_limits(ledger).items()}
         self.put(rows, **numbers, case=case_at(cycle, policy))
