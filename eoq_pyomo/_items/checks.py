@@ -5,7 +5,7 @@ Each test reads attributes and combines them with & and |, so it serves one item
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any
 
 from .._model.cycle import Cycle
@@ -29,6 +29,9 @@ _RARELY_LARGE = (
     *("credit_period", "customer_credit_period", "fresh_period", "lead_time", "deposit_lead", "order_interval"),
     *(name for name, p in PARAMETERS.items() if p.kind is Kind.INTEREST),
 )
+OFTEN_IN_DAYS = {"shelf_life": 2, "cycle_length": 7, "max_cycle": 14}
+"""These may well be so many years, but then a bare number is more likely to be days."""
+_MOST_YEARS = {"fresh_period": 6, "lead_time": 1, "order_interval": 1, "deposit_lead": 1}
 
 
 def optional_with(model: Declaration, given: Collection[str]) -> set[str]:
@@ -125,8 +128,12 @@ def faults(cycle: Cycle, given: Collection[str]) -> Iterator[Check]:
         )
 
 
-def implausible(cycle: Cycle, given: Collection[str]) -> Iterator[Check]:
-    """What is legal but was probably not meant."""
+def implausible(cycle: Cycle, given: Collection[str], is_bare: Mapping[str, Any]) -> Iterator[Check]:
+    """What is legal but was probably not meant. `is_bare` says where nothing gave one of `OFTEN_IN_DAYS` a unit."""
+    for name, most_years in OFTEN_IN_DAYS.items():
+        if name in given and name in is_bare:
+            too_long = _too_long(name, getattr(cycle, name), 1, most_years)
+            yield too_long._replace(applies=too_long.applies & is_bare[name])
     for name in _RARELY_LARGE:
         if name in given:
             yield from implausible_value(name, getattr(cycle, name), cycle.time_unit)
@@ -155,7 +162,7 @@ def implausible_value(name: str, value: Any, time_unit: str) -> Iterator[Check]:
     """A time that looks like a number of days, or an interest rate that looks like a percentage."""
     years = DAYS[time_unit] / DAYS["year"]
     if PARAMETERS[name].kind is Kind.DURATION:
-        yield _too_long(name, value, years, 6 if name == "fresh_period" else 3)
+        yield _too_long(name, value, years, _MOST_YEARS.get(name, 3))
     elif PARAMETERS[name].kind is Kind.INTEREST:
         yield _too_dear(name, value, years)
 

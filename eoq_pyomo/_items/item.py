@@ -11,7 +11,7 @@ from typing import Any, ClassVar, NoReturn, Self
 from .._model.cycle import Cycle
 from .._model.laws import at_inputs, inputs_of
 from .._model.production import SHAPES_THE_RUN, with_longest_run
-from .checks import implausible, sentences
+from .checks import OFTEN_IN_DAYS, implausible, sentences
 from .declaration import Declaration
 from .interface import docstring, signature
 from .names import canonical
@@ -19,6 +19,7 @@ from .published import Published
 from .signatures import CommonAttributes
 from .terms import as_json
 from .validation import validate
+from .values import is_bare
 
 _DERIVED = {"payment_terms": "credit_period", "waste_share": "decay_rate"}
 """A parameter, and the attribute that it sets."""
@@ -109,7 +110,9 @@ class Item(CommonAttributes):
 
     @cached_property
     def _warnings(self) -> tuple[str, ...]:
-        return tuple(sentences(implausible(self._cycle, self._given)))
+        typed = {} if "time_unit" in self._typed else self._typed
+        bare = {name: is_bare(typed[name]) for name in OFTEN_IN_DAYS if name in typed}
+        return tuple(sentences(implausible(self._cycle, self._given, bare)))
 
     def _identity(self) -> tuple[Any, ...]:
         return (self.model, self.published, *(getattr(self, name) for name in self._declaration.parameters))

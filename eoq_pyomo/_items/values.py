@@ -18,7 +18,8 @@ _LONGEST_NUMBER = 200
 _TYPED = re.compile(
     r"(?P<currency>[$€£¥₦₹]?) ?(?P<number>[-+]?(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:e[-+]?\d+)?) ?"
     r"(?P<sign>[%$€£¥₦₹]?) ?(?P<units>(?:/ ?|per )?units?\b)? ?"
-    r"(?:(?P<per>/|per |a |an )? ?(?P<period>[a-z][a-z.]*)(?:\^?(?P<power>[23²³]))?)?"
+    r"(?:(?P<per>(?:/ ?|per )(?:(?P<periods>[1-9]\d{0,3}(?:\.\d+)?) )?|a |an )? ?"
+    r"(?P<period>[a-z][a-z.]*)(?:\^?(?P<power>[23²³]))?)?"
 )
 _PERIODS = {
     spelling: period
@@ -59,11 +60,11 @@ def read(parameter: Parameter, value: object, time_unit: str = "year", per_time:
     raise expected(parameter, value)
 
 
-def is_bare(typed: str) -> bool:
+def is_bare(typed: Any) -> bool:
     """Whether this is a number with no unit."""
     try:
         float(typed)
-    except ValueError:
+    except (ValueError, TypeError, OverflowError):
         return False
     return True
 
@@ -73,18 +74,20 @@ def power_of_time(parameter: Parameter, values: Mapping[str, Any]) -> Any:
     return values.get(parameter.per_time_from, parameter.per_time)
 
 
-def period_of(rate: object) -> str | None:
-    """The period that a typed rate names."""
+def period_of(rate: object) -> tuple[str, float] | None:
+    """The period that a typed rate names, and how many of it, as in "150 per 3 months"."""
     typed = _matched(rate) if isinstance(rate, str) and len(rate) <= _LONGEST_NUMBER else None
-    return typed and (_PERIODS if typed["per"] else _ADVERBS).get(typed["period"])
+    period = typed and (_PERIODS if typed["per"] else _ADVERBS).get(typed["period"])
+    return (period, float(typed["periods"] or 1)) if typed and period else None
 
 
 def with_period_of(rate: object, value: Any) -> Any:
     """A bare number, with the period in which another rate was typed."""
     is_number = isinstance(value, (numbers.Real, Decimal)) and not isinstance(value, bool) and abs(value) <= LARGEST  # type: ignore[operator]
     typed = _matched(value) if isinstance(value, str) and len(value) <= _LONGEST_NUMBER else None
-    if (period := period_of(rate)) is None or not (is_number or (typed and typed["period"] is None)):
+    if (named := period_of(rate)) is None or not (is_number or (typed and typed["period"] is None)):
         return value
+    period = named[0] if named[1] == 1 else f"{named[1]:g} {named[0]}s"
     return f"{float(value)!r}/{period}" if is_number else f"{value}/{period}"
 
 
@@ -174,7 +177,7 @@ def _typed_number(parameter: Parameter, text: str, time_unit: str, per_time: flo
     named = (_PERIODS if typed["per"] else _ADVERBS).get(typed["period"])
     if kind in RATES and named:
         try:
-            return float(number * (DAYS[time_unit] / DAYS[named]) ** per_time)
+            return float(number * (DAYS[time_unit] / DAYS[named] / float(typed["periods"] or 1)) ** per_time)
         except OverflowError:
             return math.inf
     knows_periods = kind is Kind.DURATION or kind in RATES

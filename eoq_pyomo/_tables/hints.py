@@ -39,6 +39,7 @@ def _misspelt(heading: str, absent: Sequence[str]) -> str | None:
     close = [by_letters[key] for key in get_close_matches(squeezed(words), by_letters, 1, 0.88)]
     if (near := nearest(words, list(absent))) and near.count("_") == words.count("_"):
         close += get_close_matches(words, [near], 1, 0.8)
+    close = [name for name in close if name.count("_") >= words.count("_")]  # "Pack size (g)" is no misspelling
     return next((name for name in (*close, f"{words}_rate") if name in absent and _fits(name, heading)), None)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from .._solve.table.numerals import Meaning
 from .._solve.table.readable import READABLE
 from . import vocabulary as known
 from .exact_names import LONGEST_HEADING, exact_meaning
-from .synonyms import synonym_of
+from .synonyms import IN_PACKS, synonym_of
 from .wording import Misfit, Wording, in_units, wording_of
 
 _PER_ONE = known.COUNTS | {"order", "po", "delivery", "shipment", "setup", "sku"}
@@ -29,7 +30,7 @@ class Target(NamedTuple):
     def under(self, heading: str) -> tuple[Meaning, str]:
         """The meaning in the heading's units, unless it has its own; and a warning, if that may not be meant."""
         name, said = self.meaning.name, wording_of(heading[:LONGEST_HEADING])
-        if not self.meaning.is_number or self.meaning.times:
+        if not self.meaning.is_number:
             return self.meaning, ""
         wording, column = self.wording.over(said), f"column {quoted(heading)}"
         if name == "holding_cost" and wording.percent:
@@ -37,6 +38,7 @@ class Target(NamedTuple):
             return as_share, f"{column} is a percentage, so holding_cost is that share of unit_cost, as holding_rate is"
         try:
             meaning = self.meaning if wording == self.wording else in_units(name, wording)
+            meaning = meaning._replace(times=self.meaning.times, power=self.meaning.power)
         except Misfit as misfit:
             return self.meaning, f"{column} is {misfit} by its heading, and {name} is not; it is read as it stands"
         if name == "decay_rate" and not wording.period and "waste_share" in synonym_of(heading).names:
@@ -44,8 +46,9 @@ class Target(NamedTuple):
                 f"{column} is read as decay_rate, a share of the stock lost in each year or time_unit. If it is the "
                 "share of what is ordered that spoils, map it to waste_share, which needs current_order"
             )
-        if not self.wording.period and (unit := _unconverted(name, said.words)):
-            return meaning, f"{column} is read as it stands: {quoted(unit)} in its heading is not converted"
+        if not (self.wording.period or meaning.times) and (unit := _unconverted(name, said.words)):
+            fix = f'; "{name} by the pack" would convert it' * (name in IN_PACKS and unit.split()[-1] in known.PACKS)
+            return meaning, f"{column} is read as it stands: {quoted(unit)} in its heading is not converted{fix}"
         return meaning, ""
 
 
@@ -58,10 +61,19 @@ def _unconverted(name: str, words: tuple[str, ...]) -> str:
 
 def target_of(text: str) -> Target:
     """Raises `InvalidItem`."""
+    if (rest := text.removesuffix(" by the pack")) != text and (target := target_of(rest)).meaning.name in IN_PACKS:
+        return target._replace(meaning=target.meaning._replace(times="pack_size", power=IN_PACKS[target.meaning.name]))
     if canonical(text) in READABLE:
         return Target(Meaning(canonical(text)), Wording())
-    if meaning := exact_meaning(text) or synonym_of(text[:LONGEST_HEADING]).meaning:
-        return Target(meaning, wording_of(text))
+    name, _, unit = text[:LONGEST_HEADING].partition(" ")
+    wording = wording_of(unit if name in READABLE else text[:LONGEST_HEADING])
+    if meaning := exact_meaning(text):
+        return Target(meaning, wording)
+    if name in READABLE and not wording.words:
+        with suppress(Misfit):
+            return Target(in_units(name, wording), wording)
+    if meaning := synonym_of(text[:LONGEST_HEADING]).meaning:
+        return Target(meaning, wording)
     guess = nearest(text, ["model", *READABLE])
     fix = f"did you mean {guess}?" if guess else "the form is --map COLUMN=NAME, and `eoq-pyomo new` lists the names"
     if (synonym := synonym_of(text[:LONGEST_HEADING])).misfit:

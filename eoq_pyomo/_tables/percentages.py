@@ -70,7 +70,8 @@ class Percentages:
             return meaning, warning or f"is read in percent, as a share cannot be {self._greatest:g}"
         low, high = _usual(meaning)
         least, greatest = self._least, self._greatest
-        percent, fraction = (f"{meaning.name} ({unit}{meaning.unit[1:]})" for unit in ("%", "fraction"))
+        name = "holding_rate" if meaning.times else meaning.name
+        percent, fraction = (f"{name} ({unit}{meaning.unit[1:]})" for unit in ("%", "fraction"))
         is_percent = greatest > 1 or greatest >= max(low, high / 100)
         if is_percent and least < high / 100 <= low and in_doubt != "percent":
             mixed = meaning._replace(fraction_below=high / 100)
@@ -90,7 +91,8 @@ class Percentages:
 def _usual(meaning: Meaning) -> tuple[float, float]:
     """In the column's own period."""
     low, high = _USUAL_OF.get(meaning.name) or _USUAL_OF_KIND[READABLE[meaning.name].kind]
-    in_a_year = meaning.scale * DAYS["year"] / DAYS[period_of(f"1{meaning.unit}") or "year"]
+    period, periods = period_of(f"1{meaning.unit}") or ("year", 1)
+    in_a_year = DAYS["year"] / DAYS[period] / periods
     return low / in_a_year, high / in_a_year
 
 

@@ -27,6 +27,13 @@ def rivals_of(name: str) -> frozenset[str]:
     return _RIVALS.get(name, frozenset({name}))
 
 
+def _not_converted(heading: str, unit: str) -> str:
+    return (
+        f"column {quoted(heading)} counts in {unit}, and is not converted; check that quantities, costs and prices "
+        "share one unit"
+    )
+
+
 class Precedence:
     """`settled` has the columns that an exact name or `--map` has named, and `filled` the names given by `--set`."""
 
@@ -34,7 +41,7 @@ class Precedence:
         self,
         headings: tuple[str, ...],
         synonyms: Mapping[int, Synonym],
-        settled: Mapping[int, Meaning],
+        settled: dict[int, Meaning],
         filled: Set[str],
     ) -> None:
         self._headings, self._settled = headings, settled
@@ -52,7 +59,9 @@ class Precedence:
             else:
                 self._ask_which(places, synonyms)
         self._take_either_price(synonyms)
-        self._drop_incomplete()
+        self._settle_packs()
+        self._count_deviation_as_demand()
+        self._drop_unpaired()
         for place, synonym in synonyms.items():
             if not synonym.meaning and place not in self.meanings:
                 self._ask_what(place, synonym)
@@ -85,10 +94,7 @@ class Precedence:
             question = f"may be {synonym.may_be}; give {map_options(self._headings, place, synonym.choices)}"
             self.meanings[place] = synonym.meaning._replace(question=question)
         if synonym.measure:
-            self.warnings[place] = (
-                f"column {quoted(self._headings[place])} is in {quoted(synonym.measure)}, which is not converted; "
-                "check that quantities, costs and prices share one unit"
-            )
+            self.warnings[place] = _not_converted(self._headings[place], quoted(synonym.measure))
 
     def _take_either_price(self, synonyms: Mapping[int, Synonym]) -> None:
         places = [place for place, synonym in synonyms.items() if synonym.is_either_price]
@@ -97,11 +103,28 @@ class Precedence:
         if len(places) == len(lacking) == 1 and not may_be_another:
             self.meanings[places[0]] = in_units(lacking.pop(), wording_of(self._headings[places[0]]))
 
-    def _drop_incomplete(self) -> None:
-        for place, meaning in list(self.meanings.items()):
-            if meaning.times and meaning.times not in self._present:
+    def _settle_packs(self) -> None:
+        """Without `pack_size`, the pack can only be the table's unit, and it is that if demand is counted in it."""
+        in_packs = {meaning.name: place for place, meaning in self.meanings.items() if meaning.times}
+        for name, place in in_packs.items():
+            if "demand" in in_packs and "pack_size" not in self._present:
+                self.meanings[place] = self.meanings[place]._replace(times="", power=1)
+                self.warnings[in_packs["demand"]] = _not_converted(self._headings[in_packs["demand"]], "packs")
+            elif "demand" not in in_packs and (name == "demand_sd" or "pack_size" not in self._present):
                 del self.meanings[place]
-                self._leave(place, "as it is counted by the pack, and no column gives pack_size", {meaning.name})
+                lack = "demand is not" if name == "demand_sd" else "no column gives pack_size"
+                self._leave(place, f"as it is counted by the pack, and {lack}", {name})
+
+    def _count_deviation_as_demand(self) -> None:
+        """In packs or in thousands. It takes the period from each row's demand."""
+        every = {meaning.name: (place, meaning) for place, meaning in (self._settled | self.meanings).items()}
+        if "demand" in every and "demand_sd" in every:
+            (_, demand), (place, own) = every["demand"], every["demand_sd"]
+            self.meanings[place] = own._replace(
+                times=own.times or demand.times, scale=demand.scale if own.scale == 1 else own.scale
+            )
+
+    def _drop_unpaired(self) -> None:
         every = {**self._settled, **self.meanings}
         for half, other in (BREAK_HALVES, BREAK_HALVES[::-1]):
             for place, meaning in every.items():

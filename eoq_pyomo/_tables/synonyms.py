@@ -15,10 +15,10 @@ from .wording import Misfit, Wording, in_units, wording_of
 
 _FOR_AN_ORDER = ("order_cost", *CHARGES)
 _COUNTED = (Kind.MONEY, Kind.MONEY_RATE, Kind.UNITS, Kind.UNIT_RATE, Kind.DEVIATION, Kind.NUMBER)
-_IN_PACKS = dict.fromkeys(("min_order", "max_order", "current_order"), 1)
-_IN_PACKS |= dict.fromkeys(("unit_cost", "price", "unit_space"), -1)
+IN_PACKS = dict.fromkeys(("min_order", "max_order", "current_order", "demand", "demand_sd"), 1)
+IN_PACKS |= dict.fromkeys(("unit_cost", "price", "holding_cost", "unit_space"), -1)
 """The power of `pack_size` that turns each into units."""
-_NAMES_A_UNIT = re.compile(r"(?<!per)(?<!/)[ _]unit$|(?<=[a-z])(?<![pP]er)Unit$|(?<!PER)(?<!per)[ _]U(?:nit|NIT)$")
+_NAMES_A_UNIT = re.compile(r"(?!.*(?:holding|carrying)).*(?<!per)(?<![/(\[ _-])[ _-]?unit", re.IGNORECASE)
 """As in "Price unit", which heads words such as "kg"."""
 
 
@@ -48,16 +48,18 @@ def synonym_of(heading: str) -> Synonym:
     >>> synonym_of("base_weekly_demand").meaning[:2], synonym_of("Cost").choices
     (('demand', 'per week'), ('unit_cost', 'order_cost'))
     """
-    if re.fullmatch(known.DELIVERY_DAYS, re.sub(r"[\W_]+|\bof\b", "", heading.casefold())):
+    letters = re.sub(r"[\W_]+", "", heading.casefold().replace("/", "per"))
+    if re.fullmatch(f"{known.DELIVERY_DAYS}(?:per|a)week", letters):
+        return Synonym(Meaning("order_interval", "per week"))
+    if re.fullmatch(f"{known.DELIVERY_DAYS}(?:of(?:the)?week)?", letters):
         choices = ("lead_time (days)", "order_interval (days)", "order_interval (per week)")
         return Synonym(Meaning("order_interval", "days"), "a lead time, an interval or a count of deliveries", choices)
-    if _NAMES_A_UNIT.search(heading):
+    if _NAMES_A_UNIT.fullmatch(heading):
         return Synonym()
     wording = wording_of(heading)
     for key, dropped in _keys(wording.words):
         if name := _name_for(key, wording):
             return _fitted(name, key, wording, dropped)
-    for key, dropped in _keys(wording.words):
         for pattern, (may_be, names) in known.AMBIGUOUS.items():
             if re.fullmatch(pattern, key):
                 return _ambiguous(may_be, names, wording, dropped, is_either_price=pattern == known.EITHER_PRICE)
@@ -71,11 +73,9 @@ def _keys(words: tuple[str, ...]) -> Iterator[tuple[str, frozenset[str]]]:
         for left_out in (spare, spare | known.QUALIFIERS):
             if not left_out or not left_out.isdisjoint(words):
                 rest = [word for word in words if word not in left_out and word not in known.JOINING]
-                yield "".join(rest), spare.intersection(words) - known.QUALIFIERS
-                if rest == ["cost"] and "per" in words and spare.intersection(words):  # "Cost per case"
-                    yield "unitcost", spare.intersection(words)
-    if len(words) == 2 and words[0] in known.PACKS and words[1] == "cost":
-        yield "unitcost", frozenset(words[:1])
+                dropped = spare.intersection(words) - known.QUALIFIERS
+                is_of_one = dropped - {"qty", "quantity"} and rest in (["cost"], ["price"])  # "Cost per case"
+                yield "unit" * bool(is_of_one) + "".join(rest), dropped
 
 
 def _name_for(key: str, wording: Wording) -> str | None:
@@ -108,8 +108,14 @@ def _fitted(name: str, key: str, wording: Wording, dropped: frozenset[str]) -> S
     except Misfit as misfit:
         return Synonym(choices=(name,), misfit=str(misfit))
     measure = "" if name == "unit_space" else next(iter(sorted(dropped & known.MEASURES)), "")
-    if not wording.period and re.fullmatch(known.IN_SOME_PERIOD.get(name, "-"), key):
-        return Synonym(meaning, "for any period", with_periods(name), measure=measure)
+    needs_a_period = READABLE[name].kind is Kind.DURATION or re.fullmatch(known.IN_SOME_PERIOD.get(name, "-"), key)
+    if needs_a_period and not wording.period:
+        return Synonym(
+            meaning,
+            "for any period",
+            tuple(f"{each} by the pack" if meaning.times else each for each in with_periods(name)),
+            measure=measure,
+        )
     return Synonym(meaning, measure=measure)
 
 
@@ -117,9 +123,9 @@ def _counted(meaning: Meaning, dropped: frozenset[str]) -> Meaning:
     """In the units or the packs that the heading counts. Raises `Misfit`."""
     is_counted = READABLE[meaning.name].kind in _COUNTED and meaning.name not in _FOR_AN_ORDER
     if not dropped.isdisjoint(known.PACKS):
-        if meaning.name not in _IN_PACKS:
+        if meaning.name not in IN_PACKS:
             raise Misfit("counted by the pack")
-        return meaning._replace(times="pack_size", power=_IN_PACKS[meaning.name])
+        return meaning._replace(times="pack_size", power=IN_PACKS[meaning.name])
     if dropped and not is_counted and not (meaning.name == "holding_rate" and meaning.unit.startswith("%")):
         raise Misfit("counted in units")
     return meaning
@@ -128,13 +134,12 @@ def _counted(meaning: Meaning, dropped: frozenset[str]) -> Meaning:
 def _ambiguous(
     may_be: str, names: tuple[str, ...], wording: Wording, dropped: frozenset[str], *, is_either_price: bool
 ) -> Synonym:
-    fitting = [name for name in names if _fitted(name, "", wording, dropped).meaning]
-    if not fitting or not dropped.isdisjoint(known.PACKS):
-        return Synonym()
-    choices = [
-        each for name in fitting for each in (with_periods(name) if name == "demand" and not wording.period else [name])
-    ]
-    return Synonym(None, may_be, tuple(choices), is_either_price=is_either_price)
+    is_in_packs, choices = not dropped.isdisjoint(known.PACKS), []
+    for name in names:
+        if (fitted := _fitted(name, "", wording, dropped)).meaning:
+            targets = with_periods(name) if name == "demand" and not wording.period else [name]
+            choices += [f"{target} by the pack" if fitted.meaning.times else target for target in targets]
+    return Synonym(None, may_be, tuple(choices), is_either_price=is_either_price and not is_in_packs)
 
 
 def with_periods(name: str) -> tuple[str, ...]:

@@ -19,7 +19,7 @@ SYNONYMS = {
     "order_cost": f"(?:fixed)?(?:order(?:ing)?|reorder(?:ing)?|setup|po|purchaseorder|replenishment)"
     f"(?:fixed|placement|processing|setup)?(?:{_COST}|fee)(?:order|po)?|(?:fixed)?{_COST}(?:order(?:ing)?|po|setup)",
     "unit_cost": f"(?:unit|item|piece|product){_COST}|{_COST}(?:unit|item|piece|each|price)|cogsunit|unitcogs"
-    f"|(?:purchase|purchasing|purch|buy|buying|supplier|vendor|acquisition|landed)(?:unit)?(?:{_COST}|price)"
+    f"|(?:purchase|purchasing|purch|buy|buying|(?:supplier|vendor)(?:list)?|acquisition|landed)(?:unit)?(?:{_COST}|price)"
     f"|(?:standard|std|last|avg|average|net)(?:unit|purchase|direct)?{_COST}|lastpurchaseprice",
     "price": "price|(?:selling|sell|sales?|retail|shelf)(?:unit)?price|retail|rrp|msrp|rsp|srp",
     "aged_price": "(?:markdown|clearance|reduced)price",
@@ -31,8 +31,9 @@ SYNONYMS = {
     "decay_rate": "(?:decay|deterioration)rate",
     "waste_share": "(?:waste|wastage)(?:rate|share|ratio)",
     "shelf_life": "(?:total)?(?:shelf|storage|product)life",
-    "lead_time": "(?:delivery|replenishment|purchase|purchasing|procurement|order|supply|total)?leadtimes?",
-    "credit_period": "(?:trade)?creditperiod",
+    "lead_time": "(?:delivery|replenishment|purchase|purchasing|procurement|order|supply|total|restock(?:ing)?)?"
+    "leadtimes?|lt|(?:planned)?deliverytime",
+    "credit_period": "(?:trade)?credit(?:period|time|length)|tradecredit|(?:permissible|payment)delay|paymentperiod",
     "payment_terms": "(?:payment|pay|pmt|credit|trade)?terms|(?:payment|pay|pmt|credit)term|termspayment",
     "interest_charged": "interest(?:rate)?(?:charged|paid|payable)(?:rate)?",
     "interest_earned": "interest(?:rate)?earned(?:rate)?",
@@ -40,7 +41,8 @@ SYNONYMS = {
     "max_order": f"{_MAX}(?:order|ord|purchase|buy|lot){_QTY}?|order{_MAX}",
     "pack_size": f"{_PACK}(?:pack)?{_QTY}|{_PACK}pack|(?:units|pcs|pieces|items|eaches|qty|quantity){_PACK}"
     f"|(?:order|ordering|purchase|lot|pack){_QTY}?(?:multiples?|increment)|roundingvalue|spq",
-    "order_interval": "(?:order|delivery)interval",
+    "order_interval": "(?:order|review)interval|reviewperiod|timebetweendeliveries"
+    "|delivery(?:interval|cycle|frequency|schedule|rhythm|pattern)",
     "demand_sd": f"{_DEMAND}{_SD}|{_SD}{_DEMAND}",
     "service_level": "(?:target|desired|required)?(?:cycle)?servicelevel(?:target)?|csl|servicetarget",
     "min_fill_rate": f"(?:{_MIN}|target|required)fillrate|fillratetarget",
@@ -56,7 +58,7 @@ SYNONYMS = {
     "|(?:price|cost)(?:at)?(?:break|tier)",
     "joint_order_cost": f"(?:joint|major|supplier|vendor)(?:order(?:ing)?|setup){_COST}",
     "freight": f"(?:freight|carriage|(?:{_SHIPPING}|transport)(?:{_COST}|charges?|fees?))(?:order|delivery|shipment)?",
-    "free_freight_over": f"(?:free{_SHIPPING}|{_SHIPPING}free|(?:carriage|freight)(?:pre)?paid)"
+    "free_freight_over": f"(?:(?:free{_SHIPPING}|{_SHIPPING}free)(?=.)|(?:carriage|freight)(?:pre)?paid)"
     f"(?:over|above|from|at|threshold|limit|{_MIN})?(?:order)?(?:value)?|{_SHIPPING}threshold"
     f"|{_MIN}(?:order)?(?:value)?free{_SHIPPING}",
 }
@@ -65,16 +67,12 @@ SYNONYMS = {
 IN_SOME_PERIOD = {
     "demand": "(?:total)?(?:usage|consumption|forecast|offtake|requirements?)(?:rate)?"
     "|demandforecast|forecast(?:ed)?demand"
-    "|(?:total)?(?:units|qty|quantity|volume)sold|(?:total)?sales(?:volume|qty|quantity|units)|unitsales"
+    "|(?:total|number)?(?:units|qty|quantity|volume|products|items)sold|(?:total)?sales(?:volume|qty|quantity|units)|unitsales"
     "|(?:sales)?velocity|runrate|ratesales?",
     "demand_sd": f"forecast{_SD}|{_SD}forecast",
-    "lead_time": "lt|(?:planned)?deliverytime",
-    "credit_period": "credit(?:time|length)|tradecredit|(?:permissible|payment)delay|paymentperiod",
-    "order_interval": "reviewperiod|reviewinterval|delivery(?:cycle|frequency|schedule|rhythm|pattern)"
-    "|timebetweendeliveries",
     "decay_rate": "spoilagerate|perish(?:ing|ability)?rate",
 }
-"""A bare number under one of these is asked about, unless the heading or the table gives its period."""
+"""A bare number under one of these, as under any synonym of a time, is asked about unless its period is given."""
 
 WITH_A_PERIOD = {
     "demand": "units|qty|quantity|volume|sold",
@@ -93,12 +91,12 @@ WITH_A_PERCENTAGE = {
     "service_level": "service|sl",
 }
 
-DELIVERY_DAYS = "(?:supplier|vendor)?(?:delivery|deliveries|order|ordering)(?:week)?days?(?:week)?"
+DELIVERY_DAYS = "(?:supplier|vendor)?(?:delivery|deliveries|order|ordering)(?:week)?days?"
 """Matches the whole heading, whose "days" is no unit."""
 DELIVERIES = "(?:no|number)?deliveries|deliveryfrequency"
 """Beside "per week", a count of them."""
 
-EITHER_PRICE = "(?:unit|item|product|list)price|price(?:unit|item|each)"
+EITHER_PRICE = "(?:unit|item|product|list|last|avg|average)price|price(?:unit|item|each)"
 """The selling price in a table that has the purchase cost, and the other way about."""
 AMBIGUOUS = {
     EITHER_PRICE: ("what you pay or what you charge", ("unit_cost", "price")),
@@ -108,7 +106,7 @@ AMBIGUOUS = {
     "(?:total)?sales": ("units or money", ("demand",)),
     "qty|quantity|units": ("demand, stock or an order", ("demand",)),
     "volume": ("demand or the room that a unit takes", ("demand", "unit_space")),
-    f"(?:order|reorder|lot|batch){_QTY}": (
+    f"(?:order|reorder|lot|batch)(?:{_QTY}|quantities)": (
         "today's order, a pack or a minimum",
         ("current_order", "pack_size", "min_order"),
     ),

@@ -25,7 +25,7 @@ _PERIODS = {
 _NOUNS = {noun + s: period for period, (nouns, _) in _PERIODS.items() for noun in nouns.split() for s in ("", "s")}
 _ADVERBS = {adverb: period for period, (_, adverbs) in _PERIODS.items() for adverb in adverbs.split()}
 _LETTERS = {"d": "day", "w": "week", "y": "year"}
-_SCALES = {"thousands": 1e3, "thousand": 1e3, "k": 1e3, "millions": 1e6, "million": 1e6, "cents": 0.01, "pence": 0.01}
+_SCALES = {"thousands": 1e3, "thousand": 1e3, "millions": 1e6, "million": 1e6, "cents": 0.01, "pence": 0.01}
 _PERCENT = {"%", "pct", "percent", "percentage", "perc", "pcnt"}
 _FRACTION = {"fraction", "decimal"}
 _SIGNS = {"$": "USD", "€": "EUR", "£": "GBP", "EURO": "EUR", "EUROS": "EUR", "DOLLAR": "USD", "DOLLARS": "USD"}
@@ -34,15 +34,17 @@ _REWRITES = {
     r"\bper ?cent\b": "%",
     r"\b(?:working|business|work) ?day": "workday",
     r"(?<!\d)(?:x ?1,?000|000 ?s?)\b": " thousands ",
-    r"\b(?:19|20)\d\d\b": " ",
+    r"\b(?:19|20)\d\d\b|(?<=\d) (?:st|nd|rd|th)\b": " ",
+    r"\bk (?=units|pcs)": " thousands ",
     r"\b(?:cubic|cu)\.? ?(?:m|met(?:er|re)s?|ft|feet|foot|cm|in|inch(?:es)?)\b|\b(?:[cd]?m|ft|in) ?\^? ?3\b": " cbm ",
     r"\b(?:ex|excl|excluding|net of)\.? (?:vat|tax|gst)\b": " ",
     r"\b(annual|monthly|weekly|daily|avg)(?=[a-z]{5})(?!i[sz]ed)": r"\1 ",
     r"(?<=[a-z]{4})(?<!week)(?<!work)(days|weeks|months|pct|qty)\b": r" \1",
     r"/": " per ",
 }
-_WORD_STARTS = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[^\W\d])(?=\d)|_")
-_SYMBOL = re.compile(r"[(\[][A-JL-Z][)\]]")
+_WORD_STARTS = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[^\W\d])(?=\d)|(?<=\d)(?=[^\W\d])|_")
+_SYMBOL = re.compile(r"[(\[][ACDHILPS][)\]]")
+"""As in "Demand (D)". An M or a W may be a unit."""
 
 
 class Wording(NamedTuple):
@@ -87,6 +89,7 @@ def wording_of(heading: str) -> Wording:
     found: dict[str, Any] = {}
     if currency := CURRENCY.search(text):
         found["currency"] = _SIGNS.get(currency[0].upper(), currency[0].upper())
+        text = re.sub(r"\b[kK]\b", "thousands", text)  # alone, K is a textbook's cost of an order
     text = CURRENCY.sub(" ", text).casefold()
     for pattern, replacement in _REWRITES.items():
         text = re.sub(pattern, replacement, text)
@@ -145,7 +148,7 @@ def in_units(name: str, wording: Wording) -> Meaning:
 def _period_for(name: str, wording: Wording) -> tuple[str, float]:
     parameter, period, periods = READABLE[name], wording.period, wording.periods
     if parameter.kind in RATES and periods >= 1:  # how many hours a day has is not known
-        return f"per {period}", periods**-parameter.per_time
+        return f"per {period}" if periods == 1 else f"per {periods:g} {period}s", 1.0
     if name == "order_interval" and wording.is_per and period in ("week", "month"):
         return f"per {period}", 1 / periods
     if parameter.kind is Kind.DURATION and not wording.is_per:

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ..._errors import InvalidItem, quoted
-from ..._items.item import Item, given_values
+from ..._items.checks import OFTEN_IN_DAYS
+from ..._items.item import Item, given_values, typed_values
 from ..._items.loading import ItemSource, load
 from ..._items.names import canonical
 from .checking import checked, group_of_one
@@ -45,7 +46,9 @@ def _row_of(source: ItemSource) -> dict[str, Any]:
         item = load(source)
     except InvalidItem as error:
         return {"name": source.get("name") if isinstance(source, dict) else None, PROBLEM: error}
-    return {"model": item.model} | {internal_heading(name): value for name, value in given_values(item).items()}
+    as_typed = {name: value for name, value in typed_values(item).items() if name in OFTEN_IN_DAYS}
+    values = {**given_values(item), **as_typed}
+    return {"model": item.model} | {internal_heading(name): value for name, value in values.items()}
 
 
 class Catalogue:

@@ -50,7 +50,8 @@ def checked(table: ParameterColumns, rows: Rows) -> Checked:
 def group_of_one(table: ParameterColumns, row: int) -> Group:
     """A row that is loaded as an item. Raises `InvalidItem`."""
     item, rows = table.item(row), np.array([row], dtype=np.intp)
-    return Group(rows, cycle_of(item), frozenset(given_values(item)), table.ignored, not table.names_no_model[row])
+    given, names_its_model = frozenset(given_values(item)), not table.names_no_model[row]
+    return Group(rows, cycle_of(item), given, table.ignored, names_its_model, is_bare=table.is_bare)
 
 
 def sentences_of(check: Check, group: Group) -> Iterable[tuple[int, str]]:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -41,6 +41,8 @@ class Group:
     names_its_model: bool = True
     offer_names: NDArray[Any] | None = None
     """For each row of the table, if they differ within the group. The cycle then has marks in their place."""
+    is_bare: Mapping[str, Mask] = field(default_factory=dict)
+    """The whole table's `ParameterColumns.is_bare`."""
 
     def part(self, which: Rows | Mask | slice) -> Group:
         return replace(self, rows=self.rows[which], cycle=self.cycle.take(which))
@@ -100,7 +102,7 @@ def group_of(table: ParameterColumns, rows: Rows) -> Group:
     offers = table.structured["offers"] if "offers" in values else None
     names = None if offers is None or offers.share_names(rows) else offers.names
     given = frozenset((*values, *columns))
-    return Group(rows, cycle, given, table.ignored, not table.names_no_model[rows].any(), names)
+    return Group(rows, cycle, given, table.ignored, not table.names_no_model[rows].any(), names, table.is_bare)
 
 
 def _with_defaults(model: Declaration, others: dict[str, Any], columns: dict[str, Any]) -> dict[str, Any]:

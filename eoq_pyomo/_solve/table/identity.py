@@ -100,19 +100,19 @@ def _numbered(frame: pd.DataFrame, position: int) -> str:
 
 
 def total_rows(frame: pd.DataFrame) -> Mask:
-    """The rows headed Total, Subtotal and the like. A row with a SKU of its own is an item, whatever its name."""
+    """The rows headed Total, Subtotal and the like. A row with a SKU or a name of its own is an item."""
     labels, parameters = label_positions(frame), parameter_positions(frame)
     first = {0} - set(parameters.values()) if len(frame.columns) else set()
     places = {*first, *labels.values(), *(at for name, at in parameters.items() if name == "name")}
     found = np.zeros(len(frame), dtype=bool)
     if not (suspect := [at for at in places if _may_name_a_total(frame.iloc[:, at])]):
         return found
-    has_sku = texts_in(frame, labels.get("sku")).astype(bool)
+    skus, descriptions = identifiers(frame)
     suppliers = {name.casefold() for name in texts_in(frame, labels.get("supplier")) if name}
     for at in suspect:
         for row, text in enumerate(texts_in(frame, at)):
-            if text and (at == labels.get("sku") or not has_sku[row]):
-                lacks_its_sku = "sku" in labels and not has_sku[row]
+            if text and text == (skus[row] or descriptions[row] or text):
+                lacks_its_sku = "sku" in labels and not skus[row]
                 of = _TOTAL_OF.fullmatch(text := text[:200].casefold())
                 found[row] |= bool(_TOTAL.fullmatch(text) or (of and (lacks_its_sku or (of[1] or of[2]) in suppliers)))
     return found

@@ -11,12 +11,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..._errors import quoted
+from ..._items.checks import OFTEN_IN_DAYS
 from ..._items.declaration import Declaration
 from ..._items.item import Item, declaration_of
 from ..._items.loading import load, model_class
 from ..._items.models import General
 from ..._items.reading import read_any
-from ..._items.values import read, with_period_of
+from ..._items.values import is_bare, read, with_period_of
 from ..._model.parameters import PARAMETERS, STRUCTURED, Kind
 from ..._numerics.values import Floats, Mask, Rows
 from .added import AddedColumn, added_columns, questions_in
@@ -56,6 +57,8 @@ class ParameterColumns:
         self.is_faulty = is_filled(self.cells[PROBLEM]) if PROBLEM in self.cells else np.zeros(self.size, dtype=bool)
         """The rows with an original parameter that is unreadable, or is not their model's."""
         self._read_models()
+        self.is_bare: dict[str, Mask] = {}
+        """For each of `OFTEN_IN_DAYS`: the rows that give it with no unit."""
         self.questions = questions_in(frame)
         added = added_columns(frame)
         for name, (column, *repeats) in added.items():
@@ -135,7 +138,11 @@ class ParameterColumns:
         parameter, units = PARAMETERS[name], self.word_column("time_unit")
         if name == "demand_sd":
             self._give_deviations_a_period()
-        if name == "holding_cost" and name in self.added and any(m.times for _, m, _ in self.added[name][0].numerals):
+        if (
+            name == "holding_cost"
+            and name in self.added
+            and any(m.times == "unit_cost" for _, m, _ in self.added[name][0].numerals)
+        ):
             parameter = PARAMETERS["holding_rate"]  # until it is multiplied
         cells = self.cells[name]
         if parameter.is_number:
@@ -153,6 +160,9 @@ class ParameterColumns:
                 codes = self.words[name].codes
             given, unreadable = codes != EMPTY, codes == UNREADABLE
         self.given[name] = given & ~unreadable
+        if name in OFTEN_IN_DAYS:
+            codes, answers = read_words(cells, is_bare) if cells.dtype == object else (np.zeros(self.size, int), [True])
+            self.is_bare[name] = np.array([*answers, False, False])[codes] & ~self.has("time_unit")
         if name in self.added:
             self.ignore(name, np.flatnonzero(unreadable), why_unreadable(parameter, cells[unreadable]))
         else:

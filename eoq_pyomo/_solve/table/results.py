@@ -74,7 +74,8 @@ class Results:
             rows = group.rows[of_column[group.rows].astype(bool)]
             for warnings, warning in zip(self.columns["warnings"][rows], of_column[rows], strict=True):
                 warnings.append(warning)
-        self._warn(group, implausible(group.cycle, group.given))
+        is_bare = {name: of_table[group.rows] for name, of_table in group.is_bare.items()}
+        self._warn(group, implausible(group.cycle, group.given, is_bare))
 
     def put_orders(self, group: Group, orders: Orders) -> None:
         """The exact figures of one order for each of some of the group's rows."""
