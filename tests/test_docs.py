@@ -12,7 +12,7 @@ from support.reference import ROOT
 from eoq_pyomo._model.parameters import PARAMETERS, Kind
 
 PAGES = [ROOT / "README.md", ROOT / "solvers.md", *sorted((ROOT / "docs").rglob("*.md"))]
-SHOW_OUTPUT = ("README", "buying")
+SHOW_OUTPUT = ("README", "buying", "formulations")
 """On these pages, a text block that follows a shell block is part of what that prints."""
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 

@@ -28,10 +28,11 @@ from .._results.result import Result
 from .builder import formulate
 from .diagnostics import illegal_law, ledger_mismatch, on_assumed_bound, outgrown, outside_the_model
 from .figures import PACKS, figure_name
-from .forms import read_formulation
+from .forms import TEXTBOOK, read_formulation
 from .formulation import Formulation, hosted_parameters
 from .hosted import parameter_named, range_now, split, variables_in
 from .sizing import size
+from .textbook.symbols import check_stated
 
 EXPRESSIONS = (
     quantities.STOCKOUT,
@@ -94,7 +95,7 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
         Args:
             item: An item, or anything that `load` takes.
             case: The label of the one case to allow. By default every case is a disjunct.
-            formulation: `series` or `exponential`, as docs/formulations.md describes them.
+            formulation: As in `build_model`. `textbook` takes no `active`, and only plain values for parameters.
             active: A binary variable. At 0, every quantity and rate of the block is 0.
             **parameters: Values in place of the item's own: numbers, or the host's bounded Vars, mutable Params
                 or expressions. A law may be a function that uses those, and takes the place of what it replaces.
@@ -110,6 +111,8 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
         formulation = read_formulation(formulation)
         item, hosted = split(load(item), parameters)
         case, switch = read_case(cycle_of(item), case), _switch(active)
+        if formulation == TEXTBOOK:
+            check_stated(item, [*hosted, *["active"] * (switch is not None)])
         try:
             if hosted:
                 self.parameter = Expression(AnySet, initialize=hosted, doc="The host's values for parameters")
@@ -130,7 +133,8 @@ class EOQBlockData(BlockData):  # type: ignore[misc]
         self._keep_parameters_legal()
         region, start = next(iter(sizing.starts.items()))
         built.start_at(start.policy, region, start.alternative)
-        self.cycle_rate.set_value(built.cycle_rate_at(start), skip_validation=True)
+        for rate, level in built.rate_values(start.net_rate, cycle_of(item)):
+            rate.set_value(level, skip_validation=True)
         # The start's own rate is the block's, unless the host or the bounds have moved it or quadrature rounds it.
         if hosted or built.purchasing or cycle_of(item).needs_quadrature or not _is_at(built, start.policy):
             built.update_cycle_rate()

@@ -8,7 +8,6 @@ them, and big-M and hull reformulations are exact with no help from the user.
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from itertools import groupby
 from typing import Any
 
 import pyomo.core as pyo
@@ -19,20 +18,22 @@ from .._items.item import Item, cycle_with
 from .._model.constraints import Constraint, Side, constraints
 from .._model.laws import Parts, takes_numbers
 from .._model.ledger import LINES
-from .._model.notation import public_names, t1_meaning, t1_moment
+from .._model.notation import public_names, t1_moment
 from .._model.production import aged_outflow
-from .._model.quantities import CYCLE_TIME, NEED, NET_RATE, OWNED_STOCK, PRODUCTION_TIME, RENTED_UNTIL, Quantity
+from .._model.quantities import NEED, NET_RATE, Quantity
 from .._model.regions import Pair, Region, assumed_order
 from .._model.storage import storage_options
 from .._numerics.tolerances import SOLVER
 from .._numerics.values import Range, Value, is_constant, is_zero
 from .bounds import TimeBounds
+from .components import add_times, by_disjunct_name, named_rows
 from .figures import PACKS, BlockVariables, ChosenOrder, FigureRequest, figure_name, figures, is_plain_ceiling
-from .forms import SERIES
+from .forms import SERIES, TEXTBOOK
 from .formulation import Formulation, hosted_parameters
 from .hosted import ExpressionRanges, variables_in
 from .offers import OfferBuilder
 from .purchasing import Purchasing
+from .textbook.builder import state_textbook
 from .workspace import Workspace
 
 
@@ -52,6 +53,8 @@ def formulate(
     `allowed` has the ranges of those values. Bounds with a `rate_range` are a host's, and add the `breakdown`.
     `offered` has the positions of the `alternatives` to choose from. Without any, no choice of the item's is stated.
     """
+    if formulation == TEXTBOOK:
+        return state_textbook(block, item, regions, bounds, quantities)
     builder = _Builder(block, item, regions, bounds, allowed or {}, formulation)
     builder.add_decisions(offered)
     builder.add_ledger(quantities)
@@ -75,21 +78,17 @@ class _Builder:
         self._range_of = ExpressionRanges(hosted, allowed)
         self._labels = public_names(self._cycle)
         self._rows: dict[str, Any] = {}
-        self.regions = _by_disjunct_name(regions)
+        self.regions = by_disjunct_name(regions)
         self._workspace = Workspace(block, self.regions.values(), bounds, self._range_of, formulation)
         self.durations = self._workspace.durations
         self.purchasing: Purchasing | None = None
         self._order: ChosenOrder | None = None
 
     def add_decisions(self, offered: Sequence[int]) -> None:
-        block, cycle, ranges = self._block, self._cycle, self._bounds.ranges
-        block.t1 = pyo.Var(bounds=ranges[t1_moment(cycle)], doc=f"When {t1_meaning(cycle)}")
-        block.T = pyo.Var(bounds=ranges["T"], doc=CYCLE_TIME.meaning)
-        if cycle.owned_capacity is not None:
-            block.rented_until = pyo.Var(bounds=ranges["tr"], doc=RENTED_UNTIL.meaning)
-            block.owned_stock = pyo.Var(bounds=(0, self._range_of(cycle.owned_capacity)[1]), doc=OWNED_STOCK.meaning)
-        if cycle.production_rate is not None:
-            block.production_time = pyo.Var(bounds=ranges["tp"], doc=PRODUCTION_TIME.meaning)
+        block, cycle = self._block, self._cycle
+        add_times(
+            block, cycle, self._bounds, self._range_of(0.0 if cycle.owned_capacity is None else cycle.owned_capacity)[1]
+        )
         block.duration = pyo.Var(pyo.Any, dense=False, doc="Time from one moment to another; 0 if that is earlier")
         if offered:
             offers = OfferBuilder(block, cycle, offered, self._bounds, self._range_of)
@@ -169,7 +168,7 @@ class _Builder:
         shared = set.intersection(*(set(region.choices) for region in self.regions.values()))
         rows |= self._definitions(0, varying=False)
         rows |= self._orderings([pair for pair in (*assumed_order(cycle), *sorted(shared)) if pair not in defined])
-        self._block.domain = _constraints(rows, "What holds in every case")
+        self._block.domain = named_rows(rows, "What holds in every case")
 
     def _below(self, name: str, less: Value, more: Value) -> dict[str, Any]:
         """A strict order between two parameters, if the host's variables have a say in it."""
@@ -204,7 +203,7 @@ class _Builder:
         for position, (name, region) in enumerate(self.regions.items()):
             own = [pair for pair in region.choices if self._row_name(pair) not in block.domain]
             rows = self._orderings(own) | self._storage_rows(region) | self._definitions(position, varying=True)
-            block.cases[name].region = _constraints(rows)
+            block.cases[name].region = named_rows(rows)
         block.choice = Disjunction(expr=list(block.cases.values()), doc="Exactly one case holds")
 
     def _definitions(self, position: int, *, varying: bool) -> dict[str, Any]:
@@ -248,20 +247,3 @@ class _Builder:
         ends = self._times["T" if cycle.aged_demand is None else "td"]
         is_known = all(map(is_constant, parts)) and (cycle.aged_demand is None or is_constant(ends))
         return 0.0 if is_known or all(map(is_zero, parts[1:])) else cycle.fresh_demand_at(ends)
-
-
-def _constraints(rows: dict[str, Any], doc: str | None = None) -> Any:
-    return pyo.Constraint(pyo.Any, rule=rows, doc=doc)
-
-
-def _by_disjunct_name(regions: Sequence[Region]) -> dict[str, Region]:
-    """A case's own label, with a letter added where it has several regions."""
-    named = {}
-    for case, group in groupby(
-        sorted(regions, key=lambda region: (region.case, region.rents, region.choices)),
-        lambda region: region.case,
-    ):
-        members = list(group)
-        for number, region in enumerate(members):
-            named[case if len(members) == 1 else f"{case}{chr(97 + number % 26) * (1 + number // 26)}"] = region
-    return named

@@ -92,10 +92,12 @@ def assumed_bound_reached(built: Formulation) -> tuple[str, bool] | None:
 
 def on_assumed_bound(built: Formulation) -> str | None:
     if (reached := assumed_bound_reached(built)) is None:
-        rate, purchasing = built.block.cycle_rate, built.purchasing
+        rate, purchasing = built.rate, built.purchasing
         if purchasing is not None and purchasing.is_held_by(built.bounds):
             return f"The bounds of {built.block.name} no longer hold its order. Build the block again."
-        if all(abs(rate.value - bound) > ON_ASSUMED_BOUND * abs(bound) for bound in rate.bounds if bound is not None):
+        if rate is None or all(
+            abs(rate.value - end) > ON_ASSUMED_BOUND * abs(end) for end in rate.bounds if end is not None
+        ):
             return None
         return f"The bounds of {built.block.name} no longer hold its net rate. Build the block again."
     moment, is_upper = reached

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from .._errors import InvalidItem, quoted
 
-FORMULATIONS = SERIES, EXPONENTIAL = ("series", "exponential")
+FORMULATIONS = SERIES, EXPONENTIAL, TEXTBOOK = ("series", "exponential", "textbook")
 
 
 def read_formulation(given: object) -> str:

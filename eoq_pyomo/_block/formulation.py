@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import inf
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from pyomo.core import value
@@ -24,7 +24,7 @@ from .._model.notation import t1_moment, t1_of
 from .._model.ordered import Sides
 from .._model.ordering import order_for
 from .._model.policy import ledger_at, policy_at
-from .._model.quantities import NET_RATE
+from .._model.quantities import NET_RATE, as_objective
 from .._model.regions import Ranges, Region, assumed_order, case_at, closure, limited_ranges, narrowed, regions
 from .._numerics.tolerances import SOLVED_MODEL, SOLVER
 from .._numerics.values import Range
@@ -66,6 +66,33 @@ class Formulation:
     """The values that `SolverFactory("eoq")` last found optimal, and the solver that it ran."""
     _caveat: str | None = None
 
+    is_textbook: ClassVar[bool] = False
+
+    @property
+    def objective(self) -> Any:
+        """The profit or the cost per time."""
+        return as_objective(cycle_of(self.item), self.block.net_rate)
+
+    @property
+    def rate(self) -> VarData | None:
+        """The variable behind the net rate, if there is one."""
+        return self.block.component("cycle_rate")
+
+    @property
+    def rate_rows(self) -> list[Any]:
+        """The constraints that define it."""
+        return [self.block.domain["cycle_rate"]]
+
+    def rate_at(self, net_rate: float, cycle: Cycle) -> float:
+        """Its value at this net rate."""
+        return float(net_rate - cycle.steady_margin)
+
+    def rate_values(self, net_rate: float, cycle: Cycle) -> list[tuple[VarData, float]]:
+        return [] if self.rate is None else [(self.rate, self.rate_at(net_rate, cycle))]
+
+    def rate_bounds(self, rate_range: Range) -> Range:
+        return rate_range
+
     def disjuncts(self) -> dict[str, DisjunctData]:
         """Those of the cases. `purchasing` has those of the offers."""
         return {name: self.block.cases[name] for name in self.regions} if len(self.regions) > 1 else {}
@@ -77,7 +104,7 @@ class Formulation:
     # Writing to the variables
 
     def start_at(self, policy: Policy, region: Region, alternative: Cycle | None = None) -> None:
-        """Give every variable but `cycle_rate` its value at this policy."""
+        """Give every variable but the `rate` its value at this policy."""
         for variable, number in self.values_at(policy, region, alternative):
             low, high = variable.bounds
             variable.set_value(float(min(max(number, low), high)), skip_validation=True)
@@ -87,11 +114,11 @@ class Formulation:
     def state_at(
         self, policy: Policy, region: Region, net_rate: float, alternative: Cycle | None = None
     ) -> list[tuple[VarData, float]]:
-        """Every variable of a host's block with its value, `cycle_rate` and the binary indicators among them."""
+        """Every variable of a host's block with its value, the `rate` and the binary indicators among them."""
         disjuncts = self.disjuncts_at(policy, region, alternative)
         return [
             *self.values_at(policy, region, alternative),
-            (self.block.cycle_rate, net_rate - self.cycle().steady_margin),
+            *self.rate_values(net_rate, self.cycle()),
             *((disjunct.binary_indicator_var, float(holds)) for disjunct, holds in disjuncts),
         ]
 
@@ -148,9 +175,6 @@ class Formulation:
         if (amount := value(rest, exception=False)) is not None:
             self.block.cycle_rate.set_value(amount / (value(product.args[1]) or inf), skip_validation=True)
 
-    def cycle_rate_at(self, start: Candidate) -> float:
-        return float(start.net_rate - cycle_of(self.item).steady_margin)
-
     def variable_bounds(self, bounds: TimeBounds) -> list[tuple[VarData, Range]]:
         """What these bounds come to for each of the block's times, for its order and for its rate."""
         block, cycle, ranges = self.block, cycle_of(self.item), bounds.ranges
@@ -162,7 +186,9 @@ class Formulation:
         by_region = [narrowed(ranges, region.order) for region in self.regions.values()]
         found += [(block.duration[text], span_range(sides, by_region)) for text, sides in self.durations.items()]
         found += self.purchasing.variable_bounds(bounds) if self.purchasing else []
-        return found if bounds.rate_range is None else [*found, (block.cycle_rate, bounds.rate_range)]
+        if self.rate is not None and bounds.rate_range is not None:
+            found.append((self.rate, self.rate_bounds(bounds.rate_range)))
+        return found
 
     def set_bounds(self, bounds: TimeBounds) -> None:
         """Record these as its bounds. The variables are not changed."""
@@ -296,7 +322,7 @@ def best_on(some: Sequence[Cycle], policy: Policy) -> Ledger:
 
 
 def hosted_parameters(block: BlockData) -> dict[str, Any]:
-    """The host's expression for each parameter that it supplies."""
+    """The host's expression for each parameter that it supplies, or a textbook block's own Params."""
     return {} if block.component("parameter") is None else dict(block.parameter.items())
 
 

@@ -79,9 +79,16 @@ def _series_length(workspace: Workspace, integral: Integral, rate: Value, length
     """How many terms of the series to write, or 0 for the closed form."""
     (slowest, fastest), longest = workspace.range_of(rate), workspace.range_of(length)[1]
     typical_time = workspace.bounds.typical_time
-    largest, typical = fastest * longest, max(slowest, 0.0) * min(longest, typical_time)
-    prefers_series = workspace.formulation == SERIES and largest <= _SHORT_SERIES
-    if not (prefers_series or integral.rounding_error(typical) > SERIES_ERROR) or largest > integral.reach:
+    typical = max(slowest, 0.0) * min(longest, typical_time)
+    prefers_series = workspace.formulation == SERIES and fastest * longest <= _SHORT_SERIES
+    if not (prefers_series or integral.rounding_error(typical) > SERIES_ERROR):
+        return 0
+    return series_length(integral, fastest, longest, typical_time)
+
+
+def series_length(integral: Integral, fastest: float, longest: float, typical_time: float) -> int:
+    """How many terms keep a series exact up to this rate and length, or 0 if it converges too slowly there."""
+    if (largest := fastest * longest) > integral.reach:
         return 0
     likely = min(largest, 3 * fastest * typical_time)
     wanted = ((likely, SERIES_ERROR), (largest, SERIES_ERROR_FAR_OUT))

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from pyomo.core import ConcreteModel, Objective, maximize, minimize
-from pyomo.core.base.block import BlockData
 
 from .._items.item import cycle_of
 from .._items.loading import ItemSource, load
-from .._model.cycle import Cycle
-from .block import EOQBlock
+from .block import EOQBlock, formulation_of
+from .formulation import Formulation
 
 
 def build_model(item: ItemSource, *, case: str | None = None, formulation: str = "series") -> ConcreteModel:
@@ -17,14 +16,15 @@ def build_model(item: ItemSource, *, case: str | None = None, formulation: str =
     Args:
         item: An item, or anything that `load` takes.
         case: The label of the one case to allow. By default every case is a disjunct.
-        formulation: `series` or `exponential`, as docs/formulations.md describes them.
+        formulation: `series` suits global solvers. `exponential` has exp and log in its place. `textbook` states a
+            published model as a paper would, with named Params and an objective in each case.
 
     Returns:
         A model with the item's `EOQBlock` as `eoq`, and its profit or cost as `objective`. It is a GDP, or a plain
         NLP where one smooth region is left.
 
     Raises:
-        InvalidItem: The item or the case cannot be used, or no policy is feasible.
+        InvalidItem: The item, the case or the formulation cannot be used, or no policy is feasible.
 
     Example:
         >>> list(build_model("two-price-2").eoq.cases)
@@ -34,11 +34,11 @@ def build_model(item: ItemSource, *, case: str | None = None, formulation: str =
     model = ConcreteModel(name=item.model)
     model.eoq = EOQBlock()
     model.eoq.build(item, case=case, formulation=formulation)
-    model.objective = objective_of(cycle_of(item), model.eoq)
+    model.objective = objective_of(formulation_of(model.eoq))
     return model
 
 
-def objective_of(cycle: Cycle, block: BlockData) -> Objective:
-    if cycle.sense == "profit":
-        return Objective(expr=block.net_rate, sense=maximize, doc="Profit per time")
-    return Objective(expr=-block.net_rate, sense=minimize, doc="Cost per time")
+def objective_of(built: Formulation) -> Objective:
+    if cycle_of(built.item).sense == "profit":
+        return Objective(expr=built.objective, sense=maximize, doc="Profit per time")
+    return Objective(expr=built.objective, sense=minimize, doc="Cost per time")

@@ -22,6 +22,7 @@ _OF_THE_ORDER = {
     Disjunct: {"offers"},
     Disjunction: {"offer_choice"},
 }
+_OF_A_TEXTBOOK = {"profit", "cost", "objective"}
 _OF_A_DISJUNCT = {"region", "terms", "indicator_var", "binary_indicator_var"}
 
 
@@ -32,4 +33,7 @@ def builder_of(component: Any) -> Formulation | None:
         return exact_formulation(parent)
     if name in _OF_THE_ORDER.get(component.ctype, ()):
         return built if (built := exact_formulation(parent)) and built.purchasing else None
+    if name in _OF_A_TEXTBOOK:
+        built = exact_formulation(parent.parent_block() if parent.ctype is Disjunct else parent)
+        return built if built and any(component is own for own in (built.rate, *built.rate_rows)) else None
     return builder_of(parent) if name in _OF_A_DISJUNCT and parent is not None else None

@@ -20,7 +20,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _module in ("items", "plan", "batch", "portfolio", "explain", "solvers"):
+for _module in ("items", "model", "plan", "batch", "portfolio", "explain", "solvers"):
     for _command in import_module(f".commands.{_module}", __package__).COMMANDS:
         app.command()(_command)
 

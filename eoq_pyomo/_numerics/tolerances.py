@@ -48,6 +48,8 @@ SERIES_ERROR = 1e-11
 """What a Pyomo model's series or closed form may be off by, near the item's own cycle."""
 SERIES_ERROR_FAR_OUT = 1e-8
 """The same at the far end of its bounds, since each further power costs a global solver digits."""
+TEXTBOOK_ERROR = 1e-7
+"""What rounding may cost one closed form in the textbook formulation, as a share of that integral alone."""
 MODEL_ERROR = 1e-9
 """What the objective that one item's solver saw may differ from the exact ledger by."""
 HOSTED_MODEL_ERROR = 1e-7

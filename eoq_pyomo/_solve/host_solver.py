@@ -85,7 +85,7 @@ class HostSolver(LegacyInterface):
 
 
 def _diagnosis(built: Formulation) -> str | None:
-    may_be_inexact = built.is_widened or cycle_of(built.item).needs_quadrature
+    may_be_inexact = built.is_widened or built.is_textbook or cycle_of(built.item).needs_quadrature
     return (
         illegal_law(built)
         or on_assumed_bound(built)

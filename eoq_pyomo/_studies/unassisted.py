@@ -109,7 +109,7 @@ class _PlainModel:
         if len(regions) == 1:
             bounds = replace(bounds, ranges=within(cycle, bounds.ranges, regions[0].order))
         self.formulation = formulate(self.block, item, regions, bounds, offered=offered, formulation=formulation)
-        self.model.objective = objective_of(cycle, self.block)
+        self.model.objective = objective_of(self.formulation)
 
     def start_at(self, policy: Policy, region: Region, alternative: Cycle | None = None) -> None:
         self.formulation.start_at(policy, region, alternative)

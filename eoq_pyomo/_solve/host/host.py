@@ -14,6 +14,7 @@ from pyomo.gdp import Disjunct
 from ..._block.formulation import Formulation, hosted_parameters
 from ..._block.hosted import variables_in
 from ..._block.parts import builder_of
+from ..._items.item import cycle_of
 from ..._model.cycle import Cycle, Policy
 from ..._model.regions import Region
 from ..._numerics.values import Floats, Mask
@@ -69,10 +70,9 @@ class Host:
         self.column_block = np.array([self._block_of(variable) for variable in variables], dtype=int)
         rows = list(map(self.nlp.constraint_in, range(len(problem.row_owner))))
         self.row_block = np.array([self._block_of(row) for row in rows], dtype=int)
-        self.is_rate = (self.column_block >= 0) & np.array(
-            [v.parent_component().local_name == "cycle_rate" for v in variables], dtype=bool
-        )
-        self.defines_rate = (self.row_block >= 0) & np.array([row.index() == "cycle_rate" for row in rows], dtype=bool)
+        of_rates = {id(each) for built in blocks for each in (built.rate, *built.rate_rows)}
+        self.is_rate = np.array([id(variable) in of_rates for variable in variables], dtype=bool)
+        self.defines_rate = np.array([id(row) in of_rates for row in rows], dtype=bool)
         self.nlp.may_be_undefined &= self.row_block < 0
         self.usual = self._columns(usual_bounds)
         self._first_point = self._host_values()
@@ -134,8 +134,7 @@ class Host:
             state[offer.slots] = taken
         if choice is not None:
             state[choice.slots] = option
-        rate = built.block.cycle_rate, net_rate - built.cycle().steady_margin
-        self._put(point, [*built.values_at(policy, region, terms), rate])
+        self._put(point, [*built.values_at(policy, region, terms), *built.rate_values(net_rate, built.cycle())])
         for count in self.counts:
             if count.block == number:
                 state[count.slot] = count.nearest(point[count.column])
@@ -171,7 +170,7 @@ class Host:
         """The point, with each block's rate at what its other variables make it."""
         self.nlp.load(point)
         for built in self.blocks:
-            if id(built.block.cycle_rate) in self.nlp.column_of:
+            if id(built.rate) in self.nlp.column_of:
                 built.update_cycle_rate()
         return self.nlp.current_point()
 
@@ -259,7 +258,8 @@ class Host:
         for built in self.blocks:
             best = next(iter(built.starts.values()))
             sizes |= built.sizes_at(best.policy, best.alternative)
-            sizes[id(built.block.cycle_rate)] = max(abs(built.cycle_rate_at(best)), best.variation) or 1.0
+            for rate, level in built.rate_values(best.net_rate, cycle_of(built.item)):
+                sizes[id(rate)] = max(abs(level), best.variation) or 1.0
         lower, upper = self.nlp.program.columns
         widest = np.maximum(np.abs(lower), np.abs(upper))
         guess = np.maximum(np.abs(self._first_point), np.where(widest < 1e7, widest / 10, 1.0))
@@ -299,7 +299,7 @@ def _own_starts(built: Formulation, position: int) -> list[Candidate]:
 def _own_start(built: Formulation, position: int, region: Region) -> list[tuple[Any, float]]:
     starts = _own_starts(built, position)
     own = next((each for each in starts if each.region == region), starts[0])
-    return [*built.values_at(own.policy, region, own.alternative), (built.block.cycle_rate, built.cycle_rate_at(own))]
+    return built.values_at(own.policy, region, own.alternative) + built.rate_values(own.net_rate, cycle_of(built.item))
 
 
 def _ranks_of_options(built: Formulation) -> list[tuple[float, bool]]:

@@ -73,7 +73,8 @@ class Minlp:
             size = float(host.scale[column] / 100 if is_rate else (is_bounded and twin.ub) or host.scale[column])
             factors[twin] = 1 / size
             if is_rate:
-                factors[twin.parent_block().domain["cycle_rate"]] = 1 / size
+                for row in formulation_of(twin.parent_block()).rate_rows:
+                    factors[row] = 1 / size
         TransformationFactory("core.scale_model").apply_to(self.model, rename=False)
 
     def _value_of(self, variable: Any) -> float:

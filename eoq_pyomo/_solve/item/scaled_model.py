@@ -24,7 +24,7 @@ from ..._items.item import Item, cycle_of
 from ..._model.alternatives import alternatives
 from ..._model.cycle import Cycle, Policy
 from ..._model.policy import ledger_at
-from ..._model.quantities import HORIZON, NET_INCOME, NET_RATE, largest_line
+from ..._model.quantities import HORIZON, NET_INCOME, NET_RATE, as_objective, largest_line
 from ..._model.regions import Region, assumed_order, closure, limited_ranges, within
 from ..._search.single import Candidate, Searched
 from .truncation import truncated
@@ -108,9 +108,15 @@ class ScaledModel:
         top = (best.net_rate + size + best.variation / 10) / unit
         self.model.rate = rate = Var(bounds=(_LOWEST_RATE if floor is None else floor / unit, top))
         self.model.objective = Objective(expr=-rate)
-        stand_ins = self._scale(self.formulation.sizes_at(best.policy))
+        typical, own_rate = self.formulation.sizes_at(best.policy), self.formulation.rate
+        if own_rate is not None:  # each disjunct of a textbook holds it by a row of its own
+            own_rate.set_value(as_objective(cycle, best.net_rate))
+            self._scale(typical | {id(own_rate): unit}, {id(own_rate): as_objective(cycle, unit) * rate})
+            return
+        stand_ins = self._scale(typical, {})
         horizon, net = (_replaced(each.expr, stand_ins) for each in (block.horizon, block.net_income))
-        net = truncated(net, _NEGLIGIBLE * size * best.policy.cycle_time)
+        if not self.formulation.is_textbook:
+            net = truncated(net, _NEGLIGIBLE * size * best.policy.cycle_time)
         self.model.earned = Constraint(expr=(unit * rate * horizon - net) / (unit * best.policy.cycle_time) <= 0)
 
     def start_at(self, policy: Policy, region: Region, alternative: Cycle | None = None) -> None:
@@ -134,25 +140,27 @@ class ScaledModel:
         """The net rate that a value of the model's objective stands for."""
         return -objective * self._unit
 
-    def _scale(self, typical: dict[int, float]) -> dict[int, Any]:
+    def _scale(self, typical: dict[int, float], known: dict[int, Any]) -> dict[int, Any]:
         """Put the block's rows in new variables, and say what stands in for each old one, by its `id`."""
         model = self.model
         model.scaled = VarList()
         self._columns = []
         for variable in self.block.component_data_objects(Var, descend_into=False):
-            if variable.is_integer():
+            if variable.is_integer() or id(variable) in known:
                 continue
             size, scaled = float(variable.ub or typical[id(variable)]), model.scaled.add()
             scaled.bounds = [float(end / size) for end in variable.bounds]
             self._columns.append((variable, scaled, size))
         rows = list(model.component_data_objects(Constraint, descend_into=(Block, Disjunct)))
         row_sizes = [_largest_term(row.body, typical) for row in rows]
-        stand_ins = {id(variable): size * scaled for variable, scaled, size in self._columns}
+        stand_ins = known | {id(variable): size * scaled for variable, scaled, size in self._columns}
         for row, size in zip(rows, row_sizes, strict=True):
             lower, body, upper = row.to_bounded_expression(evaluate_bounds=True)
             body = _replaced(body, stand_ins) / size
             lower, upper = (None if end is None else float(end / size) for end in (lower, upper))
             row.set_value(body == upper if row.equality else (lower, body, upper))
+            if (big_m := row.parent_block().component("BigM")) is not None and row in big_m:
+                big_m[row] /= size
         return stand_ins
 
 

@@ -143,7 +143,7 @@ def _values_at(built: Formulation, policy: Policy, net_rate: float) -> list[tupl
     """Of all the block's variables. None if it has no case for this policy, or would have to be widened."""
     if (region := next(iter(built.regions_holding(policy)), None)) is None:
         return None
-    values = [*built.values_at(policy, region), (built.block.cycle_rate, net_rate - built.cycle().steady_margin)]
+    values = [*built.values_at(policy, region), *built.rate_values(net_rate, built.cycle())]
     bounds = {id(variable): ends for variable, ends in built.own_bounds}
     for position, (variable, level) in enumerate(values):
         low, high = bounds.get(id(variable), (level, level))

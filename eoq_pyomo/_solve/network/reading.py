@@ -48,6 +48,8 @@ class Network:
 
 def read_network(model: Any, blocks: Sequence[Formulation]) -> Network:
     """Raises `NotDecomposable`."""
+    if textbook := next((built for built in blocks if built.is_textbook), None):
+        raise NotDecomposable(f"{textbook.block.name} is in the textbook formulation")
     return _NetworkReader(read_components(model), blocks).network()
 
 
