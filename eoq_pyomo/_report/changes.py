@@ -17,14 +17,19 @@ from .._items.payment_terms import payments
 from .._model.cycle import Cycle
 from .._model.parameters import DAYS
 from .._results.amounts import counted, percent
+from .._solve.table.readable import READABLE
 from .inputs import named_offers
 
-_INSTEAD_OF = {
+INSTEAD_OF = {
     "credit_period": "payment_terms",
     "payment_terms": "credit_period",
     "decay_rate": "waste_share",
     "waste_share": "decay_rate",
 }
+RISK = "A change in service_level applies to the risk of a stock-out: +10% takes 95% to 95.5%."
+
+_LEFT_ALONE = ("unit_space", "current_order", "pack_size", "order_interval")
+"""The first two cannot move the optimum, and the others do not come in steps of a few percent."""
 
 
 @dataclass(frozen=True)
@@ -72,6 +77,19 @@ def decay_held_at(rate: float, net_rate_today: float | None) -> dict[str, Any]:
     return {"waste_share": None, "decay_rate": rate} | ({"current_order": None} if has_no_saving else {})
 
 
+def moved_by(name: str, now: float, share: float) -> float:
+    """A value after a change in percent."""
+    return now + share * (1 - now) if name == "service_level" else now * (1 + share) + 0.0
+
+
+def moved_by_default(inputs: Inputs) -> set[str]:
+    """The numbers that a sensitivity table moves, unless it is told which."""
+    names = set(inputs.given).difference(_LEFT_ALONE)
+    names |= {"credit_period"} if "payment_terms" in names else set()
+    names |= {"service_level"} if inputs.values.get("demand_sd") else set()
+    return {name for name in names if READABLE[name].is_number and inputs.values[name] != 0}
+
+
 def varied(item: Item, name: str, value: Any) -> Item:
     """A number is in the item's own units. Raises `InvalidItem`."""
     return item.replace(**replacements(Inputs.of(item), name, value))
@@ -80,8 +98,8 @@ def varied(item: Item, name: str, value: Any) -> Item:
 def replacements(inputs: Inputs, name: str, value: Any) -> dict[str, Any]:
     """The values that give a parameter this one, where None leaves a parameter out. Raises `InvalidItem`."""
     given, changes = inputs.given, {name: value}
-    if value is not None and _INSTEAD_OF.get(name) in given:
-        changes[_INSTEAD_OF[name]] = None
+    if value is not None and INSTEAD_OF.get(name) in given:
+        changes[INSTEAD_OF[name]] = None
     if name == "unit_cost" and value is not None:
         changes |= _scaled_breaks(inputs, value)
     elif name == "credit_period" and value is not None and len(inputs.payments) > 1:
@@ -120,7 +138,7 @@ def side_effects(inputs: Inputs, name: str, *, with_rate: bool = True) -> Iterat
         yield f"credit_period is the date in payment_terms on which the full price is due{kept}."
     if name == "price" and "price" not in given and inputs.is_least_cost:
         yield "The item stays at least cost, where price only values lost sales and interest earned."
-    if any(name in offer or _INSTEAD_OF.get(name) in offer for offer in given.get("offers", ())):
+    if any(name in offer or INSTEAD_OF.get(name) in offer for offer in given.get("offers", ())):
         yield "An offer keeps the terms that it states itself."
     if name not in ("decay_rate", "waste_share") and inputs.held_decay:
         has_rate = with_rate and values["decay_shape"] == 1
@@ -157,7 +175,7 @@ def _with_net_date(terms: str, net_days: float) -> str:
 def written_terms(dates: Sequence[tuple[float, float]]) -> str:
     """The text from which `payments` reads these discounts and days."""
     *discounts, (_, net_days) = dates
-    early = ", ".join(f"{_digits(round(100 * share, 12))}% {_digits(round(due, 11))}" for share, due in discounts)
+    early = ", ".join(f"{_digits(round(100 * share, 12))}/{_digits(round(due, 11))}" for share, due in discounts)
     return f"{early} net {_digits(round(net_days, 11))}".strip()
 
 

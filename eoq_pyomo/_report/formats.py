@@ -54,7 +54,7 @@ def sensitivity_table(frame: pd.DataFrame) -> TextTable:
     else:
         titles = {"order_quantity": "Quantity", "objective": base["sense"].capitalize(), "claimed_objective": "Claimed"}
         for name in (*_compared(frame), *base.keys() & {"claimed_objective"}):
-            cells = [_signed(row[f"{name}_pct"], 2 if units.in_days else 4) for row in records]
+            cells = [signed(row[f"{name}_pct"], 2 if units.in_days else 4) for row in records]
             columns.append(_Column(f"{titles.get(name, name)} %", cells))
     notes = [_as_it_stands(frame)]
     for row, change in zip(records, changes, strict=True):
@@ -70,7 +70,7 @@ def sweep_table(frame: pd.DataFrame) -> TextTable:
         _Column(units.parameter_title(name), [_cell(row, units) for row in records], not PARAMETERS[name].is_number),
         *_outcomes(frame),
         *_figures(frame),
-        _Column("Gain", [_signed(row["gain"], decimals) for row in records]),
+        _Column("Gain", [signed(row["gain"], decimals) for row in records]),
         *_orders(frame),
     ]
     reasons = {row["status"]: row for row in reversed(records) if row["status"] != base["status"] and row["message"]}
@@ -238,7 +238,7 @@ def _value(row: Mapping[str, Any], units: Units) -> str:
     return f"{name} = {value if isinstance(value, str) else number(value)}"
 
 
-def _signed(value: float | None, decimals: int) -> str:
+def signed(value: float | None, decimals: int) -> str:
     if value is None:
         return ""
     return f"{value:+,.{decimals}f}" if round(value, decimals) else f"{0:.{decimals}f}"

@@ -2,47 +2,50 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import partial
 
 import pandas as pd
 
 from .._errors import InvalidItem, quoted
-from .._items.item import Item, cycle_of, given_values
+from .._items.item import Item
 from .._items.loading import ItemSource, load
 from .._items.values import read
 from .._model.parameters import PARAMETERS, Kind, Parameter
 from .._papers.closed_form import closed_form as papers_method
 from .._solve.item.solve import solve
-from .changes import what_follows
+from .changes import RISK, Inputs, moved_by, moved_by_default, what_follows
 from .units import is_buyers
 from .variation import Variant, frame_of, known_parameter, order_columns, row, variant
+from .whatif.frames import ChangesFor, baseline_of, known_number, refuse_for_item, sensitivity_changes, worth_of_each
 
 CHANGES = (-0.1, -0.05, 0.05, 0.1)
 
 _CHANGE = Parameter("change", Kind.SHARE_RATE, "", signed=True)
-_LEFT_ALONE = ("unit_space", "current_order", "pack_size", "order_interval")
-"""The first two cannot move the optimum, and the others do not come in steps of a few percent."""
-_RISK = "A change in service_level applies to the risk of a stock-out: +10% takes 95% to 95.5%."
 
 
 def sensitivity(
-    item: ItemSource,
+    item: ItemSource | pd.DataFrame,
     *,
     parameters: str | Iterable[str] | None = None,
     changes: float | str | Iterable[float | str] = CHANGES,
     closed_form: bool = False,
     case: str | None = None,
+    supplier: str | Iterable[str] | None = None,
+    limits: Mapping[str, float | str | None] | None = None,
 ) -> pd.DataFrame:
     """Move each parameter in turn, and find the optimum and its case again.
 
     Args:
-        item: An item, or anything that `load` takes.
+        item: An item, or anything that `load` takes. Or a DataFrame with an item in each row, which is planned as a
+            whole, and by supplier if it names any.
         parameters: The names to move. By default, every number other than 0 that the item gives, but for
             `unit_space`, `current_order`, `pack_size` and `order_interval`.
         changes: The shares to move each by, such as 0.05 or "5%".
         closed_form: Use the paper's method in place of `solve`.
         case: Allow only this credit case.
+        supplier: In a table, move only this supplier's rows.
+        limits: What a table's items share, by the names of `solve_portfolio`: `{"max_space": 40}`.
 
     Returns:
         A row for each `parameter` and `change`: the new `value`, the policy's figures, their changes in percent
@@ -51,8 +54,10 @@ def sensitivity(
         also gets the `offer`, `packs` and the other figures of the order, `offer_switch` where another alternative
         wins, and a `note` of what moves with the parameter, such as `price_breaks` with `unit_cost`.
 
+        For a table, each row has the whole plan's `net_rate` and `gain`, and its `warnings`.
+
     Raises:
-        InvalidItem: The item, a name, a change or the case is faulty.
+        InvalidItem: The item, a name, a change, the case, the supplier or a limit is faulty.
         NoClosedForm: With `closed_form`, the item as it stands has none.
 
     Example:
@@ -62,15 +67,20 @@ def sensitivity(
         0   -0.05    2  14.31         -18.00
         1    0.05    3 -23.76          21.85
     """
+    if isinstance(item, pd.DataFrame):
+        changes_for = read_for_table(parameters, changes, closed_form, case)
+        baseline = baseline_of(item, supplier, limits)
+        return worth_of_each(baseline, changes_for(baseline), is_sweep=False)
+    refuse_for_item(supplier, limits)
     item = load(item)
     names, shares = _read_parameters(item, parameters), read_changes(changes)
     method = partial(papers_method if closed_form else solve, case=case)
     base, has_orders = Variant(item, method(item)), is_buyers(item, *names)
     rows = []
     for name in names:
-        now, note = getattr(item, name), _RISK if name == "service_level" else what_follows(item, name)
+        now, note = getattr(item, name), RISK if name == "service_level" else what_follows(item, name)
         for share in shares:
-            value = now + share * (1 - now) if name == "service_level" else now * (1 + share) + 0.0
+            value = moved_by(name, now, share)
             found = base if value == now else variant(item, name, value, method)
             rows.append({"parameter": name, "change": share, "value": value} | row(found.result, base.result))
             if now == 0 and not found.result.message:
@@ -79,16 +89,22 @@ def sensitivity(
     return frame_of(item, rows, row(base.result, base.result) | (order_columns(base, base) if has_orders else {}))
 
 
-def _default_parameters(item: Item) -> list[str]:
-    names = set(given_values(item)).difference(_LEFT_ALONE)
-    names |= {"credit_period"} if "payment_terms" in names else set()
-    names |= {"service_level"} if cycle_of(item).demand_sd else set()
-    return [name for name, each in PARAMETERS.items() if name in names and each.is_number and getattr(item, name) != 0]
+def read_for_table(
+    parameters: str | Iterable[str] | None,
+    changes: float | str | Iterable[float | str],
+    closed_form: bool,
+    case: object,
+) -> ChangesFor:
+    """Check the arguments before a table is planned."""
+    if closed_form or case is not None:
+        raise InvalidItem("the closed form and the choice of a case are for one item, not for a table")
+    names = None if parameters is None else list(dict.fromkeys(map(known_number, _listed(parameters, "parameters"))))
+    return partial(sensitivity_changes, names=names, shares=read_changes(changes))
 
 
 def _read_parameters(item: Item, typed: str | Iterable[str] | None) -> list[str]:
     if typed is None:
-        return _default_parameters(item)
+        return list(filter(moved_by_default(Inputs.of(item)).__contains__, PARAMETERS))
     names, problems = [], []
     for entry in _listed(typed, "parameters"):
         try:

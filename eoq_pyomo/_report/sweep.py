@@ -24,6 +24,8 @@ from .changes import what_follows
 from .inputs import setting
 from .units import is_buyers
 from .variation import Variant, frame_of, known_parameter, order_columns, row, variant
+from .whatif.change import known_name, read_change
+from .whatif.frames import ChangesFor, baseline_of, range_changes, read_range, refuse_for_item, worth_of_each
 
 MOST_STEPS = 1000
 RESOLUTION = 1e-5
@@ -47,32 +49,40 @@ class _Point(NamedTuple):
 
 
 def sweep(
-    item: ItemSource,
+    item: ItemSource | pd.DataFrame,
     parameter: str,
     start: float | str | None = None,
     stop: float | str | None = None,
     *,
     steps: int = 20,
     values: Iterable[Any] | None = None,
+    supplier: str | Iterable[str] | None = None,
+    limits: Mapping[str, float | str | None] | None = None,
 ) -> pd.DataFrame:
     """Find the optimum at evenly spaced values of one parameter, and on both sides of each change of case or offer.
 
     Args:
-        item: An item, or anything that `load` takes.
+        item: An item, or anything that `load` takes. Or a DataFrame with an item in each row, which is planned as a
+            whole, and by supplier if it names any.
         parameter: The name of a number that the item's model has. With `values`, it may also be `payment_terms`,
             `price_breaks`, `offers`, `discount_type`, `backlog_shape` or `allow_shortage`.
-        start: One end of the range, typed as in an item: 0.1, or "30 days".
+        start: One end of the range, typed as in an item: 0.1, or "30 days". In a table, text with a sign moves each
+            row's own value: "+15 days", "-3%".
         stop: The other end.
         steps: The number of intervals, from 1 to 1000.
         values: In place of a range, just these values: `[6, 12, 24]`, or `["Net 30", "2/10 net 30"]`.
+        supplier: In a table, change only this supplier's rows.
+        limits: What a table's items share, by the names of `solve_portfolio`: `{"max_space": 40}`.
 
     Returns:
         A row for each `value`, with the figures of `sensitivity`. Numbers are in rising order. `status` is that of a
         `Result`, or `invalid`. `switch` is filled in on the first row after the best case, or the status, changes,
         and `offer_switch` on the first after the best alternative does.
 
+        For a table, each row has the whole plan's `net_rate` and `gain`, and its `warnings`. No switch is located.
+
     Raises:
-        InvalidItem: The item, the name, the range, `steps` or one of the `values` is faulty.
+        InvalidItem: The item, the name, the range, `steps`, one of the `values`, the supplier or a limit is faulty.
 
     Example:
         >>> table = sweep("two-price-1", "credit_period", "30 days", "60 days", steps=1)
@@ -83,10 +93,14 @@ def sweep(
         2  0.1354  1 to 2    2   9.34
         3  0.1644            2  13.86
     """
+    if isinstance(item, pd.DataFrame):
+        changes_for = read_for_table(parameter, start, stop, steps, values)
+        baseline = baseline_of(item, supplier, limits)
+        return worth_of_each(baseline, changes_for(baseline), is_sweep=True)
+    refuse_for_item(supplier, limits)
     item = load(item)
     name = known_parameter(item, parameter, settings=values is not None)
-    if (start is None or stop is None) if values is None else (start is not None or stop is not None):
-        raise InvalidItem("a sweep needs either its start and stop, or a list as values=[...]")
+    _check_range_or_list(start, stop, values)
 
     def visit(value: Any) -> _Point:
         found = variant(item, name, value, solve)
@@ -99,12 +113,33 @@ def sweep(
             points.append(visit(value).after(points[-1]))
         return _frame(item, name, points)
     low, high = _read_range(item, name, start=start, stop=stop)
-    if isinstance(steps, bool) or not isinstance(steps, Integral) or not 1 <= steps <= MOST_STEPS:
-        raise InvalidItem(f"steps must be a whole number from 1 to {MOST_STEPS}, not {quoted(steps)}")
+    _check_steps(steps)
     points = [visit(low)]
     for value in np.linspace(low, high, steps + 1)[1:].tolist():
         points += _up_to(visit(value), points[-1], visit, RESOLUTION * (high - low))
     return _frame(item, name, points)
+
+
+def read_for_table(parameter: str, start: object, stop: object, steps: int, values: Iterable[Any] | None) -> ChangesFor:
+    """Check the arguments before a table is planned."""
+    name = known_name(parameter)
+    _check_range_or_list(start, stop, values)
+    if values is not None:
+        changes = [read_change(name, each) for each in _entries(name, values)]
+        return lambda _: changes
+    ends = read_range(name, start, stop)
+    _check_steps(steps)
+    return lambda baseline: range_changes(baseline, *ends, steps)
+
+
+def _check_range_or_list(start: object, stop: object, values: object) -> None:
+    if (start is None or stop is None) if values is None else (start is not None or stop is not None):
+        raise InvalidItem("a sweep needs either its start and stop, or a list as values=[...]")
+
+
+def _check_steps(steps: object) -> None:
+    if isinstance(steps, bool) or not isinstance(steps, Integral) or not 1 <= int(steps) <= MOST_STEPS:
+        raise InvalidItem(f"steps must be a whole number from 1 to {MOST_STEPS}, not {quoted(steps)}")
 
 
 def doubts_about_values(item: Item, parameter: str, *typed: str) -> list[str]:
@@ -167,11 +202,16 @@ def _read_range(item: Item, name: str, **ends: float | str | None) -> list[float
     return sorted(values)
 
 
-def _read_values(item: Item, name: str, typed: object) -> list[Any]:
+def _entries(name: str, typed: object) -> list[Any]:
     is_list = isinstance(typed, Iterable) and not isinstance(typed, str | bytes | Mapping)
     entries = list(islice(typed, MOST_STEPS + 1)) if is_list else []  # type: ignore[call-overload]
     if not 1 <= len(entries) <= MOST_STEPS:
         raise InvalidItem(f"values must be a list of 1 to {MOST_STEPS} values of {name}, not {quoted(typed)}")
+    return entries
+
+
+def _read_values(item: Item, name: str, typed: object) -> list[Any]:
+    entries = _entries(name, typed)
     values = dict.fromkeys(_read(item, name, {f"value {count}": each for count, each in enumerate(entries, 1)}))
     return sorted(values) if PARAMETERS[name].is_number else list(values)
 

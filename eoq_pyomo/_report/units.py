@@ -7,6 +7,7 @@ from typing import NamedTuple
 from .._errors import InvalidItem, quoted
 from .._items.item import Item, cycle_of, given_values
 from .._model.parameters import DAYS, PARAMETERS, Kind
+from .._solve.table.readable import READABLE
 
 
 def is_buyers(item: Item, *varied: str) -> bool:
@@ -35,7 +36,7 @@ class Units(NamedTuple):
 
     def parameter_title(self, name: str) -> str:
         """Such as `credit_period (years)`."""
-        parameter = PARAMETERS[name]
+        parameter = READABLE[name]
         per = f"per {self.time_unit}{('', '²', '³')[max(int(parameter.per_time) - 1, 0)]}"
         unit = {
             Kind.MONEY: "money",

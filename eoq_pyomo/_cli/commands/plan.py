@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, BinaryIO
 
 import typer
 
-from ..._errors import InvalidItem, quoted
+from ..._errors import quoted
 from ..limit_options import (
     CommonCycleOption,
     JointOrderCostOption,
@@ -19,6 +19,7 @@ from ..limit_options import (
 )
 from ..options import JsonOption
 from ..output import EXIT_INVALID, EXIT_NO_OPTIMUM, print_json, tell
+from ..planning import BySupplierOption, ChangeOption, SupplierOption, is_by_supplier, read_what_if
 from ..progress import progress
 from ..table_input import (
     FillOption,
@@ -35,9 +36,7 @@ from ..table_input import (
 )
 
 if TYPE_CHECKING:
-    import pandas as pd
-
-    from ..._report.plan.view import PlanSection, PlanView
+    from ..._report.plan.view import PlanView
 
 _DOCUMENTS = (".xlsx", ".html", ".htm")
 
@@ -60,16 +59,11 @@ def plan(
     max_order_value: MaxOrderValueOption = None,
     max_orders: MaxOrdersOption = None,
     max_payables: MaxPayablesOption = None,
-    by_supplier: Annotated[
-        bool | None,
-        typer.Option(
-            "--by-supplier/--no-by-supplier",
-            help="Give each supplier one delivery cycle. Default: if the table has that column.",
-            show_default=False,
-        ),
-    ] = None,
+    by_supplier: BySupplierOption = None,
     common_cycle: CommonCycleOption = False,
     joint_order_cost: JointOrderCostOption = None,
+    changes: ChangeOption = None,
+    suppliers: SupplierOption = None,
     jobs: JobsOption = 1,
     scheduler: SchedulerOption = None,
     as_json: JsonOption = False,
@@ -78,6 +72,7 @@ def plan(
     refuse_jobs_and_scheduler(jobs, scheduler)
     from ..._report.plan.attention import unplanned_rows, warnings_of_rows
     from ..._report.plan.build import plan_view
+    from ..._report.whatif.sections import what_if_as_json, with_what_if
     from ..._solve.plan import plan_table
     from ..._tables.atomic import refuse_overwrite, replacing
     from ..._tables.writing import FORMATS, extension_of
@@ -97,7 +92,8 @@ def plan(
         frame, table = read_frame(path, model, values, renames)
         if extension in FORMATS:
             FORMATS[extension].refuse_too_many(len(frame))
-        by_supplier = _is_by_supplier(frame, by_supplier, common_cycle)
+        by_supplier = is_by_supplier(frame, by_supplier, common_cycle)
+        answer = read_what_if(frame, changes, suppliers)
         with workers_for(jobs, scheduler, len(frame)) as workers:
             planner = partial(
                 plan_table,
@@ -109,19 +105,19 @@ def plan(
             )
             with progress(len(frame), "rows planned") as advance:
                 best = planner(frame, advance=advance)
-            extra: list[PlanSection] = []
-        view = partial(plan_view, frame, table, best, extra)
+            what_if = answer(best, planner)
+        view = partial(plan_view, frame, table, best)
         shown = None
         if file is not None and extension in _DOCUMENTS:
-            _write_document(shown := view(), file, extension)
+            _write_document(with_what_if(shown := view(), what_if), file, extension)
         elif file is not None:
             FORMATS[extension].write_frame(file, best.policies)
     tell_counted("warning", [*best.warnings, *warnings_of_rows(frame, best)])
     if as_json:
         tell_counted("warning", unplanned_rows(frame, best))
-        print_json(best.to_dict())
+        print_json(best.to_dict() | what_if_as_json(what_if))
     else:
-        show_plan(shown or view(with_inputs=False), with_orders=output is None)
+        show_plan(with_what_if(shown or view(with_inputs=False), what_if, is_alone=True), with_orders=output is None)
     if output is not None:
         tell(
             f"{'the plan' if best.net_rate is not None else 'why there is no plan'} is written to {quoted(output, 500)}"
@@ -129,20 +125,6 @@ def plan(
     if best.net_rate is None:
         is_unusable = best.policies["status"].isin(["invalid", "skipped"]).all()
         raise typer.Exit(EXIT_INVALID if is_unusable else EXIT_NO_OPTIMUM)
-
-
-def _is_by_supplier(frame: pd.DataFrame, asked: bool | None, common_cycle: bool) -> bool:
-    from ..._solve.table.supplier_columns import supplier_columns
-
-    if asked is None:
-        suppliers = supplier_columns(frame)
-        asked = suppliers is not None and bool(suppliers.name.any())
-    if asked and common_cycle:
-        raise InvalidItem(
-            "a plan by supplier gives each supplier its own cycle, and --common-cycle gives all items one; "
-            "leave it out, or add --no-by-supplier"
-        )
-    return asked
 
 
 def _write_document(view: PlanView, file: BinaryIO, extension: str) -> None:

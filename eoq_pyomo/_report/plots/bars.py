@@ -16,6 +16,7 @@ from ..._results.wording import ledger_rows, ledger_table, no_policy
 from ..._solve.item.solve import solve
 from ..sensitivity import sensitivity
 from ..units import Units
+from ..whatif.frames import gain_title, is_of_a_table, is_partial
 from .canvas import BLUE, GREY, INK, ORANGE, SERIES, explain, height_for, label_axis, legend, name_rows, titled_axes
 
 TORNADO_CHANGES = (-0.1, 0.1)
@@ -64,7 +65,7 @@ def plot_ledger(source: Result | ItemSource, *, ax: Axes | None = None) -> Axes:
 
 
 def plot_tornado(source: pd.DataFrame | ItemSource, *, figure: str = "objective", ax: Axes | None = None) -> Axes:
-    """Plot how far each parameter moves a figure, the strongest first.
+    """Plot how far each parameter moves a figure, the strongest first. For a whole table of items, that is the gain.
 
     Args:
         source: A table from `sensitivity`, whose lowest and highest changes are drawn, or an item to move by 10%.
@@ -83,11 +84,17 @@ def plot_tornado(source: pd.DataFrame | ItemSource, *, figure: str = "objective"
     """
     Units("").figure_title(figure, "")  # refuses an unknown figure before any solver runs
     table = source if isinstance(source, pd.DataFrame) else sensitivity(source, changes=TORNADO_CHANGES)
-    if table.empty or not {"parameter", "change", "sense", f"{figure}_pct"} <= set(table.columns):
+    is_gain = is_of_a_table(table) and "mode" not in table.columns
+    if table.empty or not (is_gain or {"parameter", "change", "sense", f"{figure}_pct"} <= set(table.columns)):
         raise InvalidItem("plot_tornado needs an item, or rows of a table from sensitivity")
+    if is_gain:
+        title = gain_title(table, figure)
+    else:
+        subject = {"objective": table["sense"].iloc[0], "order_quantity": "order quantity"}.get(figure, figure)
+        title = f"Change in {subject} (%)"
     table = table.drop_duplicates(["parameter", "change"])
     changes = sorted({table["change"].min(), table["change"].max()})
-    moves = table.pivot(index="parameter", columns="change", values=f"{figure}_pct")[changes]
+    moves = table.pivot(index="parameter", columns="change", values="gain" if is_gain else f"{figure}_pct")[changes]
     moves = moves.loc[moves.abs().max(axis=1).sort_values(ascending=False, kind="stable").index]
     ax = titled_axes(ax, "What matters most", height_for(len(moves)))
     if moves.isna().all(axis=None):
@@ -100,14 +107,14 @@ def plot_tornado(source: pd.DataFrame | ItemSource, *, figure: str = "objective"
         ax.barh(centres, moves[change].fillna(0), thickness, color=colour, label=name)
     if (missing := lanes[moves.isna().to_numpy()]).size:
         ax.plot(np.zeros_like(missing), missing, "x", color=INK, label="No policy")
-    if "offer_switch" in table.columns:
-        switched = table.pivot(index="parameter", columns="change", values="offer_switch").loc[moves.index, changes]
-        if (is_switch := (switched.fillna("") != "").to_numpy()).any():
-            tips = moves.fillna(0).to_numpy()[is_switch]
-            ax.plot(tips, lanes[is_switch], "o", color=INK, markersize=4, label="Another alternative wins")
+    marks = {"Some rows are not counted": is_partial(table)} if is_gain else {}
+    marks |= {"Another alternative wins": table["offer_switch"].fillna("") != ""} if "offer_switch" in table else {}
+    for label, marked in marks.items():
+        by_bar = table.assign(marked=marked).pivot(index="parameter", columns="change", values="marked")
+        if (is_marked := by_bar.loc[moves.index, changes].eq(True).to_numpy()).any():
+            ax.plot(moves.fillna(0).to_numpy()[is_marked], lanes[is_marked], "o", color=INK, markersize=4, label=label)
     _name_bars(ax, list(moves.index))
-    subject = {"objective": table["sense"].iloc[0], "order_quantity": "order quantity"}.get(figure, figure)
-    label_axis(ax.xaxis, f"Change in {subject} (%)")
+    label_axis(ax.xaxis, title)
     legend(ax)
     return ax
 

@@ -7,13 +7,18 @@ from matplotlib.axes import Axes
 
 from ..._errors import InvalidItem
 from ..._model.alternatives import OWN_TERMS
-from ..._model.parameters import PARAMETERS
+from ..._model.parameters import DAYS, PARAMETERS, Kind
+from ..._solve.table.readable import READABLE
+from ..units import Units
 from ..variation import shows_cases, units_of
+from ..whatif.change import PERCENTAGES, Mode
+from ..whatif.frames import gain_title, is_of_a_table, is_partial
 from .canvas import (
     BEST,
     BLUE,
     GREY,
     HEIGHT,
+    INK,
     ORANGE,
     SERIES,
     bands,
@@ -30,7 +35,7 @@ from .canvas import (
 def plot_sweep(table: pd.DataFrame, *, figure: str = "objective", ax: Axes | None = None) -> Axes:
     """Plot a figure over the range of a sweep, with a band for each best case and a colour for each best alternative.
 
-    Values that are not numbers get a row each.
+    Values that are not numbers get a row each. For a whole table of items, it is the gain that is drawn.
 
     Args:
         table: Rows of a table from `sweep`.
@@ -48,6 +53,8 @@ def plot_sweep(table: pd.DataFrame, *, figure: str = "objective", ax: Axes | Non
         >>> plot_sweep(sweep("two-price-1", "price", 24, 26, steps=2)).get_xlabel()
         'price (money)'
     """
+    if is_of_a_table(table) and "mode" in table.columns and not table.empty:
+        return _plot_gains(table, gain_title(table, figure), ax)
     columns = {"parameter", "value", "status", "case", "switch", "sense", "time_unit"}
     if not isinstance(table, pd.DataFrame) or table.empty or not columns <= set(table.columns):
         raise InvalidItem("plot_sweep needs rows of a table from sweep")
@@ -80,6 +87,49 @@ def plot_sweep(table: pd.DataFrame, *, figure: str = "objective", ax: Axes | Non
     label_axis(ax.yaxis, title)
     legend(ax)
     return ax
+
+
+def _plot_gains(table: pd.DataFrame, title: str, ax: Axes | None) -> Axes:
+    name, gains, is_scale = table["parameter"].iloc[0], table["gain"], bool(table["value"].notna().all())
+    whose = fitted(table.attrs.get("changed", "the table"), 90)
+    ax = titled_axes(ax, f"As {name} changes for {whose}", HEIGHT if is_scale else height_for(2 * len(table)))
+    if gains.isna().all():
+        return explain(ax, f"There is no plan to compare with. {table.attrs.get('base', {}).get('message', '')}")
+    if is_scale:
+        scale, heading = _scale_of(table)
+        table = table.sort_values("value")
+        x, y = table["value"] * scale, table["gain"]
+        ax.plot(x, y, ".-", color=BLUE, markersize=5, label="Best plan")
+    else:
+        x, y = gains, pd.Series(range(len(table)), table.index)
+        ax.plot(x, y, "o", color=BLUE, label="Best plan")
+        name_rows(ax, [fitted(words, 20) for words in table["change"]])
+    (ax.axhline if is_scale else ax.axvline)(0, color=ORANGE, linewidth=1.2, zorder=1, label="The table as it stands")
+    for label, marker, is_marked in (
+        ("Some rows are not counted", "o", is_partial(table)),
+        ("No plan", "x", table["gain"].isna()),
+    ):
+        if is_marked.any():
+            ax.plot(x[is_marked].fillna(0), y[is_marked].fillna(0), marker, color=INK, fillstyle="none", label=label)
+    if is_scale:
+        label_axis(ax.xaxis, heading)
+    label_axis(ax.yaxis if is_scale else ax.xaxis, title)
+    legend(ax)
+    return ax
+
+
+def _scale_of(table: pd.DataFrame) -> tuple[float, str]:
+    """What a table's `value` is multiplied by to be shown, and the heading that says so."""
+    name, mode, unit = table[["parameter", "mode", "time_unit"]].iloc[0]
+    if mode in (Mode.SHARE, Mode.FACTOR):
+        return (100, f"Change in {name} (%)") if mode == Mode.SHARE else (1, f"Factor on {name}")
+    is_shift, units = mode == Mode.SHIFT, Units(unit, in_days=True)
+    measured = "credit_period" if name == "payment_terms" else name
+    scale, heading = units.scale(measured), units.parameter_title(measured).replace(measured, name)
+    if (kind := READABLE[name].kind) in PERCENTAGES:
+        scale = 100 * (DAYS["year"] / DAYS[unit] if kind is Kind.INTEREST else 1)
+        heading = f"{name} ({'points' if is_shift else '%'})"
+    return scale, "Change in " * is_shift + heading
 
 
 def _draw_runs(ax: Axes, table: pd.DataFrame, values: pd.Series[float], heights: pd.Series[float]) -> None:
