@@ -4,6 +4,7 @@ import json
 import re
 
 import pytest
+from support.browser import fetched_for, show
 from support.reference import ITEMS
 
 import eoq_pyomo as eoq
@@ -25,12 +26,6 @@ def page(tmp_path_factory):
 def sections(path):
     found = re.findall(r'<section id="(\w+)">(.*?)</section>', path.read_text(encoding="utf-8"), re.DOTALL)
     return {name: html.unescape(re.sub("<[^>]*>", " ", body)) for name, body in found}
-
-
-def show(browser, path, width):
-    screen = {"width": width, "height": 640, "deviceScaleFactor": 1, "mobile": width < 600}
-    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
-    browser.get(path.as_uri())
 
 
 @pytest.mark.slow
@@ -115,15 +110,10 @@ def test_it_fits_the_screen(browser, page, width, drawn_at):
 
 @pytest.mark.browser
 def test_a_name_is_only_text_and_nothing_is_fetched(browser, page):
-    browser.get("about:blank")
-    browser.get_log("performance")
-    show(browser, page, 1280)
+    assert fetched_for(browser, page) == {page.as_uri()}
     assert browser.title == browser.find_element("tag name", "h1").text == NAME
     assert NAME in browser.find_element("id", "comparison").text
     assert browser.execute_script("return document.scripts.length") == 0
-    events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
-    asked = {event["params"]["request"]["url"] for event in events if event["method"] == "Network.requestWillBeSent"}
-    assert {url for url in asked if not url.startswith("data:")} == {page.as_uri()}
     assert browser.get_log("browser") == []
 
 

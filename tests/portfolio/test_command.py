@@ -6,6 +6,7 @@ import sys
 
 import pandas as pd
 import pytest
+from support import command
 
 TABLE = """SKU;Name;Model;Order cost;Unit cost;Holding cost;Demand;Fresh period
 007;[red]Tea;partial-backlog;50;4;3;100/month;0,05
@@ -17,8 +18,8 @@ TABLE = """SKU;Name;Model;Order cost;Unit cost;Holding cost;Demand;Fresh period
 def run(tmp_path):
     def portfolio(*arguments, table=TABLE):
         (tmp_path / "items.csv").write_text(table)
-        command = [sys.executable, "-m", "eoq_pyomo", "portfolio", "items.csv", *arguments]
-        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=120)
+        program = [sys.executable, "-m", "eoq_pyomo", "portfolio", "items.csv", *arguments]
+        return subprocess.run(program, cwd=tmp_path, capture_output=True, text=True, timeout=120)
 
     return portfolio
 
@@ -64,3 +65,15 @@ def test_a_table_with_no_model_is_general_as_in_batch(run):
     done = run("--max-space", "100", "--json", table="order_cost,holding_cost,demand\n50,3,1200\n")
     assert json.loads(done.stdout)["net_rate"] == pytest.approx(-750)
     assert "every row is general" in done.stderr
+
+
+def test_it_reads_as_batch_does_and_plans_by_supplier_under_a_limit_on_payables(tmp_path):
+    (path := tmp_path / "items.csv").write_text("SKU,Vendor,Use,Freight\n007,Acme,1200,44\n008,Acme,1200,44\n")
+    values = ("order_cost=50", "holding_cost=3", "unit_cost=4", "credit_period=0.1")
+    given = ("--map", "Use=demand", *(word for value in values for word in ("--set", value)))
+    done = command.run("portfolio", path, *given, "--by-supplier", "--max-payables", 1000)
+    lines = [" ".join(line.split()) for line in done.out.splitlines()]
+    assert (done.status, "'Use' as demand" in done.err) == (0, True)
+    assert "The plan's net rate is -11,040.00 per year." in lines
+    assert "Owed to suppliers, on average 960.00 1,000.00 0.00" in lines
+    assert [line for line in lines if line.startswith("Acme 2 73 ") and line.endswith(" 44.00")]

@@ -24,7 +24,7 @@ from ..._numerics.values import Floats, Rows, Value
 from ..._solve.plan import TablePlan, planned_ledgers
 from ..._solve.portfolio.limits import MAX_PAYABLES
 
-_TERMS = ("pack_size", "max_order", "lead_time", "early_discount", "deposit_share", "deposit_lead")
+_TERMS = ("pack_size", "max_order", "lead_time", "early_discount", "deposit_share", "deposit_lead", "cost_of_money")
 _ROWS_AT_ONCE = 4_096
 """Bounds the memory of a ledger that needs quadrature."""
 

@@ -16,7 +16,7 @@ from ..._solve.table.supplier_columns import supplier_columns
 from ..._tables.description import TableDescription
 from ..._version import __version__
 from .accounts import Accounts, planned_accounts, todays_accounts
-from .attention import attention_section, rows_needing_attention, warning_section, warnings_of_rows
+from .attention import attention_section, warning_section, warnings_of_rows
 from .findings import count_of_items, its_net_rate, saving_of, what_is_proven, what_it_saves
 from .inputs import input_sections, row_numbers
 from .orders import order_section
@@ -41,12 +41,12 @@ def plan_view(
     warnings = list(dict.fromkeys([*table.warnings, *plan.warnings, *warnings_of_rows(frame, plan)]))
     checks = [attention_section(plan, [row, *labels, *whose]), *[warning_section(warnings)] * bool(warnings)]
     if plan.net_rate is None:
-        headline, sections = [f"There is no plan ({plan.status}).", plan.message], [*extra, *checks]
+        headline, sections = ["There is no plan.", plan.message], [*extra, *checks]
     else:
         planned = planned_accounts(plan)
         needs_row = not np.logical_or(skus.astype(bool), descriptions.astype(bool)).all()
         orders = order_section(plan, planned, [*[row] * needs_row, *labels], suppliers)
-        headline = _headline(plan, has_suppliers=suppliers is not None)
+        headline = _headline(plan, planned, has_suppliers=suppliers is not None)
         sections = [*_summary(plan, planned), *extra, *checks, orders]
     name = PurePath(table.name).name
     return PlanView(
@@ -64,16 +64,17 @@ def _summary(plan: TablePlan, planned: Accounts) -> Iterator[PlanSection]:
         yield saving_section(plan, saving, planned, today)
     if saving is None or saving.items < plan.policies["net_rate"].count():
         yield ledger_section(plan, planned)
-    yield stock_section(plan, planned, today)
+    if np.nansum(planned.figures["order_value"]):
+        yield stock_section(plan, planned, today)
     yield limits_section(plan)
     if plan.suppliers is not None:
         yield supplier_section(plan)
 
 
-def _headline(plan: Portfolio, *, has_suppliers: bool) -> list[str]:
+def _headline(plan: Portfolio, planned: Accounts, *, has_suppliers: bool) -> list[str]:
     ordered, items = int((plan.policies["status"] == "optimal").sum()), count_of_items(plan)
     sources = "" if plan.suppliers is None else f", from {counted(len(plan.suppliers), 'supplier', 12)}"
-    faulty = len(rows_needing_attention(plan))
+    faulty = items - ordered
     left_out = f" {counted(faulty, 'row', 12)} need{'s' * (faulty == 1)} attention." if faulty else ""
     scope = [f"It orders {ordered:,} of {counted(items, 'item', 12)}{sources}.{left_out}"]
     if has_suppliers and plan.suppliers is None:
@@ -82,9 +83,11 @@ def _headline(plan: Portfolio, *, has_suppliers: bool) -> list[str]:
         return [
             f"The plan {_result(plan)}.",
             *scope,
-            "There is no saving to show without a current_order to compare with.",
+            "No item can be compared with today, which takes a current_order.",
         ]
     first, *rest = what_it_saves(plan, saving)
+    if ((planned.figures["early_discount"] > 0) & (planned.figures["cost_of_money"] == 0)).any():
+        rest.append("Paying early is taken to cost nothing, which overstates that gain. Give a cost_of_capital.")
     return [f"The plan{first.removeprefix('It')}", *rest, f"In all, the plan {_result(plan)}.", *scope]
 
 

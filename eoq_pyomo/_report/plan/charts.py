@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from ..plots.canvas import BLUE, GREY, INK, ORANGE, fitted, height_for, label_axis, legend, name_rows, titled_axes
 from .view import BarChart
 
-_LONGEST_NAME = 24
+_LONGEST_NAME = 28
 
 
 def chart_height(chart: BarChart) -> float:

@@ -35,7 +35,9 @@ def order_section(
         groups = PlanColumn("Supplier", names[rows])
     columns = [*(each.of_rows(rows) for each in naming), *_columns(plan, accounts, rows)]
     table = replace(PlanTable.of_filled(columns), groups=groups)
-    return PlanSection("orders", "Orders", list(_how_to_order(plan.policies.iloc[rows])), table, sheet="Orders")
+    return PlanSection(
+        "orders", "Orders", list(_how_to_order(plan.policies.iloc[rows], plan.time_unit)), table, sheet="Orders"
+    )
 
 
 def _columns(plan: Portfolio, accounts: Accounts, rows: Rows) -> list[PlanColumn]:
@@ -60,7 +62,7 @@ def _columns(plan: Portfolio, accounts: Accounts, rows: Rows) -> list[PlanColumn
     has_offers = np.nansum(of("is_offer")) > 0  # the price and the date do not tell whose they are
     return [
         PlanColumn("Packs to order", [each.usual for each in whole], NUMBER),
-        PlanColumn("Or instead", [each.exception for each in whole]),
+        PlanColumn("Or instead", [each.exception for each in whole], needs=Room.PAGE),
         PlanColumn("Pack size", of("pack_size"), EXACT, Room.PAGE),
         PlanColumn("Units, on average" if is_average else "Units", of("order_quantity"), UNITS),
         PlanColumn("Every (days)", in_days("T"), NUMBER),
@@ -110,11 +112,11 @@ def in_whole_packs(packs: float, size: float, least: float, most: float) -> Whol
         return WholePacks(fewer, f"add 1 order in {max(round(fewer / (packs - fewer)), 1):,}")
     usual, other = sorted((fewer, more), key=lambda count: abs(count - packs))
     times = round(_SO_MANY_ORDERS * abs(packs - usual))
-    often = f"in {counted(times, 'order')} of {_SO_MANY_ORDERS}" if times else "now and then"
-    return WholePacks(usual, f"{other:,} {often}")
+    often = f"{counted(times, 'time')} in {_SO_MANY_ORDERS}" if times else "now and then"
+    return WholePacks(usual, f"{counted(other, 'pack', 12)}, {often}")
 
 
-def _how_to_order(orders: pd.DataFrame) -> Iterator[str]:
+def _how_to_order(orders: pd.DataFrame, unit: str) -> Iterator[str]:
     points = np.nan_to_num(figures_of(orders, "reorder_point"))
     if points.any():
         yield (
@@ -125,11 +127,13 @@ def _how_to_order(orders: pd.DataFrame) -> Iterator[str]:
         yield "A reorder point below 0 is a number of units that customers are waiting for."
     if (figures_of(orders, "packs") % 1 > 0).any():
         yield (
-            "On a calendar, whole packs do not match demand exactly. Order the packs that are shown, and make the "
-            "exception beside them when stock has drifted high or low. The figures are for the average order, "
-            "and the stock that is carried between uneven orders is not costed."
+            "On a calendar, whole packs do not match demand exactly. Order the packs that are shown. When stock "
+            'has drifted high or low, follow "Or instead" in the workbook or the page. The figures are for the '
+            "average order, and the stock that is carried between uneven orders is not costed."
         )
     if (figures_of(orders, "multiple") > 1).any():
         yield "An item that is ordered less often than its supplier delivers waits for one of those deliveries."
     if np.nan_to_num(figures_of(orders, "unit_cost_paid")).any():
         yield "Payment counts from delivery. The unit price is after any price break and early discount."
+    if (np.nan_to_num(figures_of(orders, "paid_after") * DAYS[unit]).round(1) % 1).any():
+        yield "Days to pay that are not whole are an average, as under terms that run from the end of the month."

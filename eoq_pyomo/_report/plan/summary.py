@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..._model.ledger import LINES
+from ..._model.parameters import DAYS
 from ..._numerics.values import Floats, Mask
 from ..._solve.portfolio.limits import SHARED_LIMITS
 from ..._solve.portfolio.result import Portfolio
@@ -60,7 +61,7 @@ def saving_section(plan: Portfolio, saving: Saving, planned: Accounts, today: Ac
     ]
     sentences = what_today_is(plan)
     if early:
-        sentences.append("The gain from paying early is the early discounts, less what it costs to pay sooner.")
+        sentences.append("The gain from paying early is what the same orders would lose if they were paid in full.")
     if "dropped" in set(plan.policies["status"]):
         sentences.append("Items that the plan no longer orders are not compared, so what they earn today is left out.")
     moved = {title: gain for title, gain in zip(titles, gains.tolist(), strict=False) if gain}
@@ -187,6 +188,12 @@ def supplier_section(plan: Portfolio) -> PlanSection:
         sentences.append(
             "Freight is free if the items that are in every delivery reach the threshold on average. "
             "Where they only just do, round an order up to reach it."
+        )
+    days = figures_of(plan.suppliers, "base_cycle") * DAYS[plan.time_unit]
+    if (days.round(2) % 1).any():
+        sentences.append(
+            "A cycle of part days is an average: 3.5 days is twice a week. "
+            "To hold a supplier to its delivery days, give them in the table."
         )
     savings, chart = figures_of(plan.suppliers, "saving"), None
     if (known := np.flatnonzero(np.isfinite(savings))).size > 1:

@@ -103,10 +103,9 @@ class _SummarySheet:
             self._paragraph(sentence)
 
     def _paragraph(self, text: str, size: int = 11, **properties: Any) -> None:
-        """A spreadsheet does not fit a row to merged cells, so its height is set here."""
         style = self._styles(text_wrap=True, quote_prefix=True, font_size=size, **properties)
         lines = _lines(text, _LETTERS_PER_DIGIT * sum(self._widths) * 11 / size)
-        self._sheet.set_row(self._row, min(lines * _LINE_HEIGHT * size / 11 + 2, _TALLEST))
+        _fit_row(self._sheet, self._row, lines * size / 11)
         self._sheet.merge_range(self._row, 0, self._row, len(self._widths) - 1, "", style)
         _write_cell(self._sheet, self._row, 0, text, style)
         self._row += 1
@@ -148,16 +147,23 @@ def _write_table(
 ) -> None:
     columns = table.columns
     lines = max(_lines(column.heading, width - 1) for column, width in zip(columns, widths, strict=False))
-    sheet.set_row(top, min((lines + (top == 0)) * _LINE_HEIGHT + 2, _TALLEST))  # a list's filters get a line below
+    _fit_row(sheet, top, lines + (top == 0))  # a list's filters get a line below
     _write_row(sheet, top, [column.heading or " " for column in columns], map(styles.heading_of, columns))
-    wraps = [column.precision is None and column.needs < Room.WORKBOOK for column in columns]
-    plain = [styles.of(column, text_wrap=wrap) for column, wrap in zip(columns, wraps, strict=True)]
+    wrapped = [at for at, column in enumerate(columns) if column.precision is None and column.needs < Room.WORKBOOK]
+    plain = [styles.of(column, text_wrap=at in wrapped) for at, column in enumerate(columns)]
     total = [styles.of(column, **_TOTAL) for column in columns]
     for start in range(0, table.size, _ROWS_AT_ONCE):
         block = [column.cells(slice(start, start + _ROWS_AT_ONCE)) for column in columns]
         for row, cells in enumerate(zip(*block, strict=True), start):
+            if long := [at for at in wrapped if cells[at] and len(cells[at]) > widths[at] - 2]:
+                _fit_row(sheet, top + 1 + row, max(_lines(cells[at], widths[at]) for at in long))
             _write_row(sheet, top + 1 + row, cells, total if row == table.total else plain)
         advance(len(block[0]))
+
+
+def _fit_row(sheet: Any, row: int, lines: float) -> None:
+    """Not every spreadsheet fits a row to its wrapped text, and none to merged cells."""
+    sheet.set_row(row, min(lines * _LINE_HEIGHT + 2, _TALLEST))
 
 
 def _write_row(sheet: Any, row: int, cells: Sequence[Any], styles: Iterable[Any]) -> None:
@@ -181,4 +187,4 @@ def _width(column: PlanColumn) -> int:
 
 
 def _lines(text: str, width: float) -> int:
-    return max(len(wrap(text[:LONGEST_CELL], max(int(width), 1))), 1)
+    return max(len(wrap(text[: int(width * _TALLEST / _LINE_HEIGHT)], max(int(width), 1))), 1)
