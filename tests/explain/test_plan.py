@@ -180,6 +180,12 @@ def test_the_terminal_plans_three_numbers(tmp_path):
     assert "Value of the stock" not in done.out
 
 
+def test_items_with_one_sku_are_told_apart_by_their_rows(tmp_path):
+    _, book = planned(tmp_path, table(tmp_path, *[TEA | {"SKU": "A"}] * 2))
+    assert [(row["Row"], row["SKU"]) for row in records(book["Orders"])] == [(2, "A"), (3, "A")]
+    assert words(book).count("is repeated") == 1
+
+
 def test_published_models_get_a_price_and_a_date(tmp_path):
     done, book = planned(tmp_path, ROOT / "examples" / "catalogue.csv", "--no-by-supplier", "--json")
     first = records(book["Orders"])[0]

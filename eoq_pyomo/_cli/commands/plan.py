@@ -119,9 +119,8 @@ def plan(
     else:
         show_plan(with_what_if(shown or view(with_inputs=False), what_if, is_alone=True), with_orders=output is None)
     if output is not None:
-        tell(
-            f"{'the plan' if best.net_rate is not None else 'why there is no plan'} is written to {quoted(output, 500)}"
-        )
+        written = "the reason why there is no plan" if best.net_rate is None else "the plan"
+        tell(f"{written} is written to {quoted(output, 500)}")
     if best.net_rate is None:
         is_unusable = best.policies["status"].isin(["invalid", "skipped"]).all()
         raise typer.Exit(EXIT_INVALID if is_unusable else EXIT_NO_OPTIMUM)

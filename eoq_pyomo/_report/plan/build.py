@@ -44,7 +44,8 @@ def plan_view(
         headline, sections = ["There is no plan.", plan.message], [*extra, *checks]
     else:
         planned = planned_accounts(plan)
-        needs_row = not np.logical_or(skus.astype(bool), descriptions.astype(bool)).all()
+        names = pd.Index(np.where(skus.astype(bool), skus, descriptions))
+        needs_row = names.hasnans or names.has_duplicates
         orders = order_section(plan, planned, [*[row] * needs_row, *labels], suppliers)
         headline = _headline(plan, planned, has_suppliers=suppliers is not None)
         sections = [*_summary(plan, planned), *extra, *checks, orders]

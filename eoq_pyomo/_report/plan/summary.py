@@ -31,7 +31,7 @@ _LEVELS = {
     "stock_value": "Value of the stock, on average",
     "waste": "Waste per {unit}, at cost",
     "payables": "Owed to suppliers, on average",
-    "orders": "Order lines per {unit}",
+    "orders": "Orders per {unit}, item by item",
 }
 
 
