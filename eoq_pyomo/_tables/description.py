@@ -41,7 +41,7 @@ def described(column: Column, label: str) -> ColumnDescription:
     own = column.name if column.name.isidentifier() else quoted(column.name)
     passed_as = own if column.heading in (column.name, "") else f"{quoted(column.heading)} as {column.name}"
     read_as = _in_words(column.meaning) if column.meaning else label
-    return ColumnDescription(column.heading or column.name, read_as, passed_as * column.passes_through)
+    return ColumnDescription(column.heading or f"column {column.place + 1}", read_as, passed_as * column.passes_through)
 
 
 def _in_words(meaning: Meaning) -> str:

@@ -47,7 +47,7 @@ class FirstPass:
         """Whether some row names that model."""
         self.warnings: list[str] = []
         self._original = {place for place, meaning in enumerate(source.header.original_meanings) if meaning}
-        self.percentages = {at: Percentages(m) for at, m in enumerate(self.meanings) if m and Percentages.may_be_in(m)}
+        self.percentages: dict[int, Percentages] = {}
         needed = {at for at, m in enumerate(self.meanings) if m and m.name in ("order_cost", "demand")}
         self._telling = self._original | needed
         """The columns in which a word may be a heading."""
@@ -86,8 +86,9 @@ class FirstPass:
                 self.with_point = found[0]
             if place in self._telling and _WORD_IN_A_CELL.search(f"\n{joined}"):
                 self._skip_headers(rows, place)
-        for place, percentages in self.percentages.items():
-            percentages.add(columns[place] if place < len(columns) else ())
+        for place, (meaning, cells) in enumerate(zip(self.meanings, columns, strict=False)):
+            if meaning and Percentages.may_be_in(meaning):
+                self.percentages.setdefault(place, Percentages(meaning)).add(cells)
         for place, (heading, cells) in enumerate(zip(self._header.headings, columns, strict=False)):
             if not heading and not is_blank(cells):
                 self.filled.add(place)

@@ -30,7 +30,7 @@ class Target(NamedTuple):
     def under(self, heading: str) -> tuple[Meaning, str]:
         """The meaning in the heading's units, unless it has its own; and a warning, if that may not be meant."""
         name, said = self.meaning.name, wording_of(heading[:LONGEST_HEADING])
-        if not self.meaning.is_number:
+        if not self.meaning.is_number and name != "payment_terms":
             return self.meaning, ""
         wording, column = self.wording.over(said), f"column {quoted(heading)}"
         if name == "holding_cost" and wording.percent:

@@ -35,8 +35,8 @@ class Percentages:
 
     @staticmethod
     def may_be_in(meaning: Meaning) -> bool:
-        kind = READABLE[meaning.name].kind if meaning.is_number else None
-        return meaning.name == "holding_cost" or kind in (Kind.SHARE, Kind.SHARE_RATE, Kind.INTEREST)
+        is_added_share = meaning.name in ADDED and READABLE[meaning.name].kind is Kind.SHARE
+        return meaning.unit.startswith("%") or meaning.name == "holding_cost" or is_added_share
 
     def add(self, cells: Iterable[Any]) -> None:
         if self._is_money and self._has_others:
@@ -64,7 +64,7 @@ class Percentages:
         if not self._greatest or self._is_money:
             return meaning, ""
         if not meaning.unit.startswith("%"):
-            if not (meaning.name in ADDED and READABLE[meaning.name].kind is Kind.SHARE and self._greatest > 1):
+            if self._greatest <= 1:
                 return meaning, ""
             meaning, warning = self.settled(meaning._replace(unit="%"), options, in_doubt)
             return meaning, warning or f"is read in percent, as a share cannot be {self._greatest:g}"

@@ -162,11 +162,15 @@ def test_map_honours_the_heading(read, heading, target, cell, value):
 
 @pytest.mark.parametrize(
     ("heading", "name", "warning"),
-    [("Demand per shift", "demand", "'per shift' in its heading"), ("Annual PO cost", "order_cost", "for a period")],
+    [
+        ("Demand per shift", "demand", "'per shift' in its heading"),
+        ("Annual PO cost", "order_cost", "for a period"),
+        ("Ziel (months)", "payment_terms", "for a period"),
+    ],
 )
 def test_map_warns_of_a_unit_that_it_cannot_honour(read, heading, name, warning):
     found = read({heading: 7}, name, {heading: name})
-    assert found[name] == [7]
+    assert found[name] in ([7], ["7"])
     assert warning in found.said
 
 

@@ -82,6 +82,12 @@ def test_a_total_is_told_from_an_item(sku, description, supplier, is_total):
     assert total_rows(frame).tolist() == [False, is_total]
 
 
+def test_a_last_row_with_no_name_is_a_total_if_it_sums_the_others():
+    for demand, is_total in ("2100 per week", True), ("2000 per week", False):
+        frame = pd.DataFrame({"sku": ["A", "B", None], "demand": ["1200 per week", "900 per week", demand]})
+        assert total_rows(frame).tolist() == [False, False, is_total]
+
+
 def test_repeated_skus_are_named_with_their_rows():
     frame = pd.DataFrame({"sku": ["A", "Total", "a ", "Total", None, None]}, pd.RangeIndex(2, 8, name="row"))
     (warning,) = repeated_skus(frame)

@@ -33,7 +33,11 @@ def run(batch):
         ("weekly-demand.csv", 510.6, "'weekly_demand' as demand per week"),
         ("weekly-demand.csv --model partial-backlog --map weekly_demand=demand", 510.6, "as demand per week"),
         ("plain-eoq.csv", 223.6, "'Ordering_Cost' as order_cost"),
-        ("no-header.tsv --map 3=unit_cost --map 4=demand --map 2=order_cost --set holding_cost=6", 20, "no header"),
+        (
+            "no-header.tsv --map 3=unit_cost --map 4=demand --map 2=order_cost --set holding_cost=6",
+            20,
+            "'column 3' as unit_cost",
+        ),
     ],
 )
 def test_the_order(run, line, quantity, said):

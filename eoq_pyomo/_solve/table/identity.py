@@ -105,6 +105,7 @@ def total_rows(frame: pd.DataFrame) -> Mask:
     first = {0} - set(parameters.values()) if len(frame.columns) else set()
     places = {*first, *labels.values(), *(at for name, at in parameters.items() if name == "name")}
     found = np.zeros(len(frame), dtype=bool)
+    found[-1:] = _ends_in_a_bare_total(frame)
     if not (suspect := [at for at in places if _may_name_a_total(frame.iloc[:, at])]):
         return found
     skus, descriptions = identifiers(frame)
@@ -116,6 +117,22 @@ def total_rows(frame: pd.DataFrame) -> Mask:
                 of = _TOTAL_OF.fullmatch(text := text[:200].casefold())
                 found[row] |= bool(_TOTAL.fullmatch(text) or (of and (lacks_its_sku or (of[1] or of[2]) in suppliers)))
     return found
+
+
+def _ends_in_a_bare_total(frame: pd.DataFrame) -> bool:
+    """Whether the last row alone has no SKU or name, and in some column holds the sum of the others."""
+    if len(frame) < 3 or any(each[0] for each in identifiers(frame.iloc[-1:])):
+        return False
+    skus, descriptions = identifiers(frame.iloc[:-1])
+    if not (skus.astype(bool) | descriptions.astype(bool)).all():
+        return False
+    for at in range(frame.shape[1]):
+        numbers = (
+            frame.iloc[:, at].astype(str).str.extract(r"^\D{0,4}(\d+\.?\d*)", expand=False).astype(float).to_numpy()
+        )
+        if np.count_nonzero(numbers[:-1] > 0) > 1 and np.isclose(np.nansum(numbers[:-1]), numbers[-1], rtol=1e-6):
+            return True
+    return False
 
 
 def _may_name_a_total(column: pd.Series[Any]) -> bool:

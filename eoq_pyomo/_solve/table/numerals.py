@@ -161,7 +161,7 @@ def _from_text(text: str, meaning: Meaning, convention: Convention) -> float | s
 def _in_columns_unit(number: str, own_unit: str, meaning: Meaning, gap: str = "") -> float | str:
     """A bare number, or a percentage: "2%" under "per day" needs both units."""
     if meaning.question and own_unit != "%":
-        raise Ambiguous(f"{quoted(_joined(number, own_unit))} {meaning.question}")
+        raise Ambiguous(f"{f'{number} {own_unit}'.strip().removesuffix('.0')} {meaning.question}")
     scale = meaning.scale * (100 if not own_unit and abs(float(number)) < meaning.fraction_below else 1)
     if scale != 1:
         number = f"{float(number) * scale:.15g}"
