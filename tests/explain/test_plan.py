@@ -320,7 +320,7 @@ def test_the_page_has_the_workbooks_figures(page, master):
 
 
 @pytest.mark.browser
-@pytest.mark.parametrize("width", [320, 390, 1280])
+@pytest.mark.parametrize("width", [320, pytest.param(390, marks=pytest.mark.slow), 1280])
 def test_the_page_fits_the_screen(browser, page, width):
     show(browser, page, width)
     assert browser.execute_script("return document.documentElement.scrollWidth") <= width
@@ -344,6 +344,7 @@ def test_a_name_is_only_text_and_nothing_is_fetched(browser, page):
     assert browser.get_log("browser") == []
 
 
+@pytest.mark.slow
 @pytest.mark.browser
 def test_the_page_prints_on_a_few_sheets(browser, page):
     show(browser, page, 1280)
