@@ -120,3 +120,14 @@ def test_what_it_cannot_state_is_refused_with_the_reason():
     model.profit = pyo.Objective(expr=model.milk.net_rate, sense=pyo.maximize)
     with pytest.raises(eoq.InvalidItem, match="milk is in the textbook formulation"):
         pyo.TransformationFactory("eoq.linearize").apply_to(model)
+
+
+@pytest.mark.solver("ipopt-executable")
+@pytest.mark.parametrize("name", ["two-price-2", "rising-decay-2", "two-warehouse-capacity"])
+def test_the_ipopt_program_gets_its_derivatives_right(name):
+    """Its ASL does not, where one named expression is a sum of others."""
+    model = textbook(name)
+    model.room = pyo.Constraint(expr=model.eoq.peak_stock <= (most := 0.95 * eoq.solve(name).peak_stock))
+    pyo.SolverFactory("gdpopt.enumerate").solve(model, nlp_solver="ipopt", time_limit=60)
+    best = eoq.solve(eoq.load(name).replace(max_stock=most))
+    assert model.eoq.result().objective == pytest.approx(best.objective, rel=1e-6)

@@ -187,12 +187,12 @@ class _TextbookBuilder:
                 figure = as_objective(self._numbers, total)
             else:
                 figure = self._figure([each.amount(case.ledger) for case in cases], each.per)
-            block.add_component(each.name, pyo.Expression(expr=figure, doc=each.meaning))
+            block.add_component(each.name, named(figure, each.meaning))
         lines = {
             line: self._figure([case.lines.get(line, 0.0) for case in cases], CYCLE_TIME)
             for line in cases[0].ledger.lines
         }
-        block.breakdown = pyo.Expression(pyo.Any, initialize=lines, doc="Each line of the ledger, per time")
+        block.breakdown = named(lines, "Each line of the ledger, per time")
 
     def _figure(self, amounts: list[Value], per: Quantity | None) -> Any:
         """Where the cases differ, each one's amount counts while its disjunct holds."""

@@ -10,7 +10,7 @@ from pyomo.core.base.var import VarData
 from pyomo.core.expr import EqualityExpression, SumExpression
 from pyomo.gdp import Disjunction
 
-from ..._block.textbook.named import integral_of, is_shown_by_name
+from ..._block.textbook.named import IntegralForm, formula_of, is_shown_by_name
 from .notation import Notation
 
 _LONGEST_LEFT = 24
@@ -63,7 +63,8 @@ class _ModelReader:
         """Of the expressions that this one rests on, each after those that it uses."""
         if not hasattr(node, "args") or id(node) in self._named:
             return
-        for argument in integral_of(node) or node.args:
+        parts = formula_of(node) if node.is_named_expression_type() else node.args
+        for argument in parts if isinstance(parts, tuple | list) else [parts]:
             self.note_names(argument)
         if is_shown_by_name(node):
             self._named[id(node)] = node
@@ -107,7 +108,7 @@ class _ModelReader:
 
     def _definition(self, node: Any) -> Entry:
         write, note = self._write, node.doc if node is node.parent_component() else ""
-        body = write.integral(form) if (form := integral_of(node)) else write(node.args[0])
+        body = write.integral(formula) if isinstance(formula := formula_of(node), IntegralForm) else write(formula)
         is_evident = note.lower().startswith(node.local_name.replace("_", " ") + ",")
         return Entry(write(node), f"{self._equals} {body}", "" if is_evident else _lowered(note))
 
