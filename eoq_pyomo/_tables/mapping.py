@@ -14,7 +14,7 @@ from .._solve.table.numerals import Meaning
 from .._solve.table.readable import READABLE
 from . import vocabulary as known
 from .exact_names import LONGEST_HEADING, exact_meaning
-from .synonyms import IN_PACKS, synonym_of
+from .synonyms import BY_THE_PACK, IN_PACKS, synonym_of
 from .wording import Misfit, Wording, in_units, wording_of
 
 _PER_ONE = known.COUNTS | {"order", "po", "delivery", "shipment", "setup", "sku"}
@@ -33,10 +33,10 @@ class Target(NamedTuple):
         if not self.meaning.is_number and name != "payment_terms":
             return self.meaning, ""
         wording, column = self.wording.over(said), f"column {quoted(heading)}"
-        if name == "holding_cost" and wording.percent:
-            as_share = in_units("holding_rate", wording)._replace(name=name, times="unit_cost", power=1)
-            return as_share, f"{column} is a percentage, so holding_cost is that share of unit_cost, as holding_rate is"
         try:
+            if name == "holding_cost" and wording.percent:
+                as_share = in_units("holding_rate", wording)._replace(name=name, times="unit_cost", power=1)
+                return as_share, f"{column} is a percentage, so holding_cost is that share of unit_cost"
             meaning = self.meaning if wording == self.wording else in_units(name, wording)
             meaning = meaning._replace(times=self.meaning.times, power=self.meaning.power)
         except Misfit as misfit:
@@ -46,13 +46,16 @@ class Target(NamedTuple):
                 f"{column} is read as decay_rate, a share of the stock lost in each year or time_unit. If it is the "
                 "share of what is ordered that spoils, map it to waste_share, which needs current_order"
             )
-        if not (self.wording.period or meaning.times) and (unit := _unconverted(name, said.words)):
-            fix = f'; "{name} by the pack" would convert it' * (name in IN_PACKS and unit.split()[-1] in known.PACKS)
+        if not (self.wording.period or meaning.times) and (unit := _unconverted(name, said)):
+            fix = f'; "{name}{BY_THE_PACK}" would convert it' * (name in IN_PACKS and unit.split()[-1] in known.PACKS)
             return meaning, f"{column} is read as it stands: {quoted(unit)} in its heading is not converted{fix}"
         return meaning, ""
 
 
-def _unconverted(name: str, words: tuple[str, ...]) -> str:
+def _unconverted(name: str, wording: Wording) -> str:
+    words = wording.words
+    if wording.number in (10, 100, 1000):
+        return str(wording.number)
     if name == "pack_size":
         return ""
     after_per = (f"per {word}" for before, word in pairwise(words) if before == "per" and word not in _PER_ONE)
@@ -61,7 +64,7 @@ def _unconverted(name: str, words: tuple[str, ...]) -> str:
 
 def target_of(text: str) -> Target:
     """Raises `InvalidItem`."""
-    if (rest := text.removesuffix(" by the pack")) != text and (target := target_of(rest)).meaning.name in IN_PACKS:
+    if (rest := text.removesuffix(BY_THE_PACK)) != text and (target := target_of(rest)).meaning.name in IN_PACKS:
         return target._replace(meaning=target.meaning._replace(times="pack_size", power=IN_PACKS[target.meaning.name]))
     if canonical(text) in READABLE:
         return Target(Meaning(canonical(text)), Wording())

@@ -81,9 +81,8 @@ class Percentages:
             warning = f"is in percent, so {_as(least, 1)}; if it holds fractions, give {options([fraction])}"
             return meaning, "" if is_plain else warning
         if in_doubt == "ask" and (greatest >= low or 100 * greatest > high):
-            return meaning._replace(
-                question=f"may be a percentage or a fraction; give {options([percent, fraction])}"
-            ), ""
+            question = f"may be a percentage or a fraction; give {options([percent, fraction])}"
+            return meaning._replace(question=question), ""
         fractions = meaning._replace(fraction_below=_EVERY_FRACTION)
         return fractions, f"holds fractions, so {_as(greatest, 100)}; if not, give {options([percent])}"
 

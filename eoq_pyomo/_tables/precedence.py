@@ -77,10 +77,8 @@ class Precedence:
         for place, synonym in synonyms.items():
             if not (meaning := synonym.meaning):
                 continue
-            if surer := next(
-                (self._sources[name] for name in sorted(rivals_of(meaning.name)) if name in self._sources), ""
-            ):
-                self._leave(place, f"as {surer}")
+            if surer := sorted(rivals_of(meaning.name) & self._sources.keys()):
+                self._leave(place, f"as {self._sources[surer[0]]}")
             elif meaning.name not in BREAK_HALVES:
                 found[rivals_of(meaning.name)].append(place)
             elif (meaning.name, meaning.tier) not in halves:
@@ -137,10 +135,7 @@ class Precedence:
     def _ask_which(self, places: list[int], synonyms: Mapping[int, Synonym]) -> None:
         names = [name for place in places for name in synonyms[place].names]
         columns = " and ".join(quoted(self._headings[place]) for place in places)
-        options = (
-            map_options(self._headings, place, synonyms[place].choices or [name])
-            for place, name in zip(places, names, strict=True)
-        )
+        options = (map_options(self._headings, place, synonyms[place].choices) for place in places)
         self.warnings[places[0]] = (
             f"columns {columns} are not read, as each may give {names[0]}; give {' or '.join(options)}"
         )

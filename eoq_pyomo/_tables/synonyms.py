@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 from .._model.parameters import Kind
@@ -18,6 +19,7 @@ _COUNTED = (Kind.MONEY, Kind.MONEY_RATE, Kind.UNITS, Kind.UNIT_RATE, Kind.DEVIAT
 IN_PACKS = dict.fromkeys(("min_order", "max_order", "current_order", "demand", "demand_sd"), 1)
 IN_PACKS |= dict.fromkeys(("unit_cost", "price", "holding_cost", "unit_space"), -1)
 """The power of `pack_size` that turns each into units."""
+BY_THE_PACK = " by the pack"
 _NAMES_A_UNIT = re.compile(r"(?!.*(?:holding|carrying)).*(?<!per)(?<![/(\[ _-])[ _-]?unit", re.IGNORECASE)
 """As in "Price unit", which heads words such as "kg"."""
 
@@ -81,14 +83,16 @@ def _keys(words: tuple[str, ...]) -> Iterator[tuple[str, frozenset[str]]]:
 def _name_for(key: str, wording: Wording) -> str | None:
     if wording.is_per and re.fullmatch(known.DELIVERIES, key):
         return "order_interval"
-    tables: list[Mapping[str, str]] = [known.SYNONYMS, known.IN_SOME_PERIOD]
-    if wording.period:
-        is_in_days = (wording.period, wording.periods) == ("day", 1)  # as a number of payment terms always is
-        tables.insert(len(tables) * is_in_days, known.WITH_A_PERIOD)
-    if wording.percent is not None:
-        tables.insert(len(tables) * bool(wording.period and "spoil" in key), known.WITH_A_PERCENTAGE)
+    tables = [known.WITH_A_PERIOD] * bool(wording.period) + [known.WITH_A_PERCENTAGE] * (wording.percent is not None)
+    tables += [known.SYNONYMS, known.IN_SOME_PERIOD]
     name = next((name for table in tables for name, pattern in table.items() if re.fullmatch(pattern, key)), None)
-    if name == "demand" and wording.period and not wording.is_per and key in ("units", "qty", "quantity", "volume"):
+    is_the_suppliers = not {"supplier", "vendor"}.isdisjoint(wording.words)
+    if is_the_suppliers and re.fullmatch(f"price|{known.EITHER_PRICE}", key):
+        return "unit_cost"
+    if name == "payment_terms" and wording.period not in ("", "day"):  # a number of terms is always of days
+        return "credit_period"
+    is_not_a_rate = name == "demand" and key in (*known.COUNTS, "volume") and not wording.is_per  # "Week qty"
+    if is_not_a_rate or (is_the_suppliers and key == "servicelevel"):
         return None
     return name or _BY_WORDS.get(key)
 
@@ -110,13 +114,8 @@ def _fitted(name: str, key: str, wording: Wording, dropped: frozenset[str]) -> S
     measure = "" if name == "unit_space" else next(iter(sorted(dropped & known.MEASURES)), "")
     needs_a_period = READABLE[name].kind is Kind.DURATION or re.fullmatch(known.IN_SOME_PERIOD.get(name, "-"), key)
     if needs_a_period and not wording.period:
-        return Synonym(
-            meaning,
-            "for any period",
-            tuple(f"{each} by the pack" if meaning.times else each for each in with_periods(name)),
-            measure=measure,
-        )
-    return Synonym(meaning, measure=measure)
+        return Synonym(meaning, "for any period", _targets(meaning, needs_a_period=True), measure=measure)
+    return Synonym(meaning, choices=_targets(meaning, needs_a_period=False), measure=measure)
 
 
 def _counted(meaning: Meaning, dropped: frozenset[str]) -> Meaning:
@@ -134,16 +133,18 @@ def _counted(meaning: Meaning, dropped: frozenset[str]) -> Meaning:
 def _ambiguous(
     may_be: str, names: tuple[str, ...], wording: Wording, dropped: frozenset[str], *, is_either_price: bool
 ) -> Synonym:
-    is_in_packs, choices = not dropped.isdisjoint(known.PACKS), []
-    for name in names:
-        if (fitted := _fitted(name, "", wording, dropped)).meaning:
-            targets = with_periods(name) if name == "demand" and not wording.period else [name]
-            choices += [f"{target} by the pack" if fitted.meaning.times else target for target in targets]
-    return Synonym(None, may_be, tuple(choices), is_either_price=is_either_price and not is_in_packs)
+    meanings = filter(None, (_fitted(name, "", wording, dropped).meaning for name in names))
+    choices = (_targets(each, needs_a_period=each.name == "demand" and not wording.period) for each in meanings)
+    is_either_price &= dropped.isdisjoint(known.PACKS)
+    return Synonym(None, may_be, tuple(chain(*choices)), is_either_price=is_either_price)
 
 
-def with_periods(name: str) -> tuple[str, ...]:
-    if READABLE[name].kind is Kind.DURATION:
-        counts = ("order_interval (per week)",) * (name == "order_interval")
-        return (*(f"{name} ({period})" for period in ("days", "weeks", "months")), *counts)
-    return tuple(f"{name} per {period}" for period in ("day", "week", "month", "year"))
+def _targets(meaning: Meaning, *, needs_a_period: bool) -> tuple[str, ...]:
+    """What `--map` can be given for a column of this meaning."""
+    if not needs_a_period:
+        units = [""]
+    elif READABLE[meaning.name].kind is Kind.DURATION:
+        units = [" (days)", " (weeks)", " (months)", *[" (per week)"] * (meaning.name == "order_interval")]
+    else:
+        units = [f" per {period}" for period in ("day", "week", "month", "year")]
+    return tuple(f"{meaning.name}{unit}{BY_THE_PACK * bool(meaning.times)}" for unit in units)

@@ -56,7 +56,7 @@ SYNONYMS = {
     "|(?:qty|quantity)(?:break|tier)",
     "break_price": f"(?:qty|quantity)?(?:{_BREAK}|discounted)(?:unit)?(?:price|cost)"
     "|(?:price|cost)(?:at)?(?:break|tier)",
-    "joint_order_cost": f"(?:joint|major|supplier|vendor)(?:order(?:ing)?|setup){_COST}",
+    "joint_order_cost": f"(?:joint|major)(?:order(?:ing)?|setup){_COST}",
     "freight": f"(?:freight|carriage|(?:{_SHIPPING}|transport)(?:{_COST}|charges?|fees?))(?:order|delivery|shipment)?",
     "free_freight_over": f"(?:(?:free{_SHIPPING}|{_SHIPPING}free)(?=.)|(?:carriage|freight)(?:pre)?paid)"
     f"(?:over|above|from|at|threshold|limit|{_MIN})?(?:order)?(?:value)?|{_SHIPPING}threshold"
@@ -78,7 +78,7 @@ WITH_A_PERIOD = {
     "demand": "units|qty|quantity|volume|sold",
     "lead_time": "lead|todeliver|todelivery",
     "shelf_life": "life|expiry|expiration|bestbefore|useby",
-    "credit_period": "credit|payment|topay|net|(?:payment|pay|credit)?terms?",
+    "credit_period": "credit|payment|topay|net",
     "order_interval": "betweendeliveries",
     "decay_rate": _DECAY,
 }
@@ -102,6 +102,7 @@ AMBIGUOUS = {
     EITHER_PRICE: ("what you pay or what you charge", ("unit_cost", "price")),
     "netprice|wholesaleprice|tradeprice": ("what you pay or what you charge", ("unit_cost", "price")),
     f"{_COST}|cogs": ("the cost of a unit, of an order, or a total", ("unit_cost", "order_cost")),
+    f"(?:supplier|vendor)order(?:ing)?{_COST}": ("for an item or a whole order", ("order_cost", "joint_order_cost")),
     f"fixed{_COST}": ("the cost of an order or an overhead", ("order_cost",)),
     "(?:total)?sales": ("units or money", ("demand",)),
     "qty|quantity|units": ("demand, stock or an order", ("demand",)),

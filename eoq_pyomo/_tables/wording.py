@@ -33,13 +33,14 @@ _REWRITES = {
     r"\bp\.a\b\.?": " pa ",
     r"\bper ?cent\b": "%",
     r"\b(?:working|business|work) ?day": "workday",
-    r"(?<!\d)(?:x ?1,?000|000 ?s?)\b": " thousands ",
+    r"(?<!\d)(?:x ?1,?000|1,?000 ?s|(?<!1,)000 ?s?)\b": " thousands ",
     r"\b(?:19|20)\d\d\b|(?<=\d) (?:st|nd|rd|th)\b": " ",
     r"\bk (?=units|pcs)": " thousands ",
     r"\b(?:cubic|cu)\.? ?(?:m|met(?:er|re)s?|ft|feet|foot|cm|in|inch(?:es)?)\b|\b(?:[cd]?m|ft|in) ?\^? ?3\b": " cbm ",
     r"\b(?:ex|excl|excluding|net of)\.? (?:vat|tax|gst)\b": " ",
     r"\b(annual|monthly|weekly|daily|avg)(?=[a-z]{5})(?!i[sz]ed)": r"\1 ",
     r"(?<=[a-z]{4})(?<!week)(?<!work)(days|weeks|months|pct|qty)\b": r" \1",
+    r"(?<=\d),(?=000\b)": "",
     r"/": " per ",
 }
 _WORD_STARTS = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[^\W\d])(?=\d)|(?<=\d)(?=[^\W\d])|_")
@@ -141,6 +142,8 @@ def in_units(name: str, wording: Wording) -> Meaning:
     if wording.scale != 1 and not READABLE[name].is_number:
         raise Misfit("a multiple")
     unit, scale = _period_for(name, wording) if wording.period else ("", 1.0)
+    if wording.percent is False and kind is Kind.INTEREST:
+        unit = unit or "per year"  # as the percentage would be
     unit = f"{'%' * bool(wording.percent)} {unit}".strip()
     return Meaning(name, unit, scale * wording.scale, tier=wording.number * (name in BREAK_HALVES))
 

@@ -58,10 +58,15 @@ KNOWN = {
     ("demand", "7 units", 365): "Weekly demand; Demand per week",
     ("demand", 150, 600): "Demand per quarter; Units sold last 3 months",
     ("demand", 60, 730): "units_sold_30d",
-    ("demand", 1.5, 1500): "Annual demand ('000); Demand (thousands)",
+    ("demand", 1.5, 1500): "Annual demand ('000); Demand (thousands); Demand (1000s); Demand x1,000",
     ("order_cost", 9, 9): "Ordering_Cost_EUR; Cost per order; Setup cost; Order cost ($/order); Ordering cost (S)",
-    ("unit_cost", 9, 9): "Unit cost($); Cost/unit (£); Purchase price; StandardCost; Cost price; USD unit cost",
+    (
+        "unit_cost",
+        9,
+        9,
+    ): "Unit cost($); Cost/unit (£); Purchase price; StandardCost; Current supplier price; Cost price; USD unit cost",
     ("unit_cost", 900, 9): "Unit cost (cents); Purchase price per 100",
+    ("unit_cost", 9000, 9): "Purchase price per 1,000",
     ("price", 9, 9): "Sell price; current_price_eur; unitPrice; ListPrice; Selling price per unit; RRP",
     ("holding_cost", 3, 3): "Holding_Cost_Per_Unit; Carrying cost; Holding_Cost_Unit",
     ("holding_cost", 3, 36): "Monthly carrying cost per unit; holding_cost_per_unit_month",
@@ -100,7 +105,8 @@ def test_another_heading_is_neither_read_nor_offered_a_name(read):
     headings = (
         "Lead time demand; Max daily demand; Demand CV; Annual usage ($); Total holding cost; Annual ordering cost; "
         "Price unit; Competitor price; Min order value; MOQ (€); Pack size (g); Lead time std; Lead time (M); S; "
-        "discount_rate; Expiry date; Freight per unit; Delivery terms; Week 1 demand; Demand per hour; Free shipping"
+        "discount_rate; Expiry date; Freight per unit; Supplier service level; "
+        "Delivery terms; Week 1 demand; Demand per hour; Free shipping"
     )
     found = read(dict.fromkeys(headings.split("; "), 3) | {"Vendor": "A"}, "order_cost holding_cost demand")
     assert list(found.values) == ["supplier", "model", "time_unit", "unit_cost", "current_order"]
@@ -165,6 +171,8 @@ def test_map_honours_the_heading(read, heading, target, cell, value):
     [
         ("Demand per shift", "demand", "'per shift' in its heading"),
         ("Annual PO cost", "order_cost", "for a period"),
+        ("Lager % of $", "holding_cost", "an amount of money"),
+        ("Absatz x100", "demand", "'100' in its heading"),
         ("Ziel (months)", "payment_terms", "for a period"),
     ],
 )
@@ -285,12 +293,12 @@ def test_an_exact_name_or_set_wins_over_a_synonym(read):
 
 
 def test_a_synonym_passes_through_and_never_spoils_a_row(read):
-    own = {"Sell price": ["ask", 9, 9], "Cube": [1, "big", 1], "MOQ": [1, 1, 900], "Expiry (days)": [400, 400, -1]}
+    own = {"Sell price": ["ask", 9, 9], "Cube": [1, "big", 1], "MOQ": [1, 1, 900], "Expiry (days)": [400, 0, -1]}
     found = read(own | {"model": ["general", "general", "partial-backlog"]}, "current_order")
     results = eoq.solve_table(found.frame)
     assert results.iloc[:, 1:5].to_dict("list") == {heading: list(map(str, own[heading])) for heading in own}
     assert results["order_quantity"].tolist() == pytest.approx([50_000**0.5] * 3)
-    assert [len(each) for each in results["warnings"]] == [1, 1, 2]
+    assert [len(each) for each in results["warnings"]] == [1, 2, 2]
 
 
 def test_a_suppliers_columns_are_read_as_the_file_writes_numbers(read):

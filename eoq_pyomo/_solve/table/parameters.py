@@ -39,6 +39,9 @@ from .columns import (
 )
 from .structured import Structured, read_structured
 
+_ZERO_FOR_NONE = ("shelf_life", "max_order")
+"""An export has 0 where these limits do not apply."""
+
 
 class ParameterColumns:
     """A cell counts only where `given` says so."""
@@ -73,6 +76,8 @@ class ParameterColumns:
                 self._read(name)
         for name in sorted(self.added, key=lambda name: name == "holding_cost"):  # its unit_cost may be by the pack
             self._multiply(name)
+        for name in filter(self.added.__contains__, _ZERO_FOR_NONE):
+            self._ignore_zeros(name)
 
     def has(self, name: str) -> Mask:
         return self.given[name] if name in self.given else np.zeros(self.size, dtype=bool)
@@ -179,6 +184,13 @@ class ParameterColumns:
                 if rows.size:
                     self.numbers[name][rows] *= self.numbers[meaning.times][rows] ** meaning.power
                     self.cells[name][rows] = self.numbers[name][rows].tolist()
+
+    def _ignore_zeros(self, name: str) -> None:
+        for rows, *_ in self.added[name][0].numerals:
+            zeros = rows[self.given[name][rows] & (self.numbers[name][rows] == 0)]
+            self.ignore(
+                name, zeros, Words(np.zeros_like(zeros), [f"a {name} of 0 is taken to mean that there is none"])
+            )
 
     def _give_deviations_a_period(self) -> None:
         demands, cells = self.cells.get("demand"), self.cells["demand_sd"]
