@@ -29,6 +29,7 @@ from .table_input import (
     SchedulerOption,
     read_frame,
     refuse_jobs_and_scheduler,
+    tell_counted,
     unwinding_on_signal,
     workers_for,
 )
@@ -104,6 +105,7 @@ def refuse_table_options(options: TableOptions) -> None:
 def planned_table(path: str, values: list[str] | None, options: TableOptions) -> Iterator[Baseline]:
     """The table's plan as it stands. The workers stay until the end, for the plans that follow."""
     refuse_jobs_and_scheduler(options.jobs, options.scheduler)
+    from .._report.plan.attention import unplanned_rows, warnings_of_rows
     from .._report.whatif.baseline import Baseline
     from .._report.whatif.rows import TableRows
     from .._report.whatif.suppliers import chosen_suppliers
@@ -125,6 +127,7 @@ def planned_table(path: str, values: list[str] | None, options: TableOptions) ->
             )
             with progress(len(frame), "rows planned") as advance:
                 plan = planner(frame, advance=advance)
+            tell_counted("warning", [*plan.warnings, *warnings_of_rows(frame, plan), *unplanned_rows(frame, plan)])
             yield Baseline(table, plan, planner, suppliers)
 
 

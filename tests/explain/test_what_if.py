@@ -230,6 +230,7 @@ def test_a_gain_within_the_plans_gaps_is_flagged():
         (["--change=cost_of_capital=12"], '"12%"'),
         (["--change=unit_cost=+2 points"], "is no percentage"),
         (["--change=payment_terms=+10%"], "must be a time"),
+        (["--change=demand=+1,5%"], "cannot move by '+1,5%'"),
         (["--change=MOQ=10"], "did you mean min_order?"),
         (["--change=accounting=cash"], "cannot be changed"),
         (["--change=demand"], "NAME=VALUE"),
@@ -293,6 +294,11 @@ def test_the_workbook_and_the_page_lead_with_the_answer(saved, tmp_path):
     assert (book["What if"].max_row, "Orders" in book.sheetnames) == (5, True)
     assert page.index(f"gains {gain:,.2f} per year") < page.index('id="what-if"') < page.index('id="orders"')
     assert "<b>Birch" not in page
+
+
+def test_0_beside_a_move_is_no_move():
+    table = eoq.sweep(ITEMS.iloc[2:3], "payment_terms", "0", "+10 days", steps=1)
+    assert table.gain.tolist() == pytest.approx([0, 210 * YEAR / 365])
 
 
 def test_a_sweep_of_shifts_runs_from_each_rows_own_value_and_is_drawn():

@@ -113,8 +113,9 @@ def plan(
         elif file is not None:
             FORMATS[extension].write_frame(file, best.policies)
     tell_counted("warning", [*best.warnings, *warnings_of_rows(frame, best)])
-    if as_json:
+    if as_json or what_if:
         tell_counted("warning", unplanned_rows(frame, best))
+    if as_json:
         print_json(best.to_dict() | what_if_as_json(what_if))
     else:
         show_plan(with_what_if(shown or view(with_inputs=False), what_if, is_alone=True), with_orders=output is None)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cache
+from numbers import Real
 from typing import Any
 
 from ..._errors import InvalidItem, quoted
@@ -18,6 +19,7 @@ from ..._numerics.tolerances import ROUNDING
 from ..._solve.table.readable import CHARGES, READABLE
 from ..._tables.synonyms import synonym_of
 from ..changes import INSTEAD_OF, Inputs, moved_by
+from ..inputs import setting
 from ..variation import SETTINGS
 
 NAMES = [*(name for name, each in PARAMETERS.items() if each.is_number or name in SETTINGS), *CHARGES]
@@ -104,37 +106,43 @@ def read_together(typed: Iterable[tuple[str, Any]]) -> Sequence[TableChange]:
 
 def read_change(name: str, typed: Any) -> TableChange:
     """Text with a sign moves each row's own value. Anything else replaces it. Raises `InvalidItem`."""
+    parameter = READABLE[name]
     text = " ".join(typed.replace("−", "-").replace("\u2013", "-").split()) if isinstance(typed, str) else None
-    try:
-        if typed is None or text == "":
-            return TableChange(name, Mode.VALUE, "none", lambda *_: None)
-        if text and text[0] in "+-" and (READABLE[name].is_number or name == "payment_terms"):
+    if typed is None or text == "":
+        return TableChange(name, Mode.VALUE, "none", lambda *_: None)
+    if text and text[0] in ("+-x×*" if parameter.is_number else "+-" * (name == "payment_terms")):
+        try:
             return _move(name, text)
-        if text and text[0] in "x×*" and READABLE[name].is_number:
-            return TableChange(name, Mode.FACTOR, f"×{text[1:].strip()}", _reader(_PLAIN, text[1:]))
-        value = text.removeprefix("=").strip() if text and READABLE[name].is_number else typed
-        words = quoted(value) if text is None else text.removeprefix("=").strip()
-        return TableChange(name, Mode.VALUE, words, _reader(READABLE[name], value), _unitless(value))
+        except BadValue as error:
+            raise InvalidItem(f"{name} cannot move by {quoted(text)}: its size {error}") from None
+    value = text.removeprefix("=").strip() if text and parameter.is_number else typed
+    try:
+        amount = _reader(parameter, value)
     except BadValue as error:
-        is_percent = bool(text and text.endswith("%") and text[0].isdigit() and READABLE[name].kind not in PERCENTAGES)
-        hint = f'{name} {quoted(text)} needs a sign to move each value, as in "+{text}" or "-{text}"'
-        raise InvalidItem(hint if is_percent else f"{name} {error}") from None
+        if text and re.fullmatch(r"[\d.]{1,20} ?%", text) and parameter.is_number and parameter.kind not in PERCENTAGES:
+            raise InvalidItem(f'{name} needs a sign to move each value, as in "+{text}" or "-{text}"') from None
+        raise InvalidItem(f"{name} {error}") from None
+    words = str(value) if text or isinstance(value, Real) else setting(name, amount("year", None))
+    return TableChange(name, Mode.VALUE, words, amount, _unitless(value))
 
 
 def _move(name: str, text: str) -> TableChange:
+    """Raises `BadValue` for its size, and `InvalidItem` for its kind."""
     sign, size = -1 if text[0] == "-" else 1, text[1:].strip()
+    if text[0] not in "+-":
+        return TableChange(name, Mode.FACTOR, f"×{size}", _reader(_PLAIN, size))
     change = TableChange(name, Mode.SHIFT, text, lambda *_: 0.0, _unitless(size))
     parameter = change.parameter
     if points := _POINTS.fullmatch(size):
         if parameter.kind not in PERCENTAGES:
-            raise BadValue(f"is no percentage, so it cannot move by {quoted(text)}; give a unit, or a share as in +2%")
+            raise InvalidItem(f"{name} is no percentage, so it cannot move by {quoted(text)}; give a unit, or +2%")
         size = f"{points[1]}%"
     elif size.endswith("%") and name != "payment_terms":
         share = sign * read(_PLAIN, size[:-1]) / 100
         if parameter.kind in PERCENTAGES:
-            raise BadValue(
-                f'is itself a percentage, so {quoted(text)} could mean two things; write "{100 * share:+g} points" '
-                f'to move it by that much, or "x{max(1 + share, 0):g}" to scale it'
+            raise InvalidItem(
+                f"{name} is itself a percentage, so {quoted(text)} could mean two things; write "
+                f'"{100 * share:+g} points" to move it by that much, or "x{max(1 + share, 0):g}" to scale it'
             )
         return TableChange.by_share(name, share)
     distance = _reader(replace(parameter, positive=False, signed=False, default=0.0), size)
@@ -153,4 +161,4 @@ def _reader(parameter: Parameter, value: object) -> Callable[[str, float | None]
 
 
 def _unitless(typed: object) -> str:
-    return typed if isinstance(typed, str) and re.fullmatch(r"[\d.e+-]+", typed) else ""
+    return typed if isinstance(typed, str) and re.fullmatch(r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?", typed) else ""

@@ -57,10 +57,9 @@ def _outcome(found: WhatIf) -> str:
     return outcome + f", not counting {' and '.join(left_out)}" * bool(left_out)
 
 
-def rows_without_plan(rows: int, planned: int) -> list[str]:
+def rows_without_plan(count: int) -> list[str]:
     """Of the rows that a change is for."""
-    some = f"{rows - planned:,} of these {_rows(rows)}"
-    return [f"{some} cannot be planned as the table stands; `eoq-pyomo plan` alone says why."] * (planned < rows)
+    return [f"No figure counts the {_rows(count)} that cannot be planned as the table stands."] * bool(count)
 
 
 def what_changes(found: WhatIf) -> Iterator[str]:
@@ -88,16 +87,17 @@ def what_is_not_counted(found: WhatIf) -> Iterator[str]:
     """The rows that have a plan on one side only."""
     plan = found.baseline.plan
 
-    def at(rate: float) -> str:
-        return "" if isnan(rate) else f", at a net rate of {number(rate)} per {plan.time_unit} in all"
+    def at(rate: float, rows: int) -> str:
+        return "" if isnan(rate) else f", at a net rate of {number(rate)} per {plan.time_unit}{' in all' * (rows > 1)}"
 
     if found.held:
         rate = plan.policies["net_rate"].iloc[list(found.held)].sum(skipna=False)
-        rows = _rows(len(found.held))
-        yield f"The change would leave {rows} with no plan, so the figures keep the old values there{at(rate)}."
+        kept = f"the figures keep the old values there{at(rate, len(found.held))}"
+        yield f"The change would leave {_rows(len(found.held))} with no plan, so {kept}."
         yield from _counted(found.baseline, {row: [why.rstrip(".") + "."] for row, why in found.held.items()})
     if found.mended:
-        sentence = f"Only with the change is there a plan{at(sum(found.mended.values()))}. No figure counts that."
+        rate = sum(found.mended.values())
+        sentence = f"Only with the change is there a plan{at(rate, len(found.mended))}. No figure counts that."
         yield from _counted(found.baseline, dict.fromkeys(found.mended, (sentence,)))
 
 

@@ -72,8 +72,8 @@ def read_range(name: str, start: object, stop: object) -> tuple[TableChange, Tab
     """Two values, or two moves of one kind. Beside a move, 0 is no move."""
     ends = [read_change(name, end) for end in (start, stop)]
     for at, (end, other) in enumerate((ends, ends[::-1])):
-        if end.mode is Mode.VALUE and other.mode in (Mode.SHIFT, Mode.SHARE) and end.amount("year", None) == 0:
-            ends[at] = replace(end, mode=other.mode)
+        if end.mode is Mode.VALUE and other.mode in (Mode.SHIFT, Mode.SHARE) and _is_zero(end):
+            ends[at] = TableChange(name, other.mode, end.words, lambda *_: 0.0)
     first, last = ends
     if first.mode is not last.mode:
         raise InvalidItem(
@@ -86,6 +86,10 @@ def read_range(name: str, start: object, stop: object) -> tuple[TableChange, Tab
     if low == high:
         raise InvalidItem(f"the sweep starts and stops at {first.words}; give two different values of {name}")
     return (first, last) if low < high else (last, first)
+
+
+def _is_zero(change: TableChange) -> bool:
+    return change.amount("year", None) in (0, "0", "0 days")  # payment terms stay text
 
 
 def range_changes(baseline: Baseline, low: TableChange, high: TableChange, steps: int) -> list[TableChange]:

@@ -28,7 +28,7 @@ from .findings import (
 _MOST_BARS = 12
 _SAME = 1e-4
 """An order that moves by a smaller share is shown as the same."""
-_AS_IT_STANDS = "What follows, and the orders, are for the table as it stands, without the change."
+_AS_IT_STANDS = "Apart from the what-if, all that follows is for the table as it stands, the order sheet too."
 _FIGURES = {"order_quantity": ("Units", UNITS), "T": ("Every (days)", NUMBER)}
 _FIGURES |= {"unit_cost_paid": ("Unit cost", PRICE), "paid_after": ("Pay after (days)", NUMBER)}
 
@@ -49,12 +49,12 @@ def with_what_if(view: PlanView, found: WhatIf | None, *, is_alone: bool = False
 
 def _headline(found: WhatIf) -> list[str]:
     """The answer, and whatever could make it mislead."""
-    why = [found.after.plan.message] * (found.after.plan.net_rate is None)
+    why = [found.after.plan.message] * bool(found.changed and found.after.plan.net_rate is None)
     return [what_it_is_worth(found), *why, *with_every_date(found), *how_sure(found), *doubts(found)]
 
 
 def _details(found: WhatIf) -> list[str]:
-    unplanned = rows_without_plan(len(found.baseline.inputs), len(found.baseline.planned_inputs))
+    unplanned = rows_without_plan(len(found.baseline.inputs) - len(found.baseline.planned_inputs))
     rules = " ".join(what_follows(found))
     return [*_payables(found), *what_is_not_counted(found), *unplanned, *what_changes(found), *filter(None, [rules])]
 

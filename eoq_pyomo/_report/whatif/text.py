@@ -66,7 +66,7 @@ def _notes(frame: pd.DataFrame, labels: Sequence[str]) -> list[str]:
         lines.append(f"As it stands, there is no plan ({base['status']}). {base['message']}")
     else:
         lines.append(f"As it stands, the plan's net rate is {number(base['net_rate'])} per {_unit(frame)}.")
-    lines += rows_without_plan(base["rows"], base["rows_planned"])
+    lines += rows_without_plan(base["rows"] - base["rows_planned"])
     lines += ["* Some rows have a plan on one side only, and add nothing to this gain."] * bool(is_partial(frame).any())
     kinds: dict[str, list[tuple[str, str]]] = defaultdict(list)
     for label, message, warnings in zip(labels, frame["message"], frame["warnings"], strict=True):
