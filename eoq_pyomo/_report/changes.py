@@ -46,6 +46,11 @@ class Inputs:
     def of(cls, item: Item) -> Inputs:
         return cls(declaration_of(item), given_values(item), decay_held(cycle_of(item)))
 
+    def with_values(self, values: Mapping[str, Any]) -> Inputs:
+        """After some `replacements`, which have held the decay."""
+        given = {name: value for name, value in {**self.given, **values}.items() if value is not None}
+        return Inputs(self.model, given, {})
+
     @cached_property
     def values(self) -> dict[str, Any]:
         """Each parameter of the model, as an item's attribute has it."""
@@ -80,6 +85,10 @@ def decay_held_at(rate: float, net_rate_today: float | None) -> dict[str, Any]:
 def moved_by(name: str, now: float, share: float) -> float:
     """A value after a change in percent."""
     return now + share * (1 - now) if name == "service_level" else now * (1 + share) + 0.0
+
+
+def signed_percent(share: float) -> str:
+    return f"{100 * share:+g}%"
 
 
 def moved_by_default(inputs: Inputs) -> set[str]:

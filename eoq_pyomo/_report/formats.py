@@ -14,6 +14,7 @@ from .._model.parameters import PARAMETERS, Kind
 from .._results.amounts import days, duration, number, short
 from .._results.html import printable
 from .._results.purchase import order_size
+from .changes import signed_percent
 from .units import Units
 from .variation import COMPARED, shows_cases, units_of
 
@@ -42,7 +43,7 @@ class _Column(NamedTuple):
 def sensitivity_table(frame: pd.DataFrame) -> TextTable:
     """Changes in percent, as the papers print them."""
     base, records, units = frame.attrs["base"], _records(frame), units_of(frame)
-    changes = [f"{100 * row['change']:+g}%" for row in records]
+    changes = [signed_percent(row["change"]) for row in records]
     columns = [
         _Column("Parameter", [row["parameter"] for row in records], True),
         _Column("Change", changes),
@@ -96,7 +97,7 @@ def switches(frame: pd.DataFrame) -> list[str]:
 def offer_switches(frame: pd.DataFrame) -> list[str]:
     """The moves in a sensitivity table after which another alternative wins, in sentences."""
     return [
-        f"With {row['parameter']} {100 * row['change']:+g}%, the best alternative becomes {_offer(row)}."
+        f"With {row['parameter']} {signed_percent(row['change'])}, the best alternative becomes {_offer(row)}."
         for row in _records(frame)
         if row.get("offer_switch")
     ]

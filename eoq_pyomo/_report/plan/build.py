@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import PurePath
 
 import numpy as np
@@ -28,11 +28,9 @@ def plan_view(
     frame: pd.DataFrame,
     table: TableDescription,
     plan: TablePlan,
-    extra: Sequence[PlanSection] = (),
     *,
     with_inputs: bool = True,
 ) -> PlanView:
-    """The `extra` sections follow the summary."""
     skus, descriptions = identifiers(frame)
     row, labels = row_numbers(frame), [PlanColumn("SKU", skus), PlanColumn("Item", descriptions)]
     named = supplier_columns(frame)
@@ -41,14 +39,14 @@ def plan_view(
     warnings = list(dict.fromkeys([*table.warnings, *plan.warnings, *warnings_of_rows(frame, plan)]))
     checks = [attention_section(plan, [row, *labels, *whose]), *[warning_section(warnings)] * bool(warnings)]
     if plan.net_rate is None:
-        headline, sections = ["There is no plan.", plan.message], [*extra, *checks]
+        headline, sections = ["There is no plan.", plan.message], checks
     else:
         planned = planned_accounts(plan)
         names = pd.Index(np.where(skus.astype(bool), skus, descriptions))
         needs_row = names.hasnans or names.has_duplicates
         orders = order_section(plan, planned, [*[row] * needs_row, *labels], suppliers)
         headline = _headline(plan, planned, has_suppliers=suppliers is not None)
-        sections = [*_summary(plan, planned), *extra, *checks, orders]
+        sections = [*_summary(plan, planned), *checks, orders]
     name = PurePath(table.name).name
     return PlanView(
         title=f"Order plan for {name}",

@@ -15,10 +15,8 @@ _DOTS_PER_INCH = 150
 
 
 def write_plot(frame: pd.DataFrame, file: BinaryIO, extension: str, *, is_sweep: bool) -> None:
-    rows = (
-        2 * len(frame) * (not pd.api.types.is_float_dtype(frame["value"]) or frame["value"].hasnans) if is_sweep else 0
-    )
-    height = max(HEIGHT, height_for(rows or frame["parameter"].nunique()))
+    has_named_rows = is_sweep and pd.to_numeric(frame["value"], errors="coerce").hasnans
+    height = max(HEIGHT, height_for(2 * len(frame) if has_named_rows else frame["parameter"].nunique()))
     figure = Figure(figsize=(WIDTH, height), layout="constrained")
     (plot_sweep if is_sweep else plot_tornado)(frame, ax=figure.subplots())
     figure.savefig(file, format=extension.lstrip("."), dpi=_DOTS_PER_INCH)

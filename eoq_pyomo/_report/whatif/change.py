@@ -18,7 +18,7 @@ from ..._model.parameters import PARAMETERS, Kind, Parameter
 from ..._numerics.tolerances import ROUNDING
 from ..._solve.table.readable import CHARGES, READABLE
 from ..._tables.synonyms import synonym_of
-from ..changes import INSTEAD_OF, Inputs, moved_by
+from ..changes import INSTEAD_OF, Inputs, moved_by, signed_percent
 from ..inputs import setting
 from ..variation import SETTINGS
 
@@ -50,7 +50,7 @@ class TableChange:
 
     @classmethod
     def by_share(cls, name: str, share: float) -> TableChange:
-        return cls(name, Mode.SHARE, f"{100 * share:+g}%", lambda *_: share)
+        return cls(name, Mode.SHARE, signed_percent(share), lambda *_: share)
 
     def __str__(self) -> str:
         return f"{self.name} {'= ' * (self.mode is Mode.VALUE)}{self.words}"

@@ -74,8 +74,7 @@ def _apply(
                 if values:
                     found.values.setdefault(row, {}).update(values)
                     found.moved[change.name].append(row)
-                    given = {name: value for name, value in {**own.given, **values}.items() if value is not None}
-                    inputs[row] = Inputs(own.model, given, {})
+                    inputs[row] = own.with_values(values)
     return inputs
 
 

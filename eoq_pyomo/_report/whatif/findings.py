@@ -69,9 +69,8 @@ def what_changes(found: WhatIf) -> Iterator[str]:
         if not (rows := [row for row in found.edits.moved[change.name] if row in counts]):
             yield from [f"No planned row's {change.name} changes."] * bool(found.changed)
             continue
-        old, values = found.baseline.inputs[row := rows[0]], found.edits.values[row]
-        new = Inputs(old.model, {name: each for name, each in {**old.given, **values}.items() if each is not None}, {})
-        period = table.period_in(row, change.name)
+        old = found.baseline.inputs[row := rows[0]]
+        new, period = old.with_values(found.edits.values[row]), table.period_in(row, change.name)
         was, becomes = (_in_words(change.name, each, period) for each in (old, new))
         yield f"{change.name} changes in {_rows(len(rows))}: in {table.labels[row]}, from {was} to {becomes}."
 

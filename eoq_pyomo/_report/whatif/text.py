@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ..._results.amounts import counted, number
+from ..changes import signed_percent
 from ..formats import TextTable, signed, what_moves
 from .findings import rows_without_plan
 from .frames import is_partial
@@ -16,14 +17,17 @@ from .frames import is_partial
 
 def sensitivity_of_table(frame: pd.DataFrame) -> TextTable:
     """A row for each parameter, the strongest first, and a column for each change."""
-    changes = [f"{100 * change:+g}%" for change in frame["change"]]
-    cells = frame.assign(change=changes, cell=_gains(frame)).pivot(index="parameter", columns="change", values="cell")
+    cells = frame.assign(cell=_gains(frame)).pivot(index="parameter", columns="change", values="cell")
     strength = frame["gain"].abs().groupby(frame["parameter"], sort=False).max()
-    cells = cells.loc[strength.sort_values(ascending=False, kind="stable").index, list(dict.fromkeys(changes))]
-    labels = [f"{name} {change}" for name, change in zip(frame["parameter"], changes, strict=True)]
+    cells = cells.loc[strength.sort_values(ascending=False, kind="stable").index, frame["change"].unique()]
+    labels = [
+        f"{name} {signed_percent(share)}" for name, share in zip(frame["parameter"], frame["change"], strict=True)
+    ]
     about = f"Each figure is the gain per {_unit(frame)} from moving one parameter for {frame.attrs['changed']}."
     rows = [[str(name), *row] for name, row in zip(cells.index, cells.to_numpy().tolist(), strict=True)]
-    return TextTable(["Parameter", *cells.columns], rows, (0,), [about, *_notes(frame, labels)])
+    return TextTable(
+        ["Parameter", *map(signed_percent, frame["change"].unique())], rows, (0,), [about, *_notes(frame, labels)]
+    )
 
 
 def sweep_of_table(frame: pd.DataFrame) -> TextTable:
