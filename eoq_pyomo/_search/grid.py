@@ -13,6 +13,7 @@ from .._numerics.values import Floats, Mask, Rows, is_zero
 
 _MOST_STARTS = 4
 """In one subproblem."""
+_NARROW_WIDTH, _NARROW_LOSS = 1.5, 1.0
 
 
 class Grid(NamedTuple):
@@ -53,6 +54,14 @@ COARSE = Grid(
 )
 """Enough to start Newton's method near every local optimum of most models."""
 
+NARROW = Grid(
+    np.array([0, 0.04, 0.25, 0.7, 2.3, 1e3]),
+    np.array([0.005, 0.2, 1, 100]),
+    COARSE.shortage,
+    np.array([0, 0.3, 0.7, 0.98, 1]),
+)
+"""As good for subproblems that `are_narrow`."""
+
 _FINE_STEPS = np.concatenate([[0, 1e-6, 1e-4, 1e-3, 3e-3], np.logspace(-2, 1.2, 33), [25, 60, 200, 1e3, 1e4, 1e6, 1e9]])
 FINE = Grid(
     _FINE_STEPS,
@@ -76,6 +85,14 @@ def grid_for(cycle: Cycle) -> Grid:
     demand_varies = cycle.aged_demand is None and not (is_zero(cycle.demand_slope) and is_zero(cycle.demand_curvature))
     some_leave = cycle.allow_shortage and not is_zero(cycle.impatience)
     return FINE if cycle.has_user_laws or (demand_varies and some_leave) else COARSE
+
+
+def are_narrow(cycle: Cycle, bounds: Rectangle, scale: Floats) -> Mask:
+    """Whether the stock-out time has so short a range, with so little lost in it, that the ledger is nearly a cubic."""
+    low, high = bounds[:2] if cycle.allow_shortage else bounds[2:]
+    age = high if cycle.fresh_period is None else np.maximum(high - cycle.fresh_period, 0.0)
+    loss = cycle.owned_decay(age) + cycle.rented_decay(age) + cycle.stock_effect * high
+    return np.asarray((high - low <= _NARROW_WIDTH * scale) & (loss <= _NARROW_LOSS))
 
 
 def _spread(low: Floats, high: Floats, scale: Floats, steps: Floats) -> Floats:

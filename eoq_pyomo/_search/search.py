@@ -20,7 +20,7 @@ from .._numerics.tolerances import FEASIBILITY, LEAST_GAIN, OPTIMALITY, ROUNDING
 from .._numerics.values import Floats, Rows, Value, best_of_each, pick
 from .candidates import Candidates, Starts
 from .directions import corners, direction_reached, heads_outward, never_reordered, rescaled
-from .grid import FINE, Grid, constrained_starts, grid_for, local_maxima, prospects
+from .grid import COARSE, FINE, NARROW, Grid, are_narrow, constrained_starts, grid_for, local_maxima, prospects
 from .scale import carrying_cost
 from .space import Direction, SearchSpace, rule_for_starts
 
@@ -32,6 +32,7 @@ _VALUES_AT_ONCE, _MOST_ROWS = 120_000, 7500
 nothing but speed."""
 _LEAST_SHARE = 8
 """A region with less than a block over this does not repay a block of its own."""
+_FEWEST_APART = 500
 _STEEP = 100.0
 """Below this variation, as a multiple of the rate, finite differences give a closed form's value to rounding."""
 _TANGENT_REACH = 1e-2
@@ -85,8 +86,9 @@ class Search:
             return self._classic_policies(np.arange(len(is_simple)))
         rough = Search(space.with_rule(rule_for_starts(space)), self.objective)
         rough._scale = self._scale
-        found = rough._grid_maxima(np.flatnonzero(~is_simple), grid_for(space.cycle))
-        return Starts.joined([self._classic_policies(np.flatnonzero(is_simple)), *(starts for starts, *_ in found)])
+        grids = self._grids(np.flatnonzero(~is_simple))
+        found = (starts for subproblem, grid in grids for starts, *_ in rough._grid_maxima(subproblem, grid))
+        return Starts.joined([self._classic_policies(np.flatnonzero(is_simple)), *found])
 
     def grid_optima(self) -> Candidates:
         """The local maxima of a fine grid, as they stand. Newton's method only finds a point where it has none."""
@@ -244,6 +246,16 @@ class Search:
         share = pick(np.fmin(np.fmax(np.divide(carrying_cost(cycle), waiting), 1e-3), 3.0), self.space.row[subproblem])
         x = np.clip(scale / np.sqrt(1 + share), bounds.x_low, bounds.x_high)
         return Starts(subproblem, x, np.clip(x + share * scale / np.sqrt(1 + share), bounds.y_low, bounds.y_high))
+
+    def _grids(self, subproblem: Rows) -> list[tuple[Rows, Grid]]:
+        """The grid that each of these needs. A few are quicker on one grid than on two."""
+        space, grid = self.space, grid_for(self.space.cycle)
+        is_plain = grid is COARSE and space.cycle.has_plain_integrands and not space.nonlinear
+        if not is_plain or len(subproblem) < _FEWEST_APART:
+            return [(subproblem, grid)]
+        cycle = space.cycle.take(space.row[subproblem])
+        is_narrow = are_narrow(cycle, space.bounds.part(subproblem), self._scale[subproblem])
+        return [(subproblem[is_narrow], NARROW), (subproblem[~is_narrow], grid)]
 
     def _grid_maxima(self, subproblem: Rows, grid: Grid) -> Iterator[tuple[Starts, Floats, tuple[Rows, Rows, Rows]]]:
         """Block by block: the starts, the grid's rates, and where among those the starts lie."""
