@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from math import inf
+from math import inf, isnan
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -281,7 +281,7 @@ class Cycle(Parameters, Terms):
 
     def of_row(self, row: int | np.intp) -> Self:
         """The cycle that one row would have as an item."""
-        return self._mapped(lambda values: None if np.isnan(values[row]) else float(values[row]))
+        return self._mapped(lambda values: None if isnan(value := float(values[row])) else value)
 
     def _mapped(self, function: Callable[[Any], Any]) -> Self:
         def nested(value: Any) -> Any:

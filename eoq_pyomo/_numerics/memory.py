@@ -1,10 +1,25 @@
-"""Making many objects at once."""
+"""Making many objects or arrays at once."""
 
 from __future__ import annotations
 
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
+
+import numpy as np
+
+_LARGE_BYTES = 24 * 2**20
+
+
+@cache
+def keep_freed_memory() -> None:
+    """Have glibc reuse the memory of temporary arrays, whose page faults can otherwise take a third of the time.
+
+    It returns free memory to the system only past twice the largest block, of up to 32 MB, that it has freed.
+    This block is never written to, so it costs nothing, there or under any other allocator.
+    """
+    np.empty(_LARGE_BYTES, dtype=np.uint8)
 
 
 @contextmanager

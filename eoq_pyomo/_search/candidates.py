@@ -12,7 +12,7 @@ import numpy as np
 from .._numerics.tolerances import LEAST_GAIN
 from .._numerics.values import Floats, Mask, Rows, Value, best_of_each
 
-_OVERWHELMING = 1e9
+OVERWHELMING = 1e9
 """No local solve settles on the flank of an exponential. A limit this many times the best optimum is one."""
 
 
@@ -73,7 +73,7 @@ def decide(row: Rows, size: int, rate: Floats, ceiling: Floats, is_converged: Ma
     limit, farthest = best_of_each(row, np.where(is_converged & is_far, rate, -inf), size)
     unknown, unconverged = best_of_each(row, np.where(is_converged | np.isnan(ceiling), -inf, ceiling), size)
     is_unbounded = (limit > -inf) & ~beats_limit(best, limit)
-    is_undecided = (unknown > best) & beats_limit(unknown, limit) & ~(limit > _OVERWHELMING * np.abs(best))
+    is_undecided = (unknown > best) & beats_limit(unknown, limit) & ~(limit > OVERWHELMING * np.abs(best))
     verdict = np.where(winner >= 0, Verdict.OPTIMAL.value, Verdict.INFEASIBLE.value)
     verdict[is_unbounded], winner[is_unbounded] = Verdict.UNBOUNDED, farthest[is_unbounded]
     verdict[is_undecided], winner[is_undecided] = Verdict.UNDECIDED, unconverged[is_undecided]

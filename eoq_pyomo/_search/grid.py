@@ -10,10 +10,14 @@ import numpy as np
 from .._model.cycle import Cycle
 from .._numerics.polygon import Rectangle
 from .._numerics.values import Floats, Mask, Rows, is_zero
+from .space import SearchSpace
 
 _MOST_STARTS = 4
 """In one subproblem."""
 _NARROW_WIDTH, _NARROW_LOSS = 1.5, 1.0
+"""In multiples of the time scale, and in cumulative decay."""
+_FEWEST_APART = 500
+"""Fewer subproblems are quicker on one grid than on two."""
 
 
 class Grid(NamedTuple):
@@ -43,7 +47,8 @@ class Grid(NamedTuple):
         y = _spread(bounds.y_low, bounds.y_high, scale, steps)
         if cycle.first_decision is None:
             return bounds.x_low[None, None], y
-        return bounds.x_low + (np.minimum(bounds.x_high, y) - bounds.x_low) * self.fresh_shares[:, None], y
+        high = np.minimum(bounds.x_high, y)  # which rounding must not pass, or the moments would have no one order
+        return np.minimum(bounds.x_low + (high - bounds.x_low) * self.fresh_shares[:, None], high), y
 
 
 COARSE = Grid(
@@ -60,7 +65,7 @@ NARROW = Grid(
     COARSE.shortage,
     np.array([0, 0.3, 0.7, 0.98, 1]),
 )
-"""As good for subproblems that `are_narrow`."""
+"""As good for subproblems that `_are_narrow`."""
 
 _FINE_STEPS = np.concatenate([[0, 1e-6, 1e-4, 1e-3, 3e-3], np.logspace(-2, 1.2, 33), [25, 60, 200, 1e3, 1e4, 1e6, 1e9]])
 FINE = Grid(
@@ -80,14 +85,23 @@ NEARBY = Grid(
 """For rectangles that are cut off at a few times the scale."""
 
 
-def grid_for(cycle: Cycle) -> Grid:
-    """A user's own law can have many local optima. So can a long shortage, if demand grows while customers leave."""
+def grids_for(space: SearchSpace, subproblem: Rows, scale: Floats) -> list[tuple[Rows, Grid]]:
+    """These subproblems, by the grid that they need.
+
+    A user's own law can have many local optima. So can a long shortage, if demand grows while customers leave.
+    """
+    cycle = space.cycle
     demand_varies = cycle.aged_demand is None and not (is_zero(cycle.demand_slope) and is_zero(cycle.demand_curvature))
     some_leave = cycle.allow_shortage and not is_zero(cycle.impatience)
-    return FINE if cycle.has_user_laws or (demand_varies and some_leave) else COARSE
+    if cycle.has_user_laws or (demand_varies and some_leave):
+        return [(subproblem, FINE)]
+    if len(subproblem) < _FEWEST_APART or space.nonlinear or not cycle.has_plain_integrands:
+        return [(subproblem, COARSE)]
+    is_narrow = _are_narrow(cycle.take(space.row[subproblem]), space.bounds.part(subproblem), scale)
+    return [(subproblem[is_narrow], NARROW), (subproblem[~is_narrow], COARSE)]
 
 
-def are_narrow(cycle: Cycle, bounds: Rectangle, scale: Floats) -> Mask:
+def _are_narrow(cycle: Cycle, bounds: Rectangle, scale: Floats) -> Mask:
     """Whether the stock-out time has so short a range, with so little lost in it, that the ledger is nearly a cubic."""
     low, high = bounds[:2] if cycle.allow_shortage else bounds[2:]
     age = high if cycle.fresh_period is None else np.maximum(high - cycle.fresh_period, 0.0)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from itertools import pairwise, starmap
+from copy import copy
 from math import inf
 
 import numpy as np
@@ -18,21 +18,16 @@ from .._numerics.quadrature import FINER
 from .._numerics.step import violation
 from .._numerics.tolerances import FEASIBILITY, LEAST_GAIN, OPTIMALITY, ROUNDING
 from .._numerics.values import Floats, Rows, Value, best_of_each, pick
-from .candidates import Candidates, Starts
+from .blocks import blocks
+from .candidates import OVERWHELMING, Candidates, Starts
 from .directions import corners, direction_reached, heads_outward, never_reordered, rescaled
-from .grid import COARSE, FINE, NARROW, Grid, are_narrow, constrained_starts, grid_for, local_maxima, prospects
+from .grid import FINE, Grid, constrained_starts, grids_for, local_maxima, prospects
 from .scale import carrying_cost
 from .space import Direction, SearchSpace, rule_for_starts
 
 SEARCH_SOLVER = "vectorised-newton"
 """What a result names as its solver where the answer is the search's own."""
 
-_VALUES_AT_ONCE, _MOST_ROWS = 120_000, 7500
-"""In one array: enough to hide Python's overhead, and few enough to stay in the processor's cache. These change
-nothing but speed."""
-_LEAST_SHARE = 8
-"""A region with less than a block over this does not repay a block of its own."""
-_FEWEST_APART = 500
 _STEEP = 100.0
 """Below this variation, as a multiple of the rate, finite differences give a closed form's value to rounding."""
 _TANGENT_REACH = 1e-2
@@ -54,7 +49,7 @@ class Search:
 
     def run(self, *, only_best: bool = True) -> Candidates:
         """Every row's candidates. With `only_best`, a local solve that cannot win may stop short of its optimum."""
-        space, found = self.space, self.local_optima(self.starts(), only_best=only_best)
+        space, found = self.space, self.local_optima(self.starts(self._in_doubt()), only_best=only_best)
         finite = np.where(found.direction < 0, found.rate, -inf)
         best = best_of_each(space.row[found.subproblem], finite, space.size)[1]
         best, (ends, directions) = np.sort(best[best >= 0]), corners(space)
@@ -78,17 +73,18 @@ class Search:
             parts.append(_limits(ends, directions, _where_feasible(values, LEAST_GAIN)))
         return Candidates.joined(parts)
 
-    def starts(self) -> Starts:
-        """A start near each local optimum. A convex subproblem has only one, so it needs no grid."""
+    def starts(self, among: Rows | None = None) -> Starts:
+        """A start near each local optimum of these subproblems, or of all. A convex one needs no grid."""
         space = self.space
-        is_simple = space.is_convex[space.row] & (self.objective is NET_RATE)
+        among = np.arange(len(space.row)) if among is None else among
+        is_simple = space.is_convex[space.row[among]] & (self.objective is NET_RATE)
         if is_simple.all():
-            return self._classic_policies(np.arange(len(is_simple)))
-        rough = Search(space.with_rule(rule_for_starts(space)), self.objective)
-        rough._scale = self._scale
-        grids = self._grids(np.flatnonzero(~is_simple))
-        found = (starts for subproblem, grid in grids for starts, *_ in rough._grid_maxima(subproblem, grid))
-        return Starts.joined([self._classic_policies(np.flatnonzero(is_simple)), *found])
+            return self._classic_policies(among)
+        rough, rest = copy(self), among[~is_simple]
+        rough.space = space.with_rule(rule_for_starts(space))
+        grids = grids_for(space, rest, self._scale[rest])
+        found = (starts for some, grid in grids for starts, *_ in rough._grid_maxima(some, grid))
+        return Starts.joined([self._classic_policies(among[is_simple]), *found])
 
     def grid_optima(self) -> Candidates:
         """The local maxima of a fine grid, as they stand. Newton's method only finds a point where it has none."""
@@ -146,7 +142,7 @@ class Search:
         space = self.space
         values = np.empty((1 + len(space.nonlinear), *np.broadcast_shapes(x.shape, second.shape)))
         stockouts = x if space.cycle.allow_shortage else values[0]
-        for block in self.blocks(len(rows), values[0, ..., :1].size, regions, stockouts[..., :1].size):
+        for block in blocks(space, len(rows), values[0, ..., :1].size, stockouts[..., :1].size, regions):
             some, xs, seconds = rows[block], x[..., block], second[..., block]
             ledger = space.ledger(some, xs, xs + seconds if by_wait else seconds)
             if by_wait:  # one shortage serves every stock-out time
@@ -155,26 +151,9 @@ class Search:
             self._measured(ledger, some, values[..., block])
         return values
 
-    def blocks(
-        self, count: int, points_each: int, regions: Rows | None = None, stocks_each: int = 1
-    ) -> Iterator[slice]:
-        """Slices of so many rows that their points fit in the processor's cache.
-
-        Among a row's points are `stocks_each` lengths of stock, each of which may need a quadrature.
-        A ledger is cheaper within one region, so a long run of the same entry in `regions` gets slices of its own.
-        """
-        nodes = self.space.rule.size if self.space.cycle.needs_quadrature else 1
-        on_nodes = stocks_each if self.space.cycle.has_plain_integrands else points_each
-        values = max(points_each * (1 if self.space.cycle.allow_shortage else 2), on_nodes * nodes, 1)
-        size = min(max(_VALUES_AT_ONCE // values, 1), _MOST_ROWS)
-        cuts = [0, count]
-        if regions is not None and count > size // _LEAST_SHARE:
-            starts = np.flatnonzero(np.diff(regions, prepend=-1, append=-1))
-            long = np.flatnonzero(np.diff(starts) > size // _LEAST_SHARE)
-            cuts = np.unique([*cuts, *starts[long], *starts[long + 1]]).tolist()
-        for first, last in pairwise(cuts):
-            parts = -((first - last) // size)
-            yield from starmap(slice, pairwise(first + (last - first) * n // max(parts, 1) for n in range(parts + 1)))
+    def blocks(self, count: int, points_each: int) -> Iterator[slice]:
+        """Slices of so many rows that their points fit in the processor's cache."""
+        return blocks(self.space, count, points_each, points_each)
 
     def undo_tangent_gains(self, points: Starts, rate: Floats, ceiling: Floats) -> None:
         """Move a point back, in place, onto a side at which a constraint that it oversteps is already active.
@@ -201,7 +180,7 @@ class Search:
     def _reevaluated(self, points: Starts) -> Floats:
         """The `feasible_rates` by a finer quadrature, and the largest line of each point's ledger."""
         space, found = self.space, np.empty((2, len(points.y)))
-        for block in self.blocks(len(points.y), 1, space.region[points.subproblem], 2):
+        for block in blocks(space, len(points.y), 1, 2, space.region[points.subproblem]):
             subproblem, x, y = points.part(block)
             ledger = space.ledger(rows := space.row[subproblem], x, y, FINER[space.rule])
             values = self._measured(ledger, rows, np.empty((1 + len(space.nonlinear), len(y))))
@@ -230,6 +209,21 @@ class Search:
             excess[:] = np.where(np.isnan(own.limit), -1.0, own.excess(ledger))
         return values
 
+    def _in_doubt(self) -> Rows:
+        """The subproblems, less those in which stock can stay fresh for ever and its display is sure to pay.
+
+        Their profit is an exponential of the cycle, which Newton's method would climb for dozens of steps.
+        """
+        space, cycle = self.space, self.space.cycle
+        is_settled = np.zeros(len(space.row), dtype=bool)
+        if cycle.fresh_period is None and self.objective is NET_RATE and not space.nonlinear:
+            far = self.far_points()
+            takings = pick(cycle.price * (cycle.demand + cycle.aged_demand), space.row[far.subproblem])
+            is_settled[
+                far.subproblem[(far.direction == Direction.LONG_STOCK) & (far.rate > OVERWHELMING * takings)]
+            ] = True
+        return np.flatnonzero(~is_settled)
+
     def _is_separable(self) -> bool:
         """Whether T is free and a shortage depends on its length alone, since demand is then constant."""
         cycle, limits = self.space.cycle, self.space.limits
@@ -247,21 +241,11 @@ class Search:
         x = np.clip(scale / np.sqrt(1 + share), bounds.x_low, bounds.x_high)
         return Starts(subproblem, x, np.clip(x + share * scale / np.sqrt(1 + share), bounds.y_low, bounds.y_high))
 
-    def _grids(self, subproblem: Rows) -> list[tuple[Rows, Grid]]:
-        """The grid that each of these needs. A few are quicker on one grid than on two."""
-        space, grid = self.space, grid_for(self.space.cycle)
-        is_plain = grid is COARSE and space.cycle.has_plain_integrands and not space.nonlinear
-        if not is_plain or len(subproblem) < _FEWEST_APART:
-            return [(subproblem, grid)]
-        cycle = space.cycle.take(space.row[subproblem])
-        is_narrow = are_narrow(cycle, space.bounds.part(subproblem), self._scale[subproblem])
-        return [(subproblem[is_narrow], NARROW), (subproblem[~is_narrow], grid)]
-
     def _grid_maxima(self, subproblem: Rows, grid: Grid) -> Iterator[tuple[Starts, Floats, tuple[Rows, Rows, Rows]]]:
         """Block by block: the starts, the grid's rates, and where among those the starts lie."""
         space = self.space
         height, width = grid.shape(space.cycle)
-        for block in self.blocks(len(subproblem), height * width, space.region[subproblem], height):
+        for block in blocks(space, len(subproblem), height * width, height, space.region[subproblem]):
             some = subproblem[block]
             x, y = grid.points(space.cycle, space.bounds.part(some), self._scale[some])
             values = self.evaluate(space.row[some], x, y)
