@@ -11,12 +11,27 @@ from pyomo.environ import ConcreteModel, Constraint, ConstraintList, Objective, 
 from pyomo.opt import SolverResults
 
 from .base import Outcome, Settings, Termination
+from .components import read_components
 from .factory import CONDITIONS
 from .highs import Highs
 
 
 def apply_multiple_big_m(model: Any) -> None:
-    TransformationFactory("gdp.mbigm").apply_to(model, solver=_RowBounds(), threads=1)
+    TransformationFactory("gdp.mbigm").apply_to(model, solver=_RowBounds(), bigM=_stated(model), threads=1)
+
+
+def _stated(model: Any) -> dict[tuple[Any, Any], Any]:
+    """The M that a disjunct's `BigM` suffix gives a nonlinear row, for each other disjunct. Pyomo reads no suffix."""
+    return {
+        (row, other): suffix[row]
+        for disjunction, _ in read_components(model).disjunctions
+        for disjunct in disjunction.disjuncts
+        if (suffix := disjunct.component("BigM")) is not None
+        for row in disjunct.component_data_objects(Constraint, active=True)
+        if row in suffix and row.body.polynomial_degree() != 1
+        for other in disjunction.disjuncts
+        if other is not disjunct
+    }
 
 
 class _RowBounds:

@@ -14,7 +14,7 @@ from pyomo.core import ConcreteModel
 from pyomo.repn.plugins.gams_writer import ProblemWriter_gams
 from pyomo.repn.plugins.nl_writer import NLWriter
 
-from .._block.forms import read_formulation
+from .._block.forms import SERIES, read_formulation
 from .._block.model import build_model
 from .._errors import InvalidItem, quoted
 from .._solvers.gdp import reformulate
@@ -22,7 +22,7 @@ from .._solvers.methods import MINDTPY, REFORMULATIONS, mismatch, read_method
 from .._solvers.registry import SCIP, get_solver
 from .._tables.atomic import FilePath, expanded, replacing
 from .design import algorithm_for
-from .inputs import Instance, Source, not_whole, read_instances
+from .inputs import Instance, Source, formulations_for, not_whole, read_instances
 from .instances import Single, fingerprint, seeds_of
 from .trial import NotApplicable, Trial, refusals
 
@@ -74,6 +74,8 @@ def export(
     if (kind := target.suffix.lower()) not in _WRITERS:
         raise InvalidItem("a model is exported as .nl or .gms; end the name with one of them", os.fspath(path))
     (instance,) = read_instances([item])
+    if formulation != SERIES and formulations_for(instance, [formulation]) != [formulation]:
+        raise InvalidItem("this host is already built; give a function that builds it and takes formulation")
     is_a_run = solver is not None or assist is not None or start != 0
     if case is not None and (is_a_run or not isinstance(instance, Single)):
         raise InvalidItem(f"{'the run of a study' if is_a_run else 'a host'} has no one case; leave case out")

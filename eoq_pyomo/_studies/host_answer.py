@@ -10,7 +10,7 @@ from pyomo.gdp import Disjunct
 from .._block.block import FIGURE_QUANTITIES
 from .._block.formulation import Formulation
 from .._block.parts import builder_of
-from .._model.quantities import line_rates
+from .._model.quantities import NET_RATE, line_rates
 from .._numerics.tolerances import SOLVED_MODEL, SOLVER
 from .._solve.item.solver_run import broken_by_answer
 from .._solvers.components import Components, Held
@@ -66,10 +66,18 @@ def _is_within(variable: Any) -> bool:
 def _put_exact_figures(built: Formulation) -> None:
     if fault := broken_by_answer(built, built.chosen_region()):
         raise BrokenAnswer(f"{fault}, in {built.block.name}")
-    ledger, figures = built.ledger(), built.block.figure
+    block, ledger = built.block, built.ledger()
     lines = line_rates(ledger)
-    for name in figures:
-        figures[name] = float(FIGURE_QUANTITIES[name](ledger) if name in FIGURE_QUANTITIES else lines.get(name, 0))
+    if built.is_textbook:
+        figures = {name: block.component(name) for name in FIGURE_QUANTITIES} | dict(block.breakdown.items())
+        built.objective.set_value(built.rate_at(float(NET_RATE(ledger)), ledger.cycle))
+    else:
+        figures = dict(block.figure.items())
+    for name, figure in figures.items():
+        if figure is not None:
+            figure.set_value(
+                float(FIGURE_QUANTITIES[name](ledger) if name in FIGURE_QUANTITIES else lines.get(name, 0))
+            )
 
 
 def _enforced(components: list[Held]) -> list[Any]:

@@ -65,6 +65,7 @@ class HostInstance(ABC):
         model = self.build_model()
         components, blocks = read_components(model), formulations_in(model)
         shared: Row = {"sense": "cost" if components.sign == 1 else "profit", "proven": False}
+        as_built = [built for built in blocks if not built.is_widened]
         try:
             outcome = _by_host_solver(
                 model, REFERENCE_SOLVER.name, Settings.starting_now(_REFERENCE_SECONDS, {}, False)
@@ -78,7 +79,7 @@ class HostInstance(ABC):
         scale = max(abs(best), 1e-3 * sum(abs(pyo.value(built.block.net_rate)) for built in blocks)) or 1.0
         is_tight = outcome.bound is not None and abs(outcome.bound - best) <= SOLVER * scale
         shared |= {"best_objective": best, "scale": scale, "proven": is_tight and outcome.is_bound_proven}
-        return self.replace(scale=scale, is_beyond_bounds=any(built.is_widened for built in blocks)), shared
+        return self.replace(scale=scale, is_beyond_bounds=any(each.is_widened for each in as_built)), shared
 
     def build(self, trial: Trial) -> Attempt:
         """Raises `NotApplicable`."""

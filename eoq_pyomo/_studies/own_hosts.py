@@ -12,6 +12,7 @@ from typing import Any, ClassVar
 import cloudpickle
 from pyomo.core import Block, BooleanVar, ConcreteModel, Var, value
 from pyomo.core.base.block import BlockData
+from pyomo.core.expr import UnaryFunctionExpression
 from pyomo.gdp import Disjunct
 
 from .._block.block import formulations_in
@@ -54,7 +55,8 @@ def own_host(source: Any, number: int) -> OwnHost:
     """From a model, which is copied, or from a function that builds one. Raises `InvalidItem`."""
     is_model = isinstance(source, BlockData)
     make, function = source.clone().clone if is_model else source, getattr(source, "func", source)
-    label = f"host #{number}" if is_model else getattr(function, "__name__", f"host #{number}")
+    label = "" if is_model else getattr(function, "__name__", "")
+    label = label if label.isidentifier() else f"host #{number}"
     model = _checked(make, label)
     digest = _digest(model)
     if not is_model and _digest(_checked(make, label)) != digest:
@@ -132,4 +134,5 @@ def _text(node: Any) -> str:
         return str(node.name if node.is_variable_type() else value(node))
     if node.is_named_expression_type():
         return str(node.name) if builder_of(node) else _text(node.expr)
-    return f"{node.getname()}({', '.join(map(_text, node.args))})"
+    operator = node.getname() if isinstance(node, UnaryFunctionExpression) else type(node).__name__
+    return f"{operator}({', '.join(map(_text, node.args))})"

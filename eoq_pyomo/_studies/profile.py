@@ -43,7 +43,7 @@ def profile_png(frame: pd.DataFrame) -> bytes:
         for ax, (goal, title) in zip(row, _GOALS.items(), strict=True):
             table = ratios(own, goal, labels)
             _draw(ax, table, {name: looks[name] for name in table.columns if goal == "found" or name in with_bounds})
-            ax.set_title(f"{title}: {len(table):,} runs on {kind}", loc="left", fontsize="medium", fontweight="bold")
+            ax.set_title(f"{title} ({kind}: {len(table):,})", loc="left", fontsize="medium", fontweight="bold")
         row[0].set_ylabel("Share of problems")
     if lines := {line.get_label(): line for ax in panels.flat for line in ax.get_lines()}:
         figure.legend(

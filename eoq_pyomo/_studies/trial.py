@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+import traceback
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -15,6 +16,7 @@ from pyomo.gdp import GDP_Error
 from .._errors import InvalidItem
 from .._solvers.base import Settings, Solver
 from .._solvers.effort import counting
+from .._solvers.nl import Unsupported
 from .._solvers.registry import IPOPT, get_solver
 from .measures import cpu_seconds, model_size
 
@@ -26,6 +28,7 @@ NOT_SCORED = "error"
 """The status of a run that this package's own code ended. It says nothing of the solver."""
 NOT_APPLICABLE = "not_applicable"
 """The status of a run for which there is no model, or none that holds the optimum."""
+_ALGORITHMS = ("pyomo.contrib.gdpopt", "pyomo.contrib.mindtpy")
 
 
 class NotApplicable(Exception):
@@ -85,17 +88,37 @@ def perform(build: Callable[[], Attempt], settings: Callable[[], Settings], repo
         attempt = build()
     report(Stage.SOLVING, row := row | model_size(attempt.models))
     with _timed(row, "solve_seconds"), counting() as effort:
-        attempt.solve(replace(settings(), load_incumbent=True))
+        failure = _failure_of(attempt, replace(settings(), load_incumbent=True))
     report(Stage.CHECKING, row := row | effort)
-    return row | attempt.answer()
+    return row | (failure or attempt.answer())
+
+
+def _failure_of(attempt: Attempt, settings: Settings) -> Row | None:
+    """Solve it. A row if one of Pyomo's algorithms raises; what this package's own code raises is passed on."""
+    try:
+        with refusals():
+            attempt.solve(settings)
+    except Exception as error:
+        modules = [frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_tb(error.__traceback__)]
+        innermost = next(name for name in reversed(modules) if name.startswith(("eoq_pyomo", *_ALGORITHMS)))
+        if not (isinstance(error, MemoryError) or innermost.startswith(_ALGORITHMS)):
+            raise
+        return raised(error, "failed")
+    return None
+
+
+def raised(error: Exception, status: str) -> Row:
+    """The row of a run that ended in an exception. Its traceback goes to the log."""
+    traceback.print_exception(error)
+    return {"status": status, "message": f"the run raised {type(error).__name__}: {str(error)[:200]}"}
 
 
 @contextmanager
 def refusals() -> Iterator[None]:
-    """A model that a formulation or one of Pyomo's transformations refuses to state raises `NotApplicable`."""
+    """A model that a formulation, a transformation or the route to Ipopt cannot state raises `NotApplicable`."""
     try:
         yield
-    except (InvalidItem, GDP_Error) as error:
+    except (InvalidItem, GDP_Error, Unsupported) as error:
         raise NotApplicable(str(error)) from None
 
 

@@ -15,7 +15,6 @@ import signal
 import sys
 import tempfile
 import time
-import traceback
 from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
@@ -28,12 +27,22 @@ from .._items.loading import load
 from .._solvers.base import OUT_OF_TIME, Settings
 from .._solvers.ipopt import Ipopt
 from .._solvers.methods import LOA, REFORMULATIONS
-from .._solvers.nl import Unsupported
 from .._solvers.programs import GRACE_SECONDS
 from .._solvers.registry import self_test
 from .instances import Single
 from .measures import cpu_seconds, cpu_seconds_of_children
-from .trial import CLOSED_FORM, NOT_APPLICABLE, NOT_SCORED, NotApplicable, Report, Row, Stage, Trial, solver_named
+from .trial import (
+    CLOSED_FORM,
+    NOT_APPLICABLE,
+    NOT_SCORED,
+    NotApplicable,
+    Report,
+    Row,
+    Stage,
+    Trial,
+    raised,
+    solver_named,
+)
 
 _FORKS = sys.platform == "linux"
 _GRACE_SECONDS = GRACE_SECONDS + 0.5
@@ -41,7 +50,6 @@ _GRACE_SECONDS = GRACE_SECONDS + 0.5
 _STOP_SECONDS = 0.5
 _OWN_SECONDS = 600.0
 """For building a model, and for checking an answer."""
-_ALGORITHMS = ("pyomo.contrib.gdpopt", "pyomo.contrib.mindtpy")
 _LOG, _LONGEST_LOG = "run.log", 1_000_000
 
 
@@ -142,23 +150,18 @@ def _perform(solver: str, job: bytes, scratch: str, sender: Any) -> None:
     if not _FORKS:
         _warm_up(solver)
     _print_to(Path(scratch, _LOG))
-    stage = Stage.BUILDING
 
-    def report(new_stage: Stage, row: Row) -> None:
-        nonlocal stage
-        stage = new_stage
+    def report(stage: Stage, row: Row) -> None:
         sys.stdout.flush()
         sender.send((stage, row, cpu_seconds()))
 
     try:
         run: Callable[[Report], Row] = pickle.loads(job)
         row = run(report)
-    except (NotApplicable, Unsupported) as error:
+    except NotApplicable as error:
         row = {"status": NOT_APPLICABLE, "message": str(error)}
     except Exception as error:
-        traceback.print_exc()
-        status = "failed" if stage is Stage.SOLVING and _is_the_solvers(error) else NOT_SCORED
-        row = {"status": status, "message": f"the run raised {type(error).__name__}: {str(error)[:200]}"}
+        row = raised(error, NOT_SCORED)
     report(Stage.DONE, row)
 
 
@@ -170,13 +173,6 @@ def _print_to(path: Path) -> None:
     with path.open("ab") as log:
         for descriptor in (1, 2):
             os.dup2(log.fileno(), descriptor)
-
-
-def _is_the_solvers(error: Exception) -> bool:
-    """Whether the solver or one of Pyomo's algorithms is at fault, and not this package's code around them."""
-    modules = [frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_tb(error.__traceback__)]
-    innermost = next((name for name in reversed(modules) if name.startswith(("eoq_pyomo", *_ALGORITHMS))), "")
-    return isinstance(error, MemoryError) or innermost.startswith(_ALGORITHMS)
 
 
 def _stop(process: Any) -> None:

@@ -61,8 +61,13 @@ def test_each_pairing_finds_the_reference_optimum(solver, method, name):
         assert result.bound is None
 
 
+@pytest.mark.parametrize("method", ["mindtpy", "GDPopt.enumerate"])
+def test_pyomos_other_algorithms_find_the_better_of_two_peaks(method):
+    assert_optimum(eoq.solve(ITEMS[TWO_PEAKS[0]], method=method), EXACT[TWO_PEAKS[0]])
+
+
 @pytest.mark.solver("scip")
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [*METHODS, "mbigm"])
 def test_scip_proves_the_better_of_two_peaks(method):
     result = eoq.solve(ITEMS[TWO_PEAKS[0]], solver="scip", method=method)
     assert_optimum(result, EXACT[TWO_PEAKS[0]])

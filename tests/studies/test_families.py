@@ -57,3 +57,9 @@ def test_the_store_of_coupled_items_is_too_small():
 def test_a_bad_request_is_refused(request_):
     with pytest.raises(eoq.InvalidItem, match=next(iter(request_))):
         eoq.generate(**request_)
+
+
+def test_terms_have_alternatives_to_choose_from():
+    assert all(len(eoq.solve(item).alternatives) > 1 for item in eoq.generate("terms", count=2))
+    with pytest.raises(eoq.InvalidItem, match="give general"):
+        eoq.generate("terms", model="two-price")

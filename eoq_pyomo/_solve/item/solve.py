@@ -45,7 +45,7 @@ def solve(
         case: The label of the one trade-credit case to allow, such as "2". By default every case is.
         solver: `ipopt`, one of its routes, `scip`, `bonmin`, or any name that Pyomo's `SolverFactory` knows.
             `scip` also proves a `bound`. solvers.md describes each.
-        method: How the case and the offer are chosen: `enumerate`, `bigm`, `hull` or `gdpopt`.
+        method: How the case and the offer are chosen: `enumerate`, `bigm`, `hull`, `gdpopt` or another of solvers.md.
         time_limit: In seconds, for the whole call. None sets none.
         options: The solver's own options.
         tee: Whether to show the solver's log.
