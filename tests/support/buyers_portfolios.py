@@ -51,6 +51,15 @@ def uses(search, found):
     return space, found["unit_cost_paid"] * found["order_quantity"], 1 / found["T"]
 
 
+def uses_with_payables(search, found):
+    """To stand in for `uses`, with what is owed in place of the orders' value."""
+    space, value, orders = ORDINARY_USES(search, found)
+    return space, value * found["paid_after"] * orders, orders
+
+
+ORDINARY_USES = uses
+
+
 def table_of(search, terms, t1, T):
     """The net rate and each use of those of these policies that keep the item's own limits."""
     with np.errstate(all="ignore"):

@@ -193,7 +193,7 @@ class Ledger:
                 earning, unpaid = total["takings"] * np.maximum(M - t1, 0), 0
             lines["interest_earned"] = given("interest_earned") * (total["earning"] + earning)
             lines["interest_charged"] = given("interest_charged") * C * (total["financed"] + unpaid)
-        if safety > 0:
+        if np.any(safety > 0):
             rates = given("holding_rate") + given("cost_of_capital") + given("interest_charged")
             lines["safety_stock"] = (given("holding_cost") + rates * C) * safety * T
         net_rate = sum(x if line in ("revenue", "interest_earned") else -x for line, x in lines.items()) / T

@@ -15,7 +15,7 @@ from ..._items.loading import ItemSource
 from ..._items.values import BadValue, read
 from ..._model.parameters import Kind, Parameter
 from ..._numerics.values import Rows, is_zero
-from ..suppliers.terms import Suppliers, read_suppliers
+from ..suppliers.terms import Suppliers, joined_problems, read_suppliers
 from ..table.catalogue import Catalogue
 from ..table.identity import IS_A_TOTAL, full_label, total_rows
 from .limits import SHARED_LIMITS, SharedLimit
@@ -63,7 +63,7 @@ class PortfolioProblem:
 
     @cached_property
     def suppliers(self) -> Suppliers:
-        return read_suppliers(self.table, self.rows, self.catalogue)
+        return read_suppliers(self.table, self.rows, self.catalogue, self.time_unit)
 
     @cached_property
     def time_unit(self) -> str:
@@ -86,18 +86,22 @@ class PortfolioProblem:
         return full_label(self.frame, row)
 
     def invalid_rows(self) -> dict[int, str]:
-        problems = dict(self.suppliers.problems) if self.by_supplier else {}
+        clashes: dict[int, str] = {}
         for unit, rows in self._rows_by_unit.items():
             if unit != self.time_unit:
                 clash = f"is {unit} here and {self.time_unit} for {self.label(self._rows_by_unit[self.time_unit][0])}"
-                problems |= dict.fromkeys(rows, f"time_unit must be the same for every item, but {clash}")
-        for row, problem in self.catalogue.problems.items():
-            problems[row] = f"{problem} | {problems[row]}" if row in problems else problem
-        return dict(sorted(problems.items()))
+                clashes |= dict.fromkeys(rows, f"time_unit must be the same for every item, but {clash}")
+        return joined_problems(self.catalogue.problems, clashes, self.suppliers.problems if self.by_supplier else {})
 
     def without(self, rows: Mapping[int, Unplanned]) -> PortfolioProblem:
-        more = {int(self.rows[row]): why for row, why in rows.items()}
-        return replace(self, left_out={**self.left_out, **more}) if rows else self
+        """Every invalid row must be among these."""
+        if not rows:
+            return self
+        found = replace(self, left_out={**self.left_out, **{int(self.rows[row]): why for row, why in rows.items()}})
+        vars(found)["time_unit"] = self.time_unit
+        if self.by_supplier:
+            vars(found)["suppliers"] = self.suppliers.of_rows(np.delete(np.arange(len(self.rows)), list(rows)))
+        return found
 
     def with_arguments(self, **arguments: Any) -> PortfolioProblem:
         """The same rows, which need not be read again."""
@@ -135,11 +139,10 @@ def read_problem(
             faults.append(f"{name} {error}")
     limits = {limit: given.pop(limit.name) for limit in SHARED_LIMITS if limit.name in given}
     problem = rows.with_arguments(limits=limits, **given)
-    if problem.by_supplier and (problem.common_cycle or problem.joint_order_cost):
-        faults.append(
-            "by_supplier gives each supplier its own cycle, so leave out common_cycle, and give joint_order_cost "
-            "as a column"
-        )
+    if problem.by_supplier and problem.common_cycle:
+        faults.append("by_supplier gives each supplier a cycle of its own, so it cannot go with common_cycle")
+    elif problem.by_supplier and problem.joint_order_cost:
+        faults.append("by supplier, joint_order_cost is a column of the table, which --set can fill")
     elif problem.joint_order_cost and not problem.common_cycle:
         faults.append("joint_order_cost is paid when all items are ordered together; set common_cycle too")
     if not len(problem.frame):

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._model.alternatives import alternatives
+from ..._model.best_order import fix_order, least_order
 from ..._model.cycle import Cycle
 from ..._model.ledger import Ledger
 from ..._model.ordering import order_for, order_range, rounded_down, rounded_up
@@ -68,7 +69,7 @@ def ordered_every(cycle: Cycle, length: Value) -> Cycle:
 
 def on_any_day(alternative: Cycle) -> Cycle:
     """An alternative on a calendar, as if T were free. Its order stays an average, of any size that it allows."""
-    if alternative.min_order is None and alternative.pack_size is None:
+    if alternative.order_interval is None or (alternative.min_order is None and alternative.pack_size is None):
         return replace(alternative, order_interval=None)
     least, most = order_range(alternative)
     max_order = np.where(least <= most, np.nan if alternative.max_order is None else alternative.max_order, least / 2)
@@ -165,13 +166,16 @@ def least_use(groups: Sequence[GroupSpace], limit: SharedLimit, if_dropped: Valu
 
 def _least_payables(space: SearchSpace) -> Floats:
     """They may be least anywhere: decay adds to them in a long cycle, and a surplus in a short one."""
-    cycle = space.cycle
-    if cycle.order_interval is not None:  # a calendar that allows any day has no days to branch on
-        days = delivery_interval(cycle)
-        cycle = on_any_day(cycle) if np.isnan(days).all() else cycle
-    search = partial(Search, objective=lambda ledger: -MAX_PAYABLES.use_in(ledger))
-    found = search_orders(cycle, space.size, search=search)
-    return -best_of_each(found.row, np.fmax(found.rate, -inf), space.size)[0]
+    cycle, interval = space.cycle, space.each(delivery_interval(space.cycle))
+    cycle = on_any_day(cycle) if np.isnan(interval).all() else cycle
+    found = search_orders(cycle, space.size, search=partial(Search, objective=lambda each: -MAX_PAYABLES.use_in(each)))
+    # A search that runs to ever shorter cycles ends on no order and no day, so each is measured as it would be bought.
+    T = np.where(np.isnan(interval[found.row]), found.y, rounded_up(found.y, interval[found.row]))
+    ledger = space.ledger(found.row, found.x, T)
+    quantity, is_broken = least_order(ledger)
+    fix_order(ledger, quantity)
+    use = np.where(is_broken, inf, MAX_PAYABLES.use_in(ledger))
+    return -best_of_each(found.row, np.fmax(-use, -inf), space.size)[0]
 
 
 def _least(space: SearchSpace, amount: Callable[[Ledger], Value]) -> Floats:

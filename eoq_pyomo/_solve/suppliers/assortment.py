@@ -18,11 +18,11 @@ from ..._model.quantities import NET_RATE
 from ..._model.safety import delivered_every
 from ..._model.stacking import side_by_side
 from ..._numerics.tolerances import FEASIBILITY, ROUNDING
-from ..._numerics.values import Floats, Rows, best_of_each
+from ..._numerics.values import Floats, Mask, Rows, best_of_each
 from ..._search.orders import search_orders
 from ..._search.search import Search
 from ..._search.space import SearchSpace, rule_for
-from ..portfolio.limits import SharedLimit, priced_rate, priced_time_scale
+from ..portfolio.limits import ALLOWED_EXCESS, SharedLimit, priced_rate, priced_time_scale
 from .terms import Deliveries
 
 _POINTS_AT_ONCE, _SEARCHES_AT_ONCE = 16_000, 50_000
@@ -52,6 +52,10 @@ class Options(NamedTuple):
 
     def priced(self, prices: Floats) -> Floats:
         return np.asarray(self.value - prices @ self.use)
+
+    def keeps(self, amounts: Floats) -> bool:
+        """Whether together they keep these limits."""
+        return bool((self.use.sum(axis=1) <= amounts * (1 + ALLOWED_EXCESS)).all())
 
     def part(self, which: Any) -> Options:
         return Options._make(field[..., which] for field in self)
@@ -92,6 +96,11 @@ class Assortment:
     def count(self) -> int:
         """Of suppliers."""
         return len(self.suppliers)
+
+    @property
+    def has_any_base(self) -> Mask:
+        """By supplier: whether it delivers on any day."""
+        return np.asarray(np.isnan(self.deliveries.order_interval))
 
     def among(self, suppliers: Rows) -> Assortment:
         """That of some of its suppliers, which are given in rising order."""
@@ -134,12 +143,12 @@ class Assortment:
 
     def measured(self, item: Rows, alternative: Rows, base: Floats, multiple: Floats, x: Floats) -> Options:
         quantity, value, order_value = np.empty((3, len(item)))
-        use, interval = np.empty((len(self.limits), len(item))), self.deliveries.order_interval[self.supplier]
+        use = np.empty((len(self.limits), len(item)))
         for at, cycle in self._cycles(item, alternative, base, multiple):
             rule = rule_for(cycle)
             ledger = ledger_at(cycle, policy_at(cycle, x[at], cycle.fixed_cycle, rule), rule)
             # A base that is free to move would take all the slack that it was given.
-            is_free = np.isnan(interval[item[at]]) & (cycle.first_decision is None)
+            is_free = self.has_any_base[self.supplier[item[at]]] & (cycle.first_decision is None)
             quantity[at], is_broken = least_order(ledger, np.where(is_free, ROUNDING, FEASIBILITY))
             fix_order(ledger, quantity[at])
             if cycle.price_until is not None:  # no order can pass for a dearer one, to earn free freight
@@ -152,9 +161,9 @@ class Assortment:
         return Options(item, alternative, base, multiple, x, quantity, value, order_value, use)
 
     @cached_property
-    def has_decision(self) -> Any:
+    def has_decision(self) -> Mask:
         """By item: whether it has a `first_decision`."""
-        return np.array([cycle.first_decision is not None for _, cycle in self.groups])[self.places[0]]
+        return np.asarray(np.array([cycle.first_decision is not None for _, cycle in self.groups])[self.places[0]])
 
     @cached_property
     def places(self) -> Rows:

@@ -17,10 +17,10 @@ from .multiples import Multiples, Schedules
 
 _FIRST = np.array([1e-9, 1e-6, 1e-4, 3e-3, *np.geomspace(0.03, 30, 13), 300, 1e4, 1e6, 1e9])
 """Multiples of a supplier's usual base. The first and the last stand for 0 and ∞."""
-_SHARES = np.array([[0.25], [0.5], [0.75]])
-_FINEST_RIPPLE, _NARROWEST = 0.015, 1e-11
+_SHARES = np.array([[1 / 3], [2 / 3]])
+_SMOOTH_BELOW, _NARROWEST = 0.015, 1e-11
 """Widths in the logarithm. Down to the first, an interval may hide a peak of which its neighbours show nothing."""
-_MOST_SPLIT, _MOST_ROUNDS = 16, 40
+_MOST_SPLIT, _MOST_ROUNDS = 16, 60
 _MULTIPLES_TRIED, _MOST_KINKS = np.arange(1, 13)[:, None], 32
 
 
@@ -31,7 +31,7 @@ def searched_bases(multiples: Multiples, tolerance: float = OPTIMALITY, *, only_
     """
     search, usual = _BaseSearch(multiples, only_best=only_best), multiples.own.usual
     search.add(np.repeat(np.arange(len(usual)), len(_FIRST)), np.outer(usual, _FIRST).ravel())
-    search.refine(max(tolerance, _FINEST_RIPPLE**2))
+    search.refine(max(tolerance, _SMOOTH_BELOW**2 / 2))
     search.add(*search.kinks())
     search.refine(tolerance)
     return search.known
@@ -54,8 +54,7 @@ class _BaseSearch:
         run = np.cumsum(np.append(True, ~is_repeat)) - 1
         new = -best_of_each(run, -order.astype(float), run[-1] + 1)[0].astype(np.intp)
         if (new := new[new >= count]).size:
-            # A schedule that is a little worse than the best still tells what its neighbours could reach.
-            floor = (self._best - _FINEST_RIPPLE * self._own.scale)[supplier[new]] if self._only_best else None
+            floor = self._best[supplier[new]] if self._only_best else None
             known = Schedules.joined([self.known, self._multiples.schedules(supplier[new], base[new], floor)])
             self.known = known.part(np.lexsort([known.base, known.supplier]))
             self._values = self.known.priced(self._multiples.prices)
@@ -80,15 +79,17 @@ class _BaseSearch:
         The peak there may be too narrow for any grid.
         """
         own, known = self._own, self.known
-        supplier = self._multiples.assortment.supplier[own.item]
-        supplier, base = (each.ravel() for each in np.broadcast_arrays(supplier, own.T / _MULTIPLES_TRIED))
+        supplier = self._multiples.assortment.supplier[own.item[own.may_be_kink]]
+        supplier, base = (
+            each.ravel() for each in np.broadcast_arrays(supplier, own.T[own.may_be_kink] / _MULTIPLES_TRIED)
+        )
         # One sorted key for a supplier and a base, whose logarithm is far below 1e3 in size.
         after = np.searchsorted(known.supplier * 1e4 + np.log(known.base), supplier * 1e4 + np.log(base))
         sides = np.clip([after - 1, after], 0, len(known.base) - 1)
         nearby = np.where(known.supplier[sides] == supplier, self._values[sides], -inf).max(axis=0)
         is_lost = self._best[supplier] == -inf
         at = np.flatnonzero(is_lost | (nearby > self._best[supplier] - own.scale[supplier]))
-        at = at[np.isnan(self._deliveries.order_interval[supplier[at]])]
+        at = at[self._multiples.assortment.has_any_base[supplier[at]]]
         at = at[np.unique(supplier[at] * 1e4 + np.log(base[at]), return_index=True)[1]]
         at = at[rank_in_each(supplier[at], -nearby[at]) < np.where(is_lost[at], 10 * _MOST_KINKS, _MOST_KINKS)]
         return supplier[at], base[at]
@@ -97,11 +98,11 @@ class _BaseSearch:
         """For the interval after each known base: what it could reach, if the rise on either side went on."""
         supplier, values, own = self.known.supplier[:-1], self._values, self._own
         scale, widths = own.scale[supplier], np.diff(np.log(self.known.base))
-        is_interval, steepest = np.diff(self.known.supplier) == 0, own.turnover[supplier] + 10 * scale
+        is_interval, steepest = np.diff(self.known.supplier) == 0, own.purchases[supplier] + 10 * scale
         slopes = np.pad(np.where(is_interval, np.diff(values) / widths, np.nan), 1, constant_values=np.nan)
         rises = np.fmin([slopes[:-2], -slopes[2:]], steepest).clip(min=0.0)
         ends = np.array([values[:-1], values[1:]])
-        hidden = scale * widths * np.where(widths > _FINEST_RIPPLE, 1.0, widths)
+        hidden = scale * widths**2 / 2 + np.where(widths > _SMOOTH_BELOW, own.roughness[supplier] * widths, 0.0)
         # Just short of the longest base, freight may yet come free.
         may_come_free = (ends[1] == -inf) & (self._deliveries.free_freight_over[supplier] < inf)
         hidden += np.where(may_come_free, self._deliveries.freight[supplier] / self.known.base[:-1], 0.0)

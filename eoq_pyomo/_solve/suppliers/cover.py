@@ -6,6 +6,7 @@ reduced cost is within their gap, among the items that are nearest to a tie.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from math import inf
 from typing import NamedTuple
 
@@ -19,24 +20,27 @@ _MOST_ITEMS, _MOST_STATES = 24, 256
 """Of one knapsack, in the dynamic program."""
 
 
-class _Moves(NamedTuple):
+class Moves(NamedTuple):
+    """Changes to what an item does. Items are numbered in the order of their knapsacks."""
+
     knapsack: Rows
     item: Rows
     loss: Floats
     gain: Floats
 
 
-def cheapest_cover(knapsack: Rows, item: Rows, loss: Floats, gain: Floats, shortfall: Floats, worth: Floats) -> Rows:
+def cheapest_cover(moves: Moves, shortfall: Floats, worth: Floats, worth_trying: Callable[[Floats], Floats]) -> Rows:
     """The moves, at most one for an item, that gain each knapsack's shortfall at the least loss.
 
-    The first four arguments are by move, and items are numbered in the order of their knapsacks. A knapsack that cannot
-    be covered at a loss below its `worth` gets no move.
+    A knapsack that cannot be covered at a loss below its `worth` gets no move. From the losses of the first covers,
+    `worth_trying` gives the losses below which a better cover is wanted.
     """
+    knapsack, item, loss, gain = moves
     count, size = len(loss), len(shortfall)
     items, first, item = np.unique(item, return_index=True, return_inverse=True)
     owner, stay = knapsack[first], np.zeros(len(items))
     # Staying as it is counts as a further move of each item.
-    moves = _Moves(
+    moves = Moves(
         np.append(knapsack, owner),
         np.append(item, np.arange(len(items))),
         np.append(loss, stay),
@@ -44,7 +48,8 @@ def cheapest_cover(knapsack: Rows, item: Rows, loss: Floats, gain: Floats, short
     )
     price, chosen = _priced_cover(moves, owner, shortfall, worth)
     lost, gained = (sum_of_each(owner, each[chosen], size) for each in (moves.loss, moves.gain))
-    gap = np.where(gained >= shortfall, np.minimum(lost, worth) - lost + price * (gained - shortfall), -inf)
+    most = np.minimum(np.minimum(lost, worth), worth_trying(np.where(gained >= shortfall, lost, inf)))
+    gap = np.where(gained >= shortfall, most - lost + price * (gained - shortfall), -inf)
     others = moves._replace(
         loss=moves.loss - moves.loss[chosen][moves.item], gain=moves.gain - moves.gain[chosen][moves.item]
     )
@@ -54,7 +59,7 @@ def cheapest_cover(knapsack: Rows, item: Rows, loss: Floats, gain: Floats, short
     return chosen[(chosen < count) & ((gained >= shortfall) & (lost < worth))[owner]]
 
 
-def _priced_cover(moves: _Moves, owner: Rows, shortfall: Floats, worth: Floats) -> tuple[Floats, Rows]:
+def _priced_cover(moves: Moves, owner: Rows, shortfall: Floats, worth: Floats) -> tuple[Floats, Rows]:
     """Each knapsack's least price at which its items' best moves cover it, and just enough of those moves."""
 
     def best_at(log_price: Floats) -> Rows:
@@ -75,7 +80,7 @@ def _priced_cover(moves: _Moves, owner: Rows, shortfall: Floats, worth: Floats) 
     return np.exp(high), np.where(is_needed, above, below)
 
 
-def _departures(moves: _Moves, owner: Rows, price: Floats, gap: Floats, wanted: Floats) -> Rows:
+def _departures(moves: Moves, owner: Rows, price: Floats, gap: Floats, wanted: Floats) -> Rows:
     """The moves with the least total loss that gain what is `wanted`. Both count from each item's present move."""
     reduced = np.maximum(moves.loss - price[moves.knapsack] * moves.gain, 0.0)
     near = np.flatnonzero((reduced < gap[moves.knapsack]) & (moves.gain != 0))

@@ -8,13 +8,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._numerics.values import Floats, Rows, best_of_each, members_of, sum_of_each
+from ..._numerics.values import Floats, Rows, best_of_each, members_of, pick, sum_of_each
 from .assortment import Assortment, Options
-from .cover import cheapest_cover
+from .cover import Moves, cheapest_cover
 from .own_cycles import OwnCycles
 
 _OPTIMA_AT_ONCE = 100_000
 """Bounds the working memory."""
+_NEARLY = 0.015
+"""As a share of a supplier's scale."""
 
 
 class Schedules(NamedTuple):
@@ -35,6 +37,12 @@ class Schedules(NamedTuple):
         )
         return cls(supplier, base, value - assortment.deliveries.part(supplier).cost_rate(reached, base), use)
 
+    @classmethod
+    def of_plan(cls, assortment: Assortment, plan: Options) -> Schedules:
+        """Each supplier's, from an option for each item."""
+        supplier, everyone = assortment.supplier[plan.item], np.arange(assortment.count)
+        return cls.of(assortment, everyone, best_of_each(supplier, plan.base, assortment.count)[0], plan, supplier)
+
     def priced(self, prices: Floats) -> Floats:
         return np.asarray(self.value - prices @ self.use)
 
@@ -54,15 +62,14 @@ class Multiples:
         self._supplier_of_optimum = assortment.supplier[own.item]
 
     def schedules(self, supplier: Rows, base: Floats, floor: Floats | None = None) -> Schedules:
-        """The best at each of these bases. One whose priced value cannot exceed its `floor` may fall short of it."""
-        floor = np.full(len(base), -inf) if floor is None else floor
+        """The best at each of these bases. Given a `floor`, only a supplier's best above that is sure to be."""
         work = np.cumsum(np.bincount(self._supplier_of_optimum, minlength=self.assortment.count)[supplier])
         parts = np.split(np.arange(len(base)), np.flatnonzero(np.diff(work // _OPTIMA_AT_ONCE)) + 1)
-        return Schedules.joined(self._chosen(supplier[at], base[at], floor[at])[0] for at in parts)
+        return Schedules.joined(self._chosen(supplier[at], base[at], pick(floor, at))[0] for at in parts)
 
     def options_of(self, supplier: Rows, base: Floats) -> Options:
         """What each item does in the best schedule at each of these bases, which must all have one."""
-        return self._chosen(supplier, base, np.full(len(base), -inf))[1]
+        return self._chosen(supplier, base, None)[1]
 
     def candidates(self, supplier: Rows, base: Floats) -> tuple[Options, Rows]:
         """The options that can be best at these bases, and the position of the base of each.
@@ -94,7 +101,7 @@ class Multiples:
             multiple = np.floor((low + high) / 2)
         return void
 
-    def _chosen(self, supplier: Rows, base: Floats, floor: Floats) -> tuple[Schedules, Options]:
+    def _chosen(self, supplier: Rows, base: Floats, floor: Floats | None) -> tuple[Schedules, Options]:
         assortment, count = self.assortment, len(base)
         options, owner = self.candidates(supplier, base)
         owner_of_slot, item_of_slot = members_of(supplier, assortment.supplier)  # a slot is one item at one base
@@ -111,13 +118,22 @@ class Multiples:
 
         deliveries, amounts = assortment.deliveries.part(supplier), np.append(options.towards_free_freight, 0.0)
         freight = deliveries.freight_on(sum_of_each(owner_of_slot, amounts[chosen], count)) / base
-        worth = np.minimum(freight - least_loss, total - deliveries.joint_order_cost / base - floor)
-        may_pay = is_feasible & (freight > 0) & (worth > 0) & (deliveries.free_freight_over < inf)
-        if may_pay.any():
+        if_free, worth = total - deliveries.joint_order_cost / base, freight - least_loss
+        may_pay = is_feasible & (freight > 0) & (deliveries.free_freight_over < inf)
+        if floor is not None:  # one that is a little worse than the best still tells what its neighbours could reach
+            worth = np.minimum(worth, if_free - floor + _NEARLY * self.own.scale[supplier])
+
+        def worth_trying(lost: Floats) -> Floats:
+            if floor is None:
+                return worth
+            known = np.where(is_feasible, np.fmax(floor, if_free - np.minimum(lost, freight - least_loss)), -inf)
+            return np.asarray(if_free - best_of_each(supplier, known, assortment.count)[0][supplier])
+
+        if (may_pay := may_pay & (worth > 0)).any():
             gain = amounts[:-1] - amounts[favourite][slot]
-            moves = np.flatnonzero(may_pay[owner] & (gain > 0) & (loss < worth[owner]))
+            at = np.flatnonzero(may_pay[owner] & (gain > 0) & (loss < worth[owner]))
             shortfall = deliveries.shortfall(sum_of_each(owner_of_slot, amounts[favourite], count))
-            taken = moves[cheapest_cover(owner[moves], slot[moves], loss[moves], gain[moves], shortfall, worth)]
+            taken = at[cheapest_cover(Moves(owner[at], slot[at], loss[at], gain[at]), shortfall, worth, worth_trying)]
             chosen = np.where(np.isin(owner_of_slot, owner[taken]), favourite, chosen)
             chosen[slot[taken]] = taken
 

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._model.constraints import constraints
 from ..._model.safety import delivered_every
-from ..._numerics.values import Floats, Rows, best_of_each, sum_of_each
+from ..._numerics.values import Floats, Mask, Rows, best_of_each, sum_of_each
 from ..._search.candidates import Verdict
 from ..._search.orders import Orders, search_orders
 from ..._search.scale import carrying_cost, typical_demand
@@ -29,11 +30,15 @@ class OwnCycles(NamedTuple):
     item: Rows
     alternative: Rows
     T: Floats
+    may_be_kink: Mask
+    """Whether the item has a break or a limit, at which its net rate can peak sharply."""
     usual: Floats
     """By supplier: roughly its best base."""
     scale: Floats
     """By supplier: the size of the costs that its base trades off."""
-    turnover: Floats
+    roughness: Floats
+    """By supplier: the size of the part of those that such peaks and free freight make uneven."""
+    purchases: Floats
     """By supplier: what it invoices per time. A surplus makes the net rate change with the base up to this fast."""
     infeasible: Rows
     """The items that have no policy, even on the shortest base."""
@@ -45,7 +50,8 @@ def own_cycles(assortment: Assortment, prices: Floats) -> OwnCycles:
     deliveries, supplier, size = assortment.deliveries, assortment.supplier, len(assortment.supplier)
     counts, shortest = np.bincount(supplier), np.nan_to_num(deliveries.order_interval)[supplier]
     per_delivery, charges = deliveries.joint_order_cost + deliveries.freight, assortment.charges(prices)
-    parts, (usual, ordering, holding, turnover) = [], np.empty((4, size))
+    parts, (usual, ordering, holding, purchases) = [], np.empty((4, size))
+    has_kinks = np.zeros(size, dtype=bool)
     for (items, cycle), (rows, each) in zip(assortment.groups, assortment.on_alternatives, strict=True):
         free = on_any_day(delivered_every(each, shortest[rows]))
         days = (shortest[rows], inf) if shortest[items].any() else None
@@ -54,7 +60,8 @@ def own_cycles(assortment: Assortment, prices: Floats) -> OwnCycles:
         )
         parts.append(found._replace(row=rows[found.row], alternative=found.row // len(items)))
         usual[items] = priced_time_scale(cycle, charges, (per_delivery / counts)[supplier[items]])
-        ordering[items], turnover[items] = cycle.order_cost, cycle.unit_cost * typical_demand(cycle)
+        ordering[items], purchases[items] = cycle.order_cost, cycle.unit_cost * typical_demand(cycle)
+        has_kinks[items] = cycle.has_choices or bool(constraints(cycle))
         holding[items] = carrying_cost(cycle) * typical_demand(cycle) / 2
     found = Orders.joined(parts)
     verdict, grounds = found.verdicts(size)
@@ -68,9 +75,11 @@ def own_cycles(assortment: Assortment, prices: Floats) -> OwnCycles:
         plan = assortment.with_best_times(np.arange(size), 0 * supplier, usual, np.ones(size), prices)
         costs += prices @ np.where([[limit is not MAX_PAYABLES] for limit in assortment.limits], plan.use, 0.0)
     scale = sum_of_each(supplier, costs, len(counts)) + per_delivery / base
+    is_uneven = has_kinks | ((deliveries.freight > 0) & (deliveries.free_freight_over < inf))[supplier]
+    roughness = np.sqrt(sum_of_each(supplier, np.square(costs * is_uneven), len(counts)))
     return OwnCycles(
-        *(optima.row, optima.alternative, optima.y),
-        *(base, np.where(scale > 0, scale, 1.0), sum_of_each(supplier, turnover, len(counts))),
+        *(optima.row, optima.alternative, optima.y, has_kinks[optima.row]),
+        *(base, np.where(scale > 0, scale, 1.0), roughness, sum_of_each(supplier, purchases, len(counts))),
         np.flatnonzero(verdict == Verdict.INFEASIBLE),
         far.part(far.direction > Direction.SHORT_CYCLES),
     )

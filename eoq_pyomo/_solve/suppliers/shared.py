@@ -18,10 +18,10 @@ from ..portfolio.simplex import Master
 from .assortment import Assortment, Options
 from .multiples import Multiples, Schedules
 from .own_cycles import own_cycles
-from .recovery import improved, schedules_of
+from .recovery import improved
 from .subproblem import PricedSchedules, Subproblem
 
-_MOST_ROUNDS, _MOST_OPEN = 24, 8
+_MOST_ROUNDS, _ROUNDS_FOR_A_REMEDY, _MOST_OPEN = 24, 4, 8
 _FIRST_PRICE, _PRICE_STEP, _DIVERGED_PRICE = 3.0, 30.0, 1e9
 """Multiples of the usual prices, while no mixture of the known schedules keeps the limits."""
 _ROOM_TO_MOVE = 1e-4
@@ -39,18 +39,14 @@ def under_limits(
 ) -> SupplierPlan | PortfolioOutcome:
     """The best plan that keeps the limits, or why there is none. `free` is the solution at no prices."""
     assortment, amounts = subproblem.assortment, np.array(list(limits.values()), dtype=float)
-    free_net_rate = float(schedules_of(assortment, free.plan).value.sum())
-    if _keeps(free.plan, amounts):
+    free_net_rate = float(Schedules.of_plan(assortment, free.plan).value.sum())
+    if free.plan.keeps(amounts):
         return SupplierPlan(free.plan, 0 * amounts, free_net_rate)
     dual = _Dual(subproblem, amounts, free, float(scales.sum()))
     if not dual.minimise():
         return _too_tight(limits, dual)
     plan = _recovered(assortment, amounts, dual)
     return PortfolioOutcome("failed", BORDERLINE) if plan is None else SupplierPlan(plan, dual.prices, free_net_rate)
-
-
-def _keeps(plan: Options, amounts: Floats) -> bool:
-    return bool((plan.use.sum(axis=1) <= amounts * (1 + ALLOWED_EXCESS)).all())
 
 
 class _Dual:
@@ -72,9 +68,7 @@ class _Dual:
         most, closed = _FIRST_PRICE, CLOSED_GAP_OF_MANY if self.count > _MOST_OPEN else CLOSED_GAP
         for _ in range(_MOST_ROUNDS):
             master = Master(self._amounts, np.array([self._scale * most]))
-            (prices,), (mixed,), (penalty,) = master.solve(
-                self._moderate(), self.count, np.array([closed * self._scale / 10])
-            )
+            (prices,), (mixed,), (penalty,) = master.solve(self.pool, self.count, np.array([closed * self._scale / 10]))
             if penalty > 0:
                 if most > _DIVERGED_PRICE:
                     return False
@@ -98,17 +92,6 @@ class _Dual:
         best = best_of_each(self.pool.item, self.pool.value - prices @ self.pool.use, self.count)[0]
         return float(best.sum() + prices @ self._amounts)
 
-    def _moderate(self) -> Columns:
-        """Without the far ends of the search, which would cost the simplex method its digits."""
-        pool, is_kept = self.pool, np.zeros(len(self.pool.T), dtype=bool)
-        for number, prices in enumerate(self.prices_by_round):
-            priced = pool.value - prices @ pool.use
-            best = best_of_each(pool.item, priced, self.count)[0]
-            is_kept |= (pool.group == number) & (
-                best[pool.item] - priced <= 10 * (self._scale + prices @ self._amounts)
-            )
-        return pool.part(is_kept)
-
 
 def _as_columns(schedules: Schedules, number: int) -> Columns:
     supplier, base, value, use = schedules
@@ -126,23 +109,15 @@ def _recovered(assortment: Assortment, amounts: Floats, dual: _Dual) -> Options 
         is_open[np.lexsort([prices @ -mixed.columns.use, mixed.weight > 1 - CLOSED_GAP])[_MOST_OPEN:]] = False
         settled = mixed.columns.part(~is_open)
     room, suppliers = amounts - settled.use.sum(axis=1), np.flatnonzero(is_open)
-    pool = pool.part(is_open[pool.item] & (room * (1 + ALLOWED_EXCESS) >= pool.use.T).all(axis=1))
-    few, start = assortment.among(suppliers), None
-    if np.isin(suppliers, pool.item).all():
-        chosen = select(pool, room, np.arange(len(pool.T), dtype=float)[None], gap=CLOSED_GAP_OF_MANY)
-        start = _options_of(assortment, chosen.columns, dual) if chosen.value > -inf else None
-    items = np.flatnonzero(is_open[assortment.supplier])
-    if start is not None:
-        start = start._replace(item=np.searchsorted(items, start.item))
-    tried = dual.pool.part(is_open[dual.pool.item])
-    found = improved(few, room, prices, (np.searchsorted(suppliers, tried.item), tried.T), start)
+    pool, items, start = pool.part(is_open[pool.item]), _items_of(assortment, suppliers), None
+    if (chosen := _best_of(pool, room, len(suppliers), CLOSED_GAP_OF_MANY)) is not None:
+        start = _options_of(assortment, chosen, dual)._replace(item=np.arange(len(items)))
+    found = improved(assortment.among(suppliers), room, prices, (np.searchsorted(suppliers, pool.item), pool.T), start)
     if found is None:
         return None
-    parts = [
-        found._replace(item=items[found.item]),
-        *([_options_of(assortment, settled, dual)] if settled.T.size else []),
-    ]
-    return plan if _keeps(plan := Options.joined(parts), amounts) else None
+    plan = found._replace(item=items[found.item])
+    plan = Options.joined([plan, _options_of(assortment, settled, dual)]) if settled.T.size else plan
+    return plan if plan.keeps(amounts) else None
 
 
 def _options_of(assortment: Assortment, columns: Columns, dual: _Dual) -> Options:
@@ -161,20 +136,42 @@ def _items_of(assortment: Assortment, suppliers: Rows) -> Rows:
 
 
 def _too_tight(limits: Mapping[SharedLimit, float], dual: _Dual) -> PortfolioOutcome:
-    """The least amounts that the search found a plan for: of each limit alone, or else of each beside the others."""
-    amounts, enough = np.array(list(limits.values())), dict[SharedLimit, float]()
+    """The least amounts that the search finds a plan for: of each limit alone, or else of each beside the others."""
     for prices in np.diag(_DIVERGED_PRICE * dual.usual_prices) if len(limits) > 1 else ():
-        dual.add_round(prices, CLOSED_GAP)
-    pool = dual.pool
-    least = [-best_of_each(pool.item, -use, dual.count)[0].sum() * (1 + _ROOM_TO_MOVE) for use in pool.use]
-    pairs = zip(limits.items(), least, strict=True)
-    if short := {limit: need for (limit, most), need in pairs if need > most * (1 + _ROOM_TO_MOVE)}:
-        return too_tight(limits, short, "and")
-    for at, limit in enumerate(limits):
-        own = pool._replace(value=-pool.use[at], use=np.delete(pool.use, at, axis=0))
-        others, usual = np.delete(amounts, at), np.delete(dual.usual_prices, at) / dual.usual_prices[at]
-        own = own.part(are_efficient(own, own.item, [usual], usual) & (others >= own.use.T).all(axis=1))
-        if np.isin(np.arange(dual.count), own.item).all():
-            found = select(own, others, np.arange(len(own.T), dtype=float)[None], gap=_ROOM_TO_MOVE)
-            enough |= {limit: -found.value * (1 + _ROOM_TO_MOVE)} if found.value > -inf else {}
-    return too_tight(limits, enough, "or")
+        dual.add_round(prices, CLOSED_GAP_OF_MANY)
+    least = [-best_of_each(dual.pool.item, -use, dual.count)[0].sum() for use in dual.pool.use]
+    if short := {limit: need for (limit, most), need in zip(limits.items(), least, strict=True) if need > most}:
+        return too_tight(limits, {limit: need * (1 + _ROOM_TO_MOVE) for limit, need in short.items()}, "and")
+    beside = {limit: _least_beside_others(at, np.array(list(limits.values())), dual) for at, limit in enumerate(limits)}
+    return too_tight(limits, {limit: need * (1 + _ROOM_TO_MOVE) for limit, need in beside.items() if need < inf}, "or")
+
+
+def _least_beside_others(at: int, amounts: Floats, dual: _Dual) -> float:
+    """Column generation again, with one limit's use in place of the net rate. Its price then dwarfs that rate."""
+    others, usual, scale = (
+        np.delete(amounts, at),
+        np.delete(dual.usual_prices, at) / dual.usual_prices[at],
+        amounts[at : at + 1],
+    )
+
+    def pool() -> Columns:
+        return dual.pool._replace(value=-dual.pool.use[at], use=np.delete(dual.pool.use, at, axis=0))
+
+    for _ in range(_ROUNDS_FOR_A_REMEDY):
+        (prices,), _, (penalty,) = Master(others, scale).solve(pool(), dual.count, _ROOM_TO_MOVE * scale)
+        if penalty > 0:
+            return inf
+        dual.add_round(np.insert(prices, at, 1.0) * dual.usual_prices[at] * _PRICE_STEP**3, CLOSED_GAP_OF_MANY)
+    columns = pool()
+    is_near = are_efficient(columns, columns.item, [prices], usual) | (dual.count <= _MOST_OPEN)
+    found = _best_of(columns.part(is_near), others, dual.count, _ROOM_TO_MOVE)
+    return inf if found is None else -float(found.value.sum())
+
+
+def _best_of(pool: Columns, amounts: Floats, count: int, gap: float) -> Columns | None:
+    """A schedule for each of so many suppliers, such that together they keep the limits."""
+    pool = pool.part((amounts * (1 + ALLOWED_EXCESS) >= pool.use.T).all(axis=1))
+    if len(np.unique(pool.item)) < count:
+        return None
+    found = select(pool, amounts, np.arange(len(pool.T), dtype=float)[None], gap=gap)
+    return found.columns if found.value > -inf else None

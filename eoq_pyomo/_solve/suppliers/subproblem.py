@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import zip_longest
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ from .own_cycles import OwnCycles, own_cycles
 
 _ITEMS_AT_ONCE = 1_000
 """Enough to hide Python's overhead, and few enough to keep several workers busy."""
+_MOST_LOSS = 10.0
 _BIN, _FAR = 0.03, 0.5
 """Of the bases within one bin of their logarithm, the best is kept. A bin is wider far from a supplier's best."""
 
@@ -85,10 +87,12 @@ def _solve(task: tuple[Assortment, OwnCycles | None], prices: Floats, tolerance:
     best, at = best_of_each(found.supplier, values, assortment.count)
     first, last = np.searchsorted(found.supplier, everyone), np.searchsorted(found.supplier, everyone, "right") - 1
     is_level = best - values[np.array([first, last])] <= 100 * OPTIMALITY * own.scale
-    is_level[0] &= np.isnan(assortment.deliveries.order_interval)
-    is_level[1] |= ~beats_limit(best, values[last]) & (values[last] > -np.inf)
+    is_level[0] &= assortment.has_any_base
+    is_level[1] |= ~beats_limit(best, values[last]) & (values[last] > -inf)
     plan = multiples.options_of(everyone[at >= 0], found.base[at[at >= 0]])
+    # The far ends of the search would cost a linear program its digits.
+    is_moderate = values >= (best - _MOST_LOSS * own.scale)[found.supplier]
     distance = np.log(found.base / found.base[at[found.supplier]])
     bins, examples = kinds_of([found.supplier, np.round(np.arcsinh(distance / _FAR) * _FAR / _BIN)])
-    kept = best_of_each(bins, values, len(examples))[1]
+    kept = best_of_each(bins, np.where(is_moderate, values, -inf), len(examples))[1]
     return PricedSchedules(plan, found.part(kept[kept >= 0]), np.where(is_level[0], -1, is_level[1]))
