@@ -12,7 +12,7 @@ from support.reference import ROOT
 from eoq_pyomo._model.parameters import PARAMETERS, Kind
 
 PAGES = [ROOT / "README.md", ROOT / "solvers.md", *sorted((ROOT / "docs").rglob("*.md"))]
-SHOW_OUTPUT = ("README", "buying", "formulations")
+SHOW_OUTPUT = ("README", "buying-a-product", "formulations")
 """On these pages, a text block that follows a shell block is part of what that prints."""
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 
@@ -59,10 +59,23 @@ def test_every_code_block_runs(page, tmp_path, monkeypatch):
     plt.close("all")
 
 
+def anchors(page):
+    """Of its headings, as GitHub spells them. The first is its title's."""
+    prose = re.sub(r"^```.*?^```", "", page.read_text(encoding="utf-8"), flags=re.MULTILINE | re.DOTALL)
+    headings = re.findall(r"^#+ (.*)", prose, re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
 @each_page
-def test_every_link_leads_to_a_file(page):
-    targets = re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+def test_every_link_leads_to_a_file_and_its_heading(page):
+    for name, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", page.read_text(encoding="utf-8")):
+        target = page.parent / name if name else page
+        assert target.exists()
+        assert not anchor or anchor in anchors(target), name
+
+
+def test_every_page_is_named_for_its_title():
+    assert [page.stem for page in PAGES[1:]] == [re.sub("^(the|an?)-", "", anchors(page)[0]) for page in PAGES[1:]]
 
 
 def lines(text):

@@ -265,7 +265,7 @@ class Cycle(Parameters, Terms):
         return Policy(decay_start, stockout, cycle_time, 0.0 if self.rented_until is None else self.rented_until)
 
     def times(self, policy: Policy) -> dict[str, Value]:
-        """The time of each moment of the cycle, under its symbol in docs/model.md."""
+        """The time of each moment of the cycle, under its symbol in docs/cycle.md."""
         (td, t1, T, tr, _, tp), M, N = policy, self.credit_period, self.customer_credit_period
         times = {"0": 0.0, "td": td, "tr": tr, "t1": t1, "T": T, "M": M, "N": N, "M-N": M - N, **self.part_starts}
         return times if self.production_rate is None else times | {"tp": tp}

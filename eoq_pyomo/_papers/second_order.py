@@ -4,7 +4,7 @@ With every exponential and logarithm cut after second order, the cost per time i
 
     Z(t1, T) = d [L + (W t1²/2 − X t1 + Y + K T²/2 − K t1 T) / T]
 
-docs/closed-forms.md lists the coefficients.
+docs/published-results.md lists the coefficients.
 """
 
 from __future__ import annotations

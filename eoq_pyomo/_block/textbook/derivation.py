@@ -1,4 +1,4 @@
-"""The ledger of one region, in the symbols of docs/model.md."""
+"""The ledger of one region, in the symbols of docs/cycle.md."""
 
 from __future__ import annotations
 
