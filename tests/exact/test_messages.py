@@ -8,6 +8,7 @@ import eoq_pyomo as eoq
 from eoq_pyomo._model.parameters import PARAMETERS
 from eoq_pyomo._solve.item import enumeration
 from eoq_pyomo._solvers.base import Outcome
+from eoq_pyomo._solvers.nl import NlpResult
 
 BASE = {"order_cost": 100, "unit_cost": 5, "price": 9, "holding_cost": 1, "demand": 1000}
 SHOP = BASE | {"model": "general"}
@@ -136,7 +137,8 @@ def test_infeasible(item, blamed):
 
 
 def test_a_smooth_law_is_not_blamed_for_the_solvers_failure(monkeypatch):
-    monkeypatch.setattr(enumeration._CompiledModel, "run", lambda *_: Outcome.error("Ipopt could not compute a step"))
+    failure = NlpResult(Outcome.error("Ipopt could not compute a step"), None)
+    monkeypatch.setattr(enumeration.CompiledModel, "run", lambda *_: failure)
     result = eoq.solve(SHOP | {"decay_law": lambda age: 0.3 * age**2}, solver="ipopt-casadi")
     assert result.status == "failed"
     assert "could not compute a step" in result.message

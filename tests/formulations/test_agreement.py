@@ -115,10 +115,10 @@ def test_the_exponential_has_a_series_only_where_digits_would_be_lost():
 
 
 def test_solve_hands_ipopt_the_exponential(monkeypatch):
-    from eoq_pyomo._solve.item import enumeration
+    from eoq_pyomo._solve.item import compiled
 
-    asked, formulate = [], enumeration.formulate
-    monkeypatch.setattr(enumeration, "formulate", lambda *a, **how: asked.append(how) or formulate(*a, **how))
+    asked, formulate = [], compiled.formulate
+    monkeypatch.setattr(compiled, "formulate", lambda *a, **how: asked.append(how) or formulate(*a, **how))
     eoq.solve("classic-expiry-date")
     assert {each["formulation"] for each in asked} == {"exponential"}
 

@@ -146,6 +146,7 @@ def test_scip_finds_a_peak_that_ipopt_was_not_shown(monkeypatch):
     item = ITEMS[TWO_PEAKS[0]]
     winner = eoq.solve(item).case
     monkeypatch.setattr(solve, "search_item", without_optima_of(winner, solve.search_item))
+    monkeypatch.setattr(solve, "optima_nearby", lambda cycle, case: None)
     assert eoq.solve(item).case != winner
     assert_optimum(eoq.solve(item, solver="scip"), EXACT[TWO_PEAKS[0]])
 

@@ -14,6 +14,7 @@ from support.wide_scan import fault, scan
 import eoq_pyomo as eoq
 from eoq_pyomo._solve.item import enumeration
 from eoq_pyomo._solvers.base import Outcome
+from eoq_pyomo._solvers.nl import NlpResult
 
 # `at_least` is the net rate of a feasible policy, from a dense grid or from Ipopt started on one.
 # `objective` is the optimum, to the digits given, and `says` is part of the message.
@@ -98,7 +99,8 @@ def test_interest_that_outgrows_the_order_cost_is_named_as_the_cause():
 
 def test_where_ipopt_fails_the_default_solver_still_agrees_with_a_table(monkeypatch):
     expected = eoq.solve("two-price-2")
-    monkeypatch.setattr(enumeration._CompiledModel, "run", lambda *_: Outcome.error("Ipopt could not compute a step"))
+    failure = NlpResult(Outcome.error("Ipopt could not compute a step"), None)
+    monkeypatch.setattr(enumeration.CompiledModel, "run", lambda *_: failure)
     result = eoq.solve("two-price-2")
     assert (result.status, result.solver) == ("optimal", "vectorised-newton")
     assert result.objective == pytest.approx(expected.objective, rel=1e-9)

@@ -2,29 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from math import inf
 
-from pyomo.core import Block, ConcreteModel, value
-from pyomo.core.base.constraint import ConstraintData
-
-from ..._block.bounds import bounds_around
-from ..._block.builder import formulate
 from ..._block.diagnostics import assumed_bound_reached
-from ..._block.forms import EXPONENTIAL
 from ..._items.item import Item, cycle_of
 from ..._model.constraints import broken_limits
 from ..._model.cycle import Cycle
+from ..._model.ledger import Ledger
 from ..._model.policy import ledger_at
 from ..._model.quantities import NET_RATE, largest_line
-from ..._model.regions import Region, limited_ranges
 from ..._model.timeline import LARGEST_AMOUNT
 from ..._numerics.tolerances import MODEL_ERROR, OPTIMALITY
 from ..._search.candidates import Verdict, beats_limit
 from ..._search.single import Candidate, Searched, search_item, verdict_on
 from ..._solvers.base import Outcome, Settings, Termination
-from ..._solvers.nlp import Nlp, NlpSolver
+from ..._solvers.nlp import NlpSolver
+from .compiled import CompiledModel, can_share, shared_model
 from .snapping import snapped
 
 WARM_START = {
@@ -44,9 +39,9 @@ _TRIES = (
     (WARM_START | {"tol": 1e-8, "acceptable_tol": 1e-6, "mu_init": 1e-2, "max_iter": 500}, 1.0),
 )
 """The options of each try, and the share of the objective's variation that Ipopt sees as 1."""
+_QUICK_TRY = ((_TRIES[0][0] | {"mu_init": 1e-9}, 0.1),)
+"""The only one on a shared model."""
 
-_ROOM = 3.0
-"""The model's bounds on T leave this factor around the starts."""
 _SAME_SCALE = 30.0
 _SAME_OPTIMUM = 0.03
 _MOST_REBUILDS = 8
@@ -59,6 +54,11 @@ class Solved(Candidate):
     """A candidate that a solver has worked on. Unless that succeeded, the policy is the one that it started from."""
 
     outcome: Outcome = Outcome.optimal()  # noqa: RUF009 (it is immutable)
+    ledger: Ledger | None = field(default=None, repr=False, compare=False)
+    """The one that checked Ipopt's answer."""
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"ledger": None}  # a study sends its reference to a worker
 
     @classmethod
     def of(cls, start: Candidate, outcome: Outcome) -> Solved:
@@ -123,33 +123,44 @@ def _leads_to(start: Candidate, solved: Candidate) -> bool:
 
 
 class Enumeration:
-    """Solves one item's regions with Ipopt. Those of the `expected` starts that are of one size share a model."""
+    """Solves one item's regions with Ipopt, on the model of its shape if it has one and that succeeds.
+
+    Otherwise it builds its own: one for those of the `expected` starts that are of one size.
+    """
 
     def __init__(self, item: Item, expected: Sequence[Candidate], route: NlpSolver, settings: Settings) -> None:
         self._item, self._cycle, self._expected = item, cycle_of(item), expected
         self._route, self._settings = route, settings
-        self._models: list[_CompiledModel] = []
+        self._models: list[tuple[Sequence[Candidate], CompiledModel]] = []
 
     def solve_from(self, start: Candidate) -> Solved:
         """The local optimum. The model is rebuilt around an answer that is on an assumed bound, or inexact."""
+        if can_share(self._item, self._route):
+            with shared_model(self._item, start, self._route) as model:
+                solved, fault = self._run(model, start, _QUICK_TRY)
+            if not (fault or _has_failed(solved)):
+                return solved
         model = self._model_for(start)
         for _ in range(_MOST_REBUILDS):
-            solved, fault = self._run(model, start)
+            solved, fault = self._run(model, start, _TRIES)
             if not fault:
                 return solved
-            start, model = solved, _CompiledModel(self._item, [solved], self._route)
+            start, model = solved, CompiledModel.around(self._item, [solved], self._route)
         return Solved.of(replace(start, ceiling=max(start.ceiling, start.net_rate)), Outcome.error(fault))
 
-    def _model_for(self, start: Candidate) -> _CompiledModel:
-        for model in self._models:
-            if start in model.starts:
+    def _model_for(self, start: Candidate) -> CompiledModel:
+        for starts, model in self._models:
+            if start in starts:
                 return model
         length = start.policy.cycle_time
         near = [each for each in self._expected if 1 / _SAME_SCALE <= each.policy.cycle_time / length <= _SAME_SCALE]
-        self._models.append(_CompiledModel(self._item, near if start in near else [start], self._route))
-        return self._models[-1]
+        starts = near if start in near else [start]
+        self._models.append((starts, model := CompiledModel.around(self._item, starts, self._route)))
+        return model
 
-    def _run(self, model: _CompiledModel, start: Candidate) -> tuple[Solved, str]:
+    def _run(
+        self, model: CompiledModel, start: Candidate, tries: Sequence[tuple[Mapping[str, float], float]]
+    ) -> tuple[Solved, str]:
         """Ipopt's answer, and what is wrong with the model around it, if anything.
 
         An answer is believed only if the exact ledger finds it feasible and no worse than its start.
@@ -157,8 +168,8 @@ class Enumeration:
         size = max(abs(start.net_rate), self._cycle.order_cost / start.policy.cycle_time)
         scale = min(max(start.variation, 1e-5 * size), 100 * size if size else inf)
         scale = scale if 0 < scale < inf else 1.0
-        for defaults, share in _TRIES:
-            outcome = model.run(start, share * scale, self._settings.over(defaults))
+        for defaults, share in tries:
+            outcome = (answer := model.run(start, share * scale, self._settings.over(defaults))).outcome
             if outcome.termination is Termination.TIME_LIMIT:
                 break
             if not outcome.is_optimal:
@@ -171,10 +182,12 @@ class Enumeration:
             elif self._beats(start, net_rate + OPTIMALITY * (min(100 * scale, 20 * largest) + largest)):
                 outcome = Outcome.error("the solver's answer is worse than its starting point")
             else:
-                solved = Solved(start.region, policy, net_rate, net_rate, scale, True, None, start.alternative, outcome)
+                solved = Solved(
+                    start.region, policy, net_rate, net_rate, scale, True, None, start.alternative, outcome, ledger
+                )
                 if assumed_bound_reached(model.formulation):
                     return solved, "the optimum kept moving beyond the bounds assumed for it"
-                if abs(value(model.formulation.block.net_rate) - NET_RATE(unsnapped)) > MODEL_ERROR * largest:
+                if abs(answer.objective + NET_RATE(unsnapped)) > MODEL_ERROR * largest:
                     return solved, "its model's integrals are not exact enough there"
                 return solved, ""
         return Solved.of(start, outcome), ""
@@ -185,35 +198,3 @@ class Enumeration:
             return False
         ledger = ledger_at(self._cycle, start.policy)
         return not (net_rate >= NET_RATE(ledger) or broken_limits(ledger))
-
-
-class _CompiledModel:
-    """The GDP of some starts' regions, with the rows of every disjunct compiled in so that each can be solved alone."""
-
-    def __init__(self, item: Item, starts: Sequence[Candidate], route: NlpSolver) -> None:
-        cycle, policies = cycle_of(item), [start.policy for start in starts]
-        lengths = [policy.cycle_time for policy in policies]
-        bounds = bounds_around([cycle], limited_ranges(cycle), policies, (min(lengths) / _ROOM, max(lengths) * _ROOM))
-        self.starts, self._model = starts, ConcreteModel(name=item.model)
-        block = self._model.eoq = Block()
-        regions = list(dict.fromkeys(start.region for start in starts))
-        self.formulation = built = formulate(block, item, regions, bounds, formulation=EXPONENTIAL)
-        rows: list[tuple[Region | None, ConstraintData]] = [(None, row) for row in block.domain.values()]
-        for name, disjunct in built.disjuncts().items():
-            rows += [(built.regions[name], row) for row in disjunct.region.values()]
-        self._owners = [owner for owner, _ in rows]
-        self._nlp = Nlp(route, -block.net_rate, [row for _, row in rows])
-
-    def run(self, start: Candidate, objective_scale: float, settings: Settings) -> Outcome:
-        nlp = self._nlp
-        self.formulation.start_at(start.policy, start.region)
-        answer = nlp.solve(
-            settings,
-            nlp.current_point(),
-            enforced=nlp.rows_of([owner in (None, start.region) for owner in self._owners]).astype(bool),
-            column_scale=nlp.column_scales(self.formulation.sizes_at(start.policy)),
-            objective_scale=objective_scale,
-        )
-        if answer.outcome.is_optimal:
-            nlp.load(answer.point)
-        return answer.outcome

@@ -10,10 +10,13 @@ import numpy as np
 
 from ..._items.item import Item, cycle_of
 from ..._items.loading import ItemSource, load
+from ..._model.cycle import Cycle
 from ..._model.quantities import as_objective
 from ..._results.reasons import read_case
 from ..._results.result import Result
-from ..._search.candidates import Verdict
+from ..._search.candidates import Verdict, beats_limit
+from ..._search.convex import optima_nearby
+from ..._search.directions import all_lost_cost
 from ..._search.single import Candidate, Searched, search_item, verdict_on
 from ..._solvers.base import Settings
 from ..._solvers.ipopt import Ipopt
@@ -95,7 +98,7 @@ def _best_of_regions(
 ) -> tuple[Result, Searched]:
     """The result of an item without choices, and the candidates that it rests on."""
     cycle = cycle_of(item)
-    searched = search_item(cycle, case)
+    searched = _rough_optima(cycle, case) or search_item(cycle, case)
     found = solve_regions(item, searched, route, settings, accepts_search=accepts_search)
     cases = {
         label: result_of(item, [c for c in found.candidates if c.region.case == label], label, route.identify())
@@ -110,6 +113,15 @@ def _best_of_regions(
     else:
         result = result_of(item, found.candidates, case, solver)
     return replace(result, cases=cases), found
+
+
+def _rough_optima(cycle: Cycle, case: str | None) -> Searched | None:
+    """From any start, Ipopt reaches the one optimum of a convex region. None if the item may have no best cycle."""
+    if not (cycle.order_cost > 0 and cycle.holding_cost > 0 and (optima := optima_nearby(cycle, case))):
+        return None
+    if cycle.allow_shortage and not beats_limit(optima[-1].net_rate, -all_lost_cost(cycle)):
+        return None
+    return Searched(sorted((each.region for each in optima), key=lambda region: region.case), optima)
 
 
 def _is_beyond(searched: Searched) -> bool:

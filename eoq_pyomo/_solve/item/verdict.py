@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from ..._items.item import Item, cycle_of
 from ..._model.constraints import is_convex
 from ..._model.cycle import Cycle
+from ..._model.ledger import Ledger
 from ..._model.policy import ledger_at
 from ..._model.regions import case_at
 from ..._numerics.tolerances import ROUNDING
@@ -40,11 +41,16 @@ def result_of(
         item,
         grounds.policy,
         "optimal",
-        ledger_at(cycle, grounds.policy),
+        _ledger_of(cycle, grounds),
         case=grounds.region.case,
         optimality="global" if is_convex(cycle) else "local",
         solver=solver if isinstance(grounds, Solved) else SEARCH_SOLVER,
     )
+
+
+def _ledger_of(cycle: Cycle, optimum: Candidate) -> Ledger:
+    checked = optimum.ledger if isinstance(optimum, Solved) else None
+    return checked if checked is not None and checked.cycle is cycle else ledger_at(cycle, optimum.policy)
 
 
 def preferred(cycle: Cycle, best: Candidate, optima: Sequence[Candidate]) -> Candidate:
