@@ -102,31 +102,42 @@ def refuse_table_options(options: TableOptions) -> None:
 
 
 @contextmanager
+def planner_for(frame: pd.DataFrame, options: TableOptions) -> Iterator[Planner]:
+    """What plans this table, and any changed copy of it. Its workers stay until the end."""
+    from .._solve.plan import plan_table
+    from .._solve.portfolio.limits import SHARED_LIMITS
+
+    by_supplier = _is_by_supplier(frame, options)
+    with workers_for(options.jobs, options.scheduler, len(frame)) as workers:
+        yield partial(
+            plan_table,
+            limits={limit.name: getattr(options, limit.name) for limit in SHARED_LIMITS},
+            by_supplier=by_supplier,
+            common_cycle=options.common_cycle,
+            joint_order_cost=options.joint_order_cost or 0,
+            map_parts=workers.map,
+        )
+
+
+def planned_with_progress(planner: Planner, frame: pd.DataFrame, what: str = "rows planned") -> TablePlan:
+    with progress(len(frame), what) as advance:
+        return planner(frame, advance=advance)
+
+
+@contextmanager
 def planned_table(path: str, values: list[str] | None, options: TableOptions) -> Iterator[Baseline]:
-    """The table's plan as it stands. The workers stay until the end, for the plans that follow."""
+    """The table's plan as it stands, ready for the plans that follow."""
     refuse_jobs_and_scheduler(options.jobs, options.scheduler)
     from .._report.plan.attention import unplanned_rows, warnings_of_rows
     from .._report.whatif.baseline import Baseline
     from .._report.whatif.rows import TableRows
     from .._report.whatif.suppliers import chosen_suppliers
-    from .._solve.plan import plan_table
-    from .._solve.portfolio.limits import SHARED_LIMITS
 
     with unwinding_on_signal():
         frame, _ = read_frame(path, options.model, values, options.renames)
-        table, by_supplier = TableRows(frame), is_by_supplier(frame, options.by_supplier, options.common_cycle)
-        suppliers = chosen_suppliers(table, options.suppliers)
-        with workers_for(options.jobs, options.scheduler, len(frame)) as workers:
-            planner = partial(
-                plan_table,
-                limits={limit.name: getattr(options, limit.name) for limit in SHARED_LIMITS},
-                by_supplier=by_supplier,
-                common_cycle=options.common_cycle,
-                joint_order_cost=options.joint_order_cost or 0,
-                map_parts=workers.map,
-            )
-            with progress(len(frame), "rows planned") as advance:
-                plan = planner(frame, advance=advance)
+        suppliers = chosen_suppliers(table := TableRows(frame), options.suppliers)
+        with planner_for(frame, options) as planner:
+            plan = planned_with_progress(planner, frame)
             tell_counted("warning", [*plan.warnings, *warnings_of_rows(frame, plan), *unplanned_rows(frame, plan)])
             yield Baseline(table, plan, planner, suppliers)
 
@@ -147,22 +158,20 @@ def read_what_if(
     changes, table = read_together(assignments(typed, "--change").items()), TableRows(frame)
     chosen = chosen_suppliers(table, suppliers)
 
-    def planned_again(planner: Planner, changed: pd.DataFrame) -> TablePlan:
-        with progress(len(changed), "rows planned again") as advance:
-            return planner(changed, advance=advance)
+    def answer(plan: TablePlan, planner: Planner) -> WhatIf:
+        again = partial(planned_with_progress, planner, what="rows planned again")
+        return Baseline(table, plan, again, chosen).in_both_readings(changes)
 
-    return lambda plan, planner: Baseline(table, plan, partial(planned_again, planner), chosen).in_both_readings(
-        changes
-    )
+    return answer
 
 
-def is_by_supplier(frame: pd.DataFrame, asked: bool | None, common_cycle: bool) -> bool:
+def _is_by_supplier(frame: pd.DataFrame, options: TableOptions) -> bool:
     from .._solve.table.supplier_columns import supplier_columns
 
-    if asked is None:
+    if (asked := options.by_supplier) is None:
         suppliers = supplier_columns(frame)
         asked = suppliers is not None and bool(suppliers.name.any())
-    if asked and common_cycle:
+    if asked and options.common_cycle:
         raise InvalidItem(
             "a plan by supplier gives each supplier its own cycle, and --common-cycle gives all items one; "
             "leave it out, or add --no-by-supplier"

@@ -221,13 +221,13 @@ def _deliver(
     """Compute a frame and print or write it. A file that cannot be written is refused before the work."""
     from ..._report.formats import latex, markdown
     from ..._tables.atomic import replacing
-    from ..._tables.writing import FORMATS
+    from ..._tables.writing import FORMATS, extension_of
 
     texts = {PrintFormat.MARKDOWN: markdown, PrintFormat.LATEX: latex}
 
     def write(frame: pd.DataFrame, file: BinaryIO, extension: str) -> None:
         if extension in FORMATS:
-            FORMATS[extension].write(file, list(frame.columns), [FORMATS[extension].encode(frame)])
+            FORMATS[extension].write_frame(file, frame)
         elif extension in _PICTURES:
             from ..._report.plots.files import write_plot
 
@@ -236,9 +236,7 @@ def _deliver(
             file.write(texts[_EXTENSIONS[extension]](as_table(frame)).encode())
 
     if output is not None:
-        extension, known = PurePath(output).suffix.lower(), [*(FORMATS | _EXTENSIONS), *_PICTURES]
-        if extension not in known:
-            raise InvalidItem(f"the extension chooses the format; use one of {', '.join(known)}", output)
+        extension = extension_of(output, [*(FORMATS | _EXTENSIONS), *_PICTURES])
         if form not in (None, _EXTENSIONS.get(extension)):
             raise InvalidItem(f"its extension does not agree with --format {form}; leave that out", output)
         with replacing(output) as file:

@@ -9,30 +9,17 @@ from typing import TYPE_CHECKING, Annotated, BinaryIO
 import typer
 
 from ..._errors import quoted
-from ..limit_options import (
-    CommonCycleOption,
-    JointOrderCostOption,
-    MaxOrdersOption,
-    MaxOrderValueOption,
-    MaxPayablesOption,
-    MaxSpaceOption,
-)
 from ..options import JsonOption
 from ..output import EXIT_INVALID, EXIT_NO_OPTIMUM, print_json, tell
-from ..planning import BySupplierOption, ChangeOption, SupplierOption, is_by_supplier, read_what_if
+from ..planning import ChangeOption, TableOptions, planned_with_progress, planner_for, read_what_if, with_table_options
 from ..progress import progress
 from ..table_input import (
     FillOption,
-    JobsOption,
-    MapOption,
-    ModelOption,
-    SchedulerOption,
     TableArgument,
     read_frame,
     refuse_jobs_and_scheduler,
     tell_counted,
     unwinding_on_signal,
-    workers_for,
 )
 
 if TYPE_CHECKING:
@@ -41,6 +28,7 @@ if TYPE_CHECKING:
 _DOCUMENTS = (".xlsx", ".html", ".htm")
 
 
+@with_table_options
 def plan(
     path: TableArgument,
     output: Annotated[
@@ -52,59 +40,32 @@ def plan(
             help="A workbook (.xlsx) or a page (.html); or every row's policy as .csv, .tsv or .jsonl.",
         ),
     ] = None,
-    model: ModelOption = None,
     values: FillOption = None,
-    renames: MapOption = None,
-    max_space: MaxSpaceOption = None,
-    max_order_value: MaxOrderValueOption = None,
-    max_orders: MaxOrdersOption = None,
-    max_payables: MaxPayablesOption = None,
-    by_supplier: BySupplierOption = None,
-    common_cycle: CommonCycleOption = False,
-    joint_order_cost: JointOrderCostOption = None,
     changes: ChangeOption = None,
-    suppliers: SupplierOption = None,
-    jobs: JobsOption = 1,
-    scheduler: SchedulerOption = None,
     as_json: JsonOption = False,
+    *,
+    options: TableOptions,
 ) -> None:
     """Turn an item master into an order plan: what to order, when, and what that saves."""
-    refuse_jobs_and_scheduler(jobs, scheduler)
+    refuse_jobs_and_scheduler(options.jobs, options.scheduler)
     from ..._report.plan.attention import unplanned_rows, warnings_of_rows
     from ..._report.plan.build import plan_view
     from ..._report.whatif.sections import what_if_as_json, with_what_if
-    from ..._solve.plan import plan_table
     from ..._tables.atomic import refuse_overwrite, replacing
     from ..._tables.writing import FORMATS, extension_of
     from ..plan_view import show_plan
 
-    limits = {
-        "max_space": max_space,
-        "max_order_value": max_order_value,
-        "max_orders": max_orders,
-        "max_payables": max_payables,
-    }
     extension = "" if output is None else extension_of(output, dict.fromkeys([*_DOCUMENTS, *FORMATS]))
     with unwinding_on_signal(), ExitStack() as stack:
         if output is not None:
             refuse_overwrite(output, path)
         file = None if output is None else stack.enter_context(replacing(output))
-        frame, table = read_frame(path, model, values, renames)
+        frame, table = read_frame(path, options.model, values, options.renames)
         if extension in FORMATS:
             FORMATS[extension].refuse_too_many(len(frame))
-        by_supplier = is_by_supplier(frame, by_supplier, common_cycle)
-        answer = read_what_if(frame, changes, suppliers)
-        with workers_for(jobs, scheduler, len(frame)) as workers:
-            planner = partial(
-                plan_table,
-                limits=limits,
-                by_supplier=by_supplier,
-                common_cycle=common_cycle,
-                joint_order_cost=joint_order_cost or 0,
-                map_parts=workers.map,
-            )
-            with progress(len(frame), "rows planned") as advance:
-                best = planner(frame, advance=advance)
+        answer = read_what_if(frame, changes, options.suppliers)
+        with planner_for(frame, options) as planner:
+            best = planned_with_progress(planner, frame)
             what_if = answer(best, planner)
         view = partial(plan_view, frame, table, best)
         shown = None
