@@ -16,6 +16,7 @@ from .._report.plan.findings import (
     what_it_saves,
     what_limits_cost,
     what_today_is,
+    with_results_only,
 )
 from .._results.amounts import money, number, short
 from .._solve.portfolio.limits import SHARED_LIMITS
@@ -32,6 +33,7 @@ def show_portfolio(frame: pd.DataFrame, plan: Portfolio, *, with_policies: bool)
     if plan.net_rate is None:
         say(f"No best plan ({plan.status}). {plan.message}")
         return
+    plan = with_results_only(plan)
     policies, unit = plan.policies, plan.time_unit
     say(its_net_rate(plan), style="bold")
     saving = saving_of(plan)

@@ -75,6 +75,8 @@ def test_the_lines_add_up_to_the_saving(master):
     assert early == [round(sum(each["saving_from_discount"] or 0 for each in plan["policies"]), 2)]
     assert f"saves {total[2]:,.2f} per year over today. Of that, {early[0]:,.2f} comes from paying early" in words(book)
     assert "Today is taken to be" in words(book)
+    waste = summary(book, "Stock, waste and payables")["Waste per year, at cost"][2]
+    assert f"Waste {'rises' if waste > 0 else 'falls'} by {abs(waste):,.2f} per year" in words(book)
 
 
 def test_each_limit_has_its_use_and_worth(master):
@@ -93,6 +95,7 @@ def test_the_order_sheet_is_the_plan_in_a_buyers_units(master):
     for order, policy in zip(records(book["Orders"]), policies, strict=True):
         assert (order["SKU"], order["Supplier"]) == (policy["SKU"], policy["supplier"])
         assert order["Packs to order"] % 1 == 0
+        assert order["Check stock every (days)"] * policy["multiple"] == pytest.approx(365 * policy["T"])
         assert abs(order["Packs to order"] - policy["packs"]) < 1
         assert bool(order["Or instead"]) == bool(policy["packs"] % 1)
         assert order["Unit price"] == round(policy["unit_cost_paid"], 4)
@@ -139,6 +142,8 @@ def test_the_saving_of_one_item_by_hand(tmp_path):
     held = summary(book, "Stock, waste and payables")
     assert held["Value of the stock, on average"][:2] == pytest.approx([200, 150 * 3.724], abs=0.005)
     assert held["Owed to suppliers, on average"][:2] == pytest.approx([4800 * 30 / 365, 4468.8 * 10 / 365], abs=0.005)
+    cash = "630.69 more cash on average: stock rises by 358.60, and what is owed to suppliers falls by 272.09."
+    assert f"The plan ties up {cash}" in words(book)
 
 
 @pytest.mark.slow
@@ -164,12 +169,23 @@ def test_items_that_are_not_compared_are_kept_apart(tmp_path):
     assert "the 1 of 2 items" in words(book)
 
 
+def test_what_a_dropped_item_earns_today_comes_off_the_saving(tmp_path):
+    """A earns 600 today. B's orders grow from 20 to the 60 that fit, which saves 1,940."""
+    marginal = TEA | {"SKU": "A", "price": 5, "backorder_cost": 0, "backlog_fraction": 0, "current_order": 200}
+    source = table(tmp_path, marginal, TEA | {"SKU": "B", "price": 9, "current_order": 20})
+    _, book = planned(tmp_path, source, "--max-space", 60)
+    assert summary(book, "Where the saving comes from")["Profit"] == pytest.approx([3570, 4910, 1340], abs=0.02)
+    assert "The plan saves 1,340.00 per year" in words(book)
+    assert summary(book, "Stock, waste and payables")["Value of the stock, on average"] == [440, 120, -320]
+
+
 def test_a_common_cycle_charges_its_joint_order_to_the_saving(tmp_path):
     source = table(tmp_path, *[TEA | {"supplier": "A", "current_order": 200}] * 2)
     assert "--no-by-supplier" in run("plan", source, "--common-cycle").err
     _, book = planned(tmp_path, source, "--common-cycle", "--joint-order-cost", 44, "--no-by-supplier")
     lines = summary(book, "Where the saving comes from")
     assert [lines["Deliveries and freight"][2], lines["Cost"][2]] == pytest.approx([-220, -240], abs=0.02)
+    assert "worse than today. The plan keeps every limit" in words(book)
 
 
 def test_the_terminal_plans_three_numbers(tmp_path):
@@ -184,6 +200,23 @@ def test_items_with_one_sku_are_told_apart_by_their_rows(tmp_path):
     _, book = planned(tmp_path, table(tmp_path, *[TEA | {"SKU": "A"}] * 2))
     assert [(row["Row"], row["SKU"]) for row in records(book["Orders"])] == [(2, "A"), (3, "A")]
     assert words(book).count("is repeated") == 1
+
+
+def test_the_order_sheet_has_the_terms_that_won_however_they_were_headed(tmp_path):
+    own = {"pack_size": 12, "lead_time": "5 days", "deposit_share": "30%", "order_interval": "7 days"}
+    offer = {"name": "Importer", "unit_cost": 3, "pack_size": 100, "lead_time": "40 days"}
+    _, book = planned(tmp_path, table(tmp_path, TEA | own | {"offers": json.dumps([offer])}))
+    (order,) = records(book["Orders"])
+    headings = ("Terms", "Pack size", "Lead time (days)", "Deposit", "Check stock every (days)")
+    assert [order[heading] for heading in headings] == ["Importer", 100, 40, 0.3, 7]
+
+
+@pytest.mark.parametrize("command", [("plan",), ("portfolio",), ("plan", "--change", "demand=+5%")], ids=" ".join)
+def test_the_tables_own_columns_are_never_taken_for_results(tmp_path, command):
+    row = TEA | {"model": "general", "price": 9}
+    own = {"saving": 500, "reorder_point": 99, "paid_after": "soon", "multiple": 3, "early_discount": "5%"}
+    plain, beside = (run(*command, table(tmp_path, each)) for each in (row, row | own))
+    assert (beside.status, beside.out) == (0, plain.out)
 
 
 def test_published_models_get_a_price_and_a_date(tmp_path):

@@ -304,7 +304,7 @@ def test_0_beside_a_move_is_no_move():
 def test_a_sweep_of_shifts_runs_from_each_rows_own_value_and_is_drawn():
     frame = ITEMS.iloc[2:].assign(payment_terms=["Net 45", "Net 20"])
     table = eoq.sweep(frame, "credit_period", "+30 days", "-30 days", steps=2)
-    assert table.change.tolist() == ["-30 days", "0 days", "+30 days"]
+    assert table.change.tolist() == ["-30 days", "+0 days", "+30 days"]
     assert table.planned_only_before.tolist() == [1, 0, 0]
     assert table.gain.tolist() == pytest.approx([-3 * 210 * YEAR / 365, 0, 3 * 370 * YEAR / 365])
     ax = eoq.plot_sweep(table, ax=Figure().subplots())

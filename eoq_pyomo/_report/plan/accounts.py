@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,8 +19,9 @@ from ..._model.quantities import (
     UNIT_COST_PAID,
     line_rates,
 )
+from ..._model.safety import review_period
 from ..._model.today import today
-from ..._numerics.values import Floats, Rows, Value
+from ..._numerics.values import Floats, Mask, Rows, Value
 from ..._solve.plan import TablePlan, planned_ledgers
 from ..._solve.portfolio.limits import MAX_PAYABLES
 
@@ -36,7 +37,7 @@ class Accounts:
     lines: dict[str, Floats]
     """Each line of the ledger per time. Income is positive and a cost negative."""
     figures: dict[str, Floats]
-    """Those of `_levels`, with those of `_terms` under the plan, and the item's own `list_price` today."""
+    """Those of `_levels`, with those of `_terms` under the plan, and `list_price` and `net_rate` today."""
 
     @classmethod
     def empty(cls, size: int) -> Accounts:
@@ -47,6 +48,10 @@ class Accounts:
             self.lines[name][rows] = LINES[name].sign * rate
         for name, value in {**_levels(ledger), **more}.items():
             self.figures[name][rows] = value
+
+    def total(self, name: str, rows: Mask) -> float:
+        """Of a figure, to the cent."""
+        return round(float(np.nansum(self.figures[name][rows])), 2)
 
 
 def planned_accounts(plan: TablePlan) -> Accounts:
@@ -64,8 +69,18 @@ def todays_accounts(plan: TablePlan) -> Accounts:
         for group in (each for each in plan.problem.catalogue.groups if each.cycle.current_order is not None):
             for start in range(0, len(group.rows), _ROWS_AT_ONCE):
                 part = group.part(slice(start, start + _ROWS_AT_ONCE))
-                accounts.put(plan.problem.rows[part.rows], today(part.cycle)[1], {"list_price": part.cycle.unit_cost})
+                own = {"list_price": part.cycle.unit_cost, "net_rate": part.cycle.net_rate_today}
+                accounts.put(plan.problem.rows[part.rows], today(part.cycle)[1], own)
     return accounts
+
+
+def with_dropped_compared(plan: TablePlan, today: Accounts) -> TablePlan:
+    """An item that is no longer ordered gets a `saving` too. Otherwise the total would hide what it earns today."""
+    policies = plan.policies
+    if "saving" not in policies:
+        return plan
+    savings = policies["saving"].mask(policies["status"] == "dropped", policies["net_rate"] - today.figures["net_rate"])
+    return replace(plan, policies=policies.assign(saving=savings))
 
 
 def _levels(ledger: Ledger) -> dict[str, Value]:
@@ -83,4 +98,5 @@ def _terms(ledger: Ledger) -> dict[str, Value]:
     """Of the alternative that won. A table of published models has none of these among its results."""
     given = {name: value for name in _TERMS if (value := getattr(ledger.cycle, name)) is not None}
     given |= {each.name: each(ledger) for each in (UNIT_COST_PAID, PAID_AFTER, ORDER_VALUE)}
-    return given | {"least_order": order_range(ledger.cycle)[0], "is_offer": ledger.cycle.offer_name is not None}
+    given |= {"least_order": order_range(ledger.cycle)[0], "review_period": review_period(ledger.cycle)}
+    return given | {"is_offer": ledger.cycle.offer_name is not None}

@@ -3,23 +3,44 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from dataclasses import replace
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from ..._model.parameters import DAYS
 from ..._numerics.tolerances import OPTIMALITY, PROVEN_GAP, ROUNDING
-from ..._numerics.values import Floats
+from ..._numerics.values import Floats, Mask
 from ..._results.amounts import number
 from ..._results.purchase import saving_in_words
 from ..._solve.portfolio.result import Portfolio
-from .view import MONEY, NUMBER, PlanColumn, PlanTable, Room
+from ..._solve.table.results import FIELDS
+from .view import MONEY, NUMBER, BarChart, PlanColumn, PlanTable, Room
+
+_Plan = TypeVar("_Plan", bound=Portfolio)
+_MOST_BARS = 12
+
+
+def with_results_only(plan: _Plan) -> _Plan:
+    """Without the table's own columns, which come first. One of those may be a `saving`, or an old `reorder_point`."""
+    return replace(plan, policies=plan.policies.iloc[:, list(plan.policies).index(FIELDS[0]) :])
 
 
 def figures_of(table: pd.DataFrame, name: str) -> Floats:
     """A column of results. A table of published models lacks those of a buyer's."""
     return table[name].to_numpy(dtype=float, na_value=np.nan) if name in table else np.full(len(table), np.nan)
+
+
+def is_compared(plan: Portfolio) -> Mask:
+    """The rows that have a `saving`."""
+    return np.isfinite(figures_of(plan.policies, "saving"))
+
+
+def sense_of(plan: Portfolio, rows: Mask) -> str | None:
+    """`profit` or `cost`, or None if these rows have both."""
+    senses = set(plan.policies["sense"][rows])
+    return senses.pop() if len(senses) == 1 else None
 
 
 def its_net_rate(plan: Portfolio) -> str:
@@ -135,6 +156,15 @@ def supplier_table(plan: Portfolio) -> PlanTable:
             amounts(f"Saving per {unit}", "saving"),
         ]
     )
+
+
+def chart_by_supplier(what: str, amounts: pd.Series[float], time_unit: str) -> BarChart | None:
+    """The largest gains and losses, from the best down. One bar would compare nothing."""
+    largest = amounts[amounts.abs().rank(ascending=False, method="first") <= _MOST_BARS]
+    largest = largest.sort_values(ascending=False, kind="stable")
+    title = f"{what} by supplier" + f" (largest {_MOST_BARS})" * (len(amounts) > _MOST_BARS)
+    chart = BarChart(title, f"{what} per {time_unit}", list(largest.index), {what: list(largest)})
+    return chart if len(largest) > 1 else None
 
 
 def supplier_names(names: Iterable[object]) -> list[str]:

@@ -60,6 +60,7 @@ def _columns(plan: Portfolio, accounts: Accounts, rows: Rows) -> list[PlanColumn
     whole = list(map(in_whole_packs, *sizes))
     is_average, is_short = any(each.exception for each in whole), of("stockout_time") < of("T")
     has_offers = np.nansum(of("is_offer")) > 0  # the price and the date do not tell whose they are
+    review, has_point = in_days("review_period"), np.isfinite(of("reorder_point"))
     return [
         PlanColumn("Packs to order", [each.usual for each in whole], NUMBER),
         PlanColumn("Or instead", [each.exception for each in whole], needs=Room.PAGE),
@@ -67,6 +68,7 @@ def _columns(plan: Portfolio, accounts: Accounts, rows: Rows) -> list[PlanColumn
         PlanColumn("Units, on average" if is_average else "Units", of("order_quantity"), UNITS),
         PlanColumn("Every (days)", in_days("T"), NUMBER),
         if_any("Reorder point", of("reorder_point"), UNITS, Room.TERMINAL),
+        PlanColumn("Check stock every (days)", only(review, has_point & (review > 0)), NUMBER, Room.PAGE),
         if_any("Unit price", of("unit_cost_paid"), PRICE, Room.TERMINAL),
         PlanColumn("Pay after (days)", only(in_days("paid_after"), of("order_value") > 0), UNITS),
         if_any("Deposit", of("deposit_share"), SHARE, Room.TERMINAL),

@@ -5,18 +5,23 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from ..._model.ledger import LINES
 from ..._model.parameters import DAYS
 from ..._numerics.values import Floats, Mask
+from ..._solve.plan import TablePlan
 from ..._solve.portfolio.limits import SHARED_LIMITS
 from ..._solve.portfolio.result import Portfolio
 from .accounts import Accounts
 from .findings import (
     Saving,
+    chart_by_supplier,
     delivery_costs,
     figures_of,
+    is_compared,
     its_net_rate,
+    sense_of,
     supplier_names,
     supplier_table,
     what_limits_cost,
@@ -24,9 +29,8 @@ from .findings import (
 )
 from .view import MONEY, SHARE, BarChart, PlanColumn, PlanSection, PlanTable
 
-_DELIVERIES = "Deliveries and freight"
+_DELIVERIES, _DROPPED = "Deliveries and freight", "Items no longer ordered"
 _AMOUNT = MONEY._replace(keeps_small=True)
-_MOST_BARS = 12
 _LEVELS = {
     "stock_value": "Value of the stock, on average",
     "waste": "Waste per {unit}, at cost",
@@ -35,22 +39,16 @@ _LEVELS = {
 }
 
 
-def sense_of(plan: Portfolio, rows: Mask) -> str | None:
-    """`profit` or `cost`, or None if these rows have both."""
-    senses = set(plan.policies["sense"][rows])
-    return senses.pop() if len(senses) == 1 else None
-
-
 def saving_section(plan: Portfolio, saving: Saving, planned: Accounts, today: Accounts) -> PlanSection:
     unit, deliveries = plan.time_unit, delivery_costs(plan)
-    is_compared = np.isfinite(figures_of(plan.policies, "saving"))
-    list_price = today.figures["list_price"]
-    new = _with_purchases_split(planned, is_compared, list_price) | {_DELIVERIES: -deliveries.compared}
-    old = _with_purchases_split(today, is_compared, list_price) | {_DELIVERIES: -deliveries.today}
+    compared, list_price = is_compared(plan), today.figures["list_price"]
+    new = _with_purchases_split(planned, compared, list_price)
+    new |= {_DELIVERIES: -deliveries.compared, _DROPPED: _rate_of_dropped(plan, compared)}
+    old = _with_purchases_split(today, compared, list_price) | {_DELIVERIES: -deliveries.today, _DROPPED: 0.0}
     titles = [title for title in new if round(new[title], 2) or round(old[title], 2)]
     after = _with_total(np.array([new[title] for title in titles]))
     gains = _with_total(np.array([new[title] - old[title] for title in titles]))
-    total, sign = _total_of(sense_of(plan, is_compared))
+    total, sign = _total_of(sense_of(plan, compared))
     early = [saving.from_discount] if round(saving.from_discount, 2) else []
     blank = [np.nan] * len(early)
     columns = [
@@ -62,8 +60,8 @@ def saving_section(plan: Portfolio, saving: Saving, planned: Accounts, today: Ac
     sentences = what_today_is(plan)
     if early:
         sentences.append("The gain from paying early is what the same orders would lose if they were paid in full.")
-    if "dropped" in set(plan.policies["status"]):
-        sentences.append("Items that the plan no longer orders are not compared, so what they earn today is left out.")
+    if (compared & (plan.policies["status"] == "dropped")).any():
+        sentences.append("What an item earns today is counted as lost if the plan no longer orders it.")
     moved = {title: gain for title, gain in zip(titles, gains.tolist(), strict=False) if gain}
     chart = BarChart("Saving, line by line", f"Saving per {unit}", list(moved), {"Saving": list(moved.values())})
     table = PlanTable(columns, total=len(titles))
@@ -72,10 +70,9 @@ def saving_section(plan: Portfolio, saving: Saving, planned: Accounts, today: Ac
 
 def ledger_section(plan: Portfolio, planned: Accounts) -> PlanSection:
     """The whole plan, for when not all of it is compared with today."""
-    unit, rates = plan.time_unit, figures_of(plan.policies, "net_rate")
-    has_rate, is_dropped = np.isfinite(rates), (plan.policies["status"] == "dropped").to_numpy()
-    lines = _totals(planned, has_rate & ~is_dropped)
-    lines |= {_DELIVERIES: -delivery_costs(plan).planned, "Items no longer ordered": float(rates[is_dropped].sum())}
+    unit, has_rate = plan.time_unit, np.isfinite(figures_of(plan.policies, "net_rate"))
+    lines = _totals(planned, has_rate)
+    lines |= {_DELIVERIES: -delivery_costs(plan).planned, _DROPPED: _rate_of_dropped(plan, has_rate)}
     lines = {title: amount for title, amount in lines.items() if round(amount, 2)}
     total, sign = _total_of(sense_of(plan, has_rate))
     amounts = sign * _with_total(np.array(list(lines.values())))
@@ -84,6 +81,11 @@ def ledger_section(plan: Portfolio, planned: Accounts) -> PlanSection:
     costs = {title: -amount for title, amount in lines.items() if amount < 0 and title not in goods}
     chart = BarChart("Costs besides purchases", f"Cost per {unit}", list(costs), {"Plan": list(costs.values())})
     return PlanSection("money", "The plan's income and costs", [], table, chart if costs else None)
+
+
+def _rate_of_dropped(plan: Portfolio, rows: Mask) -> float:
+    """They have no cycle, and so no ledger."""
+    return float(plan.policies["net_rate"][rows & (plan.policies["status"] == "dropped")].sum())
 
 
 def _totals(accounts: Accounts, rows: Mask) -> dict[str, float]:
@@ -125,29 +127,28 @@ def _with_total(amounts: Floats) -> Floats:
 
 
 def stock_section(plan: Portfolio, planned: Accounts, today: Accounts) -> PlanSection:
-    is_compared = np.isfinite(figures_of(plan.policies, "saving"))
-    is_ordered = np.isfinite(planned.figures["orders"])
+    compared, ordered = is_compared(plan), np.isfinite(planned.figures["orders"])
 
     def totals(accounts: Accounts, rows: Mask) -> Floats:
-        return np.array([np.nansum(accounts.figures[name][rows]) for name in _LEVELS]).round(2)
+        return np.array([accounts.total(name, rows) for name in _LEVELS])
 
     def columns() -> Iterator[PlanColumn]:
         yield PlanColumn("Figure", [title.format(unit=plan.time_unit) for title in _LEVELS.values()])
         if not is_whole:
-            yield PlanColumn("Whole plan" if is_compared.any() else "Plan", totals(planned, is_ordered), MONEY)
-        if is_compared.any():
+            yield PlanColumn("Whole plan" if compared.any() else "Plan", totals(planned, ordered), MONEY)
+        if compared.any():
             which = "" if is_whole else ", compared items"
             yield PlanColumn(f"Today{which}", before, MONEY)
             yield PlanColumn(f"Plan{which}", after, MONEY)
             yield PlanColumn("Change", after - before, MONEY)
 
-    before, after = totals(today, is_compared), totals(planned, is_compared)
-    is_whole = bool((is_compared == is_ordered).all())
+    before, after = totals(today, compared), totals(planned, compared)
+    is_whole = bool(compared[ordered].all())
     names, series = ["Stock", f"Waste per {plan.time_unit}", "Owed to suppliers"], {"Today": before, "Plan": after}
     chart = BarChart("Today and the plan", "At cost", names, {name: list(each[:3]) for name, each in series.items()})
     sentence = "Stock includes safety stock, at the price that is paid. Waste is what spoils or is written off."
     title, table = "Stock, waste and payables", PlanTable(list(columns()))
-    return PlanSection("holdings", title, [sentence], table, chart if is_compared.any() else None)
+    return PlanSection("holdings", title, [sentence], table, chart if compared.any() else None)
 
 
 def limits_section(plan: Portfolio) -> PlanSection:
@@ -180,7 +181,7 @@ def limits_section(plan: Portfolio) -> PlanSection:
     return PlanSection("limits", "Limits", sentences, PlanTable.of_filled(columns))
 
 
-def supplier_section(plan: Portfolio) -> PlanSection:
+def supplier_section(plan: TablePlan) -> PlanSection:
     table = supplier_table(plan)
     sentences = ["A supplier delivers on one cycle, and each item comes with every delivery or every so many."]
     assert plan.suppliers is not None
@@ -189,17 +190,11 @@ def supplier_section(plan: Portfolio) -> PlanSection:
             "Freight is free if the items that are in every delivery reach the threshold on average. "
             "Where they only just do, round an order up to reach it."
         )
-    days = figures_of(plan.suppliers, "base_cycle") * DAYS[plan.time_unit]
-    if (days.round(2) % 1).any():
-        sentences.append(
-            "A cycle of part days is an average: 3.5 days is twice a week. "
-            "To hold a supplier to its delivery days, give them in the table."
-        )
-    savings, chart = figures_of(plan.suppliers, "saving"), None
-    if (known := np.flatnonzero(np.isfinite(savings))).size > 1:
-        largest = known[np.argsort(-np.abs(savings[known]), kind="stable")][:_MOST_BARS]
-        largest = largest[np.argsort(-savings[largest], kind="stable")]
-        title = "Saving by supplier" + f" (largest {_MOST_BARS})" * (known.size > _MOST_BARS)
-        names = supplier_names(plan.suppliers["supplier"].iloc[largest])
-        chart = BarChart(title, f"Saving per {plan.time_unit}", names, {"Saving": list(savings[largest])})
+    has_part_days = (figures_of(plan.suppliers, "base_cycle") * DAYS[plan.time_unit]).round(2) % 1 > 0
+    if has_part_days.any():
+        sentences.append("A cycle of part days is an average: 3.5 days is twice a week.")
+    if (has_part_days & ~(plan.problem.suppliers.deliveries.order_interval > 0)).any():
+        sentences[-1] += " To hold a supplier to its delivery days, give them in the table."
+    savings = pd.Series(figures_of(plan.suppliers, "saving"), supplier_names(plan.suppliers["supplier"]))
+    chart = chart_by_supplier("Saving", savings.dropna(), plan.time_unit)
     return PlanSection("suppliers", "Suppliers", sentences, table, chart, sheet="Suppliers")

@@ -16,6 +16,7 @@ from ..._numerics.values import Mask, Rows
 from ..._solve.plan import TablePlan
 from ..._solve.table.readable import CHARGES
 from ..changes import Inputs
+from ..plan.findings import figures_of, with_results_only
 from .change import Mode, TableChange
 from .edits import Edited, edited
 from .refusals import refuse_unclear
@@ -39,8 +40,7 @@ class PlanOfRows:
     def column(self, name: str, size: int) -> NDArray[np.float64]:
         """A figure for each row of the whole table, or NaN."""
         figures = np.full(size, np.nan)
-        if name in self.plan.policies:
-            figures[self.rows] = self.plan.policies[name].to_numpy(dtype=float, na_value=np.nan)
+        figures[self.rows] = figures_of(with_results_only(self.plan).policies, name)
         return figures
 
 

@@ -107,7 +107,7 @@ def _in_words(change: TableChange, unit: str, period: str | None) -> str:
     words = shown_value(change.parameter.name, amount, unit, period)
     if change.mode is Mode.VALUE:
         return words
-    return "+" * (amount > 0) + (f"{words[:-1]} points" if words.endswith("%") else words)
+    return "+" * (amount >= 0) + (f"{words[:-1]} points" if words.endswith("%") else words)
 
 
 def worth_of_each(

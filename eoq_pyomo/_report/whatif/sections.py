@@ -11,8 +11,8 @@ import pandas as pd
 from ..._model.parameters import DAYS
 from ..._numerics.values import Floats
 from ..._results.amounts import number
-from ..plan.findings import supplier_names
-from ..plan.view import MONEY, NUMBER, PRICE, UNITS, BarChart, PlanColumn, PlanSection, PlanTable, PlanView, Room
+from ..plan.findings import chart_by_supplier, delivery_costs, supplier_names
+from ..plan.view import MONEY, NUMBER, PRICE, UNITS, PlanColumn, PlanSection, PlanTable, PlanView, Room
 from .baseline import Baseline, PlanOfRows, WhatIf
 from .findings import (
     doubts,
@@ -25,7 +25,6 @@ from .findings import (
     with_every_date,
 )
 
-_MOST_BARS = 12
 _SAME = 1e-4
 """An order that moves by a smaller share is shown as the same."""
 _AS_IT_STANDS = "Apart from the what-if, all that follows is for the table as it stands, the order sheet too."
@@ -112,10 +111,8 @@ def _with_suppliers(summary: PlanSection, found: WhatIf) -> PlanSection:
         PlanColumn("With the change", before + gains, MONEY),
         PlanColumn("Gain", gains, MONEY),
     ]
-    largest = shown.loc[shown["gain"].abs().rank(ascending=False, method="first") <= _MOST_BARS, "gain"]
-    title = "Gain by supplier" + f" (largest {_MOST_BARS})" * (len(shown) > _MOST_BARS)
-    chart = BarChart(title, f"Gain per {plan.time_unit}", list(largest.index), {"Gain": list(largest)})
-    return replace(summary, table=PlanTable(columns, total=len(names) - 1), chart=chart if len(largest) > 1 else None)
+    chart = chart_by_supplier("Gain", shown["gain"], plan.time_unit)
+    return replace(summary, table=PlanTable(columns, total=len(names) - 1), chart=chart)
 
 
 def _payables(found: WhatIf) -> list[str]:
@@ -144,7 +141,9 @@ def _orders_that_change(found: WhatIf) -> PlanSection:
         for title, values in zip((heading, f"{heading}, changed"), figures[name][:, rows], strict=True):
             columns.append(PlanColumn(title, values, precision, room))
     columns.append(PlanColumn(f"Gain per {unit}", gains[rows], MONEY))
-    words = ["The largest gains and losses come first. They leave out the cost of deliveries."]
+    words = ["The largest gains and losses come first."]
+    if any(delivery_costs(side.plan).planned for side in (found.before, found.after)):
+        words[0] += " They leave out the cost of deliveries."
     if np.isnan(figures["T"][:, rows]).any():
         words.append("An item with no days between orders is not worth ordering.")
     return PlanSection("what-if-orders", "Orders that would change", words, PlanTable(columns), sheet="What if")
