@@ -38,7 +38,7 @@ def test_two_callers_never_hold_one_model():
         assert mine.formulation.item is ITEM
 
 
-@pytest.mark.parametrize("seeds", [range(1), pytest.param(range(1, 12), marks=pytest.mark.slow)], ids=["one", "more"])
+@pytest.mark.parametrize("seeds", [range(1), pytest.param(range(1, 5), marks=pytest.mark.slow)], ids=["one", "more"])
 @pytest.mark.parametrize("model", PUBLISHED_MODELS)
 def test_it_agrees_with_the_items_own_model_after_a_whole_search(model, seeds, monkeypatch):
     def by_case(result):

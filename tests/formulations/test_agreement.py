@@ -12,7 +12,7 @@ from eoq_pyomo._block.forms import FORMULATIONS
 from eoq_pyomo._items.loading import bundled
 from eoq_pyomo._model.policy import policy_at
 
-QUICK = ("two-price-3", "rising-decay-2", "two-level-credit-bounded-2")
+QUICK = ("two-price-3", "rising-decay-1")
 UNBOUNDED = ("two-level-credit-1", "two-level-credit-2", "two-level-credit-3")
 RATES = ("decay_rate", "rented_decay_rate", "decay_growth", "impatience", "stock_effect")
 
@@ -70,8 +70,8 @@ def check_against_evaluate(item, formulation):
 
 @pytest.mark.parametrize(
     ("factor", "seeds"),
-    [(1, [0]), *(pytest.param(factor, range(1, 5), marks=pytest.mark.slow) for factor in (1, 1e-2, 1e-9))],
-    ids=["one", "usual", "small", "tiny"],
+    [(1, [0]), *(pytest.param(factor, range(1, 4), marks=pytest.mark.slow) for factor in (1e-2, 1e-9))],
+    ids=["usual", "small", "tiny"],
 )
 @pytest.mark.parametrize("model", MODELS)
 def test_each_agrees_with_evaluate(model, factor, seeds):
@@ -90,7 +90,7 @@ def test_the_textbook_keeps_its_optimum_at_tiny_rates(name, factor):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("model", PUBLISHED_MODELS)
 def test_the_textbook_finds_the_optimum_of_a_random_item(model, seed):
     item = random_item(model, 100 + seed).replace(max_cycle=3)

@@ -42,7 +42,7 @@ def test_a_case_can_be_fixed():
     assert_best(model, "partial-backlog-2", "2")
 
 
-@pytest.mark.parametrize("name", ["rising-decay-2", "two-warehouse-1-3"])
+@pytest.mark.parametrize("name", ["two-warehouse-1-3", pytest.param("rising-decay-2", marks=pytest.mark.slow)])
 def test_stock_gdpopt_solves_it(name):
     pyo.SolverFactory("gdpopt.enumerate").solve(model := textbook(name), nlp_solver="eoq.ipopt", time_limit=60)
     assert_best(model, name)
