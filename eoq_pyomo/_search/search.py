@@ -17,7 +17,7 @@ from .._numerics.newton import Problems, maximise
 from .._numerics.quadrature import FINER
 from .._numerics.step import violation
 from .._numerics.tolerances import FEASIBILITY, LEAST_GAIN, OPTIMALITY, ROUNDING
-from .._numerics.values import Floats, Rows, Value, best_of_each, pick
+from .._numerics.values import Floats, Mask, Rows, Value, best_of_each, pick
 from .blocks import blocks
 from .candidates import OVERWHELMING, Candidates, Starts
 from .directions import corners, direction_reached, heads_outward, never_reordered, rescaled
@@ -49,7 +49,8 @@ class Search:
 
     def run(self, *, only_best: bool = True) -> Candidates:
         """Every row's candidates. With `only_best`, a local solve that cannot win may stop short of its optimum."""
-        space, found = self.space, self.local_optima(self.starts(self._in_doubt()), only_best=only_best)
+        space, grows = self.space, self._grows_without_limit()
+        found = self.local_optima(self.starts(np.flatnonzero(~grows)), only_best=only_best)
         finite = np.where(found.direction < 0, found.rate, -inf)
         best = best_of_each(space.row[found.subproblem], finite, space.size)[1]
         best, (ends, directions) = np.sort(best[best >= 0]), corners(space)
@@ -63,7 +64,9 @@ class Search:
         is_next = np.isin(row, row[best[~found.is_converged[best]]]) & found.is_converged & (finite > -inf)
         if (others := np.flatnonzero(is_next)).size:
             self._confirm(found, others, *self._reevaluated(Starts(*found[:3]).part(others)))
-        parts = [found, _limits(ends, directions, rates[len(best) :])]
+        # The value at the end of the search would not do for such a limit: another region's optimum can be above it.
+        is_infinite = grows[ends.subproblem] & (directions == Direction.LONG_STOCK)
+        parts = [found, _limits(ends, directions, np.where(is_infinite, inf, rates[len(best) :]))]
         if space.cycle.accounting == "npv":
             ends, directions = never_reordered(space, Starts(*found[:3]))
             parts.append(_limits(ends, directions, self._reevaluated(ends)[0]))
@@ -193,13 +196,8 @@ class Search:
         later = (x if space.cycle.allow_shortage else y) * np.logspace(-8, -4, 5)[:, None]
         latest, longest = space.latest[:, rows := space.row[subproblem]]
         longer = np.minimum(y + later, longest)
-        return np.asarray(
-            _where_feasible(
-                self.evaluate(
-                    rows, np.minimum(x + later, np.minimum(latest, longer)), longer, regions=space.region[subproblem]
-                )
-            ).max(axis=0)
-        )
+        x = np.minimum(x + later, np.minimum(latest, longer))
+        return np.asarray(_where_feasible(self.evaluate(rows, x, longer, regions=space.region[subproblem])).max(axis=0))
 
     def _measured(self, ledger: Ledger, rows: Rows, values: Floats) -> Floats:
         """Fill `values` with the objective and each excess."""
@@ -209,20 +207,19 @@ class Search:
             excess[:] = np.where(np.isnan(own.limit), -1.0, own.excess(ledger))
         return values
 
-    def _in_doubt(self) -> Rows:
-        """The subproblems, less those in which stock can stay fresh for ever and its display is sure to pay.
+    def _grows_without_limit(self) -> Mask:
+        """Whether, in each subproblem, stock can stay fresh for ever and its display is sure to pay.
 
-        Their profit is an exponential of the cycle, which Newton's method would climb for dozens of steps.
+        The profit is then an exponential of the cycle, which Newton's method would climb for dozens of steps.
         """
         space, cycle = self.space, self.space.cycle
-        is_settled = np.zeros(len(space.row), dtype=bool)
+        grows = np.zeros(len(space.row), dtype=bool)
         if cycle.fresh_period is None and self.objective is NET_RATE and not space.nonlinear:
             far = self.far_points()
             takings = pick(cycle.price * (cycle.demand + cycle.aged_demand), space.row[far.subproblem])
-            is_settled[
-                far.subproblem[(far.direction == Direction.LONG_STOCK) & (far.rate > OVERWHELMING * takings)]
-            ] = True
-        return np.flatnonzero(~is_settled)
+            is_overwhelming = (far.direction == Direction.LONG_STOCK) & (far.rate > OVERWHELMING * takings)
+            grows[far.subproblem[is_overwhelming]] = True
+        return grows
 
     def _is_separable(self) -> bool:
         """Whether T is free and a shortage depends on its length alone, since demand is then constant."""

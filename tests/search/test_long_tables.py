@@ -39,3 +39,13 @@ def test_the_latest_of_two_least_times_is_what_clashes_with_the_room(rented_unti
     assert "max_stock" in message
     assert named in message
     assert unnamed not in message
+
+
+def test_a_huge_optimum_in_one_case_does_not_hide_a_profit_without_limit_in_another():
+    """Its best cycle within the credit period earns more than the cycle at the end of the search."""
+    goods = {"model": "two-level-credit", "aged_demand": 550, "stock_effect": 2, "decay_rate": 35, "credit_period": 3}
+    item = eoq.load(PLAIN | CREDIT | goods)
+    within, beyond = (eoq.evaluate(item, t1=0.3, T=T).net_rate for T in (3, 3.3))
+    assert 0 < within < beyond
+    assert eoq.solve(item).status == eoq.solve_table([item.to_dict()])["status"][0] == "unbounded"
+    assert eoq.solve(item.replace(max_cycle=3.3)).net_rate >= beyond
