@@ -23,8 +23,8 @@ MODELS = ("two-price", "partial-backlog", "two-warehouse", "two-level-credit", "
 FORMULATIONS = ("series", "exponential", "textbook")
 SOLVERS = ("ipopt-casadi", "bonmin", "scip")
 TIME_LIMIT, JOBS = 4, 2
-LAST_ROUND = 320
-"""No round of items begins after so many seconds, which keeps the whole within eight minutes."""
+BUDGET, MARGIN = 400, 1.3
+"""A round of items begins only if it would end within so many seconds, at this multiple of the slowest one's time."""
 MOST_NAMED = 6
 PICTURE = Path(__file__).parents[1] / "docs" / "images" / "profile.png"
 
@@ -64,11 +64,13 @@ def main(most: int | None) -> None:
         how = {"time_limit": TIME_LIMIT, "executor": executor}
         hosts = [*eoq.generate("network", count=2), *eoq.generate("sourcing", count=2)][: 1 if most else None]
         on_hosts, items = of_hosts(hosts, folder=folder / "hosts", **how), []
-        for more in rounds():
-            if time.monotonic() - began > LAST_ROUND or (most and items):
+        slowest = 0.0
+        for more in islice(rounds(), 1 if most else None):
+            if (now := time.monotonic()) + MARGIN * slowest > began + BUDGET and items:
                 break
             items += islice(more, most)
             of_items(items, folder=folder / "items", **how)
+            slowest = max(slowest, time.monotonic() - now)
         runs = of_items(items, folder=folder / "items", **how)  # nothing is left to run, so all are scored together
     (folder / "profile.png" if most else PICTURE).write_bytes(profile_png(runs[~runs["assist"]]))
     environment = (folder / "hosts" / "summary.md").read_text().partition("## Environment\n\n")[2].partition("\n\n")[0]
