@@ -11,6 +11,8 @@ from .._errors import InvalidItem, quoted
 if TYPE_CHECKING:
     from .._items.item import Item
 
+METHOD_HELP = "enumerate, bigm, hull, mbigm, gdpopt, gdpopt.loa, gdpopt.enumerate or mindtpy."
+
 ItemArgument = Annotated[str, typer.Argument(metavar="ITEM", help="A TOML or JSON file, or a bundled name.")]
 SetOption = Annotated[
     list[str] | None,

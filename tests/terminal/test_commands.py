@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -10,6 +11,7 @@ from support.random_items import MODELS
 from support.reference import EXAMPLES, ROOT
 
 import eoq_pyomo as eoq
+from eoq_pyomo._solvers.methods import METHODS, MINDTPY
 
 
 def test_solve_speaks_to_a_buyer():
@@ -137,6 +139,11 @@ def test_an_item_with_no_decay_is_not_said_to_decay(item):
     assert "decay starts" in run("solve", item).out.lower()
     done = run("solve", item, "--set", "decay_rate=0")
     assert (done.status, "decay starts" in done.out.lower()) == (0, False)
+
+
+@pytest.mark.parametrize("command", ["solve", "study"])
+def test_help_lists_every_method(command):
+    assert set(METHODS) - set(re.findall(r"\w+(?:\.\w+)?", run(command, "--help").out)) == {MINDTPY}
 
 
 def test_help_waits_for_neither_pyomo_nor_pandas():

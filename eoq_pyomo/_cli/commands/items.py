@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from ..._errors import InvalidItem
-from ..options import CaseOption, ItemArgument, JsonOption, SetOption, load_item
+from ..options import METHOD_HELP, CaseOption, ItemArgument, JsonOption, SetOption, load_item
 from ..output import EXIT_NO_OPTIMUM, print_json, print_table, say
 
 
@@ -16,7 +16,7 @@ def solve(
     changes: SetOption = None,
     case: CaseOption = None,
     solver: Annotated[str, typer.Option(metavar="S", help="See `eoq-pyomo solvers`.")] = "ipopt",
-    method: Annotated[str, typer.Option(metavar="M", help="enumerate, bigm, hull or gdpopt.")] = "enumerate",
+    method: Annotated[str, typer.Option(metavar="M", help=METHOD_HELP)] = "enumerate",
     time_limit: Annotated[float, typer.Option(min=0, metavar="SECONDS", help="Give up after this long.")] = 60,
     as_json: JsonOption = False,
 ) -> None:

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from ..._errors import InvalidItem, quoted
-from ..options import CaseOption, SetOption, assignments, load_item
+from ..options import METHOD_HELP, CaseOption, SetOption, assignments, load_item
 from ..output import print_table, say, tell
 from ..progress import progress
 
@@ -35,12 +35,7 @@ def study(
         typer.Option("--solver", metavar="S", help="A solver, closed-form or eoq. Repeatable. Default: all installed."),
     ] = None,
     methods: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--method",
-            metavar="M",
-            help="enumerate (the default), bigm, hull, mbigm, gdpopt.loa, gdpopt.enumerate or mindtpy. Repeatable.",
-        ),
+        list[str] | None, typer.Option("--method", metavar="M", help=f"{METHOD_HELP} Repeatable. Default: enumerate.")
     ] = None,
     families: Annotated[
         list[str] | None,
