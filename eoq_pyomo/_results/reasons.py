@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from math import isfinite
 
 import numpy as np
@@ -181,10 +182,15 @@ def _some_wait_for_ever(cycle: Cycle) -> bool:
     return bool(cycle.impatience == 0 and cycle.backlog_fraction > 0)
 
 
-def _limits_on(cycle: Cycle, *quantities: Quantity) -> list[str]:
+def _limits_on(cycle: Cycle, *quantities: Quantity) -> tuple[str, ...]:
     """The parameters that limit these quantities in the item's model."""
-    names = (each.name for each in CONSTRAINTS if each.quantity in quantities)
-    return [name for name in names if cycle.is_general or PARAMETERS[name].models != "G"]
+    return _limits_named(cycle.is_general, *(each.name for each in quantities))
+
+
+@cache  # a table may ask for thousands of rows
+def _limits_named(is_general: bool, *quantities: str) -> tuple[str, ...]:
+    names = (each.name for each in CONSTRAINTS if each.quantity.name in quantities)
+    return tuple(name for name in names if is_general or PARAMETERS[name].models != "G")
 
 
 def _set(closers: Sequence[str]) -> str:
