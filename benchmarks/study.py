@@ -23,7 +23,7 @@ MODELS = ("two-price", "partial-backlog", "two-warehouse", "two-level-credit", "
 FORMULATIONS = ("series", "exponential", "textbook")
 SOLVERS = ("ipopt-casadi", "bonmin", "scip")
 TIME_LIMIT, JOBS = 4, 2
-BUDGET, MARGIN = 400, 1.3
+BUDGET, MARGIN = 390, 1.3
 """A round of items begins only if it would end within so many seconds, at this multiple of the slowest one's time."""
 MOST_NAMED = 6
 PICTURE = Path(__file__).parents[1] / "docs" / "images" / "profile.png"

@@ -138,7 +138,7 @@ class Solver(ABC):
     tuned_options: Sequence[Mapping[str, Any]] = ({},)
     """Options for a small, scaled model, to try in turn while a run ends in an error. `solve` applies none."""
     stopping_options: Mapping[str, Any] = MappingProxyType({})
-    """The options that every run gets, since the solver would not stop without them."""
+    """The options that every run gets, since the solver might not stop without them."""
 
     @abstractmethod
     def version(self) -> str | None:

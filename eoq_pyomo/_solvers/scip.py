@@ -42,7 +42,7 @@ class Scip(NlFileSolver):
     name = "scip"
     install = 'pip install pyscipopt (or, in a clone: pip install ".[global]")'
     proves_bound = True
-    stopping_options = MappingProxyType({"limits/gap": SOLVER_GAP})  # its own 0 is never reached on a nonlinear model
+    stopping_options = MappingProxyType({"limits/gap": SOLVER_GAP})  # a nonlinear model may never reach its own 0
     # Most proofs take a few dozen nodes. Where SCIP stalls or its LPs fail, other settings usually succeed.
     tuned_options = (
         _TUNED | _WHOLE_SUMS | {"limits/nodes": 400},

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._numerics.tolerances import SOLVER
+from .._numerics.tolerances import SOLVER, SOLVER_GAP
 from .standings import LABELS, SHIFT, StudyTable, effort, is_wrong, labelled, scored_runs, standings, varying_labels
 from .trial import CLOSED_FORM, NOT_APPLICABLE, NOT_SCORED
 
@@ -32,6 +32,8 @@ def summary(frame: pd.DataFrame, record: Mapping[str, Any]) -> str:
         "worse answer optimal, or gives a bound that does not hold. Each time is a geometric mean of the CPU time of "
         f"whole runs, with a shift of {SHIFT:g} s, in which a solver's miss counts as the time limit. Instances with "
         "no optimum are left out, and so are runs that are not applicable or not scored.",
+        f"Assisted or not, SCIP, MindtPy and eoq stop at a relative gap of {SOLVER_GAP:g}, unless an option below "
+        "gives SCIP another.",
         "![Performance profiles](profile.png)",
         *_section("Median model size and effort", effort(frame)),
         *_approximations(runs),

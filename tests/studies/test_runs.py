@@ -149,6 +149,7 @@ def test_a_study_of_formulations_with_options_and_without_assistance(tmp_path):
     summary = (tmp_path / "summary.md").read_text()
     assert f"| {IPOPT} | enumerate | textbook | 1 | 0.0% | 0.0% | 0 | 0 | 1 |" in summary
     assert f"| {IPOPT} | max_iter | 2 |" in summary
+    assert "stop at a relative gap of 3e-07" in summary
     pd.testing.assert_frame_equal(eoq.study(items, options=options, assist=False, **how), runs)
     with pytest.raises(eoq.InvalidItem, match=r"gave ipopt-casadi the options .'max_iter': 2"):
         eoq.study(items, **how)
