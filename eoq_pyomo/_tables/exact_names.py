@@ -16,6 +16,8 @@ LONGEST_HEADING = 100
 
 _IN_BRACKETS = re.compile(r"(.+?)\s*(?:\((.*)\)|\[(.*)\]|,\s(.*))\s*\*?")
 _BREAK = re.compile(r"[\s_\-]+|(?=[%/$€£])")
+_PER_SEVERAL = re.compile(r"(?:per|/)[\s_]*\d", re.IGNORECASE)
+"""The first release passed "Demand per 4 weeks" through, so it is a synonym, and may stand beside the name itself."""
 _REMARKS = {
     "payment_terms": re.compile(r"(?:in )?(?:days|d)", re.IGNORECASE),
     "price_breaks": re.compile(rf"json|(?:in )?(?:{CURRENCY.pattern})", re.IGNORECASE),
@@ -52,7 +54,7 @@ def with_unit(name: str, unit: str) -> Meaning | None:
 
 @lru_cache(maxsize=1024)
 def exact_meaning(heading: str) -> Meaning | None:
-    if len(heading) > LONGEST_HEADING:
+    if len(heading) > LONGEST_HEADING or _PER_SEVERAL.search(heading):
         return None
     if name := _BY_SQUEEZED.get(squeezed(heading)):
         return Meaning(name)

@@ -11,6 +11,7 @@ from typing import Any
 from .._errors import InvalidItem, quoted
 from .._items.models import General
 from .._items.names import canonical
+from .._solve.table.added import ALWAYS_NEEDED
 from .._solve.table.first_format import ONCE_NEEDED
 from .._solve.table.numerals import Meaning, note_decimal_marks
 from .._solve.table.readable import LABELS
@@ -48,7 +49,7 @@ class FirstPass:
         self.warnings: list[str] = []
         self._original = {place for place, meaning in enumerate(source.header.original_meanings) if meaning}
         self.percentages: dict[int, Percentages] = {}
-        needed = {at for at, m in enumerate(self.meanings) if m and m.name in ("order_cost", "demand")}
+        needed = {at for at, m in enumerate(self.meanings) if m and m.name in ALWAYS_NEEDED}
         self._telling = self._original | needed
         """The columns in which a word may be a heading."""
         self._numeric = [place for place, meaning in enumerate(self.meanings) if meaning and meaning.has_numerals]

@@ -34,9 +34,10 @@ class Target(NamedTuple):
             return self.meaning, ""
         wording, column = self.wording.over(said), f"column {quoted(heading)}"
         try:
-            if name == "holding_cost" and wording.percent:
+            if name == "holding_cost" and wording.percent is not None:
+                share = "a percentage" if wording.percent else "a fraction"
                 as_share = in_units("holding_rate", wording)._replace(name=name, times="unit_cost", power=1)
-                return as_share, f"{column} is a percentage, so holding_cost is that share of unit_cost"
+                return as_share, f"{column} is {share}, so holding_cost is that share of unit_cost"
             meaning = self.meaning if wording == self.wording else in_units(name, wording)
             meaning = meaning._replace(times=self.meaning.times, power=self.meaning.power)
         except Misfit as misfit:
@@ -59,7 +60,8 @@ def _unconverted(name: str, wording: Wording) -> str:
     if name == "pack_size":
         return ""
     after_per = (f"per {word}" for before, word in pairwise(words) if before == "per" and word not in _PER_ONE)
-    return next(after_per, "") or next(filter(_OTHER_UNITS.__contains__, words), "")
+    unclear = known.UNCLEAR_UNITS.get(READABLE[name].kind, ()) if len(words) > 1 else ()  # alone, it is a symbol
+    return next(after_per, "") or next((word for word in words if word in _OTHER_UNITS or word in unclear), "")
 
 
 def target_of(text: str) -> Target:

@@ -64,7 +64,7 @@ class Percentages:
         if not self._greatest or self._is_money:
             return meaning, ""
         if not meaning.unit.startswith("%"):
-            if self._greatest <= 1:
+            if self._greatest * meaning.scale <= 1:
                 return meaning, ""
             meaning, warning = self.settled(meaning._replace(unit="%"), options, in_doubt)
             return meaning, warning or f"is read in percent, as a share cannot be {self._greatest:g}"

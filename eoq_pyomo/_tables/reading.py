@@ -15,7 +15,7 @@ from .._solve.table.readable import LABELS
 from .atomic import FilePath, expanded
 from .delimited import DelimitedFile
 from .description import TableDescription, described
-from .exact_names import NAMES
+from .exact_names import LONGEST_HEADING, NAMES
 from .first_pass import FirstPass
 from .headers import Headings
 from .hints import hint_for
@@ -169,9 +169,8 @@ def _diagnostics(source: Source, first_pass: FirstPass, layout: Layout, headings
         is_known = header.meanings[column.place] or column.place in {*header.mapped, *header.synonyms}
         if not is_known and (hint := hint_for(column.heading, absent)):
             yield hint
-    currencies = {
-        wording_of(c.heading[:100]).currency: c.heading for c in layout.columns if c.meaning and c.meaning.is_money
-    }
+    of_money = [column.heading for column in layout.columns if column.meaning and column.meaning.is_money]
+    currencies = {wording_of(heading[:LONGEST_HEADING]).currency: heading for heading in of_money}
     if len(named := [quoted(heading) for currency, heading in currencies.items() if currency]) > 1:
         yield f"columns {' and '.join(named)} name different currencies, which are not converted"
     if first_pass.with_point and not first_pass.original_marks and source.delimiter not in (",", ";"):

@@ -19,6 +19,8 @@ _COUNTED = (Kind.MONEY, Kind.MONEY_RATE, Kind.UNITS, Kind.UNIT_RATE, Kind.DEVIAT
 IN_PACKS = dict.fromkeys(("min_order", "max_order", "current_order", "demand", "demand_sd"), 1)
 IN_PACKS |= dict.fromkeys(("unit_cost", "price", "holding_cost", "unit_space"), -1)
 """The power of `pack_size` that turns each into units."""
+_MOST_TIERS = 9
+_OF_A_DATE = ("day", "week", "month", "quarter", "year")
 BY_THE_PACK = " by the pack"
 _NAMES_A_UNIT = re.compile(r"(?!.*(?:holding|carrying)).*(?<!per)(?<![/(\[ _-])[ _-]?unit", re.IGNORECASE)
 """As in "Price unit", which heads words such as "kg"."""
@@ -59,6 +61,9 @@ def synonym_of(heading: str) -> Synonym:
     if _NAMES_A_UNIT.fullmatch(heading):
         return Synonym()
     wording = wording_of(heading)
+    is_numbered = 0 < wording.number <= _MOST_TIERS and not wording.period
+    if is_numbered and (half := _matching("".join(wording.words), known.WITH_A_NUMBER)):
+        return _fitted(half, "", wording, frozenset())
     for key, dropped in _keys(wording.words):
         if name := _name_for(key, wording):
             return _fitted(name, key, wording, dropped)
@@ -83,9 +88,9 @@ def _keys(words: tuple[str, ...]) -> Iterator[tuple[str, frozenset[str]]]:
 def _name_for(key: str, wording: Wording) -> str | None:
     if wording.is_per and re.fullmatch(known.DELIVERIES, key):
         return "order_interval"
-    tables = [known.WITH_A_PERIOD] * bool(wording.period) + [known.WITH_A_PERCENTAGE] * (wording.percent is not None)
-    tables += [known.SYNONYMS, known.IN_SOME_PERIOD]
-    name = next((name for table in tables for name, pattern in table.items() if re.fullmatch(pattern, key)), None)
+    has_a_period = bool(wording.period) and wording.noun not in _OF_A_DATE  # "Expiry year"
+    tables = [known.WITH_A_PERIOD] * has_a_period + [known.WITH_A_PERCENTAGE] * (wording.percent is not None)
+    name = _matching(key, *tables, known.SYNONYMS, known.IN_SOME_PERIOD)
     is_the_suppliers = not {"supplier", "vendor"}.isdisjoint(wording.words)
     if is_the_suppliers and re.fullmatch(f"price|{known.EITHER_PRICE}", key):
         return "unit_cost"
@@ -97,6 +102,10 @@ def _name_for(key: str, wording: Wording) -> str | None:
     return name or _BY_WORDS.get(key)
 
 
+def _matching(key: str, *tables: dict[str, str]) -> str | None:
+    return next((name for table in tables for name, pattern in table.items() if re.fullmatch(pattern, key)), None)
+
+
 _BY_WORDS = {
     "".join(word for word in name.split("_") if word not in known.JOINING): name
     for name, row in READABLE.items()
@@ -105,13 +114,18 @@ _BY_WORDS = {
 
 
 def _fitted(name: str, key: str, wording: Wording, dropped: frozenset[str]) -> Synonym:
-    if wording.number and name not in BREAK_HALVES:
+    is_a_time = READABLE[name].kind is Kind.UNIT_RATE and wording.noun.endswith("s")  # "Days of demand"
+    if is_a_time or (wording.number and name not in BREAK_HALVES):
         return Synonym()
     try:
         meaning = _counted(in_units(name, wording), dropped)
     except Misfit as misfit:
         return Synonym(choices=(name,), misfit=str(misfit))
     measure = "" if name == "unit_space" else next(iter(sorted(dropped & known.MEASURES)), "")
+    if measure and (name == "pack_size" or (name, measure) == ("holding_cost", "cbm")):  # rarely what demand counts
+        return Synonym(None, "counted in another unit than demand", (name,))
+    if READABLE[name].kind is Kind.UNIT_RATE and len(wording.noun) == 1:
+        return Synonym(None, "headed with a symbol or a period", _targets(meaning, needs_a_period=True))
     needs_a_period = READABLE[name].kind is Kind.DURATION or re.fullmatch(known.IN_SOME_PERIOD.get(name, "-"), key)
     if needs_a_period and not wording.period:
         return Synonym(meaning, "for any period", _targets(meaning, needs_a_period=True), measure=measure)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from .._model.parameters import RATES, Kind
 from .._solve.table.numerals import CURRENCY, Meaning
 from .._solve.table.readable import BREAK_HALVES, READABLE
+from . import vocabulary as known
 
 _PERIODS = {
     ("day", 1 / 24): ("hour hr", "hourly"),
@@ -19,7 +20,7 @@ _PERIODS = {
     ("week", 2.0): ("fortnight", "fortnightly"),
     ("month", 1.0): ("month mo mth mnth", "monthly mthly pcm"),
     ("month", 3.0): ("quarter qtr", "quarterly"),
-    ("year", 1.0): ("year yr annum", "yearly annual annually annualized annualised pa"),
+    ("year", 1.0): ("year yr annum", "yearly ann annual annually annualized annualised pa"),
 }
 """A period and how many of it, with its nouns and its adverbs."""
 _NOUNS = {noun + s: period for period, (nouns, _) in _PERIODS.items() for noun in nouns.split() for s in ("", "s")}
@@ -31,21 +32,37 @@ _FRACTION = {"fraction", "decimal"}
 _SIGNS = {"$": "USD", "€": "EUR", "£": "GBP", "EURO": "EUR", "EUROS": "EUR", "DOLLAR": "USD", "DOLLARS": "USD"}
 _REWRITES = {
     r"\bp\.a\b\.?": " pa ",
+    r"\bp[./]?w\b\.?": " weekly ",
+    r"\b(?:semi|half)[ -]?(?:annual|year)(?:ly)?\b": " 6 months ",
+    r"\b(bi|semi)[ -](?=annual|monthly|weekly)": r"\1",
+    r"\beau\b": "annual usage",
+    r"\badu\b": "daily usage",
+    r"\b[lt]tm\b": " 12 months ",
+    r"\b(?:l )?(3|6|12|24) m\b": r"\1 months",
+    r"\b(?:next|rolling|trailing) (?=\d)": "",
     r"\bper ?cent\b": "%",
+    r"¢": " cents ",
+    r"((?:holding|carrying) costs?) ?\(h\)|((?:order|ordering|setup) costs?) ?\(k\)": r"\1\2",
     r"\b(?:working|business|work) ?day": "workday",
     r"(?<!\d)(?:x ?1,?000|1,?000 ?s|(?<!1,)000 ?s?)\b": " thousands ",
-    r"\b(?:19|20)\d\d\b|(?<=\d) (?:st|nd|rd|th)\b": " ",
+    r"(?<!per )(?<!\D/)\b(?:19|20)\d\d\b|(?<=\d) (?:st|nd|rd|th)\b": " ",
     r"\bk (?=units|pcs)": " thousands ",
     r"\b(?:cubic|cu)\.? ?(?:m|met(?:er|re)s?|ft|feet|foot|cm|in|inch(?:es)?)\b|\b(?:[cd]?m|ft|in) ?\^? ?3\b": " cbm ",
     r"\b(?:ex|excl|excluding|net of)\.? (?:vat|tax|gst)\b": " ",
     r"\b(annual|monthly|weekly|daily|avg)(?=[a-z]{5})(?!i[sz]ed)": r"\1 ",
     r"(?<=[a-z]{4})(?<!week)(?<!work)(days|weeks|months|pct|qty)\b": r" \1",
+    r"(?<=[a-z]{4})per(day|week|month|year)\b": r" per \1",
     r"(?<=\d),(?=000\b)": "",
     r"/": " per ",
 }
 _WORD_STARTS = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[^\W\d])(?=\d)|(?<=\d)(?=[^\W\d])|_")
 _SYMBOL = re.compile(r"[(\[][ACDHILPS][)\]]")
 """As in "Demand (D)". An M or a W may be a unit."""
+_MONEY = f"(?:{CURRENCY.pattern})"
+_PER_MONEY = re.compile(rf"(?:\bper|{_MONEY} ?/) ?{_MONEY}", re.IGNORECASE)
+"""As in "$/$/yr" or "per euro". "Price/€" is only a price in euros."""
+_THOUSANDS_OF_MONEY = re.compile(rf"\bk ?({_MONEY})|({_MONEY}) ?k\b", re.IGNORECASE)
+"""Elsewhere, K is a textbook's cost of an order."""
 
 
 class Wording(NamedTuple):
@@ -61,6 +78,8 @@ class Wording(NamedTuple):
     scale: float = 1.0
     number: int = 0
     """As in "Break price 2"."""
+    noun: str = ""
+    """The period as it is spelt, if it stands alone: "days" in "Days of cover", and "year" in "Expiry year"."""
 
     def over(self, other: Wording) -> Wording:
         """With the other's units, where this has none."""
@@ -72,6 +91,7 @@ class Wording(NamedTuple):
             self.currency or other.currency,
             other.scale if self.scale == 1 else self.scale,
             self.number or other.number,
+            period.noun,
         )
 
 
@@ -88,14 +108,16 @@ def wording_of(heading: str) -> Wording:
     """
     text = _WORD_STARTS.sub(" ", _SYMBOL.sub(" ", unicodedata.normalize("NFKC", heading)))
     found: dict[str, Any] = {}
-    if currency := CURRENCY.search(text):
+    if _PER_MONEY.search(text):
+        found["percent"] = False
+    elif currency := CURRENCY.search(text := _THOUSANDS_OF_MONEY.sub(r" thousands \1\2 ", text)):
         found["currency"] = _SIGNS.get(currency[0].upper(), currency[0].upper())
-        text = re.sub(r"\b[kK]\b", "thousands", text)  # alone, K is a textbook's cost of an order
     text = CURRENCY.sub(" ", text).casefold()
     for pattern, replacement in _REWRITES.items():
         text = re.sub(pattern, replacement, text)
     words: list[str] = []
-    for word in re.findall(r"%|[^\W\d_]+|[0-9]{1,6}", text):
+    for word in re.findall(r"%|[^\W\d_]+|[0-9]{1,6}(?:\.[0-9]+)?", text):
+        word = known.ABBREVIATIONS.get(word, word)
         if (said := _said_by(word, words, text)) and all(found.get(key, value) == value for key, value in said.items()):
             found |= said
         else:
@@ -121,15 +143,17 @@ def _said_by(word: str, before: list[str], text: str) -> dict[str, Any]:
     if word in _ADVERBS:
         return dict(zip(("period", "periods"), _ADVERBS[word], strict=True), is_per=True)
     if word in _LETTERS and re.search(rf"(?:[(\[\d]|per) *{word}\b", text):
-        word = _LETTERS[word]
-    if word not in _NOUNS:
+        period, periods = _NOUNS[_LETTERS[word]]
+    elif word in _NOUNS:
+        period, periods = _NOUNS[word]
+    else:
         return {}
-    period, periods = _NOUNS[word]
     if is_counted := bool(before and before[-1].isdigit() and int(before[-1])):
         periods *= int(before.pop())
     if is_per := before[-1:] in (["per"], ["a"]):
         before.pop()
-    return {"period": period, "periods": periods, "is_per": is_counted or (is_per and not word.endswith("s"))}
+    said = {"period": period, "periods": periods, "is_per": is_counted or (is_per and not word.endswith("s"))}
+    return said if is_counted or is_per else said | {"noun": word}
 
 
 def in_units(name: str, wording: Wording) -> Meaning:

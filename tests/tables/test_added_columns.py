@@ -71,9 +71,9 @@ def test_a_row_that_cannot_use_its_cell_is_solved_without_it(row, reason):
 
 
 def test_a_row_that_is_invalid_anyway_says_what_was_ignored():
-    (message,) = solved({"holding_cost": None, "holding_rate": "high"})["message"]
+    (message,) = solved({"holding_cost": None, "min_order": "high"})["message"]
     assert "holding_cost is missing" in message
-    assert "'holding_rate' is ignored" in message
+    assert "'min_order' is ignored" in message
 
 
 def test_unusable_cells_are_not_loaded_row_by_row(monkeypatch):

@@ -58,6 +58,18 @@ KNOWN = {
     ("demand", "7 units", 365): "Weekly demand; Demand per week",
     ("demand", 150, 600): "Demand per quarter; Units sold last 3 months",
     ("demand", 60, 730): "units_sold_30d",
+    ("demand", 300, 600): "Semi-annual demand; Demand per half year; Usage 6M; Forecast next 6 months",
+    ("demand", 500, 500): "EAU; Usage L12M; LTM demand; Ann dmd; Projected annual demand",
+    ("demand", 14, 730): "Demand p.w.; Usage p/w; demandperweek",
+    ("order_cost", 8, 8): "Order cost (K); Cost of placing an order; Setup cost per batch",
+    ("order_cost", 2, 2000): "Setup cost (k€); Setup cost ($K); Setup cost kEUR",
+    ("unit_cost", 7, 7): "Moving average price; Weighted avg cost; Production cost per unit; Purchase price/€",
+    ("unit_cost", 700, 7): "Unit cost (¢)",
+    ("unit_cost", 14000, 7): "Purchase price per 2000; Purchase price/2000",
+    ("holding_cost", 4, 4): "Holding cost (h); Holding cost per unit per unit time",
+    ("holding_rate", 0.3, 0.3): "Holding cost ($/$/yr); Carrying cost per dollar of inventory per year",
+    ("holding_rate", 30, 0.3): "Holding cost per €100",
+    ("pack_size", 12, 12): "Std pack; Standard pack qty; Case count; Ord mult",
     ("demand", 1.5, 1500): "Annual demand ('000); Demand (thousands); Demand (1000s); Demand x1,000",
     ("order_cost", 9, 9): "Ordering_Cost_EUR; Cost per order; Setup cost; Order cost ($/order); Ordering cost (S)",
     (
@@ -106,7 +118,8 @@ def test_another_heading_is_neither_read_nor_offered_a_name(read):
         "Lead time demand; Max daily demand; Demand CV; Annual usage ($); Total holding cost; Annual ordering cost; "
         "Price unit; Competitor price; Min order value; MOQ (€); Pack size (g); Lead time std; Lead time (M); S; "
         "discount_rate; Expiry date; Freight per unit; Supplier service level; "
-        "Delivery terms; Week 1 demand; Demand per hour; Free shipping"
+        "Delivery terms; Week 1 demand; Demand per hour; Free shipping; Days of demand; Usage (weeks); Expiry year; "
+        "Payment day; Bi-weekly demand; Demand per 0.5 year; Supplier 2 price; Price 100; Ordering cost K ($)"
     )
     found = read(dict.fromkeys(headings.split("; "), 3) | {"Vendor": "A"}, "order_cost holding_cost demand")
     assert list(found.values) == ["supplier", "model", "time_unit", "unit_cost", "current_order"]
@@ -125,6 +138,8 @@ def test_another_heading_is_neither_read_nor_offered_a_name(read):
         ("Delivery days", 2, "", [("lead_time", 2 / 365), ("order_interval", 2 / 365), ("order_interval", 3.5 / 365)]),
         ("Waste %", 0.25, "", [("waste_share", 0.0025), ("waste_share", 0.25)]),
         ("Case price", 120, "", [("price", 10)]),
+        ("Demand (d)", 7, "demand", [("demand", 7 * each) for each in (365, WEEKS, 12, 1)]),
+        ("Storage cost per m3", 5, "holding_cost", [("holding_cost", 5)]),
         ("Cost=", 5, "unit_cost", [("unit_cost", 5)]),
     ],
 )
@@ -134,6 +149,22 @@ def test_an_ambiguous_heading_is_asked_about_and_each_choice_is_read_so(read, he
     assert [asked[name] for name, _ in readings] == [None] * len(readings)
     for choice, (name, value) in zip(asked.choices, readings, strict=True):
         assert read(columns, without, dict([choice]))[name] == [pytest.approx(value)]
+
+
+def test_a_packs_weight_is_no_order_multiple(read):
+    found = read({"Pack size (kg)": 25})
+    assert (found["pack_size"], found.choices) == (None, [("Pack size (kg)", "pack_size")])
+
+
+@pytest.mark.parametrize(("heading", "said"), [("Price unit", "as for one unit"), ("Demand period", "no period")])
+def test_a_column_of_another_columns_units_gets_a_warning(read, heading, said):
+    assert said in read({heading: 100}).said
+
+
+@pytest.mark.parametrize(("heading", "without"), [("Weekly demand", "demand"), ("Carrying %", "holding_cost")])
+def test_a_needed_cell_that_cannot_be_read_is_one_fault(read, heading, without):
+    (fault,) = eoq.solve_table(read({heading: "n/a"}, without).frame)["message"].item().split(" | ")
+    assert re.fullmatch(f"Column '{heading}' cannot be used: .* not 'n/a'.", fault)
 
 
 def test_two_synonyms_of_one_thing_are_asked_about(read):
@@ -151,6 +182,7 @@ def test_a_tables_time_unit_is_the_period_of_a_bare_number(read):
     [
         ("Absatz weekly", "demand", 7, 365),
         ("Absatz weekly", "demand per month", 7, 84),
+        ("Absatz", "demand per 3 months", 7, 28),
         ("Zahlung (days)", "credit_period", 73, 0.2),
         ("Zins %", "interest_charged", 11, 0.11),
         ("Zins %", "interest_charged", 0.11, 0.11),
@@ -159,6 +191,9 @@ def test_a_tables_time_unit_is_the_period_of_a_bare_number(read):
         ("Warten %", "backlog_fraction (fraction)", 0.5, 0.5),
         ("Preis per 100", "unit_cost", 900, 9),
         ("Lager %", "holding_cost", "25%", 2),
+        ("Lager (€/€)", "holding_cost", 0.25, 2),
+        ("Lager per €100", "holding_cost", 25, 2),
+        ("Absatz half-yearly", "demand", 7, 14),
     ],
 )
 def test_map_honours_the_heading(read, heading, target, cell, value):
@@ -172,6 +207,11 @@ def test_map_honours_the_heading(read, heading, target, cell, value):
         ("Demand per shift", "demand", "'per shift' in its heading"),
         ("Annual PO cost", "order_cost", "for a period"),
         ("Lager % of $", "holding_cost", "an amount of money"),
+        ("Bi-weekly demand", "demand", "'biweekly' in its heading"),
+        ("Usage YTD", "demand", "'ytd' in its heading"),
+        ("Demand Jan", "demand", "'jan' in its heading"),
+        ("Demand (K)", "demand", "'k' in its heading"),
+        ("Lead time (m)", "lead_time", "'m' in its heading"),
         ("Absatz x100", "demand", "'100' in its heading"),
         ("Ziel (months)", "payment_terms", "for a period"),
     ],
@@ -257,6 +297,7 @@ def test_other_delivery_days_are_not_guessed(read, cell):
     [
         ("Break qty", "Break price", "Break qty 2", "Break price 2"),
         ("Tier 1 min qty", "Tier1_Price", "Tier 2 min qty", "Tier2_Price"),
+        ("Qty 2", "Price 2", "Min qty 3", "Unit price 3"),
         ("Qty break 1", "Price break 1", "Qty break 2", "Price break 2"),
         ("Break qty", "Break price", "Break qty ", "Break price "),
     ],
@@ -290,6 +331,12 @@ def test_an_exact_name_or_set_wins_over_a_synonym(read):
     assert [found[name] for name in ("demand", "min_order", "credit_period")] == [[1000], [5], [0.1]]
     assert (found["holding_rate"], found["payment_terms"], len(found.warnings)) == (None, None, 4)
     assert as_understood(read(synonyms, "demand").frame.assign(demand=9))["demand"].item() == 9
+
+
+def test_a_name_with_several_periods_passes_through_as_it_did_in_the_first_release(read):
+    found = read({"Demand per 4 weeks": 7, "Decay rate (%/30 days)": 3})
+    assert (found["demand"], found["decay_rate"]) == ([1000], [pytest.approx(0.365)])
+    assert list(eoq.solve_table(found.frame))[1:3] == ["Demand per 4 weeks", "Decay rate (%/30 days)"]
 
 
 def test_a_synonym_passes_through_and_never_spoils_a_row(read):

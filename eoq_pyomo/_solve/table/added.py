@@ -28,6 +28,10 @@ ADDED_TO_FILES = (*ADDED, *LAWS)
 """A frame could always hold a law, as a function, but a file could not."""
 READ_BY_HEADING = (*ADDED, *CHARGES)
 """A frame's column of such a name is read, unless a note says otherwise."""
+ALWAYS_NEEDED = ("order_cost", "demand")
+"""No row can do without these, so none is mended by leaving out a synonym of them."""
+
+_IS_IGNORED = "is ignored in this row"
 
 
 class AddedColumn(NamedTuple):
@@ -56,7 +60,12 @@ class AddedColumn(NamedTuple):
         what = f"The option --set {name}" if name else f"Column {quoted(self.heading)}"
         what += f", with {', '.join(map(quoted, self.others))}," if self.others else ""
         sentences = (reason if reason.endswith("?") else f"{reason}." for reason in reasons)
-        return np.array([f"{what} is ignored in this row: {sentence}" for sentence in sentences], dtype=object)
+        return np.array([f"{what} {_IS_IGNORED}: {sentence}" for sentence in sentences], dtype=object)
+
+
+def as_fault(warning: str) -> str:
+    """The warning that a cell is ignored, for a row that cannot do without it."""
+    return warning.replace(_IS_IGNORED, "cannot be used", 1)
 
 
 def questions_in(frame: pd.DataFrame) -> list[str]:

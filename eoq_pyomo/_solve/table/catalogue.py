@@ -13,6 +13,8 @@ from ..._items.checks import OFTEN_IN_DAYS
 from ..._items.item import Item, given_values, typed_values
 from ..._items.loading import ItemSource, load
 from ..._items.names import canonical
+from ..._model.parameters import PARAMETERS
+from .added import as_fault
 from .checking import checked, group_of_one
 from .columns import PROBLEM, is_empty
 from .notes import internal_heading
@@ -90,7 +92,17 @@ class Catalogue:
         except InvalidItem as error:
             problems += error.problems
         if problems:
-            questions = self.parameters.questions if any(" is missing" in each for each in problems) else []
-            self.problems[row] = " | ".join([*problems, *self.ignored_in(row), *questions])
+            self.problems[row] = " | ".join(self._explained(problems, row))
         else:
             self.groups.append(group)
+
+    def _explained(self, problems: list[str], row: int) -> list[str]:
+        """If a parameter is missing because its cell could not be used, the cell's fault takes that problem's place."""
+        ignored = self.ignored_in(row)
+        for name, (_, warnings) in self.parameters.added.items():
+            missing = tuple(f"{each} is missing" for each in (name, PARAMETERS[name].stands_in_for) if each)
+            if warnings[row] and any(problem.startswith(missing) for problem in problems):
+                problems = [as_fault(warnings[row]), *(each for each in problems if not each.startswith(missing))]
+                ignored.remove(warnings[row])
+        questions = self.parameters.questions if any(" is missing" in each for each in problems) else []
+        return [*problems, *ignored, *questions]

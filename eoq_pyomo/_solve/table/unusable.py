@@ -10,13 +10,10 @@ from numpy.typing import NDArray
 
 from ..._model.parameters import PARAMETERS
 from ..._numerics.values import Rows
-from .added import ADDED_TO_FILES, LAWS
+from .added import ADDED_TO_FILES, ALWAYS_NEEDED, LAWS
 from .checking import checked
 from .columns import read_words
 from .parameters import ParameterColumns
-
-_ALWAYS_NEEDED = ("order_cost", "demand")
-"""No row is mended by leaving out a synonym of these."""
 
 
 def ignore_unusable(table: ParameterColumns, rows: Rows) -> Rows:
@@ -25,7 +22,7 @@ def ignore_unusable(table: ParameterColumns, rows: Rows) -> Rows:
     A row starts without its added cells, but for the fewest that stand in for a parameter which it lacks. The others
     are put back one by one, and a cell is at fault if that makes the row invalid.
     """
-    names = [name for name in PARAMETERS if name in table.added and name not in _ALWAYS_NEEDED]
+    names = [name for name in PARAMETERS if name in table.added and name not in ALWAYS_NEEDED]
     rows = rows[np.any([table.given[name][rows] for name in names], axis=0)] if names else rows[:0]
     if not rows.size:
         return rows
