@@ -57,6 +57,8 @@ def _unconverted(name: str, wording: Wording) -> str:
     words = wording.words
     if wording.number in (10, 100, 1000):
         return str(wording.number)
+    if wording.window and not wording.period:
+        return wording.window
     if name == "pack_size":
         return ""
     after_per = (f"per {word}" for before, word in pairwise(words) if before == "per" and word not in _PER_ONE)

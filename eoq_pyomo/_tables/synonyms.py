@@ -127,7 +127,7 @@ def _fitted(name: str, key: str, wording: Wording, dropped: frozenset[str]) -> S
     if READABLE[name].kind is Kind.UNIT_RATE and len(wording.noun) == 1:
         return Synonym(None, "headed with a symbol or a period", _targets(meaning, needs_a_period=True))
     needs_a_period = READABLE[name].kind is Kind.DURATION or re.fullmatch(known.IN_SOME_PERIOD.get(name, "-"), key)
-    if needs_a_period and not wording.period:
+    if (needs_a_period or wording.window) and not wording.period:
         return Synonym(meaning, "for any period", _targets(meaning, needs_a_period=True), measure=measure)
     return Synonym(meaning, choices=_targets(meaning, needs_a_period=False), measure=measure)
 

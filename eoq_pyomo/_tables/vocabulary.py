@@ -167,7 +167,7 @@ UNCLEAR_UNITS = {
     | _any_of("jan feb mar apr may jun jul aug sep oct nov dec")
     | _any_of("january february march april june july august september october november december"),
     Kind.DURATION: _any_of("m h wd bus periods"),
-    Kind.INTEREST: _any_of("bps"),
+    Kind.INTEREST: _any_of("bps ‰"),
     Kind.MONEY_RATE: _any_of("p bps"),
 }
 """Words that may be a unit in a heading of this kind, but do not say which."""

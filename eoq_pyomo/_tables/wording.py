@@ -33,7 +33,8 @@ _SIGNS = {"$": "USD", "€": "EUR", "£": "GBP", "EURO": "EUR", "EUROS": "EUR", 
 _REWRITES = {
     r"\bp\.a\b\.?": " pa ",
     r"\bp[./]?w\b\.?": " weekly ",
-    r"\b(?:semi|half)[ -]?(?:annual|year)(?:ly)?\b": " 6 months ",
+    r"\bp[./]m\b\.?": " monthly ",
+    r"\b(?:per )?(?:semi|half)[ -]?(?:annual|year)(?:ly)?\b": " per 6 months ",
     r"\b(bi|semi)[ -](?=annual|monthly|weekly)": r"\1",
     r"\beau\b": "annual usage",
     r"\badu\b": "daily usage",
@@ -53,7 +54,7 @@ _REWRITES = {
     r"(?<=[a-z]{4})(?<!week)(?<!work)(days|weeks|months|pct|qty)\b": r" \1",
     r"(?<=[a-z]{4})per(day|week|month|year)\b": r" per \1",
     r"(?<=\d),(?=000\b)": "",
-    r"/": " per ",
+    r" ?/ ?": " per ",
 }
 _WORD_STARTS = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[^\W\d])(?=\d)|(?<=\d)(?=[^\W\d])|_")
 _SYMBOL = re.compile(r"[(\[][ACDHILPS][)\]]")
@@ -63,6 +64,10 @@ _PER_MONEY = re.compile(rf"(?:\bper|{_MONEY} ?/) ?{_MONEY}", re.IGNORECASE)
 """As in "$/$/yr" or "per euro". "Price/€" is only a price in euros."""
 _THOUSANDS_OF_MONEY = re.compile(rf"\bk ?({_MONEY})|({_MONEY}) ?k\b", re.IGNORECASE)
 """Elsewhere, K is a textbook's cost of an order."""
+_SPAN = re.compile(
+    rf"(?<!per )(?<![\d.])(?:over (?:the )?)?(?:last |past )?\d+[ -]*(?:{'|'.join([*_NOUNS, *_LETTERS])})\b"
+)
+_MAKES_A_WINDOW = re.compile(rf"\b(?:avg|average|mean|{'|'.join(_ADVERBS)}|per +(?:{'|'.join(_NOUNS)}))\b")
 
 
 class Wording(NamedTuple):
@@ -80,6 +85,8 @@ class Wording(NamedTuple):
     """As in "Break price 2"."""
     noun: str = ""
     """The period as it is spelt, if it stands alone: "days" in "Days of cover", and "year" in "Expiry year"."""
+    window: str = ""
+    """What an average is taken over, which is not its period: "30 days" in "Average demand, 30 days"."""
 
     def over(self, other: Wording) -> Wording:
         """With the other's units, where this has none."""
@@ -91,7 +98,6 @@ class Wording(NamedTuple):
             self.currency or other.currency,
             other.scale if self.scale == 1 else self.scale,
             self.number or other.number,
-            period.noun,
         )
 
 
@@ -115,8 +121,10 @@ def wording_of(heading: str) -> Wording:
     text = CURRENCY.sub(" ", text).casefold()
     for pattern, replacement in _REWRITES.items():
         text = re.sub(pattern, replacement, text)
+    if (span := _SPAN.search(text)) and _MAKES_A_WINDOW.search(text):
+        found["window"], text = span[0], text.replace(span[0], " ", 1)
     words: list[str] = []
-    for word in re.findall(r"%|[^\W\d_]+|[0-9]{1,6}(?:\.[0-9]+)?", text):
+    for word in re.findall(r"[%‰]|[^\W\d_]+|[0-9]{1,6}(?:\.[0-9]+)?", text):
         word = known.ABBREVIATIONS.get(word, word)
         if (said := _said_by(word, words, text)) and all(found.get(key, value) == value for key, value in said.items()):
             found |= said

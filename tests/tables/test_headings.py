@@ -53,14 +53,19 @@ def lacking(name):
 
 KNOWN = {
     ("demand", 600, 600): "Annual_Demand_Units; AnnualUsage; ANNUALDEMAND; Units per year; Demand (D); Demand p.a.",
-    ("demand", 50, 600): "avg_monthly_demand; Monthly sales qty; Usage (pcs/month); Monthly_Demand_Avg",
+    ("demand", 50, 600): "avg_monthly_demand; Monthly sales qty; Usage (pcs/month); Monthly_Demand_Avg; Usage p.m.",
     ("demand", 7, 365): "base_weekly_demand; Forecast/wk; Units sold per week",
     ("demand", "7 units", 365): "Weekly demand; Demand per week",
     ("demand", 150, 600): "Demand per quarter; Units sold last 3 months",
     ("demand", 60, 730): "units_sold_30d",
-    ("demand", 300, 600): "Semi-annual demand; Demand per half year; Usage 6M; Forecast next 6 months",
+    (
+        "demand",
+        300,
+        600,
+    ): "Semi-annual demand; Avg demand per half year; Avg demand / 6 months; Usage 6M; Forecast next 6 months",
     ("demand", 500, 500): "EAU; Usage L12M; LTM demand; Ann dmd; Projected annual demand",
-    ("demand", 14, 730): "Demand p.w.; Usage p/w; demandperweek",
+    ("demand", 14, 730): "Demand p.w.; Usage p/w; demandperweek; Avg weekly demand (last 13 weeks)",
+    ("demand", 2, 730): "ADU; 30-day avg daily usage; Units sold per day over the last 90 days; Daily demand (30d)",
     ("order_cost", 8, 8): "Order cost (K); Cost of placing an order; Setup cost per batch",
     ("order_cost", 2, 2000): "Setup cost (k€); Setup cost ($K); Setup cost kEUR",
     ("unit_cost", 7, 7): "Moving average price; Weighted avg cost; Production cost per unit; Purchase price/€",
@@ -138,6 +143,7 @@ def test_another_heading_is_neither_read_nor_offered_a_name(read):
         ("Delivery days", 2, "", [("lead_time", 2 / 365), ("order_interval", 2 / 365), ("order_interval", 3.5 / 365)]),
         ("Waste %", 0.25, "", [("waste_share", 0.0025), ("waste_share", 0.25)]),
         ("Case price", 120, "", [("price", 10)]),
+        ("30-day average demand", 7, "demand", [("demand", 7 * each) for each in (365, WEEKS, 12, 1)]),
         ("Demand (d)", 7, "demand", [("demand", 7 * each) for each in (365, WEEKS, 12, 1)]),
         ("Storage cost per m3", 5, "holding_cost", [("holding_cost", 5)]),
         ("Cost=", 5, "unit_cost", [("unit_cost", 5)]),
@@ -208,6 +214,7 @@ def test_map_honours_the_heading(read, heading, target, cell, value):
         ("Annual PO cost", "order_cost", "for a period"),
         ("Lager % of $", "holding_cost", "an amount of money"),
         ("Bi-weekly demand", "demand", "'biweekly' in its heading"),
+        ("Avg usage 12M", "demand", "'12 months' in its heading"),
         ("Usage YTD", "demand", "'ytd' in its heading"),
         ("Demand Jan", "demand", "'jan' in its heading"),
         ("Demand (K)", "demand", "'k' in its heading"),
@@ -336,7 +343,7 @@ def test_an_exact_name_or_set_wins_over_a_synonym(read):
 def test_a_name_with_several_periods_passes_through_as_it_did_in_the_first_release(read):
     found = read({"Demand per 4 weeks": 7, "Decay rate (%/30 days)": 3})
     assert (found["demand"], found["decay_rate"]) == ([1000], [pytest.approx(0.365)])
-    assert list(eoq.solve_table(found.frame))[1:3] == ["Demand per 4 weeks", "Decay rate (%/30 days)"]
+    assert list(eoq.solve_table(found.frame))[2:4] == ["Demand per 4 weeks", "Decay rate (%/30 days)"]
 
 
 def test_a_synonym_passes_through_and_never_spoils_a_row(read):
