@@ -13,7 +13,8 @@ from eoq_pyomo._model.parameters import PARAMETERS, Kind
 
 PAGES = [ROOT / "README.md", ROOT / "solvers.md", *sorted((ROOT / "docs").rglob("*.md"))]
 SHOW_OUTPUT = ("README", "buying-a-product", "formulations")
-"""On these pages, a text block that follows a shell block is part of what that prints."""
+"""On these pages, a text block that follows a shell block is part of what that prints. The README runs its
+commands first, so there it is part of what any earlier one prints."""
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 
 
@@ -45,11 +46,11 @@ def test_every_code_block_runs(page, tmp_path, monkeypatch):
         assert language in ("python", "sh", "toml", "text", "csv"), "a block of no known language would go unrun"
         if language == "text" and printed and page.stem in SHOW_OUTPUT:
             assert [line for line in lines(code) if line not in " ".join(lines(printed))] == []
-        printed = ""
+        printed = printed if page.stem == "README" else ""
         if language == "python":
             exec(compile(code, str(page), "exec"), namespace)
         elif language == "sh":
-            printed = "".join(map(run_line, code.replace("\\\n", " ").splitlines()))
+            printed += "".join(map(run_line, code.replace("\\\n", " ").splitlines()))
         elif language == "toml" and (named := re.match(r"# (add to )?(\w+\.toml)\n", code)):
             with Path(named[2]).open("a" if named[1] else "w", encoding="utf-8") as file:
                 file.write(code)
@@ -84,11 +85,6 @@ def lines(text):
 
 def test_the_table_of_published_results_is_current():
     assert lines(blocks(ROOT / "docs" / "published-results.md")[0][1]) == lines(run("compare", "--all").out)
-
-
-def test_the_readme_shows_what_the_demo_prints():
-    (shown,) = (code for _, code in blocks(ROOT / "README.md") if "Reproduces" in code)
-    assert set(lines(shown)) <= set(lines(run("compare", "two-price-1").out))
 
 
 def test_every_parameter_and_every_page_is_listed():
