@@ -36,7 +36,7 @@ def run_line(line):
 
 
 @each_page
-def test_every_code_block_runs(page, tmp_path, monkeypatch):
+def test_every_code_block_runs(page, tmp_path, monkeypatch, pytestconfig):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     (tmp_path / "docs" / "images").mkdir(parents=True)
@@ -50,7 +50,10 @@ def test_every_code_block_runs(page, tmp_path, monkeypatch):
         if language == "python":
             exec(compile(code, str(page), "exec"), namespace)
         elif language == "sh":
-            printed += "".join(map(run_line, code.replace("\\\n", " ").splitlines()))
+            commands = code.replace("\\\n", " ").splitlines()
+            if page.stem == "README" and not pytestconfig.getoption("--slow"):  # its study starts every solver
+                commands = [line for line in commands if not line.startswith("eoq-pyomo study")]
+            printed += "".join(map(run_line, commands))
         elif language == "toml" and (named := re.match(r"# (add to )?(\w+\.toml)\n", code)):
             with Path(named[2]).open("a" if named[1] else "w", encoding="utf-8") as file:
                 file.write(code)
