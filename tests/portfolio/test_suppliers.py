@@ -19,6 +19,7 @@ from eoq_pyomo._solve.suppliers.cover import Moves, cheapest_cover
 
 REFERENCE = json.loads((Path(__file__).parents[1] / "reference" / "suppliers.json").read_text(encoding="utf-8"))
 PLAIN = {"supplier": "S", "demand": 1200, "order_cost": 10, "unit_cost": 4, "holding_cost": 3, "joint_order_cost": 40}
+LOSES_SALES = PLAIN | {"price": 4.6, "backorder_cost": 1, "backlog_fraction": 0.5, "freight": 100}
 WEEK = 7 / 365
 
 
@@ -53,6 +54,34 @@ def test_freight_is_paid_unless_the_threshold_is_worth_reaching(threshold, quant
     assert plan.policies["order_quantity"].tolist() == pytest.approx([quantity], rel=1e-4)
     assert plan.suppliers["freight_paid"].tolist() == [paid]
     assert plan.net_rate == pytest.approx(-4800 - (50 + paid) * 1200 / quantity - 1.5 * quantity, rel=1e-9)
+
+
+@pytest.mark.parametrize("limit", ["max_order", "max_stock"])
+def test_freight_comes_free_at_the_very_limit_of_an_order(limit):
+    plan = planned([PLAIN | {"freight": 500, "free_freight_over": 1200, limit: 300}])
+    assert plan.net_rate == pytest.approx(-4800 - 200 - 450)
+
+
+def with_lost_sales(t1, T):
+    """The order's value and the net rate of `LOSES_SALES`, if freight is free."""
+    quantity = 1200 * (t1 + (T - t1) / 2)
+    return 4 * quantity, (0.6 * quantity - 50 - 1800 * t1**2 - 300 * (T - t1) ** 2) / T
+
+
+@pytest.mark.parametrize("shelf_life", [None, 0.1401])
+def test_fewer_sales_are_lost_to_reach_free_freight(shelf_life):
+    value, net_rate = with_lost_sales(0.14, 0.25)
+    terms = {"order_interval": 0.25, "max_cycle": 0.25, "shelf_life": shelf_life, "free_freight_over": value}
+    plan = planned([LOSES_SALES | terms])
+    assert plan.suppliers["freight_paid"].tolist() == [0]
+    assert (plan.policies["t1"][0], plan.net_rate) == pytest.approx((0.14, net_rate), rel=1e-7)
+
+
+@pytest.mark.slow
+def test_the_base_and_the_stock_out_both_move_to_reach_free_freight():
+    T = np.linspace(0.35, 0.45, 10_001)
+    best = with_lost_sales(1320 / 2400 - T, T)[1].max()
+    assert planned([LOSES_SALES | {"free_freight_over": 1320}]).net_rate == pytest.approx(best, rel=1e-7)
 
 
 def test_an_early_discount_is_given_up_to_reach_free_freight():
@@ -122,6 +151,19 @@ def test_a_row_with_no_best_plan_stops_a_portfolio_but_not_a_tables_plan(change,
     assert plan.net_rate == pytest.approx(-5400)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("free", "limit", "cost", "price"),
+    [("free holding", {"max_space": 100}, 600, 6), ("free deliveries", {"max_orders": 12}, 150, 12.5)],
+)
+def test_a_shared_limit_may_be_all_that_sets_a_base(free, limit, cost, price):
+    items, slack = [PLAIN | UNPLANNED[free][0]], {"max_payables": 1}
+    plan = planned(items, **limit, **slack)
+    assert (plan.net_rate, plan.free_net_rate) == (pytest.approx(-4800 - cost, rel=1e-8), None)
+    assert plan.shadow_prices == {"max_payables": 0, **dict.fromkeys(limit, pytest.approx(price, rel=0.01))}
+    assert planned(items, **slack).status == "unbounded"
+
+
 def test_a_limit_shortens_the_base_and_has_its_marginal_price():
     plan = planned([PLAIN], max_space=100)
     assert plan.net_rate == pytest.approx(-4800 - 600 - 150, rel=1e-8)
@@ -156,7 +198,7 @@ def test_covers_are_the_cheapest():
     loss[::4], gain[::4] = 0.3, 0.5  # like items, which tie
     knapsack, item = np.repeat(np.arange(count), 2 * size), np.repeat(np.arange(count * size), 2)
     shortfall, worth = rng.uniform(0.2, 4.5, count), np.full(count, 2.0)
-    taken = cheapest_cover(Moves(knapsack, item, loss.ravel(), gain.ravel()), shortfall, worth, lambda _: worth)
+    taken = cheapest_cover(Moves(knapsack, item, loss.ravel(), gain.ravel()), shortfall, worth)
     picks = np.array(list(product(range(3), repeat=size)))
     lost, gained = (
         np.pad(each, ((0, 0), (0, 0), (0, 1)))[:, np.arange(size), picks].sum(axis=2) for each in (loss, gain)

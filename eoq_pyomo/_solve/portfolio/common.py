@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from math import exp, inf, log
 
 import numpy as np
@@ -35,7 +36,7 @@ def solve_common_cycle(problem: PortfolioProblem, groups: Sequence[GroupSpace]) 
     # With few items, a limit may have pushed the plan to another peak at which it has no price.
     may_jump = len(problem.frame) <= FEW_ITEMS or problem.has_terms
     is_held = any(outcome.prices.values()) or (outcome.prices and may_jump)
-    free = _CommonCycle(problem.with_arguments(limits={}), groups, cycles).solve() if is_held else outcome
+    free = _CommonCycle(replace(problem, limits={}), groups, cycles).solve() if is_held else outcome
     if free.columns is None:
         return outcome
     joint_cost = problem.joint_order_cost / free.columns.T[0]
@@ -108,7 +109,7 @@ class _CommonCycle:
         edge = self._cycles.edge(limit, limits[limit] + more)
         if not more or (ends := self._cycles.ends(self._edges | {limit: edge})) is None:
             return 0.0
-        problem = self._problem.with_arguments(limits=limits | {limit: limits[limit] + more})
+        problem = replace(self._problem, limits=limits | {limit: limits[limit] + more})
         lengths = np.clip([edge, self._edges[limit]], *ends)[: min(fixed.at_once, 2)].tolist()
         moved = float(_fixed_cycles(problem, self._groups, fixed.scale).bounds(lengths).max())
         return max(moved - fixed.known[fixed.best_length], 0.0) / more

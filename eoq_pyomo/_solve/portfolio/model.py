@@ -62,7 +62,7 @@ def build_portfolio_model(
     formulation = read_formulation(formulation)
     limits = by_limit(max_space, max_order_value, max_orders, max_payables)
     arguments = limits | {"common_cycle": common_cycle, "joint_order_cost": joint_order_cost}
-    problem = read_problem(PortfolioProblem(as_frame(items)), arguments)
+    problem = read_problem(PortfolioProblem.of(as_frame(items), {}), arguments)
     model = ConcreteModel(name="portfolio")
     model.ITEMS = Set(initialize=range(len(problem.frame)))
     model.item = EOQBlock(model.ITEMS)

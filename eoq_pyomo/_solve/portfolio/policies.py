@@ -39,7 +39,7 @@ def policies_of(problem: PortfolioProblem, outcome: PortfolioOutcome, planned: R
         statuses, messages = zip(*problem.left_out.values(), strict=True)
         results.put(rows, status=statuses, message=messages)
     results.shows_orders = planned.shows_orders or problem.by_supplier
-    if not problem.by_supplier:
+    if problem.suppliers is None:
         return results.beside(problem.table)
     multiples = np.full(len(problem.table), np.nan)
     if outcome.columns is not None and outcome.bases is not None:

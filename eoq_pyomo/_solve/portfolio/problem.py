@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -41,12 +41,26 @@ class PortfolioProblem:
     """Some rows of a table. A row's number is its position among those, unless it says otherwise."""
 
     table: pd.DataFrame
-    left_out: Mapping[int, Unplanned] = field(default_factory=dict)
+    left_out: Mapping[int, Unplanned]
     """By the position in the table."""
+    catalogue: Catalogue
+    time_unit: str
+    """That of most rows."""
     limits: dict[SharedLimit, float] = field(default_factory=dict)
     common_cycle: bool = False
     joint_order_cost: float = 0.0
-    by_supplier: bool = False
+    suppliers: Suppliers | None = None
+    """None unless the plan is by supplier."""
+
+    @classmethod
+    def of(cls, table: pd.DataFrame, left_out: Mapping[int, Unplanned]) -> PortfolioProblem:
+        catalogue = Catalogue(_other_rows(table, left_out))
+        counts = {unit: len(rows) for unit, rows in _rows_by_unit(catalogue).items()}
+        return cls(table, left_out, catalogue, max(counts, key=counts.__getitem__, default="year"))
+
+    @property
+    def by_supplier(self) -> bool:
+        return self.suppliers is not None
 
     @cached_property
     def rows(self) -> Rows:
@@ -55,21 +69,7 @@ class PortfolioProblem:
 
     @cached_property
     def frame(self) -> pd.DataFrame:
-        return self.table.iloc[self.rows] if self.left_out else self.table
-
-    @cached_property
-    def catalogue(self) -> Catalogue:
-        return Catalogue(self.frame)
-
-    @cached_property
-    def suppliers(self) -> Suppliers:
-        return read_suppliers(self.table, self.rows, self.catalogue, self.time_unit)
-
-    @cached_property
-    def time_unit(self) -> str:
-        """That of most rows."""
-        counts = {unit: len(rows) for unit, rows in self._rows_by_unit.items()}
-        return max(counts, key=counts.__getitem__, default="year")
+        return _other_rows(self.table, self.left_out)
 
     @cached_property
     def has_terms(self) -> bool:
@@ -86,35 +86,32 @@ class PortfolioProblem:
         return full_label(self.frame, row)
 
     def invalid_rows(self) -> dict[int, str]:
-        clashes: dict[int, str] = {}
-        for unit, rows in self._rows_by_unit.items():
+        clashes, by_unit = dict[int, str](), _rows_by_unit(self.catalogue)
+        for unit, rows in by_unit.items():
             if unit != self.time_unit:
-                clash = f"is {unit} here and {self.time_unit} for {self.label(self._rows_by_unit[self.time_unit][0])}"
+                clash = f"is {unit} here and {self.time_unit} for {self.label(by_unit[self.time_unit][0])}"
                 clashes |= dict.fromkeys(rows, f"time_unit must be the same for every item, but {clash}")
-        return joined_problems(self.catalogue.problems, clashes, self.suppliers.problems if self.by_supplier else {})
+        return joined_problems(self.catalogue.problems, clashes, self.suppliers.problems if self.suppliers else {})
 
     def without(self, rows: Mapping[int, Unplanned]) -> PortfolioProblem:
         """Every invalid row must be among these."""
         if not rows:
             return self
-        found = replace(self, left_out={**self.left_out, **{int(self.rows[row]): why for row, why in rows.items()}})
-        vars(found)["time_unit"] = self.time_unit
-        if self.by_supplier:
-            vars(found)["suppliers"] = self.suppliers.of_rows(np.delete(np.arange(len(self.rows)), list(rows)))
-        return found
+        left_out = {**self.left_out, **{int(self.rows[row]): why for row, why in rows.items()}}
+        catalogue, kept = Catalogue(_other_rows(self.table, left_out)), np.delete(np.arange(len(self.rows)), list(rows))
+        suppliers = self.suppliers.of_rows(kept) if self.suppliers else None
+        return replace(self, left_out=left_out, catalogue=catalogue, suppliers=suppliers)
 
-    def with_arguments(self, **arguments: Any) -> PortfolioProblem:
-        """The same rows, which need not be read again."""
-        found = replace(self, **arguments)
-        vars(found)["catalogue"] = self.catalogue
-        return found
 
-    @cached_property
-    def _rows_by_unit(self) -> dict[str, list[int]]:
-        found: dict[str, list[int]] = {}
-        for group in self.catalogue.groups:
-            found.setdefault(group.cycle.time_unit, []).extend(group.rows.tolist())
-        return found
+def _other_rows(table: pd.DataFrame, left_out: Collection[int]) -> pd.DataFrame:
+    return table.iloc[np.delete(np.arange(len(table)), list(left_out))] if left_out else table
+
+
+def _rows_by_unit(catalogue: Catalogue) -> dict[str, list[int]]:
+    found: dict[str, list[int]] = {}
+    for group in catalogue.groups:
+        found.setdefault(group.cycle.time_unit, []).extend(group.rows.tolist())
+    return found
 
 
 def by_limit(*amounts: Amount) -> dict[str, Amount]:
@@ -123,7 +120,7 @@ def by_limit(*amounts: Amount) -> dict[str, Amount]:
 
 def without_totals(table: pd.DataFrame) -> PortfolioProblem:
     totals = np.flatnonzero(total_rows(table)).tolist()
-    return PortfolioProblem(table, dict.fromkeys(totals, Unplanned("skipped", IS_A_TOTAL)))
+    return PortfolioProblem.of(table, dict.fromkeys(totals, Unplanned("skipped", IS_A_TOTAL)))
 
 
 def read_problem(
@@ -138,15 +135,18 @@ def read_problem(
         except BadValue as error:
             faults.append(f"{name} {error}")
     limits = {limit: given.pop(limit.name) for limit in SHARED_LIMITS if limit.name in given}
-    problem = rows.with_arguments(limits=limits, **given)
-    if problem.by_supplier and problem.common_cycle:
+    by_supplier = given.pop("by_supplier", False)
+    problem = replace(rows, limits=limits, **given)
+    if by_supplier and problem.common_cycle:
         faults.append("by_supplier gives each supplier a cycle of its own, so it cannot go with common_cycle")
-    elif problem.by_supplier and problem.joint_order_cost:
+    elif by_supplier and problem.joint_order_cost:
         faults.append("by supplier, joint_order_cost is a column of the table, which --set can fill")
     elif problem.joint_order_cost and not problem.common_cycle:
         faults.append("joint_order_cost is paid when all items are ordered together; set common_cycle too")
     if not len(problem.frame):
         raise InvalidItem(["there are no items; a portfolio needs at least one", *faults])
+    if by_supplier:
+        problem = replace(problem, suppliers=read_suppliers(rows.table, rows.rows, rows.catalogue, rows.time_unit))
     invalid = [] if allows_invalid else list(problem.invalid_rows().items())
     named = [f"{problem.label(row)}: {why}" for row, why in invalid[:_MOST_NAMED]]
     if len(invalid) > _MOST_NAMED:

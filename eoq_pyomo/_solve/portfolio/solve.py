@@ -77,8 +77,8 @@ def solve_portfolio(
 
 @np.errstate(all="ignore")
 def solved(problem: PortfolioProblem, work: Work) -> PortfolioOutcome:
-    if problem.by_supplier:
-        return solve_by_supplier(problem, work)
+    if problem.suppliers:
+        return solve_by_supplier(problem, problem.suppliers, work)
     solve = solve_common_cycle if problem.common_cycle else solve_separate_cycles
     return infeasible_item(problem, problem.spaces) or solve(problem, problem.spaces)
 
@@ -100,8 +100,8 @@ def portfolio_of(problem: PortfolioProblem, outcome: PortfolioOutcome, *, with_p
         del use[MAX_PAYABLES.name]  # a program may pass every use back as a limit, and not expect this one
     rates, suppliers = results.columns["net_rate"], None
     net_rate = float(rates.sum() - problem.joint_order_cost / columns.T[0])
-    if problem.by_supplier:
-        suppliers = supplier_results(problem, outcome, results)
+    if problem.suppliers:
+        suppliers = supplier_results(problem, problem.suppliers, outcome, results)
         net_rate = float(suppliers["net_rate"].sum())
     size, bound, gap = float(np.abs(rates).sum()) or 1.0, outcome.bound, None
     # A law of the user's own may hide an optimum from the grid, and a plan above the bound shows that one was missed.

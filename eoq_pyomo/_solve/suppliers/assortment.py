@@ -22,6 +22,7 @@ from ..._numerics.values import Floats, Mask, Rows, best_of_each
 from ..._search.orders import search_orders
 from ..._search.search import Search
 from ..._search.space import SearchSpace, rule_for
+from ..portfolio.generation import FEW_ITEMS
 from ..portfolio.limits import ALLOWED_EXCESS, SharedLimit, priced_rate, priced_time_scale
 from .terms import Deliveries
 
@@ -102,9 +103,12 @@ class Assortment:
         """By supplier: whether it delivers on any day."""
         return np.asarray(np.isnan(self.deliveries.order_interval))
 
+    def items_of(self, suppliers: Rows) -> Rows:
+        return np.flatnonzero(np.isin(self.supplier, suppliers))
+
     def among(self, suppliers: Rows) -> Assortment:
         """That of some of its suppliers, which are given in rising order."""
-        items = np.flatnonzero(np.isin(self.supplier, suppliers))
+        items = self.items_of(suppliers)
         items = items[np.argsort(self.supplier[items], kind="stable")]
         number, groups = np.full(len(self.supplier), -1), []
         number[items] = np.arange(len(items))
@@ -141,6 +145,13 @@ class Assortment:
             x[at] = np.append(found.x, np.nan)[best]
         return self.measured(item, alternative, base, multiple, x)
 
+    def latest_decisions(self, options: Options) -> Floats:
+        """The greatest `first_decision` of each that its times and its stock allow."""
+        latest = np.zeros(len(options.item))
+        for at, cycle in self._cycles(*options[:4], only_with_decision=True):
+            latest[at] = SearchSpace(cycle, len(at)).latest[0]
+        return latest
+
     def measured(self, item: Rows, alternative: Rows, base: Floats, multiple: Floats, x: Floats) -> Options:
         quantity, value, order_value = np.empty((3, len(item)))
         use = np.empty((len(self.limits), len(item)))
@@ -164,6 +175,18 @@ class Assortment:
     def has_decision(self) -> Mask:
         """By item: whether it has a `first_decision`."""
         return np.asarray(np.array([cycle.first_decision is not None for _, cycle in self.groups])[self.places[0]])
+
+    @cached_property
+    def may_raise_order(self) -> Mask:
+        """By item: whether a later `first_decision` is tried as a way to free freight.
+
+        Where every customer waits, it adds only what decays, so it is tried only if the supplier has few items.
+        """
+        matters = np.bincount(self.supplier)[self.supplier] <= FEW_ITEMS
+        for items, cycle in self.groups:
+            loses_sales = (cycle.backlog_fraction < 1) | (cycle.impatience > 0) | (cycle.backlog_law is not None)
+            matters[items] |= loses_sales | (cycle.first_decision == "td")
+        return np.asarray(matters & self.has_decision & self.deliveries.has_threshold[self.supplier])
 
     @cached_property
     def places(self) -> Rows:

@@ -18,8 +18,10 @@ from .multiples import Multiples, Schedules
 _FIRST = np.array([1e-9, 1e-6, 1e-4, 3e-3, *np.geomspace(0.03, 30, 13), 300, 1e4, 1e6, 1e9])
 """Multiples of a supplier's usual base. The first and the last stand for 0 and ∞."""
 _SHARES = np.array([[1 / 3], [2 / 3]])
-_SMOOTH_BELOW, _NARROWEST = 0.015, 1e-11
-"""Widths in the logarithm. Down to the first, an interval may hide a peak of which its neighbours show nothing."""
+_SMOOTH_BELOW = 0.015
+"""A width in the logarithm. A wider interval may hide a peak of which its neighbours show nothing."""
+_SAME = ROUNDING / 10
+"""Bases this near are one. Where a limit just lets freight come free, it does so only within `ROUNDING`."""
 _MOST_SPLIT, _MOST_ROUNDS = 16, 60
 _MULTIPLES_TRIED, _MOST_KINKS = np.arange(1, 13)[:, None], 32
 
@@ -50,7 +52,7 @@ class _BaseSearch:
         base = np.where(np.isnan(interval), base, np.maximum(np.round(base / interval), 1) * interval)
         supplier, base = np.append(self.known.supplier, supplier), np.append(self.known.base, base)
         order = np.lexsort([base, supplier])
-        is_repeat = (np.diff(supplier[order]) == 0) & (np.diff(base[order]) <= ROUNDING * base[order[1:]])
+        is_repeat = (np.diff(supplier[order]) == 0) & (np.diff(base[order]) <= _SAME * base[order[1:]])
         run = np.cumsum(np.append(True, ~is_repeat)) - 1
         new = -best_of_each(run, -order.astype(float), run[-1] + 1)[0].astype(np.intp)
         if (new := new[new >= count]).size:
@@ -66,7 +68,7 @@ class _BaseSearch:
             supplier, low, high = self.known.supplier[:-1], self.known.base[:-1], self.known.base[1:]
             best, prospects = self._best[supplier], self._prospects()
             is_open = prospects > best + tolerance * self._own.scale[supplier] + ROUNDING * np.abs(best)
-            is_open &= (high > low * (1 + _NARROWEST)) & ~(high - low < 1.5 * self._deliveries.order_interval[supplier])
+            is_open &= (high > low * (1 + ROUNDING)) & ~(high - low < 1.5 * self._deliveries.order_interval[supplier])
             at = np.flatnonzero(is_open)
             at = at[rank_in_each(supplier[at], -prospects[at]) < _MOST_SPLIT]
             inside = low[at] * (high[at] / low[at]) ** _SHARES
@@ -104,6 +106,6 @@ class _BaseSearch:
         ends = np.array([values[:-1], values[1:]])
         hidden = scale * widths**2 / 2 + np.where(widths > _SMOOTH_BELOW, own.roughness[supplier] * widths, 0.0)
         # Just short of the longest base, freight may yet come free.
-        may_come_free = (ends[1] == -inf) & (self._deliveries.free_freight_over[supplier] < inf)
+        may_come_free = (ends[1] == -inf) & self._deliveries.has_threshold[supplier]
         hidden += np.where(may_come_free, self._deliveries.freight[supplier] / self.known.base[:-1], 0.0)
         return np.where(is_interval, (ends + rises * widths).max(axis=0) + hidden, -inf)

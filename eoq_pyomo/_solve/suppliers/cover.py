@@ -29,7 +29,9 @@ class Moves(NamedTuple):
     gain: Floats
 
 
-def cheapest_cover(moves: Moves, shortfall: Floats, worth: Floats, worth_trying: Callable[[Floats], Floats]) -> Rows:
+def cheapest_cover(
+    moves: Moves, shortfall: Floats, worth: Floats, worth_trying: Callable[[Floats], Floats] | None = None
+) -> Rows:
     """The moves, at most one for an item, that gain each knapsack's shortfall at the least loss.
 
     A knapsack that cannot be covered at a loss below its `worth` gets no move. From the losses of the first covers,
@@ -48,7 +50,9 @@ def cheapest_cover(moves: Moves, shortfall: Floats, worth: Floats, worth_trying:
     )
     price, chosen = _priced_cover(moves, owner, shortfall, worth)
     lost, gained = (sum_of_each(owner, each[chosen], size) for each in (moves.loss, moves.gain))
-    most = np.minimum(np.minimum(lost, worth), worth_trying(np.where(gained >= shortfall, lost, inf)))
+    most = np.minimum(lost, worth)
+    if worth_trying is not None:
+        most = np.minimum(most, worth_trying(np.where(gained >= shortfall, lost, inf)))
     gap = np.where(gained >= shortfall, most - lost + price * (gained - shortfall), -inf)
     others = moves._replace(
         loss=moves.loss - moves.loss[chosen][moves.item], gain=moves.gain - moves.gain[chosen][moves.item]

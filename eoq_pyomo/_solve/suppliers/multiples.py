@@ -10,13 +10,13 @@ import numpy as np
 
 from ..._numerics.values import Floats, Rows, best_of_each, members_of, pick, sum_of_each
 from .assortment import Assortment, Options
-from .cover import Moves, cheapest_cover
+from .choice import ScheduleChoice
 from .own_cycles import OwnCycles
 
 _OPTIMA_AT_ONCE = 100_000
 """Bounds the working memory."""
-_NEARLY = 0.015
-"""As a share of a supplier's scale."""
+_LATER = np.geomspace(1e-3, 1, 13)[:, None]
+"""How far a decision is put off for a larger order, as shares of the most that it can be."""
 
 
 class Schedules(NamedTuple):
@@ -101,42 +101,21 @@ class Multiples:
             multiple = np.floor((low + high) / 2)
         return void
 
+    def _larger_orders(self, options: Options, owner: Rows) -> tuple[Options, Rows]:
+        """Those that count towards free freight, with later decisions. A later stock-out loses fewer sales."""
+        may_grow = self.assortment.may_raise_order[options.item] & (options.multiple == 1) & (options.x < options.base)
+        at = np.flatnonzero(may_grow & (options.value > -inf))
+        later = options.x[at] + _LATER * (self.assortment.latest_decisions(options.part(at)) - options.x[at])
+        at = np.tile(at, len(_LATER))
+        return self.assortment.measured(*options.part(at)[:4], later.ravel()), owner[at]
+
     def _chosen(self, supplier: Rows, base: Floats, floor: Floats | None) -> tuple[Schedules, Options]:
-        assortment, count = self.assortment, len(base)
         options, owner = self.candidates(supplier, base)
-        owner_of_slot, item_of_slot = members_of(supplier, assortment.supplier)  # a slot is one item at one base
-        first_slot = np.searchsorted(owner_of_slot, np.arange(count))
-        slot = options.item + (first_slot - item_of_slot[first_slot])[owner]
-        priced = options.priced(self.prices)
-        best, favourite = best_of_each(slot, priced, len(owner_of_slot))
-        total, loss = sum_of_each(owner_of_slot, best, count), best[slot] - priced
-
-        # Some item must be in every delivery.
-        least_loss, cheapest = best_of_each(owner, np.where((options.multiple == 1) & (loss < inf), -loss, -inf), count)
-        is_feasible, chosen = (total > -inf) & (cheapest >= 0), favourite.copy()
-        chosen[slot[cheapest[is_feasible]]] = cheapest[is_feasible]
-
-        deliveries, amounts = assortment.deliveries.part(supplier), np.append(options.towards_free_freight, 0.0)
-        freight = deliveries.freight_on(sum_of_each(owner_of_slot, amounts[chosen], count)) / base
-        if_free, worth = total - deliveries.joint_order_cost / base, freight - least_loss
-        may_pay = is_feasible & (freight > 0) & (deliveries.free_freight_over < inf)
-        if floor is not None:  # one that is a little worse than the best still tells what its neighbours could reach
-            worth = np.minimum(worth, if_free - floor + _NEARLY * self.own.scale[supplier])
-
-        def worth_trying(lost: Floats) -> Floats:
-            if floor is None:
-                return worth
-            known = np.where(is_feasible, np.fmax(floor, if_free - np.minimum(lost, freight - least_loss)), -inf)
-            return np.asarray(if_free - best_of_each(supplier, known, assortment.count)[0][supplier])
-
-        if (may_pay := may_pay & (worth > 0)).any():
-            gain = amounts[:-1] - amounts[favourite][slot]
-            at = np.flatnonzero(may_pay[owner] & (gain > 0) & (loss < worth[owner]))
-            shortfall = deliveries.shortfall(sum_of_each(owner_of_slot, amounts[favourite], count))
-            taken = at[cheapest_cover(Moves(owner[at], slot[at], loss[at], gain[at]), shortfall, worth, worth_trying)]
-            chosen = np.where(np.isin(owner_of_slot, owner[taken]), favourite, chosen)
-            chosen[slot[taken]] = taken
-
-        kept = np.flatnonzero(is_feasible[owner_of_slot])
-        found = Schedules.of(assortment, supplier, base, picked := options.part(chosen[kept]), owner_of_slot[kept])
-        return found._replace(value=np.where(is_feasible, found.value, -inf)), picked
+        if self.assortment.may_raise_order.any():
+            larger, more = self._larger_orders(options, owner)
+            options, owner = Options.joined([options, larger]), np.append(owner, more)
+        choice = ScheduleChoice(self.assortment, supplier, base, options, owner, self.prices)
+        is_kept = choice.is_feasible[choice.owner_of_slot]
+        chosen = options.part(choice.best(floor, self.own.scale[supplier])[is_kept])
+        found = Schedules.of(self.assortment, supplier, base, chosen, choice.owner_of_slot[is_kept])
+        return found._replace(value=np.where(choice.is_feasible, found.value, -inf)), chosen

@@ -75,7 +75,7 @@ def own_cycles(assortment: Assortment, prices: Floats) -> OwnCycles:
         plan = assortment.with_best_times(np.arange(size), 0 * supplier, usual, np.ones(size), prices)
         costs += prices @ np.where([[limit is not MAX_PAYABLES] for limit in assortment.limits], plan.use, 0.0)
     scale = sum_of_each(supplier, costs, len(counts)) + per_delivery / base
-    is_uneven = has_kinks | ((deliveries.freight > 0) & (deliveries.free_freight_over < inf))[supplier]
+    is_uneven = has_kinks | deliveries.has_threshold[supplier]
     roughness = np.sqrt(sum_of_each(supplier, np.square(costs * is_uneven), len(counts)))
     return OwnCycles(
         *(optima.row, optima.alternative, optima.y, has_kinks[optima.row]),

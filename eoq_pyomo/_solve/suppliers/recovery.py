@@ -6,6 +6,8 @@ programs on ever finer grids settle the bases and the times. That is repeated wh
 
 from __future__ import annotations
 
+from dataclasses import replace
+from functools import cached_property
 from math import inf
 
 import numpy as np
@@ -38,21 +40,41 @@ def improved(
     """The best plan that is found within this room. `tried` has suppliers and bases that are worth a look."""
     recovery = _Recovery(assortment, room, prices)
     if start is not None:
-        reached = sum_of_each(assortment.supplier[start.item], start.towards_free_freight, assortment.count)
-        recovery.polish(start, assortment.deliveries.shortfall(reached) <= 0)
+        recovery.polish(start, _shortfall(assortment, start) <= 0)
     recovery.reselect(*tried)
     return recovery.best
+
+
+def just_reaching_thresholds(assortment: Assortment, plan: Options) -> Options:
+    """A plan of a few items, with the decisions settled that were taken from a grid to reach free freight."""
+    if len(plan.item) > FEW_ITEMS or not assortment.may_raise_order.any():
+        return plan
+    is_free = _shortfall(assortment, plan) <= 0
+    if not (assortment.may_raise_order & is_free[assortment.supplier]).any():
+        return plan
+    unlimited, none = replace(assortment, limits=()), np.zeros(0)
+    recovery = _Recovery(unlimited, none, none)
+    recovery.polish(plan._replace(use=plan.use[:0]), is_free)
+    return assortment.measured(*(recovery.best or plan)[:5])
+
+
+def _shortfall(assortment: Assortment, plan: Options) -> Floats:
+    reached = sum_of_each(assortment.supplier[plan.item], plan.towards_free_freight, assortment.count)
+    return assortment.deliveries.shortfall(reached)
 
 
 class _Recovery:
     def __init__(self, assortment: Assortment, room: Floats, prices: Floats) -> None:
         self._assortment, self._room, self._prices = assortment, room, prices
-        self._multiples = Multiples(assortment, own_cycles(assortment, prices), prices)
         self._is_few = len(assortment.supplier) <= FEW_ITEMS
         self._gap = (CLOSED_GAP if self._is_few else CLOSED_GAP_OF_MANY) / 10
         self._can_move = bool(assortment.has_any_base.any() or assortment.has_decision.any())
         self.best: Options | None = None
         self._value = -inf
+
+    @cached_property
+    def _multiples(self) -> Multiples:
+        return Multiples(self._assortment, own_cycles(self._assortment, self._prices), self._prices)
 
     def polish(self, plan: Options, is_free: Mask) -> None:
         """Consider a plan, and move its bases and times. Its multiples, alternatives and free freight stay."""

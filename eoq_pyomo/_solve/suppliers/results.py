@@ -12,18 +12,23 @@ from ..._numerics.values import Floats, best_of_each, sum_of_each
 from ..portfolio.outcome import PortfolioOutcome
 from ..portfolio.problem import PortfolioProblem
 from ..table.results import Results
+from .terms import Suppliers
 
 
-def supplier_results(problem: PortfolioProblem, outcome: PortfolioOutcome, results: Results) -> pd.DataFrame:
+def supplier_results(
+    problem: PortfolioProblem, suppliers: Suppliers, outcome: PortfolioOutcome, results: Results
+) -> pd.DataFrame:
     """From the items' own results, and so from their exact ledgers."""
     assert outcome.bases is not None
-    suppliers, figures = problem.suppliers, results.columns
+    figures = results.columns
     supplier, deliveries, count = suppliers.of_item, suppliers.deliveries, len(suppliers.names)
     base = best_of_each(supplier, outcome.bases, count)[0]
     is_in_every = np.round(figures["T"] / outcome.bases) == 1
     order_value = sum_of_each(supplier, np.where(is_in_every, figures["order_value"], 0.0), count)
     cost, has_saving = deliveries.cost_rate(order_value, base), ~np.isnan(figures["saving"])
-    cost_today = np.where(sum_of_each(supplier, has_saving, count) > 0, _delivery_cost_today(problem), np.nan)
+    cost_today = np.where(
+        sum_of_each(supplier, has_saving, count) > 0, _delivery_cost_today(problem, suppliers), np.nan
+    )
     return pd.DataFrame(
         {
             "supplier": suppliers.names,
@@ -42,12 +47,12 @@ def supplier_results(problem: PortfolioProblem, outcome: PortfolioOutcome, resul
     )
 
 
-def _delivery_cost_today(problem: PortfolioProblem) -> Floats:
+def _delivery_cost_today(problem: PortfolioProblem, suppliers: Suppliers) -> Floats:
     """A supplier is taken to come as often as its most frequent item is ordered, and to bring an even share of all.
 
     No real calendar would cost less, so this does not flatter the saving.
     """
-    suppliers, (lengths, purchases) = problem.suppliers, np.full((2, len(problem.rows)), np.nan)
+    lengths, purchases = np.full((2, len(problem.rows)), np.nan)
     for group in problem.catalogue.groups:
         if group.cycle.current_order is not None:
             policy, ledger = today(group.cycle)

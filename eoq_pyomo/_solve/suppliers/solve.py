@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TypeAlias
 
 import numpy as np
 
@@ -17,7 +18,12 @@ from .assortment import Assortment, LikeItems, Options
 from .own_cycles import OwnCycles
 from .shared import under_limits
 from .subproblem import PricedSchedules, Subproblem
+from .terms import Suppliers
 
+_Parts: TypeAlias = Sequence[tuple[Assortment, OwnCycles]]
+
+_LEAST_PRICE = 1e-6
+"""What the whole of a limit then costs, as a share of the suppliers' scale."""
 _NO_BASE = Unplanned(
     "infeasible",
     "No base cycle was found on which every item of {} keeps its own limits. "
@@ -37,19 +43,18 @@ _ENDS = {
 }
 
 
-def solve_by_supplier(problem: PortfolioProblem, work: Work) -> PortfolioOutcome:
-    suppliers, groups = problem.suppliers, [LikeItems(group.rows, group.cycle) for group in problem.catalogue.groups]
+def solve_by_supplier(problem: PortfolioProblem, suppliers: Suppliers, work: Work) -> PortfolioOutcome:
+    groups = [LikeItems(group.rows, group.cycle) for group in problem.catalogue.groups]
     assortment = Assortment.of(suppliers.deliveries, suppliers.of_item, groups, list(problem.limits))
-    subproblem, no_prices = Subproblem(assortment, work), np.zeros(len(problem.limits))
-    parts = subproblem.own_cycles()
-    if fault := _faulty_items(problem, parts):
-        return fault
-    own = [each for _, each in parts]
-    free = subproblem.solve(no_prices, (0.05, 0.3 if problem.limits else 0.95), own)
-    if fault := _faulty_suppliers(problem, assortment, free):
-        return fault
-    scales = np.concatenate([each.scale for each in own])
-    found = under_limits(subproblem, problem.limits, free, scales)
+    subproblem, prices = Subproblem(assortment, work), np.zeros(len(problem.limits))
+    parts = subproblem.own_cycles(prices)
+    scale = float(sum(own.scale.sum() for _, own in parts))
+    first = _priced(problem, suppliers, subproblem, prices, parts)
+    if problem.limits and isinstance(first, PortfolioOutcome) and _has_unbounded_row(first):
+        # A limit may be all that ends a cycle, and then any price for it does so too.
+        prices = _LEAST_PRICE * scale / np.array([most or 1.0 for most in problem.limits.values()])
+        first = _priced(problem, suppliers, subproblem, prices, subproblem.own_cycles(prices))
+    found = first if isinstance(first, PortfolioOutcome) else under_limits(subproblem, problem.limits, first, scale)
     if isinstance(found, PortfolioOutcome):
         return found
     plan, prices, free_net_rate = found
@@ -58,7 +63,21 @@ def solve_by_supplier(problem: PortfolioProblem, work: Work) -> PortfolioOutcome
     return PortfolioOutcome("optimal", "", columns, shadow_prices, free_net_rate=free_net_rate, bases=bases)
 
 
-def _faulty_items(problem: PortfolioProblem, parts: Sequence[tuple[Assortment, OwnCycles]]) -> PortfolioOutcome | None:
+def _priced(
+    problem: PortfolioProblem, suppliers: Suppliers, subproblem: Subproblem, prices: Floats, parts: _Parts
+) -> PricedSchedules | PortfolioOutcome:
+    """Every supplier's schedules at these prices, or why some have no best one."""
+    if fault := _faulty_items(problem, parts):
+        return fault
+    found = subproblem.solve(prices, (0.05, 0.3 if problem.limits else 0.95), [own for _, own in parts])
+    return _faulty_suppliers(suppliers, found) or found
+
+
+def _has_unbounded_row(outcome: PortfolioOutcome) -> bool:
+    return any(why.status == "unbounded" for why in outcome.unplanned.values())
+
+
+def _faulty_items(problem: PortfolioProblem, parts: _Parts) -> PortfolioOutcome | None:
     infeasible = without_policy(problem, np.sort(np.concatenate([part.rows[own.infeasible] for part, own in parts])))
     far = Orders.joined(own.unbounded._replace(row=part.rows[own.unbounded.row]) for part, own in parts)
     if not far.row.size:
@@ -67,17 +86,15 @@ def _faulty_items(problem: PortfolioProblem, parts: Sequence[tuple[Assortment, O
     return infeasible._replace(unplanned={**infeasible.unplanned, **unbounded.unplanned}) if infeasible else unbounded
 
 
-def _faulty_suppliers(
-    problem: PortfolioProblem, assortment: Assortment, free: PricedSchedules
-) -> PortfolioOutcome | None:
-    has_schedule, names = np.isin(np.arange(assortment.count), free.schedules.supplier), problem.suppliers.names
+def _faulty_suppliers(suppliers: Suppliers, found: PricedSchedules) -> PortfolioOutcome | None:
+    has_schedule = np.isin(np.arange(len(suppliers.names)), found.schedules.supplier)
     reasons = {}
-    for supplier in np.flatnonzero(~has_schedule | (free.ends != 0)).tolist():
-        status, message = _ENDS[free.ends[supplier]] if has_schedule[supplier] else _NO_BASE
-        reasons[supplier] = Unplanned(status, message.format(quoted(names[supplier])))
+    for supplier in np.flatnonzero(~has_schedule | (found.ends != 0)).tolist():
+        status, message = _ENDS[found.ends[supplier]] if has_schedule[supplier] else _NO_BASE
+        reasons[supplier] = Unplanned(status, message.format(quoted(suppliers.names[supplier])))
     if not reasons:
         return None
-    rows = enumerate(problem.suppliers.of_item.tolist())
+    rows = enumerate(suppliers.of_item.tolist())
     unplanned = {row: reasons[supplier] for row, supplier in rows if supplier in reasons}
     return PortfolioOutcome(*next(iter(reasons.values())), unplanned=unplanned)
 

@@ -23,6 +23,7 @@ from .own_cycles import OwnCycles, own_cycles
 _ITEMS_AT_ONCE = 1_000
 """Enough to hide Python's overhead, and few enough to keep several workers busy."""
 _MOST_LOSS = 10.0
+"""A schedule is kept only if it is within so many times its supplier's scale of the best."""
 _BIN, _FAR = 0.03, 0.5
 """Of the bases within one bin of their logarithm, the best is kept. A bin is wider far from a supplier's best."""
 
@@ -30,6 +31,7 @@ _BIN, _FAR = 0.03, 0.5
 class PricedSchedules(NamedTuple):
     """Items and suppliers have their numbers in the whole assortment."""
 
+    prices: Floats
     plan: Options
     """Each item's part in its supplier's best schedule. A supplier that has none is left out."""
     schedules: Schedules
@@ -46,10 +48,10 @@ class Subproblem:
         self._suppliers = np.split(np.arange(assortment.count), cuts)
         self._first_items = np.append(0, ends)[np.append(0, cuts)]
 
-    def own_cycles(self) -> list[tuple[Assortment, OwnCycles]]:
-        """Part by part, with no prices."""
-        parts, free = list(self._parts()), np.zeros(len(self.assortment.limits))
-        return list(zip(parts, self._work.map(partial(_own_cycles, prices=free), parts), strict=True))
+    def own_cycles(self, prices: Floats) -> list[tuple[Assortment, OwnCycles]]:
+        """Part by part."""
+        parts = list(self._parts())
+        return list(zip(parts, self._work.map(partial(_own_cycles, prices=prices), parts), strict=True))
 
     def solve(
         self,
@@ -61,13 +63,15 @@ class Subproblem:
         """`progress` has the shares of the whole job before and after it. `known` is for these prices."""
         tasks = zip_longest(self._parts(), known)
         solved, found = self._work.map(partial(_solve, prices=prices, tolerance=tolerance), tasks), []
-        for (plan, schedules, ends), suppliers, first in zip(solved, self._suppliers, self._first_items, strict=True):
+        for (_, plan, schedules, ends), suppliers, first in zip(
+            solved, self._suppliers, self._first_items, strict=True
+        ):
             schedules = schedules._replace(supplier=suppliers[schedules.supplier])
             found.append((plan._replace(item=plan.item + first), schedules, ends))
             done = np.searchsorted(self.assortment.supplier, suppliers[-1], "right") / len(self.assortment.supplier)
             self._work.reach(progress[0] + done * (progress[1] - progress[0]))
         plans, pools, all_ends = zip(*found, strict=True)
-        return PricedSchedules(Options.joined(plans), Schedules.joined(pools), np.concatenate(all_ends))
+        return PricedSchedules(prices, Options.joined(plans), Schedules.joined(pools), np.concatenate(all_ends))
 
     def _parts(self) -> Iterator[Assortment]:
         return map(self.assortment.among, self._suppliers)
@@ -95,4 +99,4 @@ def _solve(task: tuple[Assortment, OwnCycles | None], prices: Floats, tolerance:
     distance = np.log(found.base / found.base[at[found.supplier]])
     bins, examples = kinds_of([found.supplier, np.round(np.arcsinh(distance / _FAR) * _FAR / _BIN)])
     kept = best_of_each(bins, np.where(is_moderate, values, -inf), len(examples))[1]
-    return PricedSchedules(plan, found.part(kept[kept >= 0]), np.where(is_level[0], -1, is_level[1]))
+    return PricedSchedules(prices, plan, found.part(kept[kept >= 0]), np.where(is_level[0], -1, is_level[1]))

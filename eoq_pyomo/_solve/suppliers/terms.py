@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..._errors import InvalidItem, quoted
 from ..._numerics.tolerances import FEASIBILITY, ROUNDING
-from ..._numerics.values import Floats, Rows, Value, best_of_each
+from ..._numerics.values import Floats, Mask, Rows, Value, best_of_each
 from ..._results.amounts import days
 from ..table.catalogue import Catalogue
 from ..table.supplier_columns import supplier_columns
@@ -37,6 +37,11 @@ class Deliveries(NamedTuple):
 
     def part(self, which: Any) -> Deliveries:
         return Deliveries._make(column[which] for column in self)
+
+    @property
+    def has_threshold(self) -> Mask:
+        """Whether there is freight that a larger delivery would save."""
+        return np.asarray((self.freight > 0) & (self.free_freight_over > 0) & (self.free_freight_over < inf))
 
     def shortfall(self, order_value: Value) -> Floats:
         """What a delivery of this value lacks to come free. It is 0 or less for one that does."""
