@@ -14,7 +14,8 @@ from support.supplier_plans import USES, audited, best_by_brute_force, random_su
 
 import eoq_pyomo as eoq
 from eoq_pyomo._solve.plan import plan_table
-from eoq_pyomo._solve.suppliers import subproblem
+from eoq_pyomo._solve.portfolio import selection
+from eoq_pyomo._solve.suppliers import shared, subproblem
 from eoq_pyomo._solve.suppliers.cover import Moves, cheapest_cover
 
 REFERENCE = json.loads((Path(__file__).parents[1] / "reference" / "suppliers.json").read_text(encoding="utf-8"))
@@ -237,6 +238,15 @@ def test_many_like_suppliers_are_split_between_two_bases():
     items = [PLAIN | {"supplier": number, "order_interval": 0.05} for number in range(30)]
     plan = planned(items, max_space=20 * 120 + 10 * 60)
     assert sorted(plan.policies["order_quantity"].round()) == [60] * 10 + [120] * 20
+
+
+@pytest.mark.slow
+def test_limits_that_leave_the_best_mixture_no_room_still_get_a_plan(monkeypatch):
+    """Settling its suppliers fails only in large cases, so here it is made to."""
+    monkeypatch.setattr(shared, "select", lambda pool, amounts: selection.select(pool, 0 * amounts))
+    items = [PLAIN | {"supplier": number, "order_interval": 0.05} for number in range(10)]
+    plan = planned(items, max_space=6 * 120 + 4 * 60 + 1, max_orders=6 * 10 + 4 * 20 + 1)
+    assert sorted(plan.policies["order_quantity"].round()) == [60] * 4 + [120] * 6
 
 
 @pytest.mark.slow

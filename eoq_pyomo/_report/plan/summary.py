@@ -185,6 +185,7 @@ def supplier_section(plan: TablePlan) -> PlanSection:
     table = supplier_table(plan)
     sentences = ["A supplier delivers on one cycle, and each item comes with every delivery or every so many."]
     assert plan.suppliers is not None
+    assert plan.problem.suppliers is not None
     if np.isfinite(figures_of(plan.suppliers, "free_freight_over")).any():
         sentences.append(
             "Freight is free if the items that are in every delivery reach the threshold on average. "

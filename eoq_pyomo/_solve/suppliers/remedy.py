@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from math import inf
 
 import numpy as np
 
@@ -27,24 +26,29 @@ def with_remedy(limits: Mapping[SharedLimit, float], dual: Dual) -> PortfolioOut
     alone = [-best_of_each(dual.pool.item, -use, dual.count)[0].sum() for use in dual.pool.use]
     needs, word = {limit: need for limit, need in zip(limits, alone, strict=True) if need > limits[limit]}, "and"
     if not needs:
-        needs, word = {limit: _least_beside_others(at, dual) for at, limit in enumerate(limits)}, "or"
-    return too_tight(limits, {limit: need * (1 + _ROOM_TO_MOVE) for limit, need in needs.items() if need < inf}, word)
+        plans, word = {limit: using_least(at, dual) for at, limit in enumerate(limits)}, "or"
+        needs = {limit: plan.use[at].sum() for at, (limit, plan) in enumerate(plans.items()) if plan is not None}
+    return too_tight(limits, {limit: need * (1 + _ROOM_TO_MOVE) for limit, need in needs.items()}, word)
 
 
-def _least_beside_others(at: int, dual: Dual) -> float:
-    """Column generation again, with one limit's use in place of the net rate. Its price then dwarfs that rate."""
+def using_least(at: int, dual: Dual) -> Columns | None:
+    """A schedule for each supplier, such that together they use the least of one limit and keep the others.
+
+    It is column generation again, with that use in place of the net rate. Its price then dwarfs that rate.
+    """
     others, scale = np.delete(dual.amounts, at), dual.amounts[at : at + 1]
 
     def pool() -> Columns:
-        return dual.pool._replace(value=-dual.pool.use[at], use=np.delete(dual.pool.use, at, axis=0))
+        use, position = dual.pool.use, np.arange(len(dual.pool.item))
+        return dual.pool._replace(value=-use[at], use=np.delete(use, at, axis=0), subproblem=position)
 
     for _ in range(_ROUNDS):
         (prices,), _, (penalty,) = Master(others, scale).solve(pool(), dual.count, _ROOM_TO_MOVE * scale)
         if penalty > 0:
-            return inf
+            return None
         dual.add_round(np.insert(prices, at, 1.0) * dual.usual_prices[at] * PRICE_STEP**3, CLOSED_GAP_OF_MANY)
     columns, usual = pool(), np.delete(dual.usual_prices, at) / dual.usual_prices[at]
     if dual.count > FEW_SUPPLIERS:
         columns = columns.part(are_efficient(columns, columns.item, [prices], usual))
     found = best_schedules(columns, others, dual.count, _ROOM_TO_MOVE)
-    return inf if found is None else -float(found.value.sum())
+    return None if found is None else dual.pool.part(found.subproblem)
