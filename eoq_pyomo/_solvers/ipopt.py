@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from functools import cache
+from threading import Lock
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -44,6 +45,8 @@ _STATUSES = (
 _OUTCOMES = {key: outcome for number, name, _, outcome in _STATUSES for key in (number, name)}
 STATUS_OF_AMPL_CODE = {code: number for number, _, code, _ in _STATUSES if code is not None}
 _thread_pools = cache(ThreadpoolController)
+REDIRECTING = Lock()
+"""Held while output is hidden. Two threads that did so at once could each restore the other's stand-in."""
 
 
 class Ipopt(NlpSolver):

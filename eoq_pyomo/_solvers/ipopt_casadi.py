@@ -11,7 +11,7 @@ from typing import Any
 
 from .base import Outcome, Settings
 from .effort import count
-from .ipopt import Ipopt, one_thread, outcome_of
+from .ipopt import REDIRECTING, Ipopt, one_thread, outcome_of
 from .ipopt_options import run_options
 from .nl import NlFile, NlpResult, Request
 from .nlp import Engine
@@ -75,7 +75,7 @@ class _CasadiEngine:
         changed = options | {"max_wall_time": 0} != self._options | {"max_wall_time": 0}
         if changed or isinstance(limit, str) or not 0.9 * old_limit <= limit <= old_limit:
             # Ipopt prints its manual's entry for an option that it refuses.
-            with nullcontext() if settings.tee else redirect_stdout(io.StringIO()):
+            with REDIRECTING, nullcontext() if settings.tee else redirect_stdout(io.StringIO()):
                 how = _PLAIN | self._derivatives | {"ipopt": options}
                 self._solver = casadi.nlpsol("nlp", "ipopt", self.graph.problem, how)
             self._options = options

@@ -18,7 +18,7 @@ from pyomo.common.tee import capture_output
 from .._numerics.values import Floats
 from .base import Outcome, Settings
 from .effort import count
-from .ipopt import Ipopt, known_multipliers, one_thread, outcome_of
+from .ipopt import REDIRECTING, Ipopt, known_multipliers, one_thread, outcome_of
 from .ipopt_options import run_options
 from .nl import NlFile, NlpResult, Request
 from .nlp import Engine
@@ -76,7 +76,7 @@ def _accepts(problem: Any, name: str, setting: Any) -> bool:
     if key in _ACCEPTED:
         problem.add_option(name, _ACCEPTED[key](setting))
         return True
-    with capture_output(capture_fd=True):
+    with REDIRECTING, capture_output(capture_fd=True):
         # cyipopt chooses the option's type by the value's, and 1 may be meant as 1.0.
         for kind in (int, float) if isinstance(setting, int) else (type(setting),):
             try:
