@@ -1,7 +1,10 @@
 """`solve` compiles one model for all the published items of a shape. No answer may show that."""
 
+import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 
+import casadi
 import pytest
 from support.random_items import PUBLISHED_MODELS, random_item
 
@@ -36,6 +39,42 @@ def test_two_callers_never_hold_one_model():
     with compiled.shared_model(ITEM, start, route) as mine, ThreadPoolExecutor(1) as pool:
         assert pool.submit(borrowed, ALIKE[0]).result() is not mine
         assert mine.formulation.item is ITEM
+
+
+def test_a_papers_example_needs_no_model_of_its_own(monkeypatch):
+    monkeypatch.setattr(compiled.CompiledModel, "around", None)
+    assert {each.solver.split()[0] for each in eoq.solve(ITEM, solver="ipopt-casadi").cases.values()} == {
+        "ipopt-casadi"
+    }
+
+
+def test_only_the_latest_shapes_are_kept(monkeypatch):
+    monkeypatch.setattr(compiled, "_SHARED", {})
+    monkeypatch.setattr(compiled, "_MOST_SHAPES", 1)
+    answers([ITEM])
+    assert len(compiled._SHARED) == 1
+
+
+def test_threads_get_their_own_answers_and_give_stdout_back(monkeypatch):
+    def slowly(*given, make=casadi.nlpsol):
+        time.sleep(0.02)  # so that the threads overlap while Ipopt's output is hidden
+        return make(*given)
+
+    def answer(item):
+        return eoq.solve(item, solver="ipopt-casadi", case="2").to_dict()
+
+    monkeypatch.setattr(sys, "stdout", stdout := sys.stdout)
+    monkeypatch.setattr(casadi, "nlpsol", slowly)
+    monkeypatch.setattr(compiled, "_SHARED", {})
+    with ThreadPoolExecutor(len(ALIKE)) as pool:
+        assert list(pool.map(answer, ALIKE)) == list(map(answer, ALIKE))
+    assert sys.stdout is stdout
+
+
+@pytest.mark.parametrize("name", ["two-price-1", "two-price-2"])
+def test_loose_options_never_pass_off_a_rough_start_as_the_optimum(name):
+    loose = eoq.solve(name, options={"tol": 1e3, "dual_inf_tol": 1e6, "compl_inf_tol": 1e3})
+    assert (loose.status, loose.objective) == ("optimal", pytest.approx(eoq.solve(name).objective, rel=1e-9))
 
 
 @pytest.mark.parametrize("seeds", [range(1), pytest.param(range(1, 5), marks=pytest.mark.slow)], ids=["one", "more"])

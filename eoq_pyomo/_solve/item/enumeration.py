@@ -39,8 +39,8 @@ _TRIES = (
     (WARM_START | {"tol": 1e-8, "acceptable_tol": 1e-6, "mu_init": 1e-2, "max_iter": 500}, 1.0),
 )
 """The options of each try, and the share of the objective's variation that Ipopt sees as 1."""
-_QUICK_TRY = ((_TRIES[0][0] | {"mu_init": 1e-9}, 0.1),)
-"""The only one on a shared model."""
+_SHARED_TRIES = ((_TRIES[0][0] | {"mu_init": 1e-9}, 0.1), _TRIES[0])
+"""Those on a shared model. So low a barrier saves steps, but Ipopt may fail to leave a bound with it."""
 
 _SAME_SCALE = 30.0
 _SAME_OPTIMUM = 0.03
@@ -137,7 +137,7 @@ class Enumeration:
         """The local optimum. The model is rebuilt around an answer that is on an assumed bound, or inexact."""
         if can_share(self._item, self._route):
             with shared_model(self._item, start, self._route) as model:
-                solved, fault = self._run(model, start, _QUICK_TRY)
+                solved, fault = self._run(model, start, _SHARED_TRIES)
             if not (fault or _has_failed(solved)):
                 return solved
         model = self._model_for(start)

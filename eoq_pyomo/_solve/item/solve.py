@@ -98,7 +98,8 @@ def _best_of_regions(
 ) -> tuple[Result, Searched]:
     """The result of an item without choices, and the candidates that it rests on."""
     cycle = cycle_of(item)
-    searched = _rough_optima(cycle, case) or search_item(cycle, case)
+    # A user's options can stop Ipopt anywhere, and only an exact start shows whether that is the optimum.
+    searched = (None if settings.options else _rough_optima(cycle, case)) or search_item(cycle, case)
     found = solve_regions(item, searched, route, settings, accepts_search=accepts_search)
     cases = {
         label: result_of(item, [c for c in found.candidates if c.region.case == label], label, route.identify())
