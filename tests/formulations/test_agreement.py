@@ -12,7 +12,8 @@ from eoq_pyomo._block.forms import FORMULATIONS
 from eoq_pyomo._items.loading import bundled
 from eoq_pyomo._model.policy import policy_at
 
-QUICK = ("two-price-3", "rising-decay-1")
+QUICK = ("two-price-3",)
+HEAVY = ("rising-decay", "two-warehouse")
 UNBOUNDED = ("two-level-credit-1", "two-level-credit-2", "two-level-credit-3")
 RATES = ("decay_rate", "rented_decay_rate", "decay_growth", "impatience", "stock_effect")
 
@@ -73,7 +74,9 @@ def check_against_evaluate(item, formulation):
     [(1, [0]), *(pytest.param(factor, range(1, 4), marks=pytest.mark.slow) for factor in (1e-2, 1e-9))],
     ids=["usual", "small", "tiny"],
 )
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize(
+    "model", [pytest.param(model, marks=[pytest.mark.slow] * (model in HEAVY)) for model in MODELS]
+)
 def test_each_agrees_with_evaluate(model, factor, seeds):
     items = [with_rates_times(random_item(model, seed), factor) for seed in seeds]
     for formulation in stating(items[0]):

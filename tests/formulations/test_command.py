@@ -34,7 +34,7 @@ def worked_out(text, **variables):
     return known
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", [*NAMES[:2], *(pytest.param(name, marks=pytest.mark.slow) for name in NAMES[2:])])
 def test_the_printed_formulas_give_the_ledger(name):
     for case, best in eoq.solve(name).cases.items():
         done = run("model", name, "--case", case)
@@ -53,6 +53,10 @@ def test_each_case_has_its_region_and_its_objective():
     assert ("interest_charged =" in second, "interest_charged" in third) == (True, False)
 
 
+def test_a_solvers_bound_is_not_passed_off_as_the_papers():
+    assert "only for the solver" in run("model", "two-price-1").out
+
+
 def test_a_general_item_is_exponential_unless_asked():
     assert "exponential formulation" in run("model", "general-cheese").out
     assert "exp(" not in run("model", "two-price-1", "--formulation", "Series").out
@@ -68,6 +72,7 @@ def documents():
     yield run("model", "general-cheese", "--latex", *terms).out
 
 
+@pytest.mark.slow
 def test_the_latex_is_well_formed():
     for document in documents():
         assert document.isascii()

@@ -66,7 +66,8 @@ def test_scip_solves_it(name, method):
     assert_best(model, name, rel=1e-5)
 
 
-@pytest.mark.parametrize("method", [pytest.param("bigm", marks=pytest.mark.slow), "hull"])
+@pytest.mark.slow
+@pytest.mark.parametrize("method", ["bigm", "hull"])
 def test_a_solvers_file_has_the_formulas_and_not_their_names(method, tmp_path):
     (file,) = eoq.export("two-warehouse-capacity", tmp_path / "item.gms", method=method, formulation="textbook")
     assert "exp(" in file.read_text()
@@ -80,7 +81,9 @@ def test_params_can_be_changed():
     assert_best(model, eoq.load("two-price-2").replace(aged_price=31, decay_rate=0.03, aged_demand=140), rel=1e-7)
 
 
-@pytest.mark.parametrize(("name", "param"), [("two-price-2", "M"), ("two-warehouse-capacity", "d")])
+@pytest.mark.parametrize(
+    ("name", "param"), [("two-price-2", "M"), pytest.param("two-warehouse-capacity", "d", marks=pytest.mark.slow)]
+)
 def test_a_param_that_chose_the_cases_cannot(name, param):
     model = textbook(name)
     model.eoq.component(param).value /= 2

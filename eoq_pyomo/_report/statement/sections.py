@@ -15,6 +15,7 @@ from .notation import Notation
 
 _LONGEST_LEFT = 24
 """A longer sum on the left is not aligned with the others."""
+_VARIABLES = "Variables (a bound that no parameter sets is only for the solver)"
 _ALTERNATIVES = {"cases": "case", "offers": "offer"}
 
 
@@ -41,7 +42,7 @@ def passages_of(model: Any, write: Notation) -> list[Passage]:
     goal = "Maximise" if model.objective.sense < 0 else "Minimise"
     passages = [
         Passage("Parameters", list(map(reader.parameter, block.component_objects(Param))), is_list=True),
-        Passage("Variables", list(map(reader.variable, block.component_data_objects(Var, descend_into=False))), True),
+        Passage(_VARIABLES, list(map(reader.variable, block.component_data_objects(Var, descend_into=False))), True),
         Passage(goal, [reader.objective(model.objective)]),
         Passage("In every case" if disjunctions else "Subject to", reader.rows(block)),
         Passage("Where", reader.definitions(block)),
