@@ -101,6 +101,13 @@ def test_safety_stock_covers_the_base_and_not_the_items_own_cycle():
     assert row["active_limits"] == []
 
 
+def test_an_item_with_no_current_order_still_counts_towards_todays_free_freight():
+    terms = PLAIN | {"order_cost": 5, "joint_order_cost": 0, "freight": 100, "free_freight_over": 1000}
+    supplier = planned([terms | {"current_order": 60}, terms | {"demand": 120_000}]).suppliers.iloc[0]
+    assert supplier["today_delivery_cost_rate"] == 0
+    assert supplier["saving"] == pytest.approx(190 - sqrt(2 * 5 * 1200 * 3), abs=0.01)
+
+
 def test_a_term_that_one_row_gives_holds_for_the_others_even_if_that_row_has_no_policy():
     first = PLAIN | {"order_interval": 4 * WEEK, "shelf_life": WEEK}
     frame = pd.DataFrame([first, PLAIN | {"joint_order_cost": None}])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -72,15 +72,6 @@ def todays_accounts(plan: TablePlan) -> Accounts:
                 own = {"list_price": part.cycle.unit_cost, "net_rate": part.cycle.net_rate_today}
                 accounts.put(plan.problem.rows[part.rows], today(part.cycle)[1], own)
     return accounts
-
-
-def with_dropped_compared(plan: TablePlan, today: Accounts) -> TablePlan:
-    """An item that is no longer ordered gets a `saving` too. Otherwise the total would hide what it earns today."""
-    policies = plan.policies
-    if "saving" not in policies:
-        return plan
-    savings = policies["saving"].mask(policies["status"] == "dropped", policies["net_rate"] - today.figures["net_rate"])
-    return replace(plan, policies=policies.assign(saving=savings))
 
 
 def _levels(ledger: Ledger) -> dict[str, Value]:

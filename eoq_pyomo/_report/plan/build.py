@@ -15,7 +15,7 @@ from ..._solve.table.identity import identifiers
 from ..._solve.table.supplier_columns import supplier_columns
 from ..._tables.description import TableDescription
 from ..._version import __version__
-from .accounts import Accounts, planned_accounts, todays_accounts, with_dropped_compared
+from .accounts import Accounts, planned_accounts, todays_accounts
 from .attention import attention_section, warning_section, warnings_of_rows
 from .findings import its_net_rate, saving_of, what_is_proven, with_results_only
 from .headline import headline
@@ -43,7 +43,6 @@ def plan_view(
         first_lines, sections = ["There is no plan.", plan.message], checks
     else:
         planned, today = planned_accounts(plan), todays_accounts(plan)
-        plan = with_dropped_compared(plan, today)
         names = pd.Index(np.where(skus.astype(bool), skus, descriptions))
         needs_row = names.hasnans or names.has_duplicates
         orders = order_section(plan, planned, [*[row] * needs_row, *labels], suppliers)

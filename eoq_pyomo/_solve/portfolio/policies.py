@@ -24,7 +24,7 @@ from .problem import PortfolioProblem
 from .spaces import delivery_interval, ordered_every
 
 _DROPPED = (
-    "Under these limits it is best never to reorder. Every later sale is lost, "
+    "In this plan it is best never to reorder. Every later sale is lost, "
     "and the one order still holds the least stock that the model allows."
 )
 _DROPPED_AT_ONCE = 2_000
@@ -98,5 +98,7 @@ def _put_dropped(group: Group, own: Columns, results: Results) -> dict[str, floa
     results.put(rows, status="dropped", message=_DROPPED, fill_rate=0.0, t1=t1_of(cycle, policy))
     results.put(rows, stockout_time=policy.stockout, peak_stock=stock, order_quantity=stock)
     results.put(rows, net_rate=own.net_rate, objective=as_objective(cycle, own.net_rate))
+    if cycle.net_rate_today is not None:  # otherwise a total would hide what the item earns today
+        results.put(rows, saving=own.net_rate - cycle.net_rate_today)
     results.put(rows, order_value=use[MAX_ORDER_VALUE.name])
     return {name: float(amounts.sum()) for name, amounts in use.items()}

@@ -26,9 +26,8 @@ def supplier_results(
     is_in_every = np.round(figures["T"] / outcome.bases) == 1
     order_value = sum_of_each(supplier, np.where(is_in_every, figures["order_value"], 0.0), count)
     cost, has_saving = deliveries.cost_rate(order_value, base), ~np.isnan(figures["saving"])
-    cost_today = np.where(
-        sum_of_each(supplier, has_saving, count) > 0, _delivery_cost_today(problem, suppliers), np.nan
-    )
+    cost_today = _delivery_cost_today(problem, suppliers, figures["T"], figures["order_value"])
+    cost_today[sum_of_each(supplier, has_saving, count) == 0] = np.nan
     return pd.DataFrame(
         {
             "supplier": suppliers.names,
@@ -47,16 +46,16 @@ def supplier_results(
     )
 
 
-def _delivery_cost_today(problem: PortfolioProblem, suppliers: Suppliers) -> Floats:
+def _delivery_cost_today(problem: PortfolioProblem, suppliers: Suppliers, T: Floats, order_value: Floats) -> Floats:
     """A supplier is taken to come as often as its most frequent item is ordered, and to bring an even share of all.
 
-    No real calendar would cost less, so this does not flatter the saving.
+    An item with no `current_order` is taken to be bought as planned, which is every T for this `order_value`.
     """
-    lengths, purchases = np.full((2, len(problem.rows)), np.nan)
+    lengths, purchases = T.copy(), order_value / T
     for group in problem.catalogue.groups:
         if group.cycle.current_order is not None:
             policy, ledger = today(group.cycle)
             lengths[group.rows], purchases[group.rows] = policy.cycle_time, ledger.order_value / policy.cycle_time
     supplier, count = suppliers.of_item, len(suppliers.names)
-    base = np.fmax(-best_of_each(supplier, np.fmax(-lengths, -inf), count)[0], suppliers.deliveries.order_interval)
-    return suppliers.deliveries.cost_rate(sum_of_each(supplier, np.nan_to_num(purchases), count) * base, base)
+    base = np.fmax(-best_of_each(supplier, -lengths, count)[0], suppliers.deliveries.order_interval)
+    return suppliers.deliveries.cost_rate(sum_of_each(supplier, purchases, count) * base, base)
