@@ -25,6 +25,7 @@ from .._model.regions import limited_ranges
 from .._model.stacking import side_by_side
 from .._numerics.tolerances import FEASIBILITY
 from .._numerics.values import Floats, Mask, Range, Rows, best_of_each, pick
+from .blocks import blocks
 from .candidates import Candidates, decide
 from .dominance import least_lead, rivals
 from .search import Search
@@ -255,7 +256,7 @@ class _OrderSearch:
 
 def _needs(space: SearchSpace, found: Candidates) -> Floats:
     need = np.empty(len(found.y))
-    for block in Search(space).blocks(len(need), 4):
+    for block in blocks(space, len(need), 4, 4):
         need[block] = space.ledger(space.row[found.subproblem[block]], found.x[block], found.y[block]).need
     return need
 

@@ -92,6 +92,9 @@ def _name_for(key: str, wording: Wording) -> str | None:
     tables = [known.WITH_A_PERIOD] * has_a_period + [known.WITH_A_PERCENTAGE] * (wording.percent is not None)
     name = _matching(key, *tables, known.SYNONYMS, known.IN_SOME_PERIOD)
     is_the_suppliers = not {"supplier", "vendor"}.isdisjoint(wording.words)
+    is_one_of_several = re.search(r"\b(?:supplier|vendor) a\b", " ".join(wording.words))  # "Supplier A price"
+    if is_one_of_several or (name == "freight" and not {"item", "product"}.isdisjoint(wording.words)):
+        return None
     if is_the_suppliers and re.fullmatch(f"price|{known.EITHER_PRICE}", key):
         return "unit_cost"
     if name == "payment_terms" and wording.period not in ("", "day"):  # a number of terms is always of days

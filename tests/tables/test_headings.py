@@ -124,7 +124,8 @@ def test_another_heading_is_neither_read_nor_offered_a_name(read):
         "Price unit; Competitor price; Min order value; MOQ (€); Pack size (g); Lead time std; Lead time (M); S; "
         "discount_rate; Expiry date; Freight per unit; Supplier service level; "
         "Delivery terms; Week 1 demand; Demand per hour; Free shipping; Days of demand; Usage (weeks); Expiry year; "
-        "Payment day; Bi-weekly demand; Demand per 0.5 year; Supplier 2 price; Price 100; Ordering cost K ($)"
+        "Payment day; Bi-weekly demand; Demand per 0.5 year; Supplier 2 price; Price 100; Ordering cost K ($); "
+        "Supplier A price; Item shipping cost"
     )
     found = read(dict.fromkeys(headings.split("; "), 3) | {"Vendor": "A"}, "order_cost holding_cost demand")
     assert list(found.values) == ["supplier", "model", "time_unit", "unit_cost", "current_order"]

@@ -17,6 +17,7 @@ from ..._model.ledger import Ledger
 from ..._model.quantities import CYCLE_TIME, NET_RATE
 from ..._numerics.tolerances import FEASIBILITY, LEAST_GAIN
 from ..._numerics.values import Floats, Mask, Rows, Value, best_of_each
+from ..._search.blocks import blocks
 from ..._search.candidates import Candidates, Starts
 from ..._search.directions import may_stay_short
 from ..._search.grid import FINE
@@ -191,7 +192,7 @@ class Lagrangian:
         """The value and the use at each point, and whether it keeps the item's nonlinear constraints."""
         count = len(x)
         value, use, is_broken = np.empty(count), np.empty((len(self.limits), count)), np.zeros(count, dtype=bool)
-        for block in Search(space).blocks(count, 4):
+        for block in blocks(space, count, 4, 4):
             ledger = space.ledger(rows[block], x[block], y[block])
             value[block] = self._value(ledger, is_dropped=is_dropped)
             for own, limit in zip(use, self.limits, strict=True):

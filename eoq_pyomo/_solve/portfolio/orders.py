@@ -14,8 +14,8 @@ from ..._model.ordering import order_range, rounded_up, whole_pack
 from ..._numerics.roots import crossing
 from ..._numerics.tolerances import ROUNDING
 from ..._numerics.values import Floats, Mask, Rows, Value, best_of_each, pick
+from ..._search.blocks import blocks
 from ..._search.orders import decided, search_orders
-from ..._search.search import Search
 from ..._search.space import Direction
 from ..table.columns import kinds_of
 from .columns import Columns, PricedColumns
@@ -208,7 +208,7 @@ class OrderLagrangian(Lagrangian):
         """Without a `quantity`, each has the least that its alternative allows, and is void if it breaks a limit."""
         (items, space), use = self.groups[group], np.empty((len(self.limits), len(x)))
         value, fixed = np.empty(len(x)), np.empty(len(x)) if quantity is None else quantity
-        for block in Search(space).blocks(len(x), 4):
+        for block in blocks(space, len(x), 4, 4):
             ledger, is_broken = space.ledger(rows[block], x[block], y[block]), False
             if quantity is None:
                 fixed[block], is_broken = least_order(ledger)
