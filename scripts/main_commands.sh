@@ -43,3 +43,6 @@ PYTHON
 expect 0 "2 rows: 2 optimal" batch items.xlsx
 expect 0 "1,700.00" portfolio items.xlsx
 expect 0 "ipopt-casadi" study two-price-1 --solver ipopt-casadi -o study
+expect 0 "The plan saves" plan "$examples/item-master.csv" -o plan.xlsx --max-space 8
+expect 0 "The plan saves" plan "$examples/item-master.csv" -o plan.html
+expect 0 "exp(theta" model two-price-1 --case 1
