@@ -50,7 +50,7 @@ def measure(arguments: list[str], folder: Path) -> tuple[float, float, float]:
     start = time.perf_counter()
     with (
         (folder / "log").open("w") as log,
-        subprocess.Popen([sys.executable, *arguments], cwd=folder, stderr=log) as run,
+        subprocess.Popen([sys.executable, *arguments], cwd=folder, stdout=log, stderr=log) as run,
     ):
         _, status, usage = os.wait4(run.pid, 0)
     if os.waitstatus_to_exitcode(status):

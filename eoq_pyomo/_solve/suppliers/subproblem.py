@@ -20,7 +20,7 @@ from .bases import searched_bases
 from .multiples import Multiples, Schedules
 from .own_cycles import OwnCycles, own_cycles
 
-_ITEMS_AT_ONCE = 1_000
+_ITEMS_AT_ONCE = 2_500
 """Enough to hide Python's overhead, and few enough to keep several workers busy."""
 _MOST_LOSS = 10.0
 """A schedule is kept only if it is within so many times its supplier's scale of the best."""
