@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._model.ledger import Ledger
 from .._model.policy import ledger_at, policy_at
-from .._numerics.values import Floats, Rows
+from .._numerics.values import Rows
 from .._search.space import rule_for
 from .portfolio.outcome import PortfolioOutcome
 from .portfolio.policies import planned_orders
@@ -58,8 +58,8 @@ def plan_table(
     return TablePlan(**vars(found), problem=problem, outcome=outcome)
 
 
-def planned_ledgers(plan: TablePlan) -> Iterator[tuple[Rows, Ledger, Floats]]:
-    """Part by part: the positions of rows that have a cycle, its ledger on the alternative that won, and its length."""
+def planned_ledgers(plan: TablePlan) -> Iterator[tuple[Rows, Ledger]]:
+    """Part by part: the positions of rows that have a cycle, and its ledger on the alternative that won."""
     for group, orders in planned_orders(plan.problem, plan.outcome) if plan.outcome.columns is not None else ():
         for start in range(0, len(orders.row), _ROWS_AT_ONCE):
             some = orders.part(slice(start, start + _ROWS_AT_ONCE))
@@ -67,4 +67,4 @@ def planned_ledgers(plan: TablePlan) -> Iterator[tuple[Rows, Ledger, Floats]]:
                 own = some.part(at)
                 with np.errstate(all="ignore"):
                     policy = policy_at(cycle, own.x, own.y, rule_for(cycle))
-                yield plan.problem.rows[group.rows[own.row]], ledger_at(cycle, policy), own.y
+                yield plan.problem.rows[group.rows[own.row]], ledger_at(cycle, policy)

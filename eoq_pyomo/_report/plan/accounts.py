@@ -57,7 +57,7 @@ class Accounts:
 def planned_accounts(plan: TablePlan) -> Accounts:
     accounts = Accounts.empty(len(plan.policies))
     with np.errstate(all="ignore"):
-        for rows, ledger, _ in planned_ledgers(plan):
+        for rows, ledger in planned_ledgers(plan):
             accounts.put(rows, ledger, _terms(ledger))
     return accounts
 

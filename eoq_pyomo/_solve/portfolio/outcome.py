@@ -16,6 +16,8 @@ from .limits import MAX_ORDERS, SharedLimit
 from .problem import PortfolioProblem, Unplanned
 from .spaces import GroupSpace, by_item, has_policy
 
+ROOM_TO_MOVE = 1e-4
+"""The share by which a message asks for more of a limit than a least use that no plan may quite reach."""
 BORDERLINE = "No plan was found, though the limits may only just allow one. Raise them a little."
 _BEYOND_SEARCH = (
     "The best cycle of {} lies at a limit of its own that is too far out to search. "

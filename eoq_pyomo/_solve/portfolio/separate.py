@@ -15,12 +15,10 @@ from .lagrangian import Lagrangian
 from .limits import ALLOWED_EXCESS, MAX_ORDER_VALUE, MAX_PAYABLES, SharedLimit
 from .order_relaxation import OrderRelaxation
 from .orders import OrderLagrangian
-from .outcome import BORDERLINE, PortfolioOutcome, too_tight, unbounded
+from .outcome import BORDERLINE, ROOM_TO_MOVE, PortfolioOutcome, too_tight, unbounded
 from .problem import PortfolioProblem
 from .relaxation import Relaxation
 from .spaces import GroupSpace, by_item, shortest_cycle
-
-_ROOM_TO_MOVE = 1e-4
 
 
 def solve_separate_cycles(problem: PortfolioProblem, groups: Sequence[GroupSpace]) -> PortfolioOutcome:
@@ -61,7 +59,7 @@ def _enough(groups: Sequence[GroupSpace], limit: SharedLimit, least: float) -> f
         return (shortest_cycle(space) == 0) & np.logical_not(has_surplus | cycle.allow_shortage)
 
     is_open = limit is MAX_PAYABLES or (limit.grows_with_stock and any(space.cycle.is_general for _, space in groups))
-    return least * (1 + _ROOM_TO_MOVE) if is_open and by_item(groups, never_reaches).any() else least
+    return least * (1 + ROOM_TO_MOVE) if is_open and by_item(groups, never_reaches).any() else least
 
 
 def _lagrangian(problem: PortfolioProblem) -> type[Lagrangian]:

@@ -82,8 +82,6 @@ class Assortment:
     limits: Sequence[SharedLimit]
     rows: Rows
     """Each item's position in the portfolio."""
-    suppliers: Rows
-    """Each supplier's position among the portfolio's."""
 
     @classmethod
     def of(
@@ -91,12 +89,12 @@ class Assortment:
     ) -> Assortment:
         """A whole portfolio's, whose items may be in any order."""
         everyone = np.arange(len(deliveries.freight))
-        return cls(deliveries, supplier, groups, limits, np.arange(len(supplier)), everyone).among(everyone)
+        return cls(deliveries, supplier, groups, limits, np.arange(len(supplier))).among(everyone)
 
     @property
     def count(self) -> int:
         """Of suppliers."""
-        return len(self.suppliers)
+        return len(self.deliveries.freight)
 
     @property
     def has_any_base(self) -> Mask:
@@ -116,7 +114,7 @@ class Assortment:
             if (kept := np.flatnonzero(number[own] >= 0)).size:
                 groups.append(LikeItems(number[own[kept]], cycle.take(kept)))
         supplier, deliveries = np.searchsorted(suppliers, self.supplier[items]), self.deliveries.part(suppliers)
-        return Assortment(deliveries, supplier, groups, self.limits, self.rows[items], self.suppliers[suppliers])
+        return Assortment(deliveries, supplier, groups, self.limits, self.rows[items])
 
     @cached_property
     def on_alternatives(self) -> list[LikeItems]:

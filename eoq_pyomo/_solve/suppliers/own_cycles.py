@@ -46,6 +46,7 @@ class OwnCycles(NamedTuple):
     """For each item that is better the rarer it is ordered, the end of that direction."""
 
 
+@np.errstate(all="ignore")
 def own_cycles(assortment: Assortment, prices: Floats) -> OwnCycles:
     deliveries, supplier, size = assortment.deliveries, assortment.supplier, len(assortment.supplier)
     counts, shortest = np.bincount(supplier), np.nan_to_num(deliveries.order_interval)[supplier]

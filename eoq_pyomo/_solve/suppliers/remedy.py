@@ -10,12 +10,12 @@ from ..._numerics.tolerances import CLOSED_GAP_OF_MANY
 from ..._numerics.values import best_of_each
 from ..portfolio.columns import Columns
 from ..portfolio.limits import SharedLimit
-from ..portfolio.outcome import PortfolioOutcome, too_tight
+from ..portfolio.outcome import ROOM_TO_MOVE, PortfolioOutcome, too_tight
 from ..portfolio.selection import are_efficient
 from ..portfolio.simplex import Master
 from .dual import DIVERGED_PRICE, FEW_SUPPLIERS, PRICE_STEP, Dual, best_schedules
 
-_ROUNDS, _ROOM_TO_MOVE = 4, 1e-4
+_ROUNDS = 4
 
 
 def with_remedy(limits: Mapping[SharedLimit, float], dual: Dual) -> PortfolioOutcome:
@@ -28,7 +28,7 @@ def with_remedy(limits: Mapping[SharedLimit, float], dual: Dual) -> PortfolioOut
     if not needs:
         plans, word = {limit: using_least(at, dual) for at, limit in enumerate(limits)}, "or"
         needs = {limit: plan.use[at].sum() for at, (limit, plan) in enumerate(plans.items()) if plan is not None}
-    return too_tight(limits, {limit: need * (1 + _ROOM_TO_MOVE) for limit, need in needs.items()}, word)
+    return too_tight(limits, {limit: need * (1 + ROOM_TO_MOVE) for limit, need in needs.items()}, word)
 
 
 def using_least(at: int, dual: Dual) -> Columns | None:
@@ -43,12 +43,12 @@ def using_least(at: int, dual: Dual) -> Columns | None:
         return dual.pool._replace(value=-use[at], use=np.delete(use, at, axis=0), subproblem=position)
 
     for _ in range(_ROUNDS):
-        (prices,), _, (penalty,) = Master(others, scale).solve(pool(), dual.count, _ROOM_TO_MOVE * scale)
+        (prices,), _, (penalty,) = Master(others, scale).solve(pool(), dual.count, ROOM_TO_MOVE * scale)
         if penalty > 0:
             return None
         dual.add_round(np.insert(prices, at, 1.0) * dual.usual_prices[at] * PRICE_STEP**3, CLOSED_GAP_OF_MANY)
     columns, usual = pool(), np.delete(dual.usual_prices, at) / dual.usual_prices[at]
     if dual.count > FEW_SUPPLIERS:
         columns = columns.part(are_efficient(columns, columns.item, [prices], usual))
-    found = best_schedules(columns, others, dual.count, _ROOM_TO_MOVE)
+    found = best_schedules(columns, others, dual.count, ROOM_TO_MOVE)
     return None if found is None else dual.pool.part(found.subproblem)

@@ -51,7 +51,7 @@ class Subproblem:
     def own_cycles(self, prices: Floats) -> list[tuple[Assortment, OwnCycles]]:
         """Part by part."""
         parts = list(self._parts())
-        return list(zip(parts, self._work.map(partial(_own_cycles, prices=prices), parts), strict=True))
+        return list(zip(parts, self._work.map(partial(own_cycles, prices=prices), parts), strict=True))
 
     def solve(
         self,
@@ -75,11 +75,6 @@ class Subproblem:
 
     def _parts(self) -> Iterator[Assortment]:
         return map(self.assortment.among, self._suppliers)
-
-
-@np.errstate(all="ignore")
-def _own_cycles(assortment: Assortment, prices: Floats) -> OwnCycles:
-    return own_cycles(assortment, prices)
 
 
 @np.errstate(all="ignore")
