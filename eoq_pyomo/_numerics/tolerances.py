@@ -33,6 +33,8 @@ CLOSED_GAP_OF_MANY = 1e-5
 """The same, where there are so many items that each step is slow and no one of them can gain much."""
 CLOSED_DUAL = 2e-9
 """The prices of a few items stop changing when they could lower the bound by less, as a share of the items' costs."""
+INTERPOLATION_LOSS = 1e-6
+"""What an item in a large plan by supplier may lose to an interpolated time, as a share of an average item's costs."""
 PROVEN_GAP = 2e-6
 """A portfolio's plan this near its bound counts as reaching it."""
 NETWORK_GAP = 1e-4

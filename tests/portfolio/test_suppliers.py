@@ -15,7 +15,7 @@ from support.supplier_plans import USES, audited, best_by_brute_force, random_su
 import eoq_pyomo as eoq
 from eoq_pyomo._solve.plan import plan_table
 from eoq_pyomo._solve.portfolio import selection
-from eoq_pyomo._solve.suppliers import shared, subproblem
+from eoq_pyomo._solve.suppliers import decisions, shared, subproblem
 from eoq_pyomo._solve.suppliers.cover import Moves, cheapest_cover
 
 REFERENCE = json.loads((Path(__file__).parents[1] / "reference" / "suppliers.json").read_text(encoding="utf-8"))
@@ -238,6 +238,45 @@ def test_random_suppliers_under_a_limit_against_brute_force(seed, limit):
     rng = np.random.default_rng(seed)
     items = [*random_supplier(rng, "A", 2), *random_supplier(rng, "B", 2)]
     assert_no_worse_than_brute_force(items, {limit: 0.9 * planned(items).use[limit]})
+
+
+def with_shortages(size):
+    """Their best stock-out times have kinks where decay starts and where a shelf life ends."""
+    rng = np.random.default_rng(0)
+    spread = {"demand": 1200, "order_cost": 10, "backorder_cost": 6, "fresh_period": 0.06, "decay_rate": 2}
+    frame = pd.DataFrame([PLAIN] * size).assign(
+        **{name: x * 3 ** rng.uniform(-1, 1, size) for name, x in spread.items()}
+    )
+    return frame.assign(shelf_life=np.where(np.arange(size) % 2, rng.uniform(0.03, 0.1, size), np.nan))
+
+
+def test_each_of_many_items_with_shortages_runs_out_at_its_best_time():
+    frame = with_shortages(30)
+    plan = planned(frame).policies
+    alone = eoq.solve_table(frame.assign(cycle_length=plan["T"]).drop(columns=["supplier", "joint_order_cost"]))
+    assert plan["t1"].tolist() == pytest.approx(alone["t1"].tolist(), rel=1e-7)
+
+
+INTERPOLATED = {
+    "plain": ({}, {}),
+    "a break": ({"price_breaks": [[[120, 3.9]]] * 30}, {}),
+    "an order's limits": ({"min_order": 60, "max_order": 150, "backlog_fraction": 0.8, "price": 7}, {}),
+    "free freight": ({"freight": 200, "free_freight_over": 14_000, "backlog_fraction": 0.8, "price": 7}, {}),
+    "a shared limit": ({}, {"max_space": 1200}),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("terms", "limits"), INTERPOLATED.values(), ids=INTERPOLATED)
+def test_interpolated_stock_outs_lead_to_as_good_a_plan_as_searched_ones(terms, limits, monkeypatch):
+    frame = with_shortages(30).assign(**terms)
+    plan = planned(frame, **limits)
+    items = [row.dropna().to_dict() for _, row in frame.iterrows()]
+    assert plan.net_rate == pytest.approx(audited(items, plan)[0], rel=1e-8)
+    assert all(price > 0 for price in plan.shadow_prices.values())
+    monkeypatch.setattr(decisions, "INTERPOLATION_LOSS", -inf)
+    ordering = (frame["order_cost"] / plan.policies["T"]).sum()
+    assert plan.net_rate >= planned(frame, **limits).net_rate - 1e-6 * ordering
 
 
 @pytest.mark.slow

@@ -61,6 +61,11 @@ class Options(NamedTuple):
     def part(self, which: Any) -> Options:
         return Options._make(field[..., which] for field in self)
 
+    def put(self, at: Rows, others: Options) -> None:
+        """In place."""
+        for field, other in zip(self, others, strict=True):
+            field[..., at] = other
+
     @classmethod
     def joined(cls, parts: Iterable[Options]) -> Options:
         return cls._make(np.concatenate(field, axis=-1) for field in zip(*parts, strict=True))
@@ -101,6 +106,11 @@ class Assortment:
         """By supplier: whether it delivers on any day."""
         return np.asarray(np.isnan(self.deliveries.order_interval))
 
+    @property
+    def has_few_items(self) -> Mask:
+        """By supplier."""
+        return np.bincount(self.supplier) <= FEW_ITEMS
+
     def items_of(self, suppliers: Rows) -> Rows:
         return np.flatnonzero(np.isin(self.supplier, suppliers))
 
@@ -136,12 +146,17 @@ class Assortment:
 
     def with_best_times(self, item: Rows, alternative: Rows, base: Floats, multiple: Floats, prices: Floats) -> Options:
         """These options, each with the `first_decision` that is best at these prices."""
+        options = item, alternative, base, multiple
+        return self.measured(*options, self.best_decisions(*options, prices))
+
+    def best_decisions(self, item: Rows, alternative: Rows, base: Floats, multiple: Floats, prices: Floats) -> Floats:
+        """NaN for an option with no policy."""
         x = np.zeros(len(item))
         for at, cycle in self._cycles(item, alternative, base, multiple, only_with_decision=True):
             found = search_orders(cycle, len(at), search=lambda space: self.search(space, prices))
             best = best_of_each(found.row, np.fmax(found.rate, -inf), len(at))[1]
             x[at] = np.append(found.x, np.nan)[best]
-        return self.measured(item, alternative, base, multiple, x)
+        return x
 
     def latest_decisions(self, options: Options) -> Floats:
         """The greatest `first_decision` of each that its times and its stock allow."""
@@ -175,12 +190,20 @@ class Assortment:
         return np.asarray(np.array([cycle.first_decision is not None for _, cycle in self.groups])[self.places[0]])
 
     @cached_property
+    def has_uncertain_demand(self) -> Mask:
+        """By item."""
+        found = np.empty(len(self.supplier), dtype=bool)
+        for items, cycle in self.groups:
+            found[items] = cycle.demand_sd > 0
+        return found
+
+    @cached_property
     def may_raise_order(self) -> Mask:
         """By item: whether a later `first_decision` is tried as a way to free freight.
 
         Where every customer waits, it adds only what decays, so it is tried only if the supplier has few items.
         """
-        matters = np.bincount(self.supplier)[self.supplier] <= FEW_ITEMS
+        matters = self.has_few_items[self.supplier]
         for items, cycle in self.groups:
             loses_sales = (cycle.backlog_fraction < 1) | (cycle.impatience > 0) | (cycle.backlog_law is not None)
             matters[items] |= loses_sales | (cycle.first_decision == "td")

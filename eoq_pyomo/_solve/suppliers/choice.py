@@ -49,19 +49,27 @@ class ScheduleChoice:
 
     def best(self, floor: Floats | None, scale: Floats) -> Rows:
         """Given a `floor` for each schedule, only a supplier's best above that is sure to be the best at its base."""
-        worth = self._plain_loss
-        if floor is not None:  # one that is a little worse than the best still tells what its neighbours could reach
-            worth = np.minimum(worth, self._ideal - floor + _NEARLY * scale)
-        may_pay = self.is_feasible & (self._freight > 0) & self._deliveries.has_threshold & (worth > 0)
-        if not may_pay.any():
+        worth = self._worth(floor, scale)
+        if not (worth > 0).any():
             return self._plain
         gain = self._amounts[:-1] - self._amounts[self._favourite][self._slot]
-        at = np.flatnonzero(may_pay[self._owner] & (gain > 0) & (self._loss < worth[self._owner]))
+        at = np.flatnonzero((gain > 0) & (self._loss < worth[self._owner]))
         moves = Moves(self._owner[at], self._slot[at], self._loss[at], gain[at])
         shortfall = self._deliveries.shortfall(self._order_values(self._favourite))
         taken = at[cheapest_cover(moves, shortfall, worth, None if floor is None else partial(self._to_lead, floor))]
         is_covered = np.isin(self.owner_of_slot, self._owner[taken])
         return self._moved(np.where(is_covered, self._favourite, self._plain), taken)
+
+    def may_earn_free_freight(self, floor: Floats | None, scale: Floats) -> Mask:
+        """By option: whether it loses less than free freight is worth to its schedule. The arguments are `best`'s."""
+        return np.asarray(self._loss < self._worth(floor, scale)[self._owner])
+
+    def _worth(self, floor: Floats | None, scale: Floats) -> Floats:
+        """By schedule: the most that it could pay to give up for free freight."""
+        worth = self._plain_loss
+        if floor is not None:  # one that is a little worse than the best still tells what its neighbours could reach
+            worth = np.minimum(worth, self._ideal - floor + _NEARLY * scale)
+        return np.where(self.is_feasible & (self._freight > 0) & self._deliveries.has_threshold, worth, 0.0)
 
     def _to_lead(self, floor: Floats, losses: Floats) -> Floats:
         """What each schedule may lose and yet be its supplier's best, where covers with these losses are known."""

@@ -88,7 +88,7 @@ def _solve(task: tuple[Assortment, OwnCycles | None], prices: Floats, tolerance:
     is_level = best - values[np.array([first, last])] <= 100 * OPTIMALITY * own.scale
     is_level[0] &= assortment.has_any_base
     is_level[1] |= ~beats_limit(best, values[last]) & (values[last] > -inf)
-    plan = multiples.options_of(everyone[at >= 0], found.base[at[at >= 0]])
+    plan = multiples.with_searched_decisions(multiples.options_of(everyone[at >= 0], found.base[at[at >= 0]]))
     # The far ends of the search would cost a linear program its digits.
     is_moderate = values >= (best - _MOST_LOSS * own.scale)[found.supplier]
     distance = np.log(found.base / found.base[at[found.supplier]])
