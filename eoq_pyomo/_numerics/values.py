@@ -98,8 +98,13 @@ def sum_of_each(group: Rows, values: Value, size: int) -> Floats:
 def rank_in_each(group: Rows, keys: Floats) -> Rows:
     """Each entry's place in its group, from 0 for the least key."""
     order, ranks = np.lexsort([keys, group]), np.empty(len(group), dtype=np.intp)
-    ranks[order] = np.arange(len(order)) - np.searchsorted(group[order], group[order])
+    ranks[order] = rank_in_sorted(group[order])
     return ranks
+
+
+def rank_in_sorted(group: Rows) -> Rows:
+    """Each entry's place in its group, from 0, where the groups are in order."""
+    return np.arange(len(group)) - np.searchsorted(group, group)
 
 
 def members_of(wanted: Rows, group: Rows) -> tuple[Rows, Rows]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._model.cycle import Cycle
 from .._numerics.polygon import Rectangle
-from .._numerics.values import Floats, Mask, Rows, is_zero
+from .._numerics.values import Floats, Mask, Rows, is_zero, rank_in_sorted
 from .space import SearchSpace
 
 _MOST_STARTS = 4
@@ -129,7 +129,7 @@ def local_maxima(rates: Floats) -> tuple[Rows, Rows, Rows]:
         is_maximum &= rates >= padded[2 - i : 2 - i + height, 2 - j : 2 - j + width]
     i_s, j_s, subproblem = np.nonzero(is_maximum)
     order = np.lexsort((-rates[i_s, j_s, subproblem], subproblem))
-    rank = np.arange(len(order)) - np.searchsorted(subproblem[order], subproblem[order])
+    rank = rank_in_sorted(subproblem[order])
     kept = order[rank < _MOST_STARTS]
     return i_s[kept], j_s[kept], subproblem[kept]
 

@@ -13,7 +13,7 @@ import numpy as np
 from ..._numerics.tolerances import LEAST_GAIN
 from ..._numerics.values import Floats, Mask, Rows, best_of_each
 from ..._search.candidates import Starts, beats_limit
-from .limits import ALLOWED_EXCESS
+from .limits import with_tolerance
 
 
 class Columns(NamedTuple):
@@ -78,7 +78,7 @@ class PrimalSolution(NamedTuple):
         return np.asarray(self.columns.use.sum(axis=1))
 
     def keeps(self, amounts: Floats) -> bool:
-        return bool((self.use <= amounts * (1 + ALLOWED_EXCESS)).all())
+        return bool((self.use <= with_tolerance(amounts)).all())
 
     def is_complementary(self, amounts: Floats, tolerance: float) -> bool:
         """Whether each limit that has a price is used up."""

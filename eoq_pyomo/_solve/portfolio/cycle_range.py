@@ -11,7 +11,7 @@ from ..._model.ordering import rounded_down, rounded_up
 from ..._numerics.roots import crossing
 from ..._numerics.tolerances import CLOSED_GAP, ROUNDING
 from ..._search.scale import time_scale
-from .limits import ALLOWED_EXCESS, MAX_ORDERS, SharedLimit
+from .limits import MAX_ORDERS, SharedLimit, with_tolerance
 from .outcome import PortfolioOutcome, too_tight
 from .problem import PortfolioProblem
 from .spaces import GroupSpace, by_item, common_interval, least_use, longest_common_cycle, shortest_cycle, with_cycles
@@ -47,10 +47,10 @@ class CycleRange:
         if limit is MAX_ORDERS:
             return float(rounded_up(self._size / most, self.interval)) if most else inf
         high = max(min(self.own_high, self.usual * EXTREMES[1]), self._shortest)
-        if self._least(limit, high) <= most * (1 + ALLOWED_EXCESS):
+        if self._least(limit, high) <= with_tolerance(most):
             return inf
         low = self._least_at(limit)
-        if self._least(limit, low) > most * (1 + ALLOWED_EXCESS):
+        if self._least(limit, low) > with_tolerance(most):
             return 0.0
 
         # An order at a minimum or a break costs the same over a range of cycles, of which the last is wanted.
@@ -84,7 +84,7 @@ class CycleRange:
         if short := [
             limit
             for limit, most in limits.items()
-            if least[limit] > most * (1 + ALLOWED_EXCESS) or edges[limit] == (inf if limit is MAX_ORDERS else 0)
+            if least[limit] > with_tolerance(most) or edges[limit] == (inf if limit is MAX_ORDERS else 0)
         ]:
             usual, shrinking = min(self.usual, self.own_high), on_stock if self.own_low == 0 else []
             vanishing = [limit for limit in shrinking if not least[limit] > _VANISHING * self._least(limit, usual)]

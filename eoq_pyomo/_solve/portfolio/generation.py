@@ -16,7 +16,7 @@ from ..._numerics.tolerances import CLOSED_DUAL, CLOSED_GAP, ROUNDING
 from ..._numerics.values import Floats, Mask, Value
 from .columns import Columns, PricedColumns
 from .lagrangian import Lagrangian
-from .limits import ALLOWED_EXCESS
+from .limits import with_tolerance
 from .simplex import Master
 
 Allowance = Callable[[Floats, Floats], Value]
@@ -69,7 +69,7 @@ class _Generation:
         self.priced, self.prices = priced, np.tile(priced.prices, (lagrangian.copies, 1))
         self.pool, self._scales = self._moderate(priced.columns), self._totals(lagrangian.scales)
         self._master, choice = Master(self._amounts, self._scales), priced.choice().columns
-        is_kept = (self._amounts * (1 + ALLOWED_EXCESS) >= self._totals(choice.use).T).all(axis=1)
+        is_kept = (with_tolerance(self._amounts) >= self._totals(choice.use).T).all(axis=1)
         self._mixed, self._penalty = np.where(is_kept, self._totals(choice.value), -inf), np.zeros(lagrangian.copies)
 
     def dual(self) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._numerics.values import Floats, Rows, best_of_each
 from .columns import Columns
-from .limits import ALLOWED_EXCESS
+from .limits import with_tolerance
 
 _CELLS, _MOST_STEPS = 1600, 300
 """The uses that the limits allow are divided into so many cells, and into no more steps than this along one limit."""
@@ -14,7 +14,7 @@ _CELLS, _MOST_STEPS = 1600, 300
 
 def best_combination(pool: Columns, amounts: Floats) -> Columns | None:
     """A column for each item in the pool, such that together they keep the limits."""
-    most = amounts * (1 + ALLOWED_EXCESS)
+    most = with_tolerance(amounts)
     value, use, chosen = np.zeros(1), np.zeros((len(amounts), 1)), np.empty((0, 1), dtype=np.intp)
     for item in np.unique(pool.item):
         own = np.flatnonzero((pool.item == item) & (pool.direction < 0))

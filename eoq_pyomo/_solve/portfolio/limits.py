@@ -98,3 +98,8 @@ def priced_time_scale(cycle: Cycle, charges: Charges, more_per_order: Value = 0.
         more_per_order = more_per_order + price * (limit is MAX_ORDERS)
         per_unit = per_unit + price * limit.per_unit(cycle)
     return time_scale(cycle, more_per_order, 2 * per_unit)
+
+
+def with_tolerance(most: Value) -> Value:
+    """The greatest use that still keeps a limit."""
+    return most * (1 + ALLOWED_EXCESS)

@@ -17,14 +17,14 @@ from ..._items.item import Item, restricted_to
 from ..._model.cycle import Cycle
 from ..._model.ordering import order_range
 from ..._numerics.tolerances import CLOSED_GAP, FEASIBILITY
-from ..._numerics.values import Floats, Rows, best_of_each
+from ..._numerics.values import Floats, Rows, best_of_each, rank_in_sorted
 from ..._search.orders import decided
 from ..table.columns import kinds_of
 from .columns import Columns, PricedColumns, PrimalSolution
 from .generation import generate_columns
 from .knapsack import best_combination
 from .lagrangian import Lagrangian
-from .limits import ALLOWED_EXCESS
+from .limits import with_tolerance
 from .orders import OrderLagrangian
 from .relaxation import Relaxation
 from .selection import Selection, are_efficient, select
@@ -182,14 +182,14 @@ class OrderRelaxation(Relaxation):
         at = best_of_each(kinds, -costs, len(examples))[1]
         at = at[(at >= 0) & (by_row | (costs[at] <= self._gap() * (1 + CLOSED_GAP)))]
         at = at[np.lexsort([costs[at], pool.item[at]])]
-        return pool.part(at[np.arange(len(at)) - np.searchsorted(pool.item[at], pool.item[at]) < most])
+        return pool.part(at[rank_in_sorted(pool.item[at]) < most])
 
     def _within_gap(self, pool: Columns, room: Floats) -> Columns:
         """The columns of the choices within the gap, as far out as a mixture could need them."""
         is_near = self._reduced_costs(pool) <= 4 * self._gap() + 0.01 * self._orders.scales[pool.item]
         pool = pool.part(is_near & (pool.direction < 0) & (2 * room >= pool.use.T).all(axis=1))
         kinds, examples = kinds_of(list(self._orders.choices(pool)))
-        fits = np.bincount(kinds, (room * (1 + ALLOWED_EXCESS) >= pool.use.T).all(axis=1)) > 0
+        fits = np.bincount(kinds, (with_tolerance(room) >= pool.use.T).all(axis=1)) > 0
         least = -best_of_each(kinds, -self._reduced_costs(pool), len(examples))[0]
         is_near = least <= self._gap() + MIXING_ERROR * self._orders.scales[pool.item[examples]]
         return pool.part((fits & is_near)[kinds]) if len(kinds) else pool
@@ -232,7 +232,7 @@ class OrderRelaxation(Relaxation):
         found = self._orders.on_every_row(times)
         own = times.part(position := np.searchsorted(times.item, found.item))
         earns = found.value >= own.value - CLOSED_GAP * (np.abs(own.value) + self._orders.scales[own.item])
-        is_as_good = earns & (found.use <= own.use * (1 + ALLOWED_EXCESS)).all(axis=0)
+        is_as_good = earns & (found.use <= with_tolerance(own.use)).all(axis=0)
         return found, best_of_each(position, np.where(is_as_good, found.value, -inf), len(times.T))[1]
 
 

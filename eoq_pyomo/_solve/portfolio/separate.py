@@ -12,7 +12,7 @@ from ..._numerics.tolerances import CLOSED_GAP
 from ..._numerics.values import Value
 from ..._search.space import SearchSpace
 from .lagrangian import Lagrangian
-from .limits import ALLOWED_EXCESS, MAX_ORDER_VALUE, MAX_PAYABLES, SharedLimit
+from .limits import MAX_ORDER_VALUE, MAX_PAYABLES, SharedLimit, with_tolerance
 from .order_relaxation import OrderRelaxation
 from .orders import OrderLagrangian
 from .outcome import BORDERLINE, ROOM_TO_MOVE, PortfolioOutcome, too_tight, unbounded
@@ -25,7 +25,7 @@ def solve_separate_cycles(problem: PortfolioProblem, groups: Sequence[GroupSpace
     limits = problem.limits
     lagrangian = _lagrangian(problem)(groups, limits)
     least = {limit: lagrangian.least_use(limit) for limit in limits}
-    if short := {limit: least[limit] for limit, most in limits.items() if least[limit] > most * (1 + ALLOWED_EXCESS)}:
+    if short := {limit: least[limit] for limit, most in limits.items() if least[limit] > with_tolerance(most)}:
         return too_tight(limits, {limit: _enough(groups, limit, least) for limit, least in short.items()}, "and")
     relaxation = _relaxation(lagrangian)
     priced = relaxation.solve_dual(np.zeros(len(limits)))
@@ -83,9 +83,9 @@ def _conflict(problem: PortfolioProblem, groups: Sequence[GroupSpace], whole: Re
         relaxation.solve_dual(relaxation.usual_prices)
         if -inf < relaxation.bound < inf:
             relaxation.recover_primal(problem.catalogue.item)
-        is_shown |= relaxation.is_converged and -relaxation.bound > limits[limit] * (1 + ALLOWED_EXCESS)
+        is_shown |= relaxation.is_converged and -relaxation.bound > with_tolerance(limits[limit])
         if (plan := relaxation.incumbent) is not None:
-            if -plan.value <= limits[limit] * (1 + ALLOWED_EXCESS):
+            if -plan.value <= with_tolerance(limits[limit]):
                 whole.start_from(plan.columns, problem.catalogue.item)
                 return None
             is_shown |= relaxation.is_converged and relaxation.is_exhausted

@@ -23,7 +23,7 @@ from ..._search.orders import search_orders
 from ..._search.search import Search
 from ..._search.space import SearchSpace, rule_for
 from ..portfolio.generation import FEW_ITEMS
-from ..portfolio.limits import ALLOWED_EXCESS, SharedLimit, priced_rate, priced_time_scale
+from ..portfolio.limits import SharedLimit, priced_rate, priced_time_scale, with_tolerance
 from .terms import Deliveries
 
 _POINTS_AT_ONCE, _SEARCHES_AT_ONCE = 16_000, 50_000
@@ -56,7 +56,7 @@ class Options(NamedTuple):
 
     def keeps(self, amounts: Floats) -> bool:
         """Whether together they keep these limits."""
-        return bool((self.use.sum(axis=1) <= amounts * (1 + ALLOWED_EXCESS)).all())
+        return bool((self.use.sum(axis=1) <= with_tolerance(amounts)).all())
 
     def part(self, which: Any) -> Options:
         return Options._make(field[..., which] for field in self)

@@ -9,13 +9,13 @@ import numpy as np
 from ..._numerics.tolerances import CLOSED_GAP, CLOSED_GAP_OF_MANY
 from ..._numerics.values import Floats, best_of_each
 from ..portfolio.columns import Columns
-from ..portfolio.limits import ALLOWED_EXCESS
+from ..portfolio.limits import with_tolerance
 from ..portfolio.selection import select
 from ..portfolio.simplex import Master
 from .assortment import Options
 from .multiples import Multiples, Schedules
 from .own_cycles import own_cycles
-from .subproblem import PricedSchedules, Subproblem
+from .subproblem import PricedSchedules, Subproblem, progress_of_round
 
 FEW_SUPPLIERS = 8
 PRICE_STEP, DIVERGED_PRICE = 30.0, 1e9
@@ -62,8 +62,7 @@ class Dual:
 
     def add_round(self, prices: Floats, tolerance: float) -> None:
         prices, rounds = np.maximum(prices, self._least_prices), len(self._prices_by_round)
-        before, after = (0.95 - 0.65 * 0.8**each for each in (rounds - 1, rounds))
-        found = self._subproblem.solve(prices, (before, after), tolerance=tolerance).schedules
+        found = self._subproblem.solve(prices, progress_of_round(rounds), tolerance=tolerance).schedules
         self.pool = Columns.joined([self.pool, _as_columns(found, rounds)])
         self._prices_by_round.append(prices)
 
@@ -90,7 +89,7 @@ def _as_columns(schedules: Schedules, number: int) -> Columns:
 
 def best_schedules(pool: Columns, amounts: Floats, count: int, gap: float) -> Columns | None:
     """A schedule for each of so many suppliers, such that together they keep the limits."""
-    pool = pool.part((amounts * (1 + ALLOWED_EXCESS) >= pool.use.T).all(axis=1))
+    pool = pool.part((with_tolerance(amounts) >= pool.use.T).all(axis=1))
     if len(np.unique(pool.item)) < count:
         return None
     found = select(pool, amounts, np.arange(len(pool.T), dtype=float)[None], gap=gap)

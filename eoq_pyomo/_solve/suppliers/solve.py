@@ -17,7 +17,7 @@ from ..work import Work
 from .assortment import Assortment, LikeItems, Options
 from .own_cycles import OwnCycles
 from .shared import under_limits
-from .subproblem import PricedSchedules, Subproblem
+from .subproblem import PricedSchedules, Subproblem, progress_of_round
 from .terms import Suppliers
 
 _Parts: TypeAlias = Sequence[tuple[Assortment, OwnCycles]]
@@ -69,7 +69,7 @@ def _priced(
     """Every supplier's schedules at these prices, or why some have no best one."""
     if fault := _faulty_items(problem, parts):
         return fault
-    found = subproblem.solve(prices, (0.05, 0.3 if problem.limits else 0.95), [own for _, own in parts])
+    found = subproblem.solve(prices, progress_of_round(0, is_last=not problem.limits), [own for _, own in parts])
     return _faulty_suppliers(suppliers, found) or found
 
 

@@ -40,6 +40,12 @@ class PricedSchedules(NamedTuple):
     """By supplier: −1 if an ever shorter base is as good as any, 1 if an ever longer one is, and else 0."""
 
 
+def progress_of_round(number: int, *, is_last: bool = False) -> tuple[float, float]:
+    """The shares of the job that are done before and after a round of prices. How many will follow is not known."""
+    before, after = (0.95 - 0.9 * 0.78**each for each in (number, number + 1))
+    return before, 0.95 if is_last else after
+
+
 class Subproblem:
     def __init__(self, assortment: Assortment, work: Work) -> None:
         self.assortment, self._work = assortment, work
@@ -60,7 +66,7 @@ class Subproblem:
         known: Sequence[OwnCycles] = (),
         tolerance: float = OPTIMALITY,
     ) -> PricedSchedules:
-        """`progress` has the shares of the whole job before and after it. `known` is for these prices."""
+        """`progress` is from `progress_of_round`. `known` is for these prices."""
         tasks = zip_longest(self._parts(), known)
         solved, found = self._work.map(partial(_solve, prices=prices, tolerance=tolerance), tasks), []
         for (_, plan, schedules, ends), suppliers, first in zip(
