@@ -41,12 +41,12 @@ class Archive:
         member = self._members[self._sheets[name].lower()]
         scan = SheetScan(self._archive.read(member), self._styles, self._calculation)
         if not scan.needs_packing:
-            sheet = book.get_sheet_by_name(name)
+            sheet = book.get_sheet_by_name(name, load_merged_cells=True)
             grid = SheetCells(sheet.to_python(skip_empty_area=False), scan.texts.items())
         else:
             copy = self._copy_with(member, scan.packed(self._archive.read(member)))
             with CalamineWorkbook.from_filelike(copy) as packed:
-                sheet = packed.get_sheet_by_name(name)
+                sheet = packed.get_sheet_by_name(name, load_merged_cells=True)
             grid = SheetCells([], chain(scan.unpacked(sheet.to_python(skip_empty_area=False)), scan.texts.items()))
         return Sheet(name, grid, sheet.merged_cell_ranges or [], scan)
 
