@@ -20,6 +20,7 @@ from .exact_names import with_unit
 from .headers import CONVINCING, Header, Headings, as_text, is_blank
 from .percentages import Percentages
 from .source import Source
+from .unit_cells import UnitCells
 
 _WORD_IN_A_CELL = re.compile(r"\n\s*[A-Za-z_]{5}")
 _THREE_DECIMALS = re.compile(r"\d+\.\d{3}")
@@ -49,6 +50,7 @@ class FirstPass:
         self.warnings: list[str] = []
         self._original = {place for place, meaning in enumerate(source.header.original_meanings) if meaning}
         self.percentages: dict[int, Percentages] = {}
+        self.unit_cells = UnitCells(source.header)
         needed = {at for at, m in enumerate(self.meanings) if m and m.name in ALWAYS_NEEDED}
         self._telling = self._original | needed
         """The columns in which a word may be a heading."""
@@ -95,6 +97,7 @@ class FirstPass:
                 self.filled.add(place)
         if rows:
             self._note_gaps(columns)
+            self.unit_cells.add(rows.values())
         widths = Counter(map(len, rows.values()))
         for width in widths.keys() - self.widths.keys():
             self.first_of_width[width] = next(number for number, row in rows.items() if len(row) == width)

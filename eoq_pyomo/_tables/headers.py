@@ -86,7 +86,7 @@ class Headings:
             mapped |= {at: self._renames[key] for key, at in self._places.items() if key not in keys and at < len(keys)}
         settled, warnings, synonyms = dict[int, Meaning](), dict[int, str](), dict[int, Synonym]()
         for at, heading in enumerate(headings):
-            if target := mapped.get(at):
+            if (target := mapped.get(at)) and not target.unit_of:
                 settled[at], warnings[at] = target.under(heading)
             elif at in mapped or len(heading) > LONGEST_HEADING or not _HAS_A_WORD.search(keys[at]):
                 continue

@@ -11,7 +11,6 @@ from .._items.names import nearest
 from .._model.parameters import PARAMETERS
 from .._solve.table.numerals import Meaning
 from .exact_names import LONGEST_HEADING, squeezed
-from .vocabulary import GIVES_A_UNIT
 from .wording import Misfit, in_units, wording_of
 
 _TERMS = ("payment_terms", "price_breaks")
@@ -21,9 +20,6 @@ def hint_for(heading: str, absent: Sequence[str]) -> str | None:
     """Only a misspelling is offered a name: "Lead time demand" holds the name of demand, and is something else."""
     column = f"column {quoted(heading)} is not a parameter, and only passes through"
     key = squeezed(heading)
-    for pattern, advice in GIVES_A_UNIT.items():
-        if re.fullmatch(pattern, re.sub(r"\W", "", key)):
-            return f"{column}, so {advice}"
     if name := _misspelt(heading[:LONGEST_HEADING], absent):
         return f"{column}; did you mean {name}?"
     held = [name for name in absent if (Meaning(name).is_number or name in _TERMS) and squeezed(name) in key]

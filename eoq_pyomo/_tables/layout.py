@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import islice, zip_longest
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -23,8 +24,11 @@ from .._solve.table.typed_breaks import goes_on_in
 from .fill import filled
 from .headers import as_text, is_blank, whole
 from .source import BLOCK, RECALCULATE, Part, Uncalculated
+from .unit_cells import text_in
 
 _SPLIT_NUMBER = re.compile(r",-?(?:0,\d+|\d{1,3},\d{3}(?:\.\d+)?),")
+
+_Rows = list[tuple[int, list[Any]]]
 
 
 @dataclass(frozen=True)
@@ -72,6 +76,19 @@ class Column:
         return values
 
 
+class UnitColumn(NamedTuple):
+    """One that gives each row the unit of other columns."""
+
+    place: int
+    unit_of: str
+    """Empty if the rows ask whose it is."""
+    meanings: Mapping[str | None, Mapping[int, Meaning]]
+    """By its cell, the meanings of those columns. None stands for any other cell."""
+
+    def key(self, row: Sequence[Any]) -> str | None:
+        return text if (text := text_in(row, self.place)) in self.meanings else None
+
+
 @dataclass(frozen=True)
 class Layout:
     """All that is needed to read any part of a table, in any process."""
@@ -83,6 +100,7 @@ class Layout:
     skipped: frozenset[int]
     fill: Mapping[str, str]
     """From `checked_fill`."""
+    units: tuple[UnitColumn, ...]
 
     @property
     def names(self) -> set[str]:
@@ -92,22 +110,46 @@ class Layout:
     def frame(self, part: Part) -> pd.DataFrame:
         """The part's items, indexed by their row numbers."""
         items = (pair for pair in part.numbered_rows() if not is_blank(pair[1]) and pair[0] not in self.skipped)
-        blocks = [self._arrays(list(islice(items, BLOCK)))]  # a block's cells fit the processor's cache
-        while block := list(islice(items, BLOCK)):
-            blocks.append(self._arrays(block))
-        numbers, *values = map(np.concatenate, zip(*blocks, strict=True))
+        blocks: list[list[NDArray[Any]]] = []
+        while block := list(islice(items, BLOCK)):  # a block's cells fit the processor's cache
+            blocks += (layout._arrays(rows) for layout, rows in self._by_units(block))
+        numbers, *values, notes = map(np.concatenate, zip(*blocks or [self._arrays([])], strict=True))
         index = pd.Index(numbers, name="row")
         columns = zip([*(column.name for column in self.columns), PROBLEM], values, strict=True)
         frame = pd.DataFrame(
             {name: pd.Series(cells, index, cells.dtype) for name, cells in columns if name != PROBLEM or cells.any()}
         )
-        if note := read_as({column.name: column.note for column in self.columns if column.note}):
+        if self._note:
             # A frame that was saved and is read again keeps its own note, since its cells are still as first typed.
-            frame[READ_AS] = frame[READ_AS].fillna(note) if READ_AS in frame else pd.Series(note, index, object)
-        return filled(frame, self.fill, self.names)
+            note = pd.Series(notes, index, object)
+            frame[READ_AS] = frame[READ_AS].fillna(note) if READ_AS in frame else note
+        return filled(frame.sort_index() if self.units else frame, self.fill, self.names)
 
-    def _arrays(self, numbered: list[tuple[int, list[Any]]]) -> list[NDArray[Any]]:
-        """The row numbers, each column, and the problems."""
+    @property
+    def _note(self) -> str:
+        """A column of units is always noted, so that a frame which is saved and read again is not converted twice."""
+        notes = {column.name: ColumnNote() for column in self.columns if column.place in self.unit_places}
+        return read_as(notes | {column.name: column.note for column in self.columns if column.note})
+
+    @property
+    def unit_places(self) -> set[int]:
+        return {unit.place for unit in self.units}
+
+    def _by_units(self, numbered: _Rows) -> Iterator[tuple[Layout, _Rows]]:
+        """The rows that have the same units, with a layout that is headed in those."""
+        if not self.units:
+            yield self, numbered
+            return
+        groups: defaultdict[tuple[str | None, ...], _Rows] = defaultdict(list)
+        for pair in numbered:
+            groups[tuple(unit.key(pair[1]) for unit in self.units)].append(pair)
+        for keys, rows in groups.items():
+            own = {at: m for unit, key in zip(self.units, keys, strict=True) for at, m in unit.meanings[key].items()}
+            columns = (replace(c, meaning=own[c.place]) if c.place in own else c for c in self.columns)
+            yield replace(self, columns=tuple(columns)), rows
+
+    def _arrays(self, numbered: _Rows) -> list[NDArray[Any]]:
+        """The row numbers, each column, the problems, and the note on how to read them."""
         rows = [row for _, row in numbered]
         problems = {
             position: [fault]
@@ -122,7 +164,8 @@ class Layout:
         values = [column.read(cells[column.place], problems) for column in self.columns]
         messages = np.full(len(rows), None)
         messages[list(problems)] = ["; ".join(faults) for faults in problems.values()]
-        return [np.array([number for number, _ in numbered], dtype=int), *values, messages]
+        notes = np.array([self._note], dtype=object).repeat(len(rows))
+        return [np.array([number for number, _ in numbered], dtype=int), *values, messages, notes]
 
     def _overflow(self, row: list[str]) -> str | None:
         # If the last column is empty, a split number pushes nothing but an empty cell past the header.

@@ -17,6 +17,7 @@ from .exact_names import LONGEST_HEADING, exact_meaning
 from .synonyms import BY_THE_PACK, IN_PACKS, synonym_of
 from .wording import Misfit, Wording, in_units, wording_of
 
+UNIT_OF = "unit of "
 _PER_ONE = known.COUNTS | {"order", "po", "delivery", "shipment", "setup", "sku"}
 _OTHER_UNITS = known.PACKS | known.MEASURES - {"cbm"} | {"pallet", "pallets", "dozen", "dozens", "minutes", "shifts"}
 
@@ -26,6 +27,8 @@ class Target(NamedTuple):
 
     meaning: Meaning
     wording: Wording
+    unit_of: tuple[str, ...] = ()
+    """The parameters whose unit the column gives, if it is none itself."""
 
     def under(self, heading: str) -> tuple[Meaning, str]:
         """The meaning in the heading's units, unless it has its own; and a warning, if that may not be meant."""
@@ -68,6 +71,12 @@ def _unconverted(name: str, wording: Wording) -> str:
 
 def target_of(text: str) -> Target:
     """Raises `InvalidItem`."""
+    if text.startswith(UNIT_OF):
+        names = tuple(map(canonical, text.removeprefix(UNIT_OF).split(" and ")))
+        if not (set(names) <= {"unit_cost", "price"} or (len(names) == 1 and names[0] in known.HAVE_A_UNIT)):
+            choices = f"{', '.join(known.HAVE_A_UNIT)}, or unit_cost and price"
+            raise InvalidItem(f"--map: {quoted(text)} cannot be read; a column can give the unit of {choices}")
+        return Target(Meaning(""), Wording(), names)
     if (rest := text.removesuffix(BY_THE_PACK)) != text and (target := target_of(rest)).meaning.name in IN_PACKS:
         return target._replace(meaning=target.meaning._replace(times="pack_size", power=IN_PACKS[target.meaning.name]))
     if canonical(text) in READABLE:

@@ -23,6 +23,7 @@ from .layout import Layout
 from .naming import columns_of
 from .precedence import rivals_of
 from .source import Cells, Part, Source
+from .unit_columns import UnitColumns
 from .wording import wording_of
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -81,7 +82,10 @@ class Table:
             columns = columns_of(source, first_pass)
         width = len(source.header.headings)
         usual_width = max(first_pass.widths, key=first_pass.widths.__getitem__, default=width)
-        self.layout = Layout(columns, width, usual_width, frozenset(first_pass.skipped), fill or {})
+        units = UnitColumns(source.header, columns, first_pass.unit_cells, (fill or {}).keys())
+        first_pass.warnings += units.warnings
+        skipped = frozenset(first_pass.skipped)
+        self.layout = Layout(columns, width, usual_width, skipped, fill or {}, tuple(units.found.values()))
         self.rows, self.with_gaps, self.names_general = first_pass.rows, first_pass.with_gaps, first_pass.names_general
         self.description = _description(self.name, source, first_pass, self.layout, headings)
         self.warnings = self.description.warnings
@@ -146,7 +150,11 @@ def _description(
     ]
     filled = {name: value for name, value in layout.fill.items() if name not in layout.names}
     labels = {place: label for label, place in _labels(layout).items()}
-    columns = [described(column, labels.get(place, "")) for place, column in enumerate(layout.columns)]
+    units = {unit.place: f"the unit of {unit.unit_of}" for unit in layout.units if unit.unit_of}
+    columns = [
+        described(column, units.get(column.place) or labels.get(place, ""))
+        for place, column in enumerate(layout.columns)
+    ]
     names_a_model = "model" in {*layout.names, *layout.fill}
     return TableDescription(name, first_pass.rows, form, columns, filled, doubts, names_a_model)
 
@@ -165,8 +173,9 @@ def _labels(layout: Layout) -> dict[str, int]:
 def _diagnostics(source: Source, first_pass: FirstPass, layout: Layout, headings: Headings) -> Iterator[str]:
     header, present = source.header, {*layout.names, *layout.fill}
     absent = [name for name in NAMES if present.isdisjoint(rivals_of(name))]
+    known = {*header.mapped, *header.synonyms, *layout.unit_places}
     for column in layout.columns:
-        is_known = header.meanings[column.place] or column.place in {*header.mapped, *header.synonyms}
+        is_known = header.meanings[column.place] or column.place in known
         if not is_known and (hint := hint_for(column.heading, absent)):
             yield hint
     of_money = [column.heading for column in layout.columns if column.meaning and column.meaning.is_money]

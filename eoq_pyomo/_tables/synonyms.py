@@ -12,6 +12,7 @@ from .._model.parameters import Kind
 from .._solve.table.numerals import Meaning
 from .._solve.table.readable import BREAK_HALVES, CHARGES, READABLE
 from . import vocabulary as known
+from .exact_names import squeezed
 from .wording import Misfit, Wording, in_units, wording_of
 
 _FOR_AN_ORDER = ("order_cost", *CHARGES)
@@ -58,7 +59,7 @@ def synonym_of(heading: str) -> Synonym:
     if re.fullmatch(f"{known.DELIVERY_DAYS}(?:of(?:the)?week)?", letters):
         choices = ("lead_time (days)", "order_interval (days)", "order_interval (per week)")
         return Synonym(Meaning("order_interval", "days"), "a lead time, an interval or a count of deliveries", choices)
-    if _NAMES_A_UNIT.fullmatch(heading):
+    if _NAMES_A_UNIT.fullmatch(heading) or re.fullmatch("|".join(known.UNIT_OF), squeezed(heading)):
         return Synonym()
     wording = wording_of(heading)
     is_numbered = 0 < wording.number <= _MOST_TIERS and not wording.period

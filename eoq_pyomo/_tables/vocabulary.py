@@ -140,15 +140,32 @@ AMBIGUOUS = {
 }
 """What each may be, and the names among which its user can choose."""
 
-GIVES_A_UNIT = {
-    "(?:price|pricing|cost)(?:unit|basis|per)|(?:priceunit)?peinh|per": (
-        'every cost and price is read as for one unit; if it is for more, write that in its heading, as in "per 100"'
-    ),
-    f"(?:{_DEMAND}|sales|forecast|time)?(?:period|bucket)|{_DEMAND}(?:frequency|basis|timeunit)": (
-        'it gives demand no period; write that in demand\'s heading or cells, as in "per month"'
-    ),
+_UNIT = "(?:units?|uom|um|u/m|unitofmeasure)"
+_SO_MANY = "(?:unit|uom|um|u/m|unitofmeasure|per|unitqty|unitquantity)"
+_PURCHASE = "(?:cost|purchase|purch|buy|buying|supplier|vendor)"
+UNIT_OF = {
+    f"(?:net|list)?(?:price|pricing){_SO_MANY}|(?:priceunit\\(?)?peinh\\)?": ("unit_cost", "price"),
+    f"{_PURCHASE}price{_SO_MANY}|(?:purchase)?cost(?:uom|um|u/m|per)": ("unit_cost",),
+    f"(?:sell|selling|sales?|retail)price{_SO_MANY}": ("price",),
+    f"{_DEMAND}(?:period(?:unit|type)?|per|timeunit)": ("demand",),
+    f"(?:(?:supplier|vendor|purchase)?leadtime|lt)(?:{_UNIT}|period)": ("lead_time",),
+    f"shelflife(?:{_UNIT}|period)": ("shelf_life",),
 }
-"""Columns that may hold the unit of another, and what their user must know, since they are not read."""
+"""Columns that give each row the unit of another, and whose. These match a whole heading, without its spaces."""
+MAY_BE_UNIT_OF = {
+    "(?:price|pricing)(?:basis|qty|quantity)": ("unit_cost", "price"),
+    "cost(?:basis|qty|quantity|unit)": ("unit_cost",),
+    f"(?:{_DEMAND}|sales|forecast|time)?(?:period|bucket)|{_DEMAND}(?:basis|frequency|unit|uom)": ("demand",),
+}
+"""These are asked about if their cells are units."""
+ANY_UNIT = f"per|{_UNIT}"
+"""So is this, which may be that of the column before it, or else of demand."""
+HAVE_A_UNIT = ("unit_cost", "price", "demand", "lead_time", "shelf_life", "credit_period", "order_interval")
+UNIT_OF_MEASURE = (
+    "(?:primary|default)?(?:(?:base|stock(?:ing)?|inventory|purch(?:ase|asing)?|order|buy|sales?|selling)"
+    "(?:unit|uom|unitofmeasure)|uom|unitofmeasure)"
+)
+CURRENCY_OF_A_ROW = "(?:(?:supplier|vendor)s?/?|purchase|cost|price)?(?:currency(?:code)?|curr|ccy|crcy)"
 
 
 def _any_of(words: str) -> frozenset[str]:

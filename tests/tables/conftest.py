@@ -4,6 +4,7 @@ import io
 import openpyxl
 import pytest
 from support.command import run
+from support.readings import SHOP, Reading
 from support.workbooks import HEADER, ROW
 
 
@@ -59,3 +60,16 @@ def classic_items(save):
         return save("sku,model,order_cost,unit_cost,holding_cost,demand\n" + "".join(rows))
 
     return classic_items
+
+
+@pytest.fixture
+def read(save):
+    def read(columns, without="", renames=None, fill=None, delimiter=","):
+        shop = {name: [value] for name, value in SHOP.items() if name not in without.split()}
+        columns = shop | {heading: cells if isinstance(cells, list) else [cells] for heading, cells in columns.items()}
+        count, text = max(map(len, columns.values())), io.StringIO()
+        rows = zip(*(cells * (count // len(cells)) for cells in columns.values()), strict=True)
+        csv.writer(text, delimiter=delimiter).writerows([columns, *rows])
+        return Reading(save(text.getvalue()), renames, fill)
+
+    return read

@@ -1,50 +1,17 @@
 """Synonyms, the units in a heading, and what is asked about."""
 
-import csv
-import io
 import re
 
 import openpyxl
 import pytest
+from support.readings import SHOP, Reading
 
 import eoq_pyomo as eoq
 from eoq_pyomo._solve.table.catalogue import Catalogue
 from eoq_pyomo._solve.table.supplier_columns import supplier_columns
 from eoq_pyomo._solve.table.understood import as_understood
-from eoq_pyomo._tables.reading import Table
 
 WEEKS = 365 / 7
-SHOP = {"order_cost": 50, "unit_cost": 8, "holding_cost": 2, "demand": 1000, "current_order": 100}
-
-
-class Reading:
-    """Of a shop's rows with these columns too, and without those that they are to stand for."""
-
-    def __init__(self, path, renames=None, fill=None):
-        table = Table(path, renames, fill)
-        self.frame, self.warnings = table.frame(), table.warnings
-        self.values, catalogue = as_understood(self.frame), Catalogue(self.frame)
-        self.said = " ".join([*self.warnings, *catalogue.ignored_in(0), *catalogue.problems.values()])
-
-    def __getitem__(self, name):
-        return self.values[name].tolist() if name in self.values else None
-
-    @property
-    def choices(self):
-        return list(dict.fromkeys(re.findall(r'--map "(.*?)=(.*?)"', self.said)))
-
-
-@pytest.fixture
-def read(save):
-    def read(columns, without="", renames=None, fill=None, delimiter=","):
-        shop = {name: [value] for name, value in SHOP.items() if name not in without.split()}
-        columns = shop | {heading: cells if isinstance(cells, list) else [cells] for heading, cells in columns.items()}
-        count, text = max(map(len, columns.values())), io.StringIO()
-        rows = zip(*(cells * (count // len(cells)) for cells in columns.values()), strict=True)
-        csv.writer(text, delimiter=delimiter).writerows([columns, *rows])
-        return Reading(save(text.getvalue()), renames, fill)
-
-    return read
 
 
 def lacking(name):
@@ -121,7 +88,7 @@ def test_a_known_heading_is_read_in_its_own_units(read, name, cell, value):
 def test_another_heading_is_neither_read_nor_offered_a_name(read):
     headings = (
         "Lead time demand; Max daily demand; Demand CV; Annual usage ($); Total holding cost; Annual ordering cost; "
-        "Price unit; Competitor price; Min order value; MOQ (€); Pack size (g); Lead time std; Lead time (M); S; "
+        "Competitor price; Min order value; MOQ (€); Pack size (g); Lead time std; Lead time (M); S; "
         "discount_rate; Expiry date; Freight per unit; Supplier service level; "
         "Delivery terms; Week 1 demand; Demand per hour; Free shipping; Days of demand; Usage (weeks); Expiry year; "
         "Payment day; Bi-weekly demand; Demand per 0.5 year; Supplier 2 price; Price 100; Ordering cost K ($); "
@@ -161,11 +128,6 @@ def test_an_ambiguous_heading_is_asked_about_and_each_choice_is_read_so(read, he
 def test_a_packs_weight_is_no_order_multiple(read):
     found = read({"Pack size (kg)": 25})
     assert (found["pack_size"], found.choices) == (None, [("Pack size (kg)", "pack_size")])
-
-
-@pytest.mark.parametrize(("heading", "said"), [("Price unit", "as for one unit"), ("Demand period", "no period")])
-def test_a_column_of_another_columns_units_gets_a_warning(read, heading, said):
-    assert said in read({heading: 100}).said
 
 
 @pytest.mark.parametrize(("heading", "without"), [("Weekly demand", "demand"), ("Carrying %", "holding_cost")])
