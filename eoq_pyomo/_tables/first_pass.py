@@ -90,7 +90,7 @@ class FirstPass:
             if place in self._telling and _WORD_IN_A_CELL.search(f"\n{joined}"):
                 self._skip_headers(rows, place)
         for place, (meaning, cells) in enumerate(zip(self.meanings, columns, strict=False)):
-            if meaning and Percentages.may_be_in(meaning):
+            if meaning and Percentages.may_be_in(meaning, is_original=place in self._original):
                 self.percentages.setdefault(place, Percentages(meaning)).add(cells)
         for place, (heading, cells) in enumerate(zip(self._header.headings, columns, strict=False)):
             if not heading and not is_blank(cells):

@@ -13,11 +13,13 @@ from .._solve.table.columns import PROBLEM
 from .._solve.table.notes import READ_AS, is_internal
 from .._solve.table.numerals import Convention, Meaning
 from .._solve.table.readable import BREAK_HALVES
+from .exact_names import LONGEST_HEADING
 from .first_pass import FirstPass
 from .headers import Header
 from .layout import Column
-from .mapping import map_options
+from .mapping import Target, map_options
 from .source import Source
+from .wording import wording_of
 
 
 def columns_of(source: Source, first_pass: FirstPass) -> tuple[Column, ...]:
@@ -70,7 +72,7 @@ def _with_percentages(header: Header, first_pass: FirstPass, meanings: dict[int,
         seen, target = first_pass.percentages[place], header.mapped.get(place)
         if seen.is_holding_rate and "holding_rate" not in names:
             settled[place] = meanings[place]._replace(name="holding_rate")
-        elif not target or target.wording.percent is None:
+        elif not _says_how(target, header.headings[place]):
             # A column that the first release read must not make a row invalid, nor change under its own name.
             in_doubt = "ask" if not header.original_meanings[place] else "fraction" if target else "percent"
             settled[place], warning = seen.settled(
@@ -79,6 +81,12 @@ def _with_percentages(header: Header, first_pass: FirstPass, meanings: dict[int,
             if warning:
                 first_pass.warnings.append(f"column {quoted(header.headings[place] or place + 1)} {warning}")
     return settled
+
+
+def _says_how(target: Target | None, heading: str) -> bool:
+    """Whether bare numbers are said to be percentages by `--map`, or fractions by that or by the heading."""
+    by_map = target is not None and target.wording.percent is not None
+    return by_map or wording_of(heading[:LONGEST_HEADING]).percent is False
 
 
 def _free_name(title: str, taken: Mapping[str, Column]) -> str:

@@ -9,7 +9,6 @@ from typing import Any
 
 from .._items.values import period_of
 from .._model.parameters import DAYS, Kind
-from .._solve.table.added import ADDED
 from .._solve.table.numerals import Meaning
 from .._solve.table.readable import READABLE
 
@@ -34,9 +33,10 @@ class Percentages:
         self._has_percent_signs = self._has_others = False
 
     @staticmethod
-    def may_be_in(meaning: Meaning) -> bool:
-        is_added_share = meaning.name in ADDED and READABLE[meaning.name].kind is Kind.SHARE
-        return meaning.unit.startswith("%") or meaning.name == "holding_cost" or is_added_share
+    def may_be_in(meaning: Meaning, *, is_original: bool) -> bool:
+        """In a column that the first release read, a bare share or rate stays a fraction."""
+        is_a_share = meaning.is_number and READABLE[meaning.name].kind in _USUAL_OF_KIND
+        return meaning.unit.startswith("%") or meaning.name == "holding_cost" or (is_a_share and not is_original)
 
     def add(self, cells: Iterable[Any]) -> None:
         if self._is_money and self._has_others:
@@ -63,14 +63,16 @@ class Percentages:
         """
         if not self._greatest or self._is_money:
             return meaning, ""
+        name = "holding_rate" if meaning.times else meaning.name
         if not meaning.unit.startswith("%"):
+            if READABLE[name].kind is not Kind.SHARE:
+                return self._as_a_rate(meaning, name, options), ""
             if self._greatest * meaning.scale <= 1:
                 return meaning, ""
             meaning, warning = self.settled(meaning._replace(unit="%"), options, in_doubt)
             return meaning, warning or f"is read in percent, as a share cannot be {self._greatest:g}"
         low, high = _usual(meaning)
         least, greatest = self._least, self._greatest
-        name = "holding_rate" if meaning.times else meaning.name
         percent, fraction = (f"{name} ({unit}{meaning.unit[1:]})" for unit in ("%", "fraction"))
         is_percent = greatest > 1 or greatest >= max(low, high / 100)
         if is_percent and least < high / 100 <= low and in_doubt != "percent":
@@ -86,13 +88,26 @@ class Percentages:
         fractions = meaning._replace(fraction_below=_EVERY_FRACTION)
         return fractions, f"holds fractions, so {_as(greatest, 100)}; if not, give {options([percent])}"
 
+    def _as_a_rate(self, meaning: Meaning, name: str, options: Callable[[Iterable[str]], str]) -> Meaning:
+        """Unlike a share, a rate can be 25, though that is more likely to be 25%."""
+        whole = 1 / _periods_in_a_year(meaning) if READABLE[name].kind is Kind.INTEREST else 1
+        if self._greatest * meaning.scale < whole or meaning.question:
+            return meaning
+        choices = [f"{name} ({f'{unit} {meaning.unit}'.strip()})" for unit in ("%", "fraction")]
+        may_be = "a percentage, a fraction or money" if name == "holding_rate" else "a percentage or a fraction"
+        choices += ["holding_cost"] * (name == "holding_rate")
+        return meaning._replace(question=f"may be {may_be}; give {options(choices)}")
+
+
+def _periods_in_a_year(meaning: Meaning) -> float:
+    period, periods = period_of(f"1{meaning.unit}") or ("year", 1)
+    return DAYS["year"] / DAYS[period] / periods
+
 
 def _usual(meaning: Meaning) -> tuple[float, float]:
     """In the column's own period."""
     low, high = _USUAL_OF.get(meaning.name) or _USUAL_OF_KIND[READABLE[meaning.name].kind]
-    period, periods = period_of(f"1{meaning.unit}") or ("year", 1)
-    in_a_year = DAYS["year"] / DAYS[period] / periods
-    return low / in_a_year, high / in_a_year
+    return low / _periods_in_a_year(meaning), high / _periods_in_a_year(meaning)
 
 
 def _as(number: float, times: int) -> str:
