@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from .._model.parameters import Kind
@@ -22,6 +22,7 @@ IN_PACKS |= dict.fromkeys(("unit_cost", "price", "holding_cost", "unit_space"), 
 """The power of `pack_size` that turns each into units."""
 _MOST_TIERS = 9
 _OF_A_DATE = ("day", "week", "month", "quarter", "year")
+_BEFORE_AN_ARTICLE = ("of", "in", "for", "per", "as", "place", "placing", "holding", "carrying")
 BY_THE_PACK = " by the pack"
 _NAMES_A_UNIT = re.compile(r"(?!.*(?:holding|carrying)).*(?<!per)(?<![/(\[ _-])[ _-]?unit", re.IGNORECASE)
 """As in "Price unit", which heads words such as "kg"."""
@@ -62,6 +63,8 @@ def synonym_of(heading: str) -> Synonym:
     if _NAMES_A_UNIT.fullmatch(heading) or re.fullmatch("|".join(known.UNIT_OF), squeezed(heading)):
         return Synonym()
     wording = wording_of(heading)
+    if any(word == "a" and before not in _BEFORE_AN_ARTICLE for before, word in pairwise(wording.words)):
+        return Synonym()  # one of several, as in "Supplier A price"
     is_numbered = 0 < wording.number <= _MOST_TIERS and not wording.period
     if is_numbered and (half := _matching("".join(wording.words), known.WITH_A_NUMBER)):
         return _fitted(half, "", wording, frozenset())
@@ -93,8 +96,7 @@ def _name_for(key: str, wording: Wording) -> str | None:
     tables = [known.WITH_A_PERIOD] * has_a_period + [known.WITH_A_PERCENTAGE] * (wording.percent is not None)
     name = _matching(key, *tables, known.SYNONYMS, known.IN_SOME_PERIOD)
     is_the_suppliers = not {"supplier", "vendor"}.isdisjoint(wording.words)
-    is_one_of_several = re.search(r"\b(?:supplier|vendor) a\b", " ".join(wording.words))  # "Supplier A price"
-    if is_one_of_several or (name == "freight" and not {"item", "product"}.isdisjoint(wording.words)):
+    if name == "freight" and not {"item", "product"}.isdisjoint(wording.words):
         return None
     if is_the_suppliers and re.fullmatch(f"price|{known.EITHER_PRICE}", key):
         return "unit_cost"

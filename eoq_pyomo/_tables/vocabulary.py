@@ -36,7 +36,7 @@ SYNONYMS = {
     "lost_sale_cost": f"lostsales?(?:{_COST}|penalty)|goodwill{_COST}",
     "decay_rate": "(?:decay|deterioration)rate",
     "waste_share": "(?:waste|wastage)(?:rate|share|ratio)",
-    "shelf_life": "(?:total)?(?:shelf|storage|product)life",
+    "shelf_life": "(?:total)?(?:shelf|storage|product)life|keeps",
     "lead_time": "(?:delivery|replenishment|purchase|purchasing|procurement|order|supply|total|restock(?:ing)?)?"
     "leadtimes?(?:calculation)?|lt|(?:planned)?deliverytime",
     "credit_period": "(?:trade)?credit(?:period|time|length)|tradecredit|(?:permissible|payment)delay|paymentperiod",
@@ -47,7 +47,8 @@ SYNONYMS = {
     "max_order": f"{_MAX}(?:order|ord|purchase|buy|lot){_QTY}?|order{_MAX}",
     "pack_size": f"{_PACK}(?:pack)?{_QTY}|{_PACK}(?:pack|count)|(?:std|standard){_PACK}{_QTY}?"
     f"|(?:units|pcs|pieces|items|eaches|qty|quantity){_PACK}"
-    f"|(?:order|ordering|purchase|lot|pack){_QTY}?(?:multiples?|increment)|roundingvalue|spq",
+    f"|(?:(?:re)?order|ordering|purchase|lot|pack){_QTY}?(?:multiples?|increment)|roundingvalue|spq"
+    "|(?:std|standard)(?:pkg|package)(?:qty|quantity)?|(?:pkg|package)(?:qty|quantity)",
     "order_interval": "(?:order|review)interval|reviewperiod|timebetweendeliveries"
     "|delivery(?:interval|cycle|frequency|schedule|rhythm|pattern)",
     "demand_sd": f"{_DEMAND}{_SD}|{_SD}{_DEMAND}",
@@ -126,6 +127,10 @@ AMBIGUOUS = {
         "today's order, a pack or a minimum",
         ("current_order", "pack_size", "min_order"),
     ),
+    f"(?:supplier|vendor)(?:{_MIN}(?:order|purchase)|order{_MIN})": (
+        "units of this item or the value of a whole order",
+        ("min_order",),
+    ),
     f"{_MIN}(?:qty|quantity)": ("a least order or a least stock", ("min_order",)),
     _PACK: ("the units in a pack or a description", ("pack_size",)),
     f"(?:inner|master){_PACK}{_QTY}?|multiple": ("what is ordered at a time or another pack", ("pack_size",)),
@@ -173,6 +178,7 @@ def _any_of(words: str) -> frozenset[str]:
 
 
 ABBREVIATIONS = {"dmd": "demand", "ord": "order", "deliv": "delivery", "mult": "multiple"}
+ABBREVIATIONS |= {"suppliers": "supplier", "vendors": "vendor"}
 JOINING = _any_of("per of in the as a for calendar")
 QUALIFIERS = _any_of("avg average mean base current expected est estimated typical last past")
 QUALIFIERS |= _any_of("supplier vendor item product")
@@ -181,6 +187,7 @@ MEASURES = _any_of("kg kgs lb lbs tonne tonnes ton tons litre litres liter liter
 PACKS = _any_of("case cases pack packs carton cartons box boxes")
 UNCLEAR_UNITS = {
     Kind.UNIT_RATE: _any_of("ytd qtd mtd q biweekly bimonthly biannual semimonthly season seasonal k m mn")
+    | _any_of("this date")
     | _any_of("jan feb mar apr may jun jul aug sep oct nov dec")
     | _any_of("january february march april june july august september october november december"),
     Kind.DURATION: _any_of("m h wd bus periods"),

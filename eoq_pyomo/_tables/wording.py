@@ -41,6 +41,8 @@ _REWRITES = {
     r"\b[lt]tm\b": " 12 months ",
     r"\b(?:l )?(3|6|12|24) m\b": r"\1 months",
     r"\b(?:next|rolling|trailing) (?=\d)": "",
+    r"\bcurrent (?=(?:year|quarter|month|week)\b)": "this ",  # which is not over yet
+    r"(?<=[a-z])['\u2019]s\b": "",
     r"\bper ?cent\b": "%",
     r"¢": " cents ",
     r"((?:holding|carrying) costs?) ?\(h\)|((?:order|ordering|setup) costs?) ?\(k\)": r"\1\2",

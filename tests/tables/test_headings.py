@@ -35,13 +35,18 @@ KNOWN = {
     ("demand", 2, 730): "ADU; 30-day avg daily usage; Units sold per day over the last 90 days; Daily demand (30d)",
     ("order_cost", 8, 8): "Order cost (K); Cost of placing an order; Setup cost per batch",
     ("order_cost", 2, 2000): "Setup cost (k€); Setup cost ($K); Setup cost kEUR",
-    ("unit_cost", 7, 7): "Moving average price; Weighted avg cost; Production cost per unit; Purchase price/€",
+    (
+        "unit_cost",
+        7,
+        7,
+    ): "Moving average price; Weighted avg cost; Production cost per unit; Purchase price/€",
+    ("unit_cost", 6, 6): "Vendors/Price; Supplier's price; Cost of a piece",
     ("unit_cost", 700, 7): "Unit cost (¢)",
     ("unit_cost", 14000, 7): "Purchase price per 2000; Purchase price/2000",
     ("holding_cost", 4, 4): "Holding cost (h); Holding cost per unit per unit time",
     ("holding_rate", 0.3, 0.3): "Holding cost ($/$/yr); Carrying cost per dollar of inventory per year",
     ("holding_rate", 30, 0.3): "Holding cost per €100",
-    ("pack_size", 12, 12): "Std pack; Standard pack qty; Case count; Ord mult",
+    ("pack_size", 12, 12): "Std pack; Standard pack qty; Case count; Ord mult; Std Pkg; Reorder multiple",
     ("demand", 1.5, 1500): "Annual demand ('000); Demand (thousands); Demand (1000s); Demand x1,000",
     ("order_cost", 9, 9): "Ordering_Cost_EUR; Cost per order; Setup cost; Order cost ($/order); Ordering cost (S)",
     (
@@ -62,7 +67,8 @@ KNOWN = {
     ("lead_time", 73, 0.2): "LeadTimeDays; Supplier_Lead_Time_Days; Days to deliver; LT (d)",
     ("lead_time", 3, 0.25): "lead_time_months; Delivery time in months",
     ("lead_time", 5, 7 / 365): "Lead time (working days)",
-    ("lead_time", "73 days", 0.2): "Supplier lead time",
+    ("lead_time", "73 days", 0.2): "Supplier lead time; Vendors/Delivery Lead Time",
+    ("shelf_life", "73 days", 0.2): "Keeps for",
     ("shelf_life", 48, 2 / 365): "Shelf life (hours)",
     ("shelf_life", 73, 0.2): "shelfLifeDays; Days of shelf life; Expiry (days)",
     ("credit_period", 73, 0.2): "Credit days; Days to pay",
@@ -92,7 +98,7 @@ def test_another_heading_is_neither_read_nor_offered_a_name(read):
         "discount_rate; Expiry date; Freight per unit; Supplier service level; "
         "Delivery terms; Week 1 demand; Demand per hour; Free shipping; Days of demand; Usage (weeks); Expiry year; "
         "Payment day; Bi-weekly demand; Demand per 0.5 year; Supplier 2 price; Price 100; Ordering cost K ($); "
-        "Supplier A price; Item shipping cost"
+        "Supplier A price; Supplier price A; Price A; Item shipping cost; Current month usage"
     )
     found = read(dict.fromkeys(headings.split("; "), 3) | {"Vendor": "A"}, "order_cost holding_cost demand")
     assert list(found.values) == ["supplier", "model", "time_unit", "unit_cost", "current_order"]
@@ -124,6 +130,7 @@ def test_another_heading_is_neither_read_nor_offered_a_name(read):
         ),
         ("cost_of_capital", 9, "", [("cost_of_capital", 0.09), ("cost_of_capital", 9)]),
         ("Weekly spoilage rate", 2, "", [("decay_rate", 0.02 * WEEKS), ("decay_rate", 2 * WEEKS)]),
+        ("Supplier minimum order", 250, "", [("min_order", 250)]),
         ("Case price", 120, "", [("price", 10)]),
         ("30-day average demand", 7, "demand", [("demand", 7 * each) for each in (365, WEEKS, 12, 1)]),
         ("Demand (d)", 7, "demand", [("demand", 7 * each) for each in (365, WEEKS, 12, 1)]),
@@ -192,6 +199,7 @@ def test_map_honours_the_heading(read, heading, target, cell, value):
         ("Lager % of $", "holding_cost", "an amount of money"),
         ("Bi-weekly demand", "demand", "'biweekly' in its heading"),
         ("Avg usage 12M", "demand", "'12 months' in its heading"),
+        ("Current year usage", "demand", "'this' in its heading"),
         ("Usage YTD", "demand", "'ytd' in its heading"),
         ("Demand Jan", "demand", "'jan' in its heading"),
         ("Demand (K)", "demand", "'k' in its heading"),
