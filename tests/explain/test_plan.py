@@ -196,6 +196,22 @@ def test_the_terminal_plans_three_numbers(tmp_path):
     assert "Value of the stock" not in done.out
 
 
+def test_freight_without_a_supplier_is_said_to_be_left_out(tmp_path):
+    source = table(tmp_path, TEA | {"Delivery charge": 150, "Bought from": "Leaf"})
+    assert "no freight or cost of a delivery is counted" in words(planned(tmp_path, source)[1])
+    for option in (("--map", "Bought from=supplier"), ("--set", "supplier=Leaf")):
+        _, book = planned(tmp_path, source, *option)
+        assert "no freight" not in words(book)
+        assert records(book["Orders"])[0]["Units"] == 400
+
+
+def test_a_missing_parameter_comes_with_the_options_that_give_it(tmp_path):
+    source = table(tmp_path, {"Issues": 35, "unit_cost": 10})
+    options = re.findall(r'(--map|--set) "?((?<=")[^"]+|\w+=\d+%?)', " ".join(run("plan", source).out.split()))
+    _, book = planned(tmp_path, source, *(word for option in options for word in option))
+    assert records(book["Orders"])[0]["Units"] == pytest.approx(sqrt(2 * 25 * 1825 / 2), abs=0.05)
+
+
 def test_items_with_one_sku_are_told_apart_by_their_rows(tmp_path):
     _, book = planned(tmp_path, table(tmp_path, *[TEA | {"SKU": "A"}] * 2))
     assert [(row["Row"], row["SKU"]) for row in records(book["Orders"])] == [(2, "A"), (3, "A")]

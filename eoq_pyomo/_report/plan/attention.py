@@ -22,6 +22,11 @@ _PROBLEMS = {
     "dropped": "Not worth ordering",
     "skipped": "Not an item",
 }
+_IF_MISSING = (
+    "If what is missing has a column under another heading, name it with its unit, as in "
+    '--map "Issues=demand per week". If it has none, give one value for all rows, as in --set order_cost=25, or for '
+    "the cost of holding, --set holding_rate=20%."
+)
 _MOST_WARNINGS = 20
 
 
@@ -45,7 +50,8 @@ def attention_section(plan: Portfolio, naming: Sequence[PlanColumn]) -> PlanSect
     sentence = (
         "These rows have no order, and an item that could not be planned counts in no total and against no limit."
     )
-    return PlanSection("attention", title, [sentence], PlanTable.of_filled(columns), sheet="Attention")
+    sentences = [sentence, *[_IF_MISSING] * bool(faulty["message"].str.contains(" is missing").any())]
+    return PlanSection("attention", title, sentences, PlanTable.of_filled(columns), sheet="Attention")
 
 
 def warnings_of_rows(frame: pd.DataFrame, plan: Portfolio) -> list[str]:

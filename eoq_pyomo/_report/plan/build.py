@@ -11,7 +11,9 @@ import pandas as pd
 from ..._results.amounts import counted
 from ..._solve.plan import TablePlan
 from ..._solve.portfolio.result import Portfolio
+from ..._solve.table.added import added_columns
 from ..._solve.table.identity import identifiers
+from ..._solve.table.readable import CHARGES
 from ..._solve.table.supplier_columns import supplier_columns
 from ..._tables.description import TableDescription
 from ..._version import __version__
@@ -23,6 +25,11 @@ from .inputs import input_sections, row_numbers
 from .orders import order_section
 from .summary import ledger_section, limits_section, saving_section, stock_section, supplier_section
 from .view import PlanColumn, PlanSection, PlanView
+
+_NO_SUPPLIER = (
+    "No row names its supplier, so no freight or cost of a delivery is counted. "
+    'Give --map "COLUMN=supplier", or --set supplier=NAME if there is only one.'
+)
 
 
 def plan_view(
@@ -47,6 +54,8 @@ def plan_view(
         needs_row = names.hasnans or names.has_duplicates
         orders = order_section(plan, planned, [*[row] * needs_row, *labels], suppliers)
         first_lines = headline(plan, planned, today, has_suppliers=suppliers is not None)
+        if suppliers is None and not added_columns(frame).keys().isdisjoint(CHARGES):
+            first_lines.append(_NO_SUPPLIER)
         sections = [*_summary(plan, planned, today), *checks, orders]
     name = PurePath(table.name).name
     return PlanView(
