@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from .._errors import InvalidItem
+from .jobs import JobsOption, SchedulerOption, refuse_jobs_and_scheduler, unwinding_on_signal, workers_for
 from .limit_options import (
     CommonCycleOption,
     JointOrderCostOption,
@@ -22,17 +23,7 @@ from .limit_options import (
 )
 from .options import assignments
 from .progress import progress
-from .table_input import (
-    JobsOption,
-    MapOption,
-    ModelOption,
-    SchedulerOption,
-    read_frame,
-    refuse_jobs_and_scheduler,
-    tell_counted,
-    unwinding_on_signal,
-    workers_for,
-)
+from .table_input import MapOption, ModelOption, read_frame, tell_counted
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -11,22 +11,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..._errors import quoted
+from ..jobs import JobsOption, SchedulerOption, refuse_jobs_and_scheduler, unwinding_on_signal, workers_for
 from ..output import EXIT_INVALID, EXIT_NO_OPTIMUM, harmless, tell
 from ..progress import progress
-from ..table_input import (
-    FillOption,
-    JobsOption,
-    MapOption,
-    ModelOption,
-    SchedulerOption,
-    TableArgument,
-    counted_rows,
-    open_table,
-    refuse_jobs_and_scheduler,
-    tell_counted,
-    unwinding_on_signal,
-    workers_for,
-)
+from ..table_input import FillOption, MapOption, ModelOption, TableArgument, counted_rows, open_table, tell_counted
 
 if TYPE_CHECKING:
     from ..._tables.batch import Tally

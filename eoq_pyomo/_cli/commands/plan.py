@@ -9,18 +9,12 @@ from typing import TYPE_CHECKING, Annotated, BinaryIO
 import typer
 
 from ..._errors import quoted
+from ..jobs import refuse_jobs_and_scheduler, unwinding_on_signal
 from ..options import JsonOption
 from ..output import EXIT_INVALID, EXIT_NO_OPTIMUM, print_json, tell
 from ..planning import ChangeOption, TableOptions, planned_with_progress, planner_for, read_what_if, with_table_options
 from ..progress import progress
-from ..table_input import (
-    FillOption,
-    TableArgument,
-    read_frame,
-    refuse_jobs_and_scheduler,
-    tell_counted,
-    unwinding_on_signal,
-)
+from ..table_input import FillOption, TableArgument, read_frame, tell_counted
 
 if TYPE_CHECKING:
     from ..._report.plan.view import PlanView
