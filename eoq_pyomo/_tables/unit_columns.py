@@ -133,12 +133,11 @@ class UnitColumns:
         """For a cell that may not be the unit of these parameters, and for one that is no unit."""
         headings, column = self._header.headings, self._title(place)
         choices = [f"{UNIT_OF}{each}" for each in dict.fromkeys([*names, " and ".join(names)])]
-        leave_it = f"give {map_options(headings, place, [''])} to leave that column out"
+        leave_it = f"if that column means something else, give {map_options(headings, place, [''])}"
         example = "a number of units, such as 100" if _PRICES.intersection(names) else 'a period, such as "week"'
         return (
-            f"may be in the unit that {column} gives; if so give {map_options(headings, place, choices)}, "
-            f"or else {leave_it}",
-            f"has no clear unit in {column}; write {example}, there, or {leave_it}",
+            f"may be in the unit that {column} gives; if so give {map_options(headings, place, choices)}; {leave_it}",
+            f"has no clear unit in {column}; write there {example}; {leave_it}",
         )
 
     def _warn(self, claim: _Claim, warning: str) -> None:
