@@ -98,7 +98,8 @@ class UnitColumns:
             as_headed = _meaning_of(owner)
             for text, unit in (*of_owner.items(), (None, None)):
                 question = if_in_doubt if unit else if_unclear
-                if unit and (is_sure or unit.meaning == as_headed):
+                is_applied = unit and is_sure and (unit.is_plain or claim.basis is _Basis.MAPPED)
+                if unit and (is_applied or unit.meaning == as_headed):
                     meaning = unit.meaning
                 elif self._is_spared(owner):
                     meaning, warning = (
@@ -119,8 +120,9 @@ class UnitColumns:
         if claim.basis is not _Basis.HEADING:
             return claim.basis is _Basis.MAPPED
         may_leave_no_policy = claim.names == ("shelf_life",) and any(map(self._is_spared, units))
-        is_plain = all(unit.is_plain for each in units.values() for unit in each.values() if unit)
-        return is_plain and not may_leave_no_policy and self._count_of_prices(claim) < 2
+        are_plain = [unit.is_plain for each in units.values() for text, unit in each.items() if text and unit]
+        holds_units = 2 * sum(are_plain) > len(are_plain)  # "price_unit" may head prices, of which some are 10
+        return holds_units and not may_leave_no_policy and self._count_of_prices(claim) < 2
 
     def _count_of_prices(self, claim: _Claim) -> int:
         """Those that are not read count too: "Price unit" may belong to "List price", and not to "Unit cost"."""

@@ -61,6 +61,12 @@ def test_a_unit_that_may_be_anothers_is_asked_about_and_each_choice_is_read_so(r
         assert (*found["unit_cost"], *found["price"], *found["demand"], found.said) == (*values, "")
 
 
+@pytest.mark.parametrize(("cells", "costs"), [([1, 100, 101], [8, 0.08, 0]), ([10, 12.5, 7], [0, 0, 0])])
+def test_an_odd_count_puts_only_its_row_in_doubt_unless_most_are_odd(read, cells, costs):
+    found = read({"Cost price": 8, "Price unit": cells}, "unit_cost")
+    assert [0 if cost != cost else cost for cost in found["unit_cost"] or [0] * 3] == costs
+
+
 @pytest.mark.parametrize(
     ("heading", "cells"),
     [
