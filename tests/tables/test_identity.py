@@ -26,6 +26,14 @@ def test_a_supplier_is_one_however_it_is_typed():
     assert supplier_columns(pd.DataFrame({"sku": ["a"], "freight": [1]})) is None
 
 
+def test_punctuation_and_encoding_tell_no_suppliers_apart_unless_within_a_word():
+    first, same = "Noël's, Ltd.", "NOE\N{COMBINING DIAERESIS}L\N{RIGHT SINGLE QUOTATION MARK}S LTD"
+    names = [first, same, "V1.2", "V12", "\N{FULLWIDTH LATIN CAPITAL LETTER V}12"]
+    frame = pd.DataFrame({"Internal Reference": list("abcde"), "Vendors/Vendor": names})
+    assert supplier_columns(frame).name.tolist() == [first, first, "V1.2", "V12", "V12"]
+    assert list(identifiers(frame)[0]) == list("abcde")
+
+
 def test_mappings_may_carry_their_supplier():
     items = [ITEM | {"Supplier": "A", "freight": 35}, eoq.General(**ITEM)]
     assert eoq.solve_table(items)["status"].tolist() == ["invalid", "optimal"]

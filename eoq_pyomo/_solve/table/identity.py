@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ..._errors import quoted
 from ..._numerics.values import Mask
 from .columns import cells_of, parameter_positions
-from .labels import label_positions, texts_in
+from .labels import label_positions, supplier_key, texts_in
 
 IS_A_TOTAL = "This row looks like a total of other rows, not an item, so a plan leaves it out."
 
@@ -109,13 +109,14 @@ def total_rows(frame: pd.DataFrame) -> Mask:
     if not (suspect := [at for at in places if _may_name_a_total(frame.iloc[:, at])]):
         return found
     skus, descriptions = identifiers(frame)
-    suppliers = {name.casefold() for name in texts_in(frame, labels.get("supplier")) if name}
+    suppliers = {supplier_key(name) for name in set(texts_in(frame, labels.get("supplier"))) if name}
     for at in suspect:
         for row, text in enumerate(texts_in(frame, at)):
             if text and text == (skus[row] or descriptions[row] or text):
                 lacks_its_sku = "sku" in labels and not skus[row]
                 of = _TOTAL_OF.fullmatch(text := text[:200].casefold())
-                found[row] |= bool(_TOTAL.fullmatch(text) or (of and (lacks_its_sku or (of[1] or of[2]) in suppliers)))
+                is_a_subtotal = of and (lacks_its_sku or supplier_key(of[1] or of[2]) in suppliers)
+                found[row] |= bool(_TOTAL.fullmatch(text) or is_a_subtotal)
     return found
 
 

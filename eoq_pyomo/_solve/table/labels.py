@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
@@ -43,11 +45,21 @@ def texts_in(frame: pd.DataFrame, position: int | None) -> NDArray[Any]:
     return np.array([*map(_text, distinct), None], dtype=object)[codes]
 
 
+def supplier_key(name: str) -> str:
+    """What all spellings of one supplier's name have in common.
+
+    >>> supplier_key("ACME,  Inc.")
+    'acme inc'
+    """
+    folded = unicodedata.normalize("NFKC", name).casefold().replace("\N{RIGHT SINGLE QUOTATION MARK}", "'")
+    return " ".join(re.sub(r"[.,](?!\S)", "", folded).split())
+
+
 def under_first_spelling(texts: NDArray[Any]) -> NDArray[Any]:
-    """The texts, of which those that differ only in case are made one."""
+    """The names of suppliers, each as it was first spelt."""
     codes, distinct = pd.factorize(texts)
     first: dict[str, str] = {}
-    return np.array([*(first.setdefault(text.casefold(), text) for text in distinct), None], dtype=object)[codes]
+    return np.array([*(first.setdefault(supplier_key(text), text) for text in distinct), None], dtype=object)[codes]
 
 
 def _text(cell: object) -> str | None:

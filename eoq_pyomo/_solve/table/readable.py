@@ -18,9 +18,14 @@ READABLE = PARAMETERS | {name: Parameter(name, kind, "", default=0.0) for name, 
 
 _THING = "(?:item|product|prod|part|article|material|stock|inventory)"
 _CODE = "(?:id|code|no|nr|num|number|ref|key)"
-_SELLER = "(?:main|primary|preferred|default)?(?:supplier|vendor)"
+_SELLER = "(?:main|primary|preferred|default|vendors)?(?:supplier|vendor)"
 _HEADINGS_OF_LABELS = {
-    "sku": (f"sku{_CODE}?", f"{_THING}(?:{_CODE}|sku)|matnr", "code|id|ean|upc|gtin|barcode|plu", "item|part|article"),
+    "sku": (
+        f"sku{_CODE}?",
+        f"{_THING}(?:{_CODE}|sku)|matnr|internalreference",
+        "code|id|ean|upc|gtin|barcode|plu",
+        "item|part|article",
+    ),
     "description": (
         f"(?:{_THING}|sku)?(?:description|descr?)|(?:{_THING}|sku)(?:name|title)",
         "product|material|item|part|article",
