@@ -111,17 +111,6 @@ class Formulation:
         for disjunct, holds in self.disjuncts_at(policy, region, alternative):
             disjunct.indicator_var.set_value(holds)
 
-    def state_at(
-        self, policy: Policy, region: Region, net_rate: float, alternative: Cycle | None = None
-    ) -> list[tuple[VarData, float]]:
-        """Every variable of a host's block with its value, the `rate` and the binary indicators among them."""
-        disjuncts = self.disjuncts_at(policy, region, alternative)
-        return [
-            *self.values_at(policy, region, alternative),
-            *self.rate_values(net_rate, self.cycle()),
-            *((disjunct.binary_indicator_var, float(holds)) for disjunct, holds in disjuncts),
-        ]
-
     def disjuncts_at(
         self, policy: Policy, region: Region, alternative: Cycle | None = None
     ) -> list[tuple[DisjunctData, bool]]:
