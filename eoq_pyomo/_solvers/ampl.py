@@ -11,10 +11,10 @@ from typing import Any
 
 from pyomo.common.errors import InfeasibleConstraintException, MouseTrap
 from pyomo.core import Var
-from pyomo.repn.plugins.nl_writer import NLWriter
 
 from .base import OUT_OF_TIME, Outcome, Settings, Solver
 from .effort import Work, count_in
+from .nl import write_nl
 from .programs import Program, error_line, run_program
 from .starts import finite_starts
 
@@ -31,7 +31,7 @@ class NlFileSolver(Solver):
                     Path(folder, "model.nl").open("w", newline="\n") as file,
                     finite_starts(model.component_data_objects(Var)),
                 ):
-                    variables = NLWriter().write(model, file, linear_presolve=False, scale_model=False).variables
+                    variables = write_nl(model, file, defined_variables=self.takes_defined_variables).variables
             except InfeasibleConstraintException as error:
                 return Outcome.infeasible(str(error))
             outcome, point = self._solve_file(Path(folder), len(variables), settings)

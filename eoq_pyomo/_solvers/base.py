@@ -135,6 +135,11 @@ class Solver(ABC):
     """Whether its bound holds on a nonconvex model."""
     branches_on_integers = True
     gives_duals = False
+    takes_defined_variables = True
+    """Whether its .nl file may state a named expression once, and not wherever it is used.
+
+    Not if the AMPL Solver Library reads it: version 20231111 can get their derivatives wrong without a word.
+    """
     tuned_options: Sequence[Mapping[str, Any]] = ({},)
     """Options for a small, scaled model, to try in turn while a run ends in an error. `solve` applies none."""
     stopping_options: Mapping[str, Any] = MappingProxyType({})

@@ -31,6 +31,7 @@ _WORK: dict[Work, str] = {
 class Bonmin(NlFileSolver):
     name = "bonmin"
     install = "conda install -c conda-forge coin-or-bonmin"
+    takes_defined_variables = False
     tuned_options = ({"bonmin.cutoff_decr": 1e-6, "bound_relax_factor": 1e-10, "max_iter": 500},)
 
     def version(self) -> str | None:

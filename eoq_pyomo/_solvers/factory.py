@@ -93,7 +93,10 @@ def read_outcome(results: Any, message: str) -> Outcome:
 
 
 def _results_of(solver: Any, model: Any, **arguments: Any) -> Any:
-    """None if the solver's .sol file has no status code, which Pyomo reads as optimal."""
+    """None if the solver's .sol file has no status code, which Pyomo reads as optimal.
+
+    A program that writes one may be built on the AMPL Solver Library: see `Solver.takes_defined_variables`.
+    """
     if not isinstance(solver, SystemCallSolver) or solver.results_format() != ResultsFormat.sol:
         return solver.solve(model, **arguments)
     usual = TempfileManager.tempdir
@@ -101,7 +104,7 @@ def _results_of(solver: Any, model: Any, **arguments: Any) -> Any:
         TempfileManager.tempdir = folder
         try:
             with nullcontext() if arguments["tee"] else redirect_stdout(io.StringIO()):  # Pyomo names each file kept
-                results = solver.solve(model, keepfiles=True, **arguments)
+                results = solver.solve(model, keepfiles=True, export_defined_variables=False, **arguments)
         finally:
             TempfileManager.tempdir = usual
         has_status = all(b"\nobjno " in path.read_bytes() for path in Path(folder).glob("*.sol"))

@@ -26,6 +26,7 @@ _WORK: dict[Work, str] = {"iterations": r"^Number of Iterations\.*: *(\d+)"}
 class ExecutableIpopt(Ipopt):
     name = "ipopt-executable"
     install = "conda install -c conda-forge ipopt"
+    takes_defined_variables = False
 
     def version(self) -> str | None:
         return ipopt.version if (ipopt := find_program("ipopt")) else None

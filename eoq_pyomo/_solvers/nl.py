@@ -8,7 +8,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,6 +59,13 @@ class NlpResult(NamedTuple):
     """By column, likewise: negative at a lower bound, and positive at an upper one. NaN where Ipopt gives none."""
 
 
+def write_nl(model: Any, *files: IO[str], defined_variables: bool, **more: Any) -> Any:
+    """The model as it is, with no presolve and no scaling. Returns the writer's account of its columns and rows."""
+    return NLWriter().write(
+        model, *files, linear_presolve=False, scale_model=False, export_defined_variables=defined_variables, **more
+    )
+
+
 class NlFile:
     """Minimise `objective` subject to `constraints`, which are Pyomo's relational expressions.
 
@@ -66,16 +73,14 @@ class NlFile:
     Integer variables are written too; it is for the caller to fix or refuse them.
     """
 
-    def __init__(self, objective: Any, constraints: Sequence[Any]) -> None:
+    def __init__(self, objective: Any, constraints: Sequence[Any], *, defined_variables: bool = True) -> None:
         scratch = ConcreteModel()
         scratch.objective = Objective(expr=objective)
         scratch.rows = ConstraintList(starting_index=0)
         for constraint in constraints:
             scratch.rows.add(constraint)
         stream = io.StringIO()
-        written = NLWriter().write(
-            scratch, stream, linear_presolve=False, scale_model=False, skip_trivial_constraints=False
-        )
+        written = write_nl(scratch, stream, defined_variables=defined_variables, skip_trivial_constraints=False)
         self.text: str = stream.getvalue()
         self.variables: list[Any] = written.variables
         self.external_libraries: list[str] = written.external_function_libraries

@@ -38,7 +38,8 @@ class Nlp:
 
     def __init__(self, solver: NlpSolver, objective: Any, constraints: Sequence[Any]) -> None:
         self._objective, self._constraints = objective, constraints
-        self.program = NlFile(objective, [constraint.expr for constraint in constraints])
+        rows = [constraint.expr for constraint in constraints]
+        self.program = NlFile(objective, rows, defined_variables=solver.route().takes_defined_variables)
         self.solver = solver
         self.column_of = {id(variable): column for column, variable in enumerate(self.program.variables)}
         self.may_be_undefined: Mask = np.zeros_like(self.program.is_linear)

@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 from pyomo.core import ConcreteModel
 from pyomo.repn.plugins.gams_writer import ProblemWriter_gams
-from pyomo.repn.plugins.nl_writer import NLWriter
 
 from .._block.forms import SERIES, read_formulation
 from .._block.model import build_model
 from .._errors import InvalidItem, quoted
 from .._solvers.gdp import reformulate
 from .._solvers.methods import MINDTPY, REFORMULATIONS, mismatch, read_method
+from .._solvers.nl import write_nl
 from .._solvers.registry import SCIP, get_solver
 from .._tables.atomic import FilePath, expanded, replacing
 from .design import algorithm_for
@@ -131,7 +131,7 @@ def _models_of_run(instance: Instance, trial: Trial) -> Sequence[Any]:
 
 def _nl(model: ConcreteModel) -> dict[str, io.StringIO]:
     texts = {end: io.StringIO() for end in (".nl", ".row", ".col")}
-    NLWriter().write(model, *texts.values(), symbolic_solver_labels=True, linear_presolve=False, scale_model=False)
+    write_nl(model, *texts.values(), defined_variables=False, symbolic_solver_labels=True)  # for any solver's reader
     *header, body = texts[".nl"].getvalue().split("\n", _HEADER_LINES)
     # The writer repeats the names in comments, which not every reader can skip.
     return texts | {".nl": io.StringIO("\n".join([*header, re.sub(r"[ \t]*#.*", "", body)]))}
