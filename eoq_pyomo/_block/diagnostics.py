@@ -14,7 +14,10 @@ from .._items.user_laws import law_faults
 from .._items.values import BadValue, read
 from .._model.parameters import PARAMETERS
 from .._numerics.tolerances import FEASIBILITY, ON_ASSUMED_BOUND, SOLVED_MODEL
+from .._results.reasons import why_unbounded
 from .._results.result import Result
+from .._search.candidates import Verdict
+from .._search.single import search_alternatives, verdict_on
 from .formulation import Formulation, hosted_parameters
 from .hosted import parameter_named, range_now
 
@@ -91,6 +94,23 @@ def assumed_bound_reached(built: Formulation) -> tuple[str, bool] | None:
 
 
 def on_assumed_bound(built: Formulation) -> str | None:
+    if (which := _bound_in_the_way(built)) and (why := _why_unbounded_alone(built)):
+        return f"{built.block.name} sits on a bound that it had to assume, and on its own its item is unbounded. {why}"
+    return which
+
+
+def _why_unbounded_alone(built: Formulation) -> str | None:
+    """No new bounds would hold such an item. Its host may still have an optimum, further out."""
+    if built.has_optimum:
+        return None
+    found = search_alternatives(cycle := built.cycle(), built.only_case)
+    verdict, limit = verdict_on([each for own in found for each in own])
+    if verdict is not Verdict.UNBOUNDED or limit is None or limit.direction is None:
+        return None
+    return why_unbounded(limit.alternative or cycle, limit.direction, limit.net_rate)
+
+
+def _bound_in_the_way(built: Formulation) -> str | None:
     if (reached := assumed_bound_reached(built)) is None:
         rate, purchasing = built.rate, built.purchasing
         if purchasing is not None and purchasing.is_held_by(built.bounds):

@@ -104,7 +104,8 @@ class Choices:
         numbers = state.tolist()
         for variable, slot in (*zip(self.variables, range(len(numbers)), strict=True), *self._booleans):
             if not variable.fixed:
-                variable.set_value(bool(numbers[slot]) if variable.ctype is BooleanVar else int(numbers[slot]))
+                level = bool(numbers[slot]) if variable.ctype is BooleanVar else int(numbers[slot])
+                variable.set_value(level, skip_validation=True)  # a count may lie past its block's assumed bounds
 
     @property
     def loaded(self) -> list[Any]:

@@ -132,8 +132,18 @@ def test_a_big_m_from_the_assumed_bounds_gives_no_optimum_beyond_them():
     ids=["ordering is free", "holding is free", "never ordering pays"],
 )
 def test_an_item_with_no_best_cycle_is_not_called_optimal(item):
-    assert eoq.solve(item).status == "unbounded"
-    assert not pyo.check_optimal_termination(run(host_of(item)))
+    alone, results = eoq.solve(item), run(m := host_of(item))
+    assert (alone.status, results.solver.termination_condition) == ("unbounded", "feasible")
+    assert alone.message in results.solver.message
+    assert alone.message in m.item.result().warnings[0]
+
+
+def test_packs_past_the_assumed_bounds_are_loaded_without_a_warning(caplog):
+    m = host_of(NAILS.replace(pack_size=10))
+    most = m.item.pack_count.ub
+    m.row = pyo.Constraint(expr=m.item.order_quantity >= 30 * most)
+    assert pyo.value(solved(m).item.packs) == 3 * most
+    assert not caplog.records
 
 
 # Local optima
