@@ -34,8 +34,10 @@ def in_this_process(source, trial, time_limit=30):
 @pytest.mark.parametrize("assist", [True, False])
 @pytest.mark.parametrize("algorithm", ["enumerate", "gdpopt.enumerate"])
 def test_each_formulation_reaches_the_optimum(formulation, assist, algorithm):
-    row = in_this_process(ITEM, Trial(IPOPT, algorithm, formulation, assist))
-    assert (row["status"], row["objective"]) == ("optimal", pytest.approx(eoq.solve(ITEM).objective, rel=1e-7))
+    # At the paper's 1%, a textbook's closed forms round by more than Ipopt's own tol, which it then meets by luck.
+    item = eoq.load(ITEM).replace(decay_rate=0.2)
+    row = in_this_process(item, Trial(IPOPT, algorithm, formulation, assist))
+    assert (row["status"], row["objective"]) == ("optimal", pytest.approx(eoq.solve(item).objective, rel=1e-7))
     assert row["claimed_objective"] == pytest.approx(row["objective"], rel=1e-5)
     assert row["models"] == (2 if algorithm == "enumerate" else 1)
     assert row["integer_variables"] == (0 if algorithm == "enumerate" else 2)
