@@ -47,6 +47,12 @@ def scored_runs(frame: pd.DataFrame) -> pd.DataFrame:
     return runs.drop_duplicates([*PROBLEM, *LABELS])
 
 
+def without_optimum(frame: pd.DataFrame) -> pd.DataFrame:
+    """One run of each instance that has no known optimum."""
+    runs = frame[frame["best_objective"].isna() & ~frame["status"].isin([NOT_SCORED, NOT_APPLICABLE])]
+    return runs.drop_duplicates("fingerprint")
+
+
 def varying_labels(runs: pd.DataFrame) -> list[str]:
     """The solver and the algorithm, and those of the other labels that differ between runs."""
     return [name for at, name in enumerate(LABELS) if at < 2 or len(set(runs[name]) - {""}) > 1]

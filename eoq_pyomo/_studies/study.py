@@ -62,6 +62,7 @@ def study(
         formulations: Any of those of `build_model`.
         options: Each solver's own options, by its name.
         assist: If False, a solver runs on its own defaults, and its model owes nothing to the reference solve.
+            SCIP, MindtPy and "eoq" still stop at the study's relative gap, which docs/studies.md gives.
         starts: The starting points of each pairing. All but the first are random.
         seed: The seed of the random starts.
         time_limit: The seconds that a solver gets for one run, which has its own process.

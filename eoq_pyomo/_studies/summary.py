@@ -10,7 +10,18 @@ import numpy as np
 import pandas as pd
 
 from .._numerics.tolerances import SOLVER, SOLVER_GAP
-from .standings import LABELS, SHIFT, StudyTable, effort, is_wrong, labelled, scored_runs, standings, varying_labels
+from .standings import (
+    LABELS,
+    SHIFT,
+    StudyTable,
+    effort,
+    is_wrong,
+    labelled,
+    scored_runs,
+    standings,
+    varying_labels,
+    without_optimum,
+)
 from .trial import CLOSED_FORM, NOT_APPLICABLE, NOT_SCORED
 
 _MOST_LISTED = 100
@@ -19,7 +30,7 @@ _MOST_LISTED = 100
 def summary(frame: pd.DataFrame, record: Mapping[str, Any]) -> str:
     every, runs = labelled(frame), scored_runs(frame)
     instances = every[~every["status"].isin([NOT_SCORED, NOT_APPLICABLE])].drop_duplicates("fingerprint")
-    without = instances[instances["best_objective"].isna()]
+    without = without_optimum(every)
     naming = ["instance", *(name for name in varying_labels(every) if name != "kind"), "start", "status", "message"]
     parts = [
         "# Solver study",

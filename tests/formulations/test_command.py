@@ -64,6 +64,15 @@ def test_a_general_item_is_exponential_unless_asked():
     assert (refused.status, refused.out, "five published models" in refused.err) == (2, "", True)
 
 
+def test_an_unbounded_item_comes_with_a_warning(tmp_path):
+    printed = run("model", "two-level-credit-1")
+    assert (printed.status, "Maximise" in printed.out) == (0, True)
+    for done in (printed, run("export", "two-level-credit-1", "-o", tmp_path / "item.nl")):
+        assert "warning: this item is unbounded" in done.err
+        assert eoq.solve("two-level-credit-1").message in done.err
+    assert run("model", "two-level-credit-1", "--case", "3").err == ""
+
+
 def documents():
     terms = ("--set", "price_breaks=2000: 7.3", "--set", "pack_size=50")
     yield run("model", "two-warehouse-2-3", "--latex", "--set", f"name={ODD_NAME}").out

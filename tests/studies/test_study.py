@@ -194,6 +194,11 @@ def test_a_bad_request_writes_nothing(arguments, words, tmp_path):
     assert words in ran.err
 
 
+def test_the_command_says_why_its_table_is_empty(tmp_path):
+    ran = run("study", "two-level-credit-1", "--solver", "closed-form", "-o", tmp_path / "study")
+    assert (ran.status, "no known optimum, which the table leaves out: 1" in ran.err) == (0, True)
+
+
 @pytest.mark.slow
 def test_the_command_prints_the_standings(tmp_path):
     ran = run(

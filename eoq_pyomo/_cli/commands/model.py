@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ..options import CaseOption, ItemArgument, SetOption, load_item
-from ..output import harmless
+from ..output import harmless, tell
+
+if TYPE_CHECKING:
+    from ..._items.item import Item
 
 _FORMULATION = "series, exponential or textbook. Default: textbook for a published model, and else exponential."
 
@@ -33,6 +36,16 @@ def model(
     title = f"{loaded.name}: " * bool(loaded.name) + f"the {loaded.model} model in the {formulation} formulation"
     for line in (as_latex if latex else as_text)(built, title):
         print(harmless(line))
+    warn_unless_optimum(loaded, case)
+
+
+def warn_unless_optimum(item: Item, case: str | None) -> None:
+    """The model's assumed bounds would otherwise pass an edge off as the item's optimum."""
+    from ..._solve.item.solve import solve
+
+    if (result := solve(item, case=case)).status in ("unbounded", "infeasible"):
+        subject = "this item" if case is None else f"case {case} of this item"
+        tell(f"warning: {subject} is {result.status}, so no answer to this model is its optimum. {result.message}")
 
 
 COMMANDS = (model,)

@@ -11,6 +11,7 @@ from ..._errors import InvalidItem, quoted
 from ..options import METHOD_HELP, CaseOption, SetOption, assignments, load_item
 from ..output import print_table, say, tell
 from ..progress import progress
+from .model import warn_unless_optimum
 
 _INTERRUPTED = 130
 _HOST, _HOST_HELP = "FILE.py[:NAME]", "Run this Python file, and take its function or model NAME, by default build."
@@ -71,7 +72,7 @@ def study(
     from ..._studies.design import Design
     from ..._studies.families import generate, member_named
     from ..._studies.host_files import host_in
-    from ..._studies.standings import standings
+    from ..._studies.standings import standings, without_optimum
     from ..._studies.study import Study
     from ..._studies.trial import NOT_APPLICABLE, NOT_SCORED
     from ..._tables.workers import cores
@@ -95,6 +96,8 @@ def study(
     print_table(table.headings, table.rows, left=range(table.words))
     if unscored := int(frame["status"].isin([NOT_APPLICABLE, NOT_SCORED]).sum()):
         tell(f"runs that are not applicable or not scored: {unscored:,}; summary.md says why")
+    if without := len(without_optimum(frame)):
+        tell(f"instances with no known optimum, which the table leaves out: {without:,}; summary.md says why")
     tell(f"written to {output}: summary.md, profile.png, runs.csv, study.json and logs")
 
 
@@ -140,6 +143,7 @@ def export(
     """Write a model for a solver outside Python."""
     if (item is None) == (host is None):
         raise InvalidItem("give either an ITEM or --host")
+    from ..._items.loading import load
     from ..._studies.export import export
     from ..._studies.families import member_named
     from ..._studies.host_files import host_in
@@ -152,6 +156,8 @@ def export(
     source = load_item(source, changes) if changes else source
     files = export(source, output, case=case, method=method, formulation=formulation, **how)
     tell("written: " + ", ".join(map(str, files)))
+    if not is_host(source):
+        warn_unless_optimum(load(source), case)
 
 
 COMMANDS = (solvers, study, export)
