@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from math import inf
 
 from pyomo.core import value
 
@@ -20,6 +21,9 @@ from .._search.candidates import Verdict
 from .._search.single import search_alternatives, verdict_on
 from .formulation import Formulation, hosted_parameters
 from .hosted import parameter_named, range_now
+
+_FAR_OUT = 0.1
+"""As a share of a widened bound: at least a thousand usual cycles."""
 
 
 def check_parameters(built: Formulation) -> None:
@@ -94,9 +98,17 @@ def assumed_bound_reached(built: Formulation) -> tuple[str, bool] | None:
 
 
 def on_assumed_bound(built: Formulation) -> str | None:
-    if (which := _bound_in_the_way(built)) and (why := _why_unbounded_alone(built)):
-        return f"{built.block.name} sits on a bound that it had to assume, and on its own its item is unbounded. {why}"
+    which = _bound_in_the_way(built)
+    if (which or _is_far_out(built)) and (why := _why_unbounded_alone(built)):
+        return (
+            f"{built.block.name} ends near a bound that it had to assume, and its item alone is unbounded. {why}"
+        )
     return which
+
+
+def _is_far_out(built: Formulation) -> bool:
+    """Whole packs or delivery days stop a cycle short of its bound, and so does an objective that has levelled off."""
+    return built.is_widened and built.policy().cycle_time >= _FAR_OUT * built.bounds.assumed.get(("T", True), inf)
 
 
 def _why_unbounded_alone(built: Formulation) -> str | None:

@@ -127,15 +127,25 @@ def test_a_big_m_from_the_assumed_bounds_gives_no_optimum_beyond_them():
     [
         NAILS.replace(order_cost=0),
         NAILS.replace(holding_cost=0),
+        NAILS.replace(holding_cost=0, pack_size=7001),
+        NAILS.replace(holding_cost=0, order_interval=0.7),
+        NAILS.replace(holding_cost=0, pack_size=24, order_cost=1e-3, demand=3),
         TEA.replace(price=10.2, backorder_cost=0.1, impatience=20, backlog_fraction=0.8),
     ],
-    ids=["ordering is free", "holding is free", "never ordering pays"],
+    ids=["ordering is free", "holding is free", "in packs", "on delivery days", "level far out", "never ordering pays"],
 )
 def test_an_item_with_no_best_cycle_is_not_called_optimal(item):
     alone, results = eoq.solve(item), run(m := host_of(item))
     assert (alone.status, results.solver.termination_condition) == ("unbounded", "feasible")
     assert alone.message in results.solver.message
     assert alone.message in m.item.result().warnings[0]
+
+
+def test_a_host_may_give_an_unbounded_item_in_packs_an_optimum_past_its_usual_bounds():
+    m = host_of(NAILS.replace(holding_cost=0, pack_size=10))
+    most = m.item.pack_count.ub
+    m.row = pyo.Constraint(expr=m.item.order_quantity <= 30 * most)
+    assert pyo.value(solved(m).item.packs) == 3 * most
 
 
 def test_packs_past_the_assumed_bounds_are_loaded_without_a_warning(caplog):
