@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._numerics.tolerances import ROUNDING
-from ..._numerics.values import Floats
+from ..._numerics.values import Floats, rank_in_sorted
 from .columns import Columns
 from .limits import ALLOWED_EXCESS
 
@@ -88,7 +88,7 @@ def _by_item(columns: Columns, size: int, copies: int) -> tuple[Floats, Floats]:
     """Values and uses on axes for the copy, the item and its columns. Values of −∞ fill up the last."""
     order = np.argsort(columns.item, kind="stable")
     item = columns.item[order]
-    place = np.arange(len(item)) - np.searchsorted(item, item)
+    place = rank_in_sorted(item)
     width = int(place.max(initial=0)) + 1
     values, uses = np.full((size, width), -inf), np.zeros((size, width, len(columns.use)))
     values[item, place], uses[item, place] = columns.value[order], columns.use.T[order]
