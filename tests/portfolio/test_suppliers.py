@@ -63,6 +63,23 @@ def test_freight_comes_free_at_the_very_limit_of_an_order(limit):
     assert plan.net_rate == pytest.approx(-4800 - 200 - 450)
 
 
+@pytest.mark.parametrize("calendar", ["by_supplier", "common_cycle"])
+@pytest.mark.parametrize(("interval", "longest"), [(WEEK, 35 / 365), (0.1, 0.3), (0.1 + 0.2, 0.3)])
+def test_a_delivery_that_misses_max_cycle_by_rounding_is_used(calendar, interval, longest):
+    item = PLAIN | {"order_cost": 5000, "backorder_cost": 6, "order_interval": interval, "max_cycle": longest}
+    plan = eoq.solve_portfolio(pd.DataFrame([item]).drop(columns="joint_order_cost"), **{calendar: True})
+    assert plan.policies["T"].tolist() == pytest.approx([longest])
+
+
+def test_a_stock_out_that_max_order_sets_is_not_lost_to_rounding():
+    T = np.linspace(0.1, 0.14, 400)
+    item = LOSES_SALES | {"max_order": 100, "min_fill_rate": 0.15, "decay_rate": 0.3}
+    frame = pd.DataFrame([item] * len(T)).assign(supplier=range(len(T)), order_interval=T, max_cycle=T)
+    plan = planned(frame)
+    assert plan.status == "optimal"
+    assert plan.policies["order_quantity"].tolist() == pytest.approx([100] * len(T))
+
+
 def with_lost_sales(t1, T):
     """The order's value and the net rate of `LOSES_SALES`, if freight is free."""
     quantity = 1200 * (t1 + (T - t1) / 2)
@@ -200,12 +217,13 @@ def test_an_executor_changes_nothing(monkeypatch):
     assert shared.policies["multiple"].tolist() == whole.policies["multiple"].tolist()
 
 
-def test_covers_are_the_cheapest():
-    rng, count, size = np.random.default_rng(0), 40, 6
+@pytest.mark.parametrize(("count", "most_short"), [(40, 4.5), (400, 0.9)], ids=["many moves", "one may do"])
+def test_covers_are_the_cheapest(count, most_short):
+    rng, size = np.random.default_rng(0), 6
     loss, gain = rng.uniform(0.1, 1, (2, count, size, 2))
     loss[::4], gain[::4] = 0.3, 0.5  # like items, which tie
     knapsack, item = np.repeat(np.arange(count), 2 * size), np.repeat(np.arange(count * size), 2)
-    shortfall, worth = rng.uniform(0.2, 4.5, count), np.full(count, 2.0)
+    shortfall, worth = rng.uniform(0.2, most_short, count), np.full(count, 2.0)
     taken = cheapest_cover(Moves(knapsack, item, loss.ravel(), gain.ravel()), shortfall, worth)
     picks = np.array(list(product(range(3), repeat=size)))
     lost, gained = (

@@ -124,7 +124,11 @@ def _greatest_bound(fixed: FixedCycles, lengths: Sequence[float], at_once: int) 
     if (interval := fixed.interval) > 0:
         either_side = [rounded(np.array(lengths), interval) for rounded in (rounded_down, rounded_up)]
         counts = np.unique(np.round(np.concatenate(either_side) / interval))
-        return greatest_of_multiples(lambda counts: fixed.bounds((counts * interval).tolist()), counts, fixed.scale)
+
+        def of_multiples(counts: Floats) -> Floats:
+            return fixed.bounds(np.clip(counts * interval, lengths[0], lengths[-1]).tolist())
+
+        return greatest_of_multiples(of_multiples, counts, fixed.scale)
     exact = {log(length): length for length in lengths}  # a limit must not be missed by rounding
 
     def bounds(logs: Floats) -> Floats:

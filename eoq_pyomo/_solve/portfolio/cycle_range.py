@@ -14,7 +14,17 @@ from ..._search.scale import time_scale
 from .limits import MAX_ORDERS, SharedLimit, with_tolerance
 from .outcome import PortfolioOutcome, too_tight
 from .problem import PortfolioProblem
-from .spaces import GroupSpace, by_item, common_interval, least_use, longest_common_cycle, shortest_cycle, with_cycles
+from .spaces import (
+    GroupSpace,
+    by_item,
+    common_interval,
+    first_delivery,
+    last_delivery,
+    least_use,
+    longest_common_cycle,
+    shortest_cycle,
+    with_cycles,
+)
 
 EXTREMES = 1e-9, 1e9
 """The multiples of the usual cycle that stand for 0 and ∞."""
@@ -36,8 +46,8 @@ class CycleRange:
         self._problem, self._groups, self._size = problem, groups, len(problem.frame)
         self._lows, self._highs = by_item(groups, shortest_cycle, np.fmin), by_item(groups, longest_common_cycle)
         self.interval = common_interval(groups)
-        self.own_low = float(rounded_up(self._lows.max(), self.interval))
-        self.own_high = float(rounded_down(self._highs.min(), self.interval))
+        self.own_low = float(first_delivery(self._lows.max(), self.interval))
+        self.own_high = float(last_delivery(self._highs.min(), self.interval))
         share = problem.joint_order_cost / self._size
         self.usual = float(np.median(by_item(groups, lambda space: time_scale(space.cycle, share))))
         self._shortest = max(self.own_low, min(self.usual, self.own_high) * EXTREMES[0])

@@ -18,10 +18,12 @@ from ..._model.ledger import Ledger
 from ..._model.ordering import order_for, order_range, rounded_down, rounded_up
 from ..._model.policy import ledger_at
 from ..._model.quantities import CYCLE_TIME, NEED, NET_RATE
+from ..._model.regions import limited_ranges
 from ..._model.safety import with_safety_stock
 from ..._model.stacking import side_by_side
 from ..._numerics.roots import crossing
-from ..._numerics.tolerances import ROUNDING
+from ..._numerics.step import NO_VIOLATION
+from ..._numerics.tolerances import FEASIBILITY, ROUNDING
 from ..._numerics.values import Floats, Mask, Rows, Value, best_of_each, is_zero
 from ..._search.orders import search_orders
 from ..._search.scale import carrying_cost, typical_demand
@@ -43,7 +45,7 @@ class GroupSpace(NamedTuple):
 
     @classmethod
     def of(cls, items: Rows, cycle: Cycle) -> GroupSpace:
-        days = None if cycle.order_interval is None else (cycle.order_interval, inf)
+        days = None if cycle.order_interval is None else (snapped_to_limits(cycle, cycle.order_interval), inf)
         return cls(items, SearchSpace(cycle, len(items), cycle_times=days))
 
     @classmethod
@@ -101,6 +103,21 @@ def delivery_interval(cycle: Cycle) -> Value:
     return np.nan if cycle.order_interval is None else np.where(cycle.order_interval > 0, cycle.order_interval, np.nan)
 
 
+def snapped_to_limits(cycle: Cycle, T: Value, tolerance: Value = FEASIBILITY) -> Value:
+    """A calendar's T, or the limit on T that it just misses. In floats, five times 7/365 is above 35/365."""
+    nearest = np.clip(T, *limited_ranges(replace(cycle, fixed_cycle=None))["T"])
+    return np.where(np.abs(nearest - T) <= tolerance * T, nearest, T)[()]
+
+
+def first_delivery(shortest: Value, interval: Value) -> Value:
+    """The shortest T that is a whole multiple of the interval. Not even rounding takes it below `shortest`."""
+    return np.maximum(rounded_up(shortest, interval), shortest)
+
+
+def last_delivery(longest: Value, interval: Value) -> Value:
+    return np.minimum(rounded_down(longest, interval), longest)
+
+
 def common_interval(groups: Sequence[GroupSpace]) -> float:
     """The least whole multiple of every `order_interval`, or NaN if there is none."""
     each = np.unique(by_item(groups, lambda space: delivery_interval(space.cycle)))
@@ -124,11 +141,11 @@ def has_policy(space: SearchSpace) -> Mask:
 
 def shortest_cycle(space: SearchSpace) -> Floats:
     shortest = -_greatest(space, lambda ledger: -CYCLE_TIME(ledger), -space.limits.y_low)
-    return np.asarray(rounded_up(shortest, delivery_interval(space.cycle)))
+    return np.asarray(first_delivery(shortest, delivery_interval(space.cycle)))
 
 
 def longest_cycle(space: SearchSpace) -> Floats:
-    return np.asarray(rounded_down(_greatest(space, CYCLE_TIME, space.limits.y_high), delivery_interval(space.cycle)))
+    return np.asarray(last_delivery(_greatest(space, CYCLE_TIME, space.limits.y_high), delivery_interval(space.cycle)))
 
 
 def longest_common_cycle(space: SearchSpace) -> Floats:
@@ -164,6 +181,13 @@ def least_use(groups: Sequence[GroupSpace], limit: SharedLimit, if_dropped: Valu
     return float(np.minimum(by_item(groups, of_rows, np.fmin), if_dropped).sum())
 
 
+def least_order_after_search(ledger: Ledger, tolerance: Value = FEASIBILITY) -> tuple[Value, Value]:
+    """As `least_order`. With a shortage, the search keeps `max_order` as a nonlinear constraint, so less exactly."""
+    if (cycle := ledger.cycle).allow_shortage and cycle.max_order is not None:
+        ledger.cycle = replace(cycle, max_order=cycle.max_order * (1 + NO_VIOLATION))
+    return least_order(ledger, tolerance)
+
+
 def _least_payables(space: SearchSpace) -> Floats:
     """They may be least anywhere: decay adds to them in a long cycle, and a surplus in a short one."""
     cycle, interval = space.cycle, space.each(delivery_interval(space.cycle))
@@ -172,7 +196,7 @@ def _least_payables(space: SearchSpace) -> Floats:
     # A search that runs to ever shorter cycles ends on no order and no day, so each is measured as it would be bought.
     T = np.where(np.isnan(interval[found.row]), found.y, rounded_up(found.y, interval[found.row]))
     ledger = space.ledger(found.row, found.x, T)
-    quantity, is_broken = least_order(ledger)
+    quantity, is_broken = least_order_after_search(ledger)
     fix_order(ledger, quantity)
     use = np.where(is_broken, inf, MAX_PAYABLES.use_in(ledger))
     return -best_of_each(found.row, np.fmax(-use, -inf), space.size)[0]

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._model.alternatives import alternatives
-from ..._model.best_order import fix_order, least_order
+from ..._model.best_order import fix_order
 from ..._model.cycle import Cycle
 from ..._model.policy import ledger_at, policy_at
 from ..._model.quantities import NET_RATE
@@ -24,6 +24,7 @@ from ..._search.search import Search
 from ..._search.space import SearchSpace, rule_for
 from ..portfolio.generation import FEW_ITEMS
 from ..portfolio.limits import SharedLimit, priced_rate, priced_time_scale, with_tolerance
+from ..portfolio.spaces import least_order_after_search, snapped_to_limits
 from .terms import Deliveries
 
 _POINTS_AT_ONCE, _SEARCHES_AT_ONCE = 16_000, 50_000
@@ -156,7 +157,7 @@ class Assortment:
             found = search_orders(cycle, len(at), search=lambda space: self.search(space, prices))
             best = best_of_each(found.row, np.fmax(found.rate, -inf), len(at))[1]
             x[at] = np.append(found.x, np.nan)[best]
-        return x
+        return np.minimum(x, base * multiple)
 
     def latest_decisions(self, options: Options) -> Floats:
         """The greatest `first_decision` of each that its times and its stock allow."""
@@ -173,7 +174,7 @@ class Assortment:
             ledger = ledger_at(cycle, policy_at(cycle, x[at], cycle.fixed_cycle, rule), rule)
             # A base that is free to move would take all the slack that it was given.
             is_free = self.has_any_base[self.supplier[item[at]]] & (cycle.first_decision is None)
-            quantity[at], is_broken = least_order(ledger, np.where(is_free, ROUNDING, FEASIBILITY))
+            quantity[at], is_broken = least_order_after_search(ledger, np.where(is_free, ROUNDING, FEASIBILITY))
             fix_order(ledger, quantity[at])
             if cycle.price_until is not None:  # no order can pass for a dearer one, to earn free freight
                 is_broken |= ledger.order_quantity >= cycle.price_until * (1 - FEASIBILITY)
@@ -230,4 +231,8 @@ class Assortment:
             most = _SEARCHES_AT_ONCE if only_with_decision else _POINTS_AT_ONCE // (8 if cycle.needs_quadrature else 1)
             for at in (own[start : start + most] for start in range(0, len(own), most)):
                 chosen = delivered_every(cycle.take(alternative[at] * size + row_of[item[at]]), base[at])
-                yield at, replace(chosen, fixed_cycle=base[at] * multiple[at])
+                T = base[at] * multiple[at]
+                if only_with_decision:  # a base that is free to move would take all the slack that it was given
+                    is_free = self.has_any_base[self.supplier[item[at]]]
+                    T = snapped_to_limits(chosen, T, np.where(is_free, ROUNDING, FEASIBILITY))
+                yield at, replace(chosen, fixed_cycle=T)

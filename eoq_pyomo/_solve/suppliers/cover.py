@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._numerics.tolerances import FEASIBILITY
 from ..._numerics.values import Floats, Mask, Rows, best_of_each, members_of, rank_in_each, sum_of_each
 
 _BISECTIONS, _REACH = 14, 20.0
@@ -41,12 +42,14 @@ def cheapest_cover(
     count, size = len(loss), len(shortfall)
     items, first, item = np.unique(item, return_index=True, return_inverse=True)
     owner, stay = knapsack[first], np.zeros(len(items))
+    # A move that covers alone keeps a margin, so that it still does in a sum that has been rounded.
+    gain = np.minimum(gain, shortfall[knapsack] * (1 + FEASIBILITY))
     # Staying as it is counts as a further move of each item.
     moves = Moves(
         np.append(knapsack, owner),
         np.append(item, np.arange(len(items))),
         np.append(loss, stay),
-        np.append(np.minimum(gain, shortfall[knapsack]), stay),
+        np.append(gain, stay),
     )
     price, chosen = _priced_cover(moves, owner, shortfall, worth)
     lost, gained = (sum_of_each(owner, each[chosen], size) for each in (moves.loss, moves.gain))

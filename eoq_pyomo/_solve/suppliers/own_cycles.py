@@ -15,7 +15,7 @@ from ..._search.orders import Orders, search_orders
 from ..._search.scale import carrying_cost, typical_demand
 from ..._search.space import Direction
 from ..portfolio.limits import MAX_PAYABLES, priced_time_scale
-from ..portfolio.spaces import on_any_day
+from ..portfolio.spaces import on_any_day, snapped_to_limits
 from ..table.columns import kinds_of
 from .assortment import Assortment
 
@@ -55,7 +55,7 @@ def own_cycles(assortment: Assortment, prices: Floats) -> OwnCycles:
     has_kinks = np.zeros(size, dtype=bool)
     for (items, cycle), (rows, each) in zip(assortment.groups, assortment.on_alternatives, strict=True):
         free = on_any_day(delivered_every(each, shortest[rows]))
-        days = (shortest[rows], inf) if shortest[items].any() else None
+        days = (snapped_to_limits(free, shortest[rows]), inf) if shortest[items].any() else None
         found = search_orders(
             free, len(rows), None, days, lambda space: assortment.search(space, prices), only_best=False
         )
