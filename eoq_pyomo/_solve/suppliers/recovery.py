@@ -81,7 +81,8 @@ class _Recovery:
         assortment, room = self._assortment, self._room * (1 - FEASIBILITY)
         step, item = np.nonzero(assortment.has_any_base[assortment.supplier] | (_STEPS == 0))
         self._consider(plan)
-        for width in _WIDTHS if self._can_move else ():
+        # A grid that is finer than the gap gains nothing, and its all but equal columns can stall HiGHS for minutes.
+        for width in _WIDTHS[self._gap < _WIDTHS] if self._can_move else ():
             around = plan.part(item)._replace(base=plan.base[item] * np.exp(width * _STEPS[step, 0]))
             if (found := best_mixture(assortment, self._around(around, width), room, self._gap, is_free)) is None:
                 return
