@@ -43,7 +43,7 @@ class _Intervals(NamedTuple):
         return _Intervals._make(field[..., which] for field in self)
 
 
-class Decisions:
+class DecisionCurves:
     """For an assortment whose items pay these prices for the shared limits.
 
     A supplier with few items, or with delivery days and so few bases, has every decision searched.

@@ -11,7 +11,7 @@ import numpy as np
 from ..._numerics.values import Floats, Rows, best_of_each, members_of, pick, sum_of_each
 from .assortment import Assortment, Options
 from .choice import ScheduleChoice
-from .decisions import Decisions
+from .decisions import DecisionCurves
 from .own_cycles import OwnCycles
 
 _OPTIMA_AT_ONCE = 100_000
@@ -61,7 +61,7 @@ class Multiples:
     def __init__(self, assortment: Assortment, own: OwnCycles, prices: Floats) -> None:
         self.assortment, self.own, self.prices = assortment, own, prices
         self._supplier_of_optimum = assortment.supplier[own.item]
-        self._decisions = Decisions(assortment, own, prices)
+        self._decisions = DecisionCurves(assortment, own, prices)
 
     def schedules(self, supplier: Rows, base: Floats, floor: Floats | None = None) -> Schedules:
         """The best at each of these bases. Given a `floor`, only a supplier's best above that is sure to be."""
