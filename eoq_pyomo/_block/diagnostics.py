@@ -100,9 +100,7 @@ def assumed_bound_reached(built: Formulation) -> tuple[str, bool] | None:
 def on_assumed_bound(built: Formulation) -> str | None:
     which = _bound_in_the_way(built)
     if (which or _is_far_out(built)) and (why := _why_unbounded_alone(built)):
-        return (
-            f"{built.block.name} ends near a bound that it had to assume, and its item alone is unbounded. {why}"
-        )
+        return f"{built.block.name} ends near a bound that it had to assume, and its item alone is unbounded. {why}"
     return which
 
 
