@@ -68,7 +68,11 @@ def _release(ipopt: Program) -> tuple[int, ...]:
 
 def _has_too_many_equations(request: Request) -> bool:
     """Ipopt may then stop before it writes a .sol file."""
-    return int((request.rows.lower == request.rows.upper).sum()) > len(request.start)
+    return _equations(request) > len(request.start)
+
+
+def _equations(request: Request) -> int:
+    return int((request.rows.lower == request.rows.upper).sum())
 
 
 def _options(ipopt: Program, request: Request, settings: Settings) -> dict[str, Any]:
@@ -84,4 +88,6 @@ def _options(ipopt: Program, request: Request, settings: Settings) -> dict[str, 
     # Ipopt applies these limits to unscaled values, where the other routes show it only scaled ones.
     unscaled = ("dual_inf_tol", "constr_viol_tol", "compl_inf_tol")
     lifted = {prefix + name: 1e30 for name in unscaled for prefix in ("", "acceptable_")}
+    if _equations(request) >= (request.columns.lower < request.columns.upper).sum():
+        del lifted["constr_viol_tol"]  # in a square problem, Ipopt takes any point within this for a solution
     return {"nlp_scaling_method": "user-scaling"} | lifted | options

@@ -183,3 +183,18 @@ def test_the_solvers_are_registered_whichever_is_imported_first(imports):
         "assert all(f(name).available() for f in (pyo.SolverFactory, SolverFactory) for name in ('eoq', 'eoq.ipopt'))"
     )
     subprocess.run([sys.executable, "-c", code], check=True, timeout=120)
+
+
+@pytest.mark.slow
+@every_route
+def test_an_infeasible_combination_with_no_freedom_left_is_not_taken_for_a_solution(route):
+    """With the packs fixed, a common cycle has as many equations as variables, which Ipopt treats apart."""
+    plain = {"model": "general", "demand": 1200, "order_cost": 50, "unit_cost": 4, "holding_cost": 3}
+    items = [
+        plain | {"pack_size": 50, "lead_time": "7 days", "demand_sd": 100},
+        plain | {"pack_size": 30, "price_breaks": [(300, 3.8)]},
+    ]
+    together = {"common_cycle": True, "joint_order_cost": 20}
+    model = eoq.build_portfolio_model(items, **together)
+    pyo.assert_optimal_termination(pyo.SolverFactory("eoq", nlp_solver=route).solve(model, time_limit=60))
+    assert pyo.value(model.objective) == pytest.approx(eoq.solve_portfolio(items, **together).net_rate, rel=1e-7)
