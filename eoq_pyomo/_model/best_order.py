@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._numerics.quadrature import EXACT, Rule
-from .._numerics.tolerances import FEASIBILITY, ROUNDING
+from .._numerics.tolerances import FEASIBILITY
 from .._numerics.values import Value
 from .alternatives import alternatives
 from .constraints import broken_limits, constraints
@@ -35,7 +35,7 @@ def least_order(ledger: Ledger, tolerance: Value = FEASIBILITY) -> tuple[Value, 
     """On arrays: the order that a ledger's need leads to, or NaN for just that need, and whether it breaks a limit."""
     cycle, need = ledger.cycle, ledger.need
     ordered = order_for(cycle, need)
-    is_broken = ~(ordered <= order_range(cycle)[1] * (1 + ROUNDING))
+    is_broken = ~(ordered <= order_range(cycle)[1] * (1 + tolerance))
     for constraint in constraints(cycle):
         is_broken = is_broken | (constraint.excess(ledger) > tolerance)
     return np.where(np.isnan(whole_pack(cycle)) & (ordered == need), np.nan, ordered), is_broken

@@ -22,7 +22,6 @@ from ..._model.regions import limited_ranges
 from ..._model.safety import with_safety_stock
 from ..._model.stacking import side_by_side
 from ..._numerics.roots import crossing
-from ..._numerics.step import NO_VIOLATION
 from ..._numerics.tolerances import FEASIBILITY, ROUNDING
 from ..._numerics.values import Floats, Mask, Rows, Value, best_of_each, is_zero
 from ..._search.orders import search_orders
@@ -181,13 +180,6 @@ def least_use(groups: Sequence[GroupSpace], limit: SharedLimit, if_dropped: Valu
     return float(np.minimum(by_item(groups, of_rows, np.fmin), if_dropped).sum())
 
 
-def least_order_after_search(ledger: Ledger, tolerance: Value = FEASIBILITY) -> tuple[Value, Value]:
-    """As `least_order`. With a shortage, the search keeps `max_order` as a nonlinear constraint, so less exactly."""
-    if (cycle := ledger.cycle).allow_shortage and cycle.max_order is not None:
-        ledger.cycle = replace(cycle, max_order=cycle.max_order * (1 + NO_VIOLATION))
-    return least_order(ledger, tolerance)
-
-
 def _least_payables(space: SearchSpace) -> Floats:
     """They may be least anywhere: decay adds to them in a long cycle, and a surplus in a short one."""
     cycle, interval = space.cycle, space.each(delivery_interval(space.cycle))
@@ -196,7 +188,7 @@ def _least_payables(space: SearchSpace) -> Floats:
     # A search that runs to ever shorter cycles ends on no order and no day, so each is measured as it would be bought.
     T = np.where(np.isnan(interval[found.row]), found.y, rounded_up(found.y, interval[found.row]))
     ledger = space.ledger(found.row, found.x, T)
-    quantity, is_broken = least_order_after_search(ledger)
+    quantity, is_broken = least_order(ledger)
     fix_order(ledger, quantity)
     use = np.where(is_broken, inf, MAX_PAYABLES.use_in(ledger))
     return -best_of_each(found.row, np.fmax(-use, -inf), space.size)[0]

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._model.alternatives import alternatives
-from ..._model.best_order import fix_order
+from ..._model.best_order import fix_order, least_order
 from ..._model.cycle import Cycle
 from ..._model.policy import ledger_at, policy_at
 from ..._model.quantities import NET_RATE
@@ -24,7 +24,7 @@ from ..._search.search import Search
 from ..._search.space import SearchSpace, rule_for
 from ..portfolio.generation import FEW_ITEMS
 from ..portfolio.limits import SharedLimit, priced_rate, priced_time_scale, with_tolerance
-from ..portfolio.spaces import least_order_after_search, snapped_to_limits
+from ..portfolio.spaces import snapped_to_limits
 from .terms import Deliveries
 
 _POINTS_AT_ONCE, _SEARCHES_AT_ONCE = 16_000, 50_000
@@ -174,7 +174,7 @@ class Assortment:
             ledger = ledger_at(cycle, policy_at(cycle, x[at], cycle.fixed_cycle, rule), rule)
             # A base that is free to move would take all the slack that it was given.
             is_free = self.has_any_base[self.supplier[item[at]]] & (cycle.first_decision is None)
-            quantity[at], is_broken = least_order_after_search(ledger, np.where(is_free, ROUNDING, FEASIBILITY))
+            quantity[at], is_broken = least_order(ledger, np.where(is_free, ROUNDING, FEASIBILITY))
             fix_order(ledger, quantity[at])
             if cycle.price_until is not None:  # no order can pass for a dearer one, to earn free freight
                 is_broken |= ledger.order_quantity >= cycle.price_until * (1 - FEASIBILITY)
