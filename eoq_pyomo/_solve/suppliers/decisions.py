@@ -59,10 +59,14 @@ class DecisionCurves:
         self._ends = self._keys(found.item, found.alternative, found.low + found.width)
         self._low, self._width, self._coefficients = found.low, found.width, _QUARTIC @ found.x
 
+    @property
+    def is_empty(self) -> bool:
+        return not self._starts.size
+
     def with_best_times(self, item: Rows, alternative: Rows, base: Floats, multiple: Floats) -> Options:
         """As the assortment's own, which is asked wherever no interval gives a policy."""
         assortment, options = self._assortment, (item, alternative, base, multiple)
-        if not self._starts.size:
+        if self.is_empty:
             return assortment.with_best_times(*options, self._prices)
         x = self._interpolated(item, alternative, base * multiple)
         is_outside = np.isnan(x)

@@ -75,6 +75,8 @@ class Multiples:
 
     def with_searched_decisions(self, plan: Options) -> Options:
         """A plan with no interpolated decision, for each supplier whose free freight does not depend on one."""
+        if self._decisions.is_empty:
+            return plan
         searched = self.assortment.with_best_times(*plan[:4], self.prices)
         before, after = (Schedules.of_plan(self.assortment, each).priced(self.prices) for each in (plan, searched))
         is_better = (after > before)[self.assortment.supplier[plan.item]]
@@ -103,7 +105,7 @@ class Multiples:
         """A longer base needs more safety stock, which leaves less of a shelf life or a store than the optimum had."""
         low, high, multiple = np.ones(len(void.x)), void.multiple.copy(), void.multiple - 1
         while (at := np.flatnonzero(high - low > 1)).size:
-            found = self._decisions.with_best_times(*void.part(at)[:3], multiple[at])
+            found = self.assortment.with_best_times(*void.part(at)[:3], multiple[at], self.prices)
             fits = found.value > -inf
             low[at[fits]], high[at[~fits]] = multiple[at[fits]], multiple[at[~fits]]
             void.put(at[fits], found.part(fits))
